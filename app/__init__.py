@@ -1,0 +1,1 @@
+"""The HTTP API, uploads, reports, command line and launcher."""

@@ -1,0 +1,1 @@
+"""Maintenance optimisation, with no service."""

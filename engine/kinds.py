@@ -1,0 +1,93 @@
+"""What a kind of job provides, so that the service and the command line need know none of them."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from engine.schema import Result, Scenario
+
+Progress = Callable[[float, str], None]
+"""Takes the fraction done and a short message. It stops the solve by raising, so solvers call it
+at least twice a second, and it must be cheap."""
+
+ReadPart = Callable[[str], bytes]
+"""Gives one of a solution's `parts` by name."""
+
+Cell = str | int | float | bool | None
+
+# Python, NumPy, SciPy, the compiler and the loaded kernels, before any job's own arrays.
+PROCESS_MEMORY_MB = 300
+
+
+def ignore_progress(fraction: float, message: str) -> None:
+    """The `Progress` of a caller who does not watch."""
+
+
+def stage(progress: Progress, start: float, end: float) -> Progress:
+    """A `Progress` for one stage of a job, whose 0 to 1 is the job's `start` to `end`."""
+    return lambda fraction, message: progress(start + (end - start) * fraction, message)
+
+
+@dataclass(frozen=True)
+class Size:
+    """How large a job is, worked out without building anything large."""
+
+    memory_mb: int
+    """Peak memory of the solving process, `PROCESS_MEMORY_MB` included."""
+    states: int | None = None
+    pointer: str = ""
+    """The field that makes it large."""
+    remedy: str = ""
+    """What would shrink it."""
+    refusal: str | None = None
+    """Set when it is past a limit other than memory: which, and by how much."""
+
+
+@dataclass(frozen=True)
+class Output:
+    """What a solver hands back."""
+
+    result: Result
+    parts: Mapping[str, bytes] = field(default_factory=dict)
+    """Compressed chunks of a table too large for the result. They are stored as they are."""
+
+
+class PolicyTable(Protocol):
+    """A solved job's policy, read a range of rows at a time."""
+
+    @property
+    def size(self) -> int:
+        """Number of rows."""
+
+    @property
+    def columns(self) -> Sequence[str]:
+        """Header of the flat form."""
+
+    def rows(self, start: int, stop: int) -> list[dict[str, Any]]:
+        """Rows as JSON objects; `stop` may lie past the end."""
+
+    def flat_rows(self, start: int, stop: int) -> Iterable[Sequence[Cell]]:
+        """The same rows with one value for each of `columns`."""
+
+
+@dataclass(frozen=True)
+class Example:
+    """A scenario that runs within seconds, for the docs page and for compiling the kernels."""
+
+    summary: str
+    scenario: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Kind:
+    """One kind of job. Only `solve` may load numba, so it imports its solver when called."""
+
+    scenario: type[Scenario]
+    result: type[Result]
+    solve: Callable[[Any, Progress], Output]
+    size: Callable[[Any], Size]
+    examples: Mapping[str, Example]
+    open_policy: Callable[[Any, Any, ReadPart], PolicyTable] | None = None
+    """Takes the scenario, the result and the reader of its parts."""
+    policy_row: type | None = None
+    """The model of one of the table's `rows`."""

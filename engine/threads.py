@@ -1,0 +1,49 @@
+"""Runs kernels on several cores.
+
+Kernels release the GIL, so plain threads serve. Unlike numba's own threading layers they are safe
+both after a fork and when several threads solve at once.
+"""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+def machine_cores() -> int:
+    """The cores that this process may run on."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+_thread_count: Callable[[], int] = machine_cores
+
+
+def set_thread_count(count: Callable[[], int]) -> None:
+    """Ask `count` before each threaded pass, so that jobs can share cores as they come and go."""
+    global _thread_count
+    _thread_count = count
+
+
+@cache
+def _pool(process_id: int) -> ThreadPoolExecutor:
+    # Keyed by process: a forked child inherits the pool but none of its threads.
+    return ThreadPoolExecutor(machine_cores(), thread_name_prefix="maintopt-kernel")
+
+
+def in_parallel(work: Callable[[int, int], T], size: int, threaded: bool = True) -> list[T]:
+    """Split range(size) into one run for each thread, and call `work(start, stop)` on each."""
+    count = min(size, _thread_count()) if threaded else 1
+    if count <= 1:
+        return [work(0, size)]
+    edges = [size * i // count for i in range(count + 1)]
+    others = [_pool(os.getpid()).submit(work, *edges[i : i + 2]) for i in range(1, count)]
+    try:
+        first = work(0, edges[1])
+    finally:
+        wait(others)
+    return [first, *(other.result() for other in others)]
