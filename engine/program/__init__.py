@@ -1,0 +1,1 @@
+"""Maintenance programs: many components, each under its own policy, sharing scheduled downs."""
