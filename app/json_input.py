@@ -1,0 +1,151 @@
+"""The one JSON reader, for request bodies and scenario files alike.
+
+It takes the encodings that editors and shells write, and refuses what Python's parser would let
+through in silence: repeated keys, numbers that are not finite, and lone surrogates.
+"""
+
+import json
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+from engine.errors import FieldError, InvalidInput, pointer
+from engine.validation import printable
+
+MAX_DEPTH = 32
+
+_MOST_FAULTS = 20
+# Longer whole numbers are read as floats: no field takes one, and converting them is quadratic.
+_LONGEST_INTEGER = 40
+_SURROGATE_ESCAPE = re.compile(r"\\u[dD][89a-fA-F]")
+_SURROGATE = re.compile("[\ud800-\udfff]")
+_BROKEN_CHARACTER = "holds a broken character (a lone surrogate): remove it"
+_BINARY_HINT = "With curl, send a UTF-16 file by --data-binary, since -d alters it."
+
+
+class UnreadableJson(InvalidInput):
+    """The bytes are not a JSON document."""
+
+    def __init__(self, detail: str) -> None:
+        super().__init__([FieldError("", detail)])
+
+
+class _WithRepeatedKeys(dict[str, Any]):
+    repeated: list[str]
+
+
+class _Hooks:
+    """Notes while parsing whether anything is wrong, so that a sound document is never searched."""
+
+    suspect = False
+
+    def object(self, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        members = dict(pairs)
+        if len(members) == len(pairs):
+            return members
+        self.suspect = True
+        marked = _WithRepeatedKeys(members)
+        marked.repeated = [key for key, n in Counter(key for key, _ in pairs).items() if n > 1]
+        return marked
+
+    def real(self, text: str) -> float:
+        value = float(text)
+        if not math.isfinite(value):
+            self.suspect = True
+        return value
+
+    def integer(self, text: str) -> int | float:
+        return int(text) if len(text) <= _LONGEST_INTEGER else self.real(text)
+
+
+def read_json(data: bytes) -> Any:
+    """The document in `data`. Raises `UnreadableJson`, or `InvalidInput` for a refused value."""
+    text = _decode(data)
+    hooks = _Hooks()
+    try:
+        document = json.loads(
+            text,
+            object_pairs_hook=hooks.object,
+            parse_float=hooks.real,
+            parse_constant=hooks.real,
+            parse_int=hooks.integer,
+        )
+    except json.JSONDecodeError as failure:
+        raise UnreadableJson(_explain(failure)) from None
+    except RecursionError:
+        raise _too_deep() from None
+    _require_shallow(document)
+    if hooks.suspect or _SURROGATE_ESCAPE.search(text):
+        faults = list(islice(_faults(document, ()), _MOST_FAULTS))
+        if faults:
+            raise InvalidInput(faults)
+    return document
+
+
+def _decode(data: bytes) -> str:
+    encoding = json.detect_encoding(data)
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as failure:
+        if encoding.startswith("utf-8"):
+            line = data.count(b"\n", 0, failure.start) + 1
+            detail = f"The text is not UTF-8 at line {line}. Save it as UTF-8."
+        else:
+            detail = f"The text starts as UTF-16 and then breaks. {_BINARY_HINT}"
+        raise UnreadableJson(detail) from None
+
+
+def _explain(failure: json.JSONDecodeError) -> str:
+    text = failure.doc.rstrip()
+    if not text:
+        return "The text is empty. Give a JSON object."
+    if text.startswith("@"):
+        return "This is a file's name, not its content. With curl, use --data-binary @FILE."
+    if failure.pos >= len(text) or failure.msg.startswith("Unterminated string"):
+        return (
+            "The JSON ends too soon. Check that it was sent whole, and that every bracket and "
+            "quote is closed."
+        )
+    cause = failure.msg.removesuffix(" at")
+    return (
+        f"This is not JSON at line {failure.lineno}, column {failure.colno}: "
+        f"{cause[0].lower()}{cause[1:]}. JSON takes no comments, single quotes or trailing commas."
+    )
+
+
+def _too_deep() -> UnreadableJson:
+    return UnreadableJson(f"The JSON is nested more than {MAX_DEPTH} deep. Check its brackets.")
+
+
+def _require_shallow(document: Any) -> None:
+    level = [[document]]
+    for _ in range(MAX_DEPTH + 1):
+        level = [
+            child
+            for node in level
+            for child in (node.values() if isinstance(node, dict) else node)
+            if isinstance(child, (dict, list))
+        ]
+    if level:
+        raise _too_deep()
+
+
+def _faults(node: Any, path: tuple[str | int, ...]) -> Iterator[FieldError]:
+    if isinstance(node, float) and not math.isfinite(node):
+        yield FieldError(pointer(*path), "must be a finite number")
+    elif isinstance(node, str) and _SURROGATE.search(node):
+        yield FieldError(pointer(*path), _BROKEN_CHARACTER)
+    elif isinstance(node, list):
+        for index, child in enumerate(node):
+            yield from _faults(child, (*path, index))
+    elif isinstance(node, dict):
+        for key in map(printable, getattr(node, "repeated", ())):
+            yield FieldError(pointer(*path, key), f"the key {key!r} is repeated: give it once")
+        for key, child in node.items():
+            at = (*path, printable(key))
+            if _SURROGATE.search(key):
+                yield FieldError(pointer(*at), _BROKEN_CHARACTER)
+            yield from _faults(child, at)
