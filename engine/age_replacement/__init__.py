@@ -1,0 +1,1 @@
+"""One component, replaced at failure or at a fixed age."""
