@@ -1,0 +1,128 @@
+"""Takes the store's steps on Redis, blocking or not, and fails quickly when Redis is away."""
+
+import asyncio
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import redis
+import redis.asyncio
+import redis.asyncio.retry
+import redis.retry
+from redis.backoff import NoBackoff
+
+from worker.jobs import errors
+from worker.jobs.record import FORMAT
+from worker.jobs.steps import SCRIPT
+
+TIMEOUT_SECONDS = 2.0
+
+Argument = str | bytes | int | float
+
+_OPTIONS: dict[str, Any] = {"protocol": 2, "socket_connect_timeout": TIMEOUT_SECONDS}
+# One more try, since a pooled connection may date from before a restart of Redis.
+_RETRY: tuple[Any, ...] = (NoBackoff(), 1, (redis.ConnectionError,))
+_MOST_CONNECTIONS = 32
+# Replies of a server that is up, but cannot serve for now.
+_UNAVAILABLE = ("MISCONF", "BUSY", "LOADING", "MASTERDOWN", "NOREPLICAS", "READONLY")
+
+
+def microseconds(seconds: float) -> int:
+    return round(seconds * 1e6)
+
+
+class Connection:
+    """For workers, and for threads of the API."""
+
+    def __init__(self, url: str, timeout: float = TIMEOUT_SECONDS) -> None:
+        self.client = redis.Redis.from_url(
+            url, retry=redis.retry.Retry(*_RETRY), socket_timeout=timeout, **_OPTIONS
+        )
+        self._script = self.client.register_script(SCRIPT)
+
+    def take(self, step: str, *arguments: Argument) -> Any:
+        with store_errors():
+            return self._script(args=(step, *arguments))
+
+    def close(self) -> None:
+        self.client.close()
+
+
+class AsyncConnection:
+    """For the API's event loop."""
+
+    def __init__(self, url: str) -> None:
+        pool = redis.asyncio.BlockingConnectionPool.from_url(
+            url,
+            retry=redis.asyncio.retry.Retry(*_RETRY),
+            socket_timeout=None,
+            max_connections=_MOST_CONNECTIONS,
+            **_OPTIONS,
+        )
+        self.client = redis.asyncio.Redis.from_pool(pool)
+        self._script = self.client.register_script(SCRIPT)
+
+    async def take(self, step: str, *arguments: Argument) -> Any:
+        with store_errors():
+            return await within_timeout(self._script(args=(step, *arguments)))
+
+    async def close(self) -> None:
+        await self.client.aclose()
+
+
+async def within_timeout(request: Any) -> Any:
+    """Await `request`, or raise `TimeoutError`.
+
+    The time is counted in short naps. A large upload can hold the interpreter for seconds, and
+    that must use up one nap, not pass for silence from Redis.
+    """
+    naps = 10
+    task = asyncio.ensure_future(request)
+    try:
+        for _ in range(naps):
+            await asyncio.wait([task], timeout=TIMEOUT_SECONDS / naps)
+            if task.done():
+                return task.result()
+        raise TimeoutError
+    finally:
+        task.cancel()
+
+
+@contextmanager
+def store_errors() -> Iterator[None]:
+    """Turn the Redis client's errors into the store's."""
+    try:
+        yield
+    except redis.AuthenticationError as failure:
+        raise errors.StoreAway(
+            "The job store (Redis) refuses the password in MAINTOPT_REDIS_URL."
+        ) from failure
+    except (redis.ConnectionError, redis.TimeoutError, redis.InvalidResponse, OSError) as failure:
+        raise errors.StoreAway(
+            "The job store (Redis) does not answer. Accepted jobs are kept; try again shortly."
+        ) from failure
+    except redis.ResponseError as failure:
+        known = _refusal(failure)
+        if known is None:
+            raise
+        raise known from None
+
+
+def _refusal(failure: redis.ResponseError) -> errors.StoreError | None:
+    match str(failure).split():
+        case ["MAINTOPT", "not-found"]:
+            return errors.JobNotFound()
+        case ["MAINTOPT", "idempotency-conflict"]:
+            return errors.IdempotencyConflict()
+        case ["MAINTOPT", "queue-full", limit]:
+            return errors.QueueFull(int(limit))
+        case ["MAINTOPT", "newer-format", found]:
+            return errors.NewerFormat(found, FORMAT)
+    if isinstance(failure, redis.OutOfMemoryError):
+        return errors.StoreFull()
+    if isinstance(failure, redis.ReadOnlyError) or str(failure).startswith(_UNAVAILABLE):
+        return errors.StoreAway(
+            "The job store (Redis) cannot take writes for now: it is busy, read-only or out of "
+            "disk space. Accepted jobs are kept; try again shortly."
+        )
+    return None

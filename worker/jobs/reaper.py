@@ -1,0 +1,71 @@
+"""Recovers lost attempts and lost messages, and removes expired jobs."""
+
+import json
+import logging
+import threading
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from worker.jobs.connection import Connection, microseconds
+from worker.jobs.errors import StoreError
+from worker.jobs.problems import WORKER_LOST
+from worker.jobs.settings import Settings
+
+log = logging.getLogger("maintopt.reaper")
+
+
+def describe(job_id: str, unit: str) -> str:
+    """How the logs name a job, or one case of it."""
+    return f"job {job_id}" if unit == "job" else f"job {job_id} case {unit}"
+
+
+class Reaper:
+    """One process's share of the recovery. Any number may run at once."""
+
+    def __init__(self, connection: Connection, settings: Settings) -> None:
+        self._connection = connection
+        self._lease = microseconds(settings.lease_seconds)
+        self._watcher: str | None = uuid.uuid4().hex
+
+    def reap(self) -> None:
+        """Make one round. An outage is logged when it begins and when it ends."""
+        watcher = self._watcher or uuid.uuid4().hex
+        try:
+            more = True
+            while more:
+                events, more = self._connection.take(
+                    "reap", watcher, self._lease, json.dumps(WORKER_LOST)
+                )
+                for job_id, unit, words in events:
+                    log.warning("%s %s", describe(job_id.decode(), unit.decode()), words.decode())
+        except StoreError as failure:
+            if self._watcher:
+                log.warning("%s", failure)
+            self._watcher = None
+        else:
+            if not self._watcher:
+                log.info("The job store answers again.")
+            self._watcher = watcher
+
+
+@contextmanager
+def reaping(connection: Connection, settings: Settings) -> Iterator[None]:
+    """Run a reaper in a thread, where a busy event loop cannot hold it up."""
+    reaper, stop = Reaper(connection, settings), threading.Event()
+
+    def run() -> None:
+        while not stop.is_set():
+            try:
+                reaper.reap()
+            except Exception:
+                log.exception("A round of recovery failed; the next one follows as usual.")
+            stop.wait(settings.reaper_seconds)
+
+    thread = threading.Thread(target=run, name="maintopt-reaper", daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        thread.join()

@@ -1,0 +1,94 @@
+-- The reaper's steps. Every API and worker process takes them, so there is no scheduler to lose.
+--
+-- A lapsed lease counts against its job only if it was witnessed: some process that is still
+-- here has been in unbroken touch with Redis since the lease was last renewed. Otherwise Redis
+-- or the whole service was away, which is no fault of the job's.
+
+local WATCHERS = 'maintopt:watchers'
+local MOST_EXPIRED = 200
+
+local function lose(job, unit, lease, problem)
+  count('recovered any worker_lost')
+  local lost = call('HINCRBY', key(job.id, 'lost'), unit, 1)
+  -- A case is given back even so: the worker that claims it next writes its failure.
+  if lost >= MOST_LOST_ATTEMPTS and unit == 'job' then
+    finish(job, 'failed', {error = problem, message = 'Failed'})
+    return 'lost its worker for the last time, and has failed'
+  end
+  give_back(job, unit, lease)
+  return 'lost its worker, and is back in line'
+end
+
+-- Notes that `watcher` is here, and gives the start of the longest unbroken watch.
+local function watched_since(watcher, longest_gap)
+  local watches, earliest, own = call('HGETALL', WATCHERS), now, now
+  for i = 1, #watches, 2 do
+    local since, seen = string.match(watches[i + 1], '(%d+) (%d+)')
+    if now - seen > longest_gap then
+      call('HDEL', WATCHERS, watches[i])
+    else
+      earliest = math.min(earliest, since)
+      if watches[i] == watcher then own = since end
+    end
+  end
+  call('HSET', WATCHERS, watcher, digits(own) .. ' ' .. digits(now))
+  return earliest
+end
+
+local function reap_leases(watcher, lease_time, problem)
+  local since, events = watched_since(watcher, lease_time / 2), {}
+  -- After an outage, the workers that lived through it get time to renew their leases.
+  if now - since < lease_time / 2 then return events end
+  local lapsed = call('ZRANGEBYSCORE', LEASES, '-inf', digits(now), 'WITHSCORES')
+  for i = 1, #lapsed, 2 do
+    local lease, renewed_at = lapsed[i], lapsed[i + 1] - lease_time
+    local id, unit = lease_parts(lease)
+    local job = read(id)
+    if not job then
+      release(lease)
+    elseif since <= renewed_at then
+      table.insert(events, {id, unit, lose(job, unit, lease, problem)})
+    else
+      give_back(job, unit, lease)
+      count('recovered any outage')
+      table.insert(events, {id, unit, 'was cut off by an outage, and is back in line'})
+    end
+  end
+  return events
+end
+
+-- Gives what happened, as {job, unit, words}, and whether more jobs wait to be expired.
+function steps.reap(watcher, lease_time, problem)
+  even_when_full()
+  local events = reap_leases(watcher, tonumber(lease_time), problem)
+  local due = call('ZRANGEBYSCORE', EXPIRY, '-inf', digits(now), 'LIMIT', 0, MOST_EXPIRED)
+  for _, id in ipairs(due) do
+    local job = read(id)
+    if job and not is_newer(job) then remove(job) else call('ZREM', EXPIRY, id) end
+  end
+  call('ZREMRANGEBYSCORE', WORKERS, '-inf', digits(now))
+  announce_work()
+  return {events, #due == MOST_EXPIRED}
+end
+
+-- A worker that sees its own child die need not wait for the lease to lapse.
+steps.lose = attempts_step(function(job, unit, lease, problem)
+  even_when_full()
+  return lose(job, unit, lease, problem)
+end)
+
+-- Counts `worker` as present for `time`, and gives the leases.
+function steps.heartbeat(worker, time)
+  even_when_full()
+  call('ZADD', WORKERS, digits(now + time), worker)
+  return call('ZRANGE', LEASES, 0, -1)
+end
+
+function steps.sign_off(worker)
+  call('ZREM', WORKERS, worker)
+end
+
+function steps.workers()
+  return call('ZRANGEBYSCORE', WORKERS, digits(now), '+inf')
+end
+
