@@ -1,0 +1,1 @@
+"""Models of life and of wear, fitted to records."""
