@@ -1,0 +1,1 @@
+"""The classical rules that an optimal policy is compared with."""
