@@ -1,0 +1,1 @@
+"""Studies: one scenario, solved for every combination of the levels of some factors."""
