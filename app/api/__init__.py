@@ -1,0 +1,5 @@
+"""The HTTP service."""
+
+from app.api.factory import create_app
+
+__all__ = ["create_app"]

@@ -1,0 +1,133 @@
+"""Who may ask: API keys with owners, and no requests made by other sites' pages."""
+
+import base64
+import hashlib
+import hmac
+import socket
+from collections.abc import Mapping
+from ipaddress import ip_address
+from typing import Annotated
+from urllib.parse import urlsplit
+
+from fastapi import Depends, Request
+from starlette.datastructures import Headers
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from app.api.problems import CROSS_SITE, NO_KEY, Refusal
+from worker.jobs import NO_OWNER
+
+_ANSWER_HEADERS = [(b"x-content-type-options", b"nosniff"), (b"cache-control", b"no-store")]
+
+
+class Keyring:
+    """Finds a key's owner in a time that does not depend on how much of the key is right."""
+
+    def __init__(self, owners: Mapping[str, str]) -> None:
+        self._owners = [(_digest(key.encode()), owner) for key, owner in owners.items()]
+
+    def __bool__(self) -> bool:
+        return bool(self._owners)
+
+    def owner(self, key: bytes) -> str | None:
+        given = _digest(key)
+        found = [owner for known, owner in self._owners if hmac.compare_digest(known, given)]
+        return found[0] if found else None
+
+
+def _digest(key: bytes) -> bytes:
+    return hashlib.sha256(key).digest()
+
+
+async def _owner(request: Request) -> str:
+    keyring: Keyring = request.app.state.keyring
+    if not keyring:
+        _require_local_name(request)
+        return NO_OWNER
+    key = _presented_key(request.headers.get("authorization", ""))
+    owner = keyring.owner(key)
+    if owner is None:
+        raise Refusal(
+            NO_KEY,
+            ("The API key is not known here." if key else "No API key was sent.")
+            + " Send yours as 'Authorization: Bearer KEY', or as the password in a browser.",
+        )
+    return owner
+
+
+Owner = Annotated[str, Depends(_owner)]
+
+
+def _presented_key(authorization: str) -> bytes:
+    scheme, _, credentials = authorization.strip().partition(" ")
+    if scheme.lower() == "bearer":
+        return credentials.strip().encode("latin-1")
+    if scheme.lower() == "basic":
+        try:
+            return base64.b64decode(credentials).partition(b":")[2]
+        except ValueError:
+            return b""
+    return b""
+
+
+def _require_local_name(request: Request) -> None:
+    """A site can point its own name at the loopback address, and so pass for this service."""
+    listening_on = (request.scope.get("server") or ("",))[0]
+    if not _is_address(listening_on) or not ip_address(listening_on).is_loopback:
+        return
+    name = _host_and_port("//" + request.headers.get("host", "localhost"))[0].rstrip(".")
+    if _is_address(name) or name.rpartition(".")[2] == "localhost":
+        return
+    if name != socket.gethostname().lower():
+        raise Refusal(
+            CROSS_SITE,
+            "Without API keys, a service on the loopback address answers only as localhost or by "
+            "its address. To serve under another name, set MAINTOPT_API_KEYS.",
+        )
+
+
+def _is_address(host: str) -> bool:
+    try:
+        ip_address(host)
+    except ValueError:
+        return False
+    return True
+
+
+def _host_and_port(url: str) -> tuple[str, int | None]:
+    try:
+        parts = urlsplit(url)
+        return parts.hostname or "", None if parts.port in (80, 443) else parts.port
+    except ValueError:
+        return "", None
+
+
+def _is_cross_site(headers: Headers) -> bool:
+    # Pages cannot set Sec-Fetch-Site, and it stays true behind a proxy that rewrites Host.
+    site = headers.get("sec-fetch-site")
+    if site == "same-origin":
+        return False
+    origin = headers.get("origin")
+    if origin is None:
+        # A link on another site may lead to a report; a script or image there may not.
+        return site in ("cross-site", "same-site") and headers.get("sec-fetch-mode") != "navigate"
+    source = _host_and_port(origin)
+    return not source[0] or source != _host_and_port("//" + headers.get("host", ""))
+
+
+class BrowserGuard:
+    """Refuses other sites' requests, and keeps browsers from sniffing or caching any answer."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_guarded(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                message["headers"] = [*message.get("headers", ()), *_ANSWER_HEADERS]
+            await send(message)
+
+        answer = self._app
+        if scope["type"] == "http" and _is_cross_site(Headers(scope=scope)):
+            detail = "A page on another site may not call this service. Call it from a server."
+            answer = Refusal(CROSS_SITE, detail).response()
+        await answer(scope, receive, send_guarded)

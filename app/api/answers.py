@@ -1,0 +1,91 @@
+"""Jobs and pages as responses. Stored JSON is passed through, never parsed and written again."""
+
+from collections.abc import Iterable
+
+from fastapi import Request, Response
+from pydantic import BaseModel
+from pydantic_core import to_json
+
+from app.api.inputs import idempotency_key, store_of, wait_seconds
+from app.api.models import JobLinks, JobProgress, JobSummary, Problem
+from engine import catalog
+from engine.schema import Scenario
+from worker.jobs import JobRecord, StoreAway
+
+JSON = "application/json"
+
+
+def model_answer(model: BaseModel) -> Response:
+    return Response(model.model_dump_json(), media_type=JSON)
+
+
+def page_answer(items: Iterable[bytes], next_cursor: str | None) -> Response:
+    content = b'{"items":[%b],"next_cursor":%b}' % (b",".join(items), to_json(next_cursor))
+    return Response(content, media_type=JSON)
+
+
+def has_policy(job: JobRecord) -> bool:
+    return job.kind in catalog.KIND_NAMES and catalog.get(job.kind).open_policy is not None
+
+
+def takes_readings(job: JobRecord) -> bool:
+    return job.kind == "replacement_policy"
+
+
+def summarise(request: Request, job: JobRecord) -> JobSummary:
+    path = _path(request, job)
+    return JobSummary(
+        id=job.id,
+        kind=job.kind,
+        name=job.name,
+        reference=job.reference,
+        status=job.status,
+        progress=JobProgress(fraction=job.fraction, message=job.message),
+        attempts=job.attempts,
+        created_at=job.created_at,
+        started_at=job.started_at,
+        finished_at=job.finished_at,
+        expires_at=job.expires_at,
+        error=Problem.model_validate(job.error, extra="ignore") if job.error else None,
+        links=JobLinks(
+            self=path,
+            scenario=f"{path}/scenario",
+            report=f"{path}/report",
+            policy=f"{path}/policy" if has_policy(job) else None,
+            decisions=f"{path}/decisions" if takes_readings(job) else None,
+            cases=f"{path}/cases" if job.case_count else None,
+        ),
+    )
+
+
+async def job_answer(request: Request, job: JobRecord) -> Response:
+    result = await store_of(request).result(job)
+    summary = summarise(request, job).model_dump_json().encode()
+    response = Response(b'%b,"result":%b}' % (summary[:-1], result or b"null"), media_type=JSON)
+    if not job.finished:
+        response.headers["Retry-After"] = "1"
+    return response
+
+
+async def awaited_job_answer(request: Request, job: JobRecord) -> Response:
+    """The job, after waiting for its end as long as the client prefers."""
+    return await job_answer(request, await store_of(request).wait(job, wait_seconds(request)))
+
+
+async def submit(request: Request, owner: str, scenario: Scenario, body_digest: str) -> Response:
+    """Store and queue a job, and answer as every route that creates one does."""
+    stored = await store_of(request).create(owner, scenario, idempotency_key(request), body_digest)
+    try:
+        response = await awaited_job_answer(request, stored)
+    except StoreAway:
+        # The job is stored. Told 503, the client would post it a second time.
+        if stored.finished:
+            raise
+        response = await job_answer(request, stored)
+    response.status_code = 202 if "Retry-After" in response.headers else 201
+    response.headers["Location"] = _path(request, stored)
+    return response
+
+
+def _path(request: Request, job: JobRecord) -> str:
+    return f"{request.scope.get('root_path', '')}/v1/jobs/{job.id}"

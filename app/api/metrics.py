@@ -1,0 +1,54 @@
+"""The store's figures in Prometheus's text format."""
+
+from collections.abc import Iterator
+from itertools import product
+
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, Metric, generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
+from prometheus_client.registry import Collector
+
+from engine.catalog import KIND_NAMES
+from worker.jobs import STATUSES, Figures
+
+MEDIA_TYPE = CONTENT_TYPE_PLAIN_0_0_4
+
+
+class _Snapshot(Collector):
+    def __init__(self, figures: Figures) -> None:
+        self._figures = figures
+
+    def collect(self) -> Iterator[Metric]:
+        figures = self._figures
+        yield GaugeMetricFamily("maintopt_queue_depth", "Jobs that wait.", figures.queued)
+        yield GaugeMetricFamily(
+            "maintopt_running", "Jobs and cases of sweeps being solved.", figures.running
+        )
+        yield GaugeMetricFamily("maintopt_workers", "Workers that answer.", figures.workers)
+
+        labels = ["kind", "status"]
+        stored = GaugeMetricFamily("maintopt_jobs", "Jobs now in the store.", labels=labels)
+        ended = CounterMetricFamily("maintopt_jobs_ended", "Jobs that have ended.", labels=labels)
+        # Zeros are given too: a series that starts at its first event hides that event from rate().
+        for pair in product(KIND_NAMES, STATUSES):
+            stored.add_metric(pair, figures.stored.get(pair, 0))
+            if pair[1] not in ("queued", "running"):
+                ended.add_metric(pair, figures.ended.get(pair, 0))
+        yield from (stored, ended)
+
+        durations = HistogramMetricFamily(
+            "maintopt_job_duration_seconds", "Time from a job's start to its end.", labels=["kind"]
+        )
+        for kind, histogram in figures.durations.items():
+            durations.add_metric([kind], histogram.buckets, histogram.sum_seconds)
+        yield durations
+
+        recoveries = CounterMetricFamily(
+            "maintopt_recoveries", "Attempts that were cut short.", labels=["reason"]
+        )
+        for reason, count in figures.recoveries.items():
+            recoveries.add_metric([reason], count)
+        yield recoveries
+
+
+def exposition(figures: Figures) -> bytes:
+    return generate_latest(_Snapshot(figures))

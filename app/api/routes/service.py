@@ -1,0 +1,64 @@
+"""The routes for operators. They show no job, and need no key."""
+
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import RedirectResponse
+
+from app.api import metrics
+from app.api.answers import model_answer
+from app.api.describe import answer, refusal
+from app.api.inputs import store_of
+from app.api.models import Health, Readiness
+from app.api.problems import NO_WORKER, Refusal
+
+router = APIRouter(tags=["Service"], responses={403: refusal(403)})
+
+
+@router.get("/", include_in_schema=False)
+async def lead_to_docs(request: Request) -> Response:
+    return RedirectResponse(request.scope.get("root_path", "") + "/docs")
+
+
+@router.head("/healthz", include_in_schema=False)
+@router.get("/healthz", summary="Is the API alive?", responses={200: answer("It is.", "Health")})
+async def get_health() -> Response:
+    """Answers as long as this process runs, even while Redis is away."""
+    return model_answer(Health(status="ok"))
+
+
+@router.head("/readyz", include_in_schema=False)
+@router.get(
+    "/readyz",
+    summary="Can jobs run?",
+    responses={
+        200: answer("They can.", "Readiness"),
+        503: refusal(503, "Redis does not answer, or no worker does."),
+    },
+)
+async def get_readiness(request: Request) -> Response:
+    """Whether Redis and at least one worker answer."""
+    workers = await store_of(request).workers()
+    if not workers:
+        raise Refusal(
+            NO_WORKER,
+            "Redis answers, but no worker does. Jobs are accepted, and wait for one. "
+            "Start `maintopt worker` with the same MAINTOPT_REDIS_URL.",
+        )
+    return model_answer(Readiness(status="ready", workers=workers))
+
+
+@router.get(
+    "/metrics",
+    summary="Get Prometheus metrics",
+    responses={
+        200: {
+            "description": "Prometheus text format.",
+            "content": {"text/plain": {"schema": {"type": "string"}}},
+        },
+        503: refusal(503),
+    },
+)
+async def get_metrics(request: Request) -> Response:
+    """Queue depth, jobs by kind and status, durations and recoveries. The figures are the whole
+    service's, so every API process gives the same."""
+    figures = await store_of(request).figures()
+    return Response(metrics.exposition(figures), media_type=metrics.MEDIA_TYPE)

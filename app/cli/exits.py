@@ -1,0 +1,56 @@
+"""How a command ends: a user's mistake gives a message and an exit code, never a traceback."""
+
+import io
+import os
+import sys
+from collections.abc import Iterable
+from enum import IntEnum
+from typing import Any, NoReturn
+
+import click
+
+from app.cli.terminal import plain
+from engine.errors import InvalidInput, MaintoptError
+
+
+class Exit(IntEnum):
+    FAILED = 1
+    BAD_INPUT = 2
+    NO_SERVICE = 3
+    INTERRUPTED = 130
+
+
+class Failure(click.ClickException):
+    """Ends the command with a message, and a line for each faulty field."""
+
+    def __init__(self, code: Exit, message: str, faults: Iterable[tuple[str, str]] = ()) -> None:
+        lines = [f"  {at}: {detail}" if at else f"  {detail}" for at, detail in faults]
+        super().__init__("\n".join(map(plain, [message, *lines])))
+        self.exit_code = int(code)  # type: ignore[misc]
+
+
+def refused(faults: Iterable[tuple[str, str]]) -> Failure:
+    return Failure(Exit.BAD_INPUT, "The input was refused.", faults)
+
+
+class Commands(click.Group):
+    def invoke(self, context: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            # A name that the terminal's encoding lacks must not cost the user the result.
+            sys.stdout.reconfigure(errors="backslashreplace")
+        try:
+            return super().invoke(context)
+        except InvalidInput as failure:
+            raise refused(failure.errors) from None
+        except MaintoptError as failure:
+            raise Failure(Exit.FAILED, str(failure)) from None
+        except MemoryError:
+            raise Failure(Exit.FAILED, "This machine has too little free memory.") from None
+        except KeyboardInterrupt:
+            _leave_at_once()
+
+
+def _leave_at_once() -> NoReturn:
+    click.echo("Interrupted.", err=True)
+    # A normal exit would wait for threads that are inside a compiled kernel.
+    os._exit(Exit.INTERRUPTED)

@@ -1,0 +1,50 @@
+"""A model's fields as options given in text: query parameters, and flags of the command line."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, TypeVar
+
+from pydantic import BaseModel
+
+from engine.validation import validate
+
+M = TypeVar("M", bound=BaseModel)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    description: str
+    schema: dict[str, Any]
+    """JSON Schema of a value that is given."""
+
+    @property
+    def is_list(self) -> bool:
+        return self.schema.get("type") == "array"
+
+
+@cache
+def parameters(model: type[BaseModel]) -> tuple[Parameter, ...]:
+    found = []
+    for name, field in model.model_json_schema()["properties"].items():
+        branches = [
+            branch for branch in field.get("anyOf", [field]) if branch.get("type") != "null"
+        ]
+        schema = dict(branches[0]) if len(branches) == 1 else {"anyOf": branches}
+        for key in ("title", "description", "default"):
+            schema.pop(key, None)
+        if field.get("default") is not None:
+            schema["default"] = field["default"]
+        found.append(Parameter(name, " ".join(field["description"].split()), schema))
+    return tuple(found)
+
+
+def read_options(model: type[M], given: Mapping[str, Any]) -> M:
+    """Options as `model`, or `InvalidInput`. A list's items come apart, or joined by commas."""
+    values = dict(given)
+    for parameter in parameters(model):
+        if parameter.is_list and parameter.name in values:
+            joined = ",".join(values[parameter.name])
+            values[parameter.name] = [item.strip() for item in joined.split(",")]
+    return validate(model, values)
