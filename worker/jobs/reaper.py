@@ -9,15 +9,11 @@ from contextlib import contextmanager
 
 from worker.jobs.connection import Connection, microseconds
 from worker.jobs.errors import StoreError
+from worker.jobs.logs import describe
 from worker.jobs.problems import WORKER_LOST
 from worker.jobs.settings import Settings
 
 log = logging.getLogger("maintopt.reaper")
-
-
-def describe(job_id: str, unit: str) -> str:
-    """How the logs name a job, or one case of it."""
-    return f"job {job_id}" if unit == "job" else f"job {job_id} case {unit}"
 
 
 class Reaper:

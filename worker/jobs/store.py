@@ -10,7 +10,7 @@ from contextlib import asynccontextmanager, suppress
 from typing import Any
 
 from engine.schema import Scenario
-from worker.jobs.cases import case_count
+from worker.jobs.cases import CASES_PER_STEP, any_unsolved, case_count, case_documents
 from worker.jobs.connection import Argument, AsyncConnection, Connection, microseconds
 from worker.jobs.endings import Endings
 from worker.jobs.errors import BadCursor, JobNotFound, StoreAway
@@ -156,6 +156,16 @@ class JobStore:
     async def result(self, job: JobRecord) -> bytes | None:
         """The result as JSON, or None unless the job has succeeded."""
         return await self._document(job, "result") if job.status == "succeeded" else None
+
+    async def cases(self, job: JobRecord, start: int, stop: int) -> list[bytes]:
+        """A sweep's cases as JSON, solved or not; `stop` may lie past the end."""
+        stop = min(stop, job.case_count)
+        stored: list[bytes] = []
+        for first in range(start, stop, CASES_PER_STEP):
+            last = min(stop, first + CASES_PER_STEP)
+            stored += await self._take("cases", job.owner, job.id, first, last)
+        sweep = await self.scenario(job) if any_unsolved(stored) else None
+        return await asyncio.to_thread(case_documents, stored, start, sweep)
 
     def read_part(self, job: JobRecord, name: str) -> bytes:
         """One of the solution's parts. It blocks, so call it from a thread."""

@@ -45,6 +45,15 @@ local function start_attempt(token, lease_time)
   end
 end
 
+-- A token is "machine/worker/process/attempt". Attempts on one machine share its cores.
+local function attempts_on_machine(lease)
+  local machine, found = string.match(lease, ' [^ /]+/'), 0
+  for _, held in ipairs(call('ZRANGE', LEASES, 0, -1)) do
+    if string.find(held, machine, 1, true) then found = found + 1 end
+  end
+  return found
+end
+
 -- `known` is a job whose scenario the worker has already.
 function steps.claim(token, lease_time, known)
   even_when_full()
@@ -57,7 +66,7 @@ function steps.claim(token, lease_time, known)
   local id, unit = lease_parts(lease)
   local job = read(id)
   local scenario = id ~= known and call('GET', key(id, 'scenario'))
-  return {lease, reply(job), lost_attempts(job, unit), scenario}
+  return {lease, reply(job), lost_attempts(job, unit), attempts_on_machine(lease), scenario}
 end
 
 -- Puts a unit back at its job's first place in line.
@@ -76,7 +85,7 @@ local function give_back(job, unit, lease)
   announce_work()
 end
 
--- A step that only a current attempt may take. It answers whether the attempt was current.
+-- A step that only a current attempt may take. It answers 0 to any other.
 local function attempts_step(step)
   return function(lease, ...)
     local id, unit = lease_parts(lease)
@@ -90,20 +99,22 @@ steps.beat = attempts_step(function(job, _, lease, lease_time, fraction, text)
   even_when_full()
   call('ZADD', LEASES, digits(now + lease_time), lease)
   if tonumber(job.case_count) == 0 then write(job, {fraction = fraction, message = text}) end
+  return attempts_on_machine(lease)
 end)
 
 steps.stage = attempts_step(function(_, _, lease, ...)
   call('HSET', staged(lease), ...)
 end)
 
-steps.succeed = attempts_step(function(job, unit, lease, result, part_count, is_small)
+-- The last parts come with the result, so that a small job is saved in one step.
+steps.succeed = attempts_step(function(job, unit, lease, result, part_count, is_small, ...)
+  if is_small == '1' then even_when_full() end
+  if select('#', ...) > 0 then call('HSET', staged(lease), ...) end
   -- A server that does not sync every write can forget staged parts in a crash.
   if call('HLEN', staged(lease)) ~= tonumber(part_count) then
-    even_when_full()
     give_back(job, unit, lease)
     return 0
   end
-  if is_small == '1' then even_when_full() end
   call('SET', key(job.id, 'result'), result)
   if tonumber(part_count) > 0 then call('RENAME', staged(lease), key(job.id, 'parts')) end
   finish(job, 'succeeded', {fraction = 1, message = 'Done'})

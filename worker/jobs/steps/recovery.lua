@@ -77,15 +77,27 @@ steps.lose = attempts_step(function(job, unit, lease, problem)
   return lose(job, unit, lease, problem)
 end)
 
--- Counts `worker` as present for `time`, and gives the leases.
+local function leases_of(worker)
+  local found = {}
+  for _, lease in ipairs(call('ZRANGE', LEASES, 0, -1)) do
+    if string.find(lease, ' ' .. worker .. '/', 1, true) then table.insert(found, lease) end
+  end
+  return found
+end
+
+-- Counts `worker` as present for `time`, and gives its leases.
 function steps.heartbeat(worker, time)
   even_when_full()
   call('ZADD', WORKERS, digits(now + time), worker)
-  return call('ZRANGE', LEASES, 0, -1)
+  return leases_of(worker)
 end
 
+-- Hands back all that `worker` holds, and gives those leases.
 function steps.sign_off(worker)
   call('ZREM', WORKERS, worker)
+  local leases = leases_of(worker)
+  for _, lease in ipairs(leases) do steps.hand_back(lease) end
+  return leases
 end
 
 function steps.workers()

@@ -1,0 +1,5 @@
+from engine.errors import MaintoptError
+
+
+class CannotStart(MaintoptError):
+    """Something on this machine stands in the service's way. The message names a remedy."""

@@ -1,0 +1,173 @@
+"""Keeps the service's child processes running, and leaves none behind."""
+
+import ctypes
+import json
+import logging
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import psutil
+
+log = logging.getLogger("maintopt.launcher")
+
+_POLL_SECONDS = 0.05
+_STOP_SECONDS = 6.0
+# A child that dies sooner than this is restarted ever more slowly, up to the same time.
+_STEADY_SECONDS = 5.0
+_PR_SET_PDEATHSIG = 1
+
+
+@dataclass
+class Child:
+    name: str
+    command: Sequence[str]
+    environment: Mapping[str, str] | None = None
+    pass_fds: Sequence[int] = ()
+    process: subprocess.Popen[bytes] | None = None
+    started_at: float = 0.0
+    restart_at: float = 0.0
+    pause: float = 0.0
+
+    @property
+    def running(self) -> bool:
+        return self.process is not None and self.process.poll() is None
+
+
+class Supervisor:
+    """A context that stops its children, last first, when it is left."""
+
+    def __init__(self, record: Path | None) -> None:
+        """`record` names the children, for the next start to find after a kill -9."""
+        self._stopping = False
+        self._record = record
+        self._children: list[Child] = []
+
+    def __enter__(self) -> "Supervisor":
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            # Under nohup, a hang-up stays ignored.
+            if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
+                signal.signal(number, self._note_stop)
+        self._stop_survivors()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for child in reversed(self._children):
+            _stop(child)
+        if self._record:
+            self._record.unlink(missing_ok=True)
+
+    def start(self, child: Child) -> None:
+        self._children.append(child)
+        self._spawn(child)
+
+    def wait_until(self, done: Callable[[], bool]) -> None:
+        """Wait for `done`, or for a signal to stop."""
+        while not self._stopping and not done():
+            time.sleep(_POLL_SECONDS)
+
+    def run(self) -> None:
+        """Restart any child that dies, until a signal to stop."""
+        while not self._stopping:
+            self._restart_the_dead()
+            time.sleep(_POLL_SECONDS)
+
+    def _restart_the_dead(self) -> None:
+        now = time.monotonic()
+        for child in self._children:
+            if child.process is not None and not child.running:
+                _kill_group(child.process.pid)
+                steady = now - child.started_at > _STEADY_SECONDS
+                child.pause = 0 if steady else min(_STEADY_SECONDS, 2 * child.pause + 0.1)
+                code = child.process.returncode
+                how = f"signal {-code}" if code < 0 else f"exit code {code}"
+                log.warning("The %s ended with %s; starting it again.", child.name, how)
+                child.process, child.restart_at = None, now + child.pause
+            if child.process is None and now >= child.restart_at:
+                self._spawn(child)
+
+    def _note_stop(self, *_: object) -> None:
+        self._stopping = True
+
+    def _spawn(self, child: Child) -> None:
+        # In a group of its own, so that Ctrl-C reaches the supervisor alone, which stops the
+        # worker while the store is still there to take its jobs back.
+        child.process = subprocess.Popen(
+            child.command,
+            env=child.environment,
+            pass_fds=child.pass_fds,
+            stdin=subprocess.DEVNULL,
+            process_group=0,
+            preexec_fn=_prepare_child,
+        )
+        child.started_at = time.monotonic()
+        if self._record:
+            ids = [each.process.pid for each in self._children if each.process]
+            with suppress(OSError):
+                self._record.write_text(json.dumps([[pid, _birth(pid)] for pid in ids]))
+
+    def _stop_survivors(self) -> None:
+        try:
+            recorded = json.loads(self._record.read_text()) if self._record else []
+        except (OSError, ValueError):
+            return
+        for pid, birth in reversed(recorded):
+            # A process id may have been given to another program since.
+            if birth is not None and _birth(pid) == birth:
+                log.info("Stopping process %d, which an earlier start left behind.", pid)
+                _end_group(pid, partial(_has_ended, pid))
+
+
+def _birth(pid: int) -> float | None:
+    """When a process began, or None if it has ended."""
+    with suppress(psutil.Error):
+        process = psutil.Process(pid)
+        if process.status() != psutil.STATUS_ZOMBIE:
+            return process.create_time()
+    return None
+
+
+def _has_ended(pid: int) -> bool:
+    return _birth(pid) is None
+
+
+def _prepare_child() -> None:
+    # Outside the terminal's foreground group, a child may still write its log there.
+    signal.signal(signal.SIGTTOU, signal.SIG_IGN)
+    if sys.platform == "linux":
+        # SIGTERM comes when the supervisor dies, even by kill -9.
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
+
+
+def _stop(child: Child) -> None:
+    if child.process is not None:
+        _end_group(child.process.pid, lambda: not child.running)
+
+
+def _end_group(leader: int, ended: Callable[[], bool]) -> None:
+    """Ask a group's leader to stop, and then kill whatever is left of the group."""
+
+    def wait() -> None:
+        deadline = time.monotonic() + _STOP_SECONDS
+        while not ended() and time.monotonic() < deadline:
+            time.sleep(_POLL_SECONDS / 5)
+
+    if not ended():
+        with suppress(ProcessLookupError):
+            os.kill(leader, signal.SIGTERM)
+            os.kill(leader, signal.SIGCONT)
+        wait()
+    _kill_group(leader)
+    wait()
+
+
+def _kill_group(leader: int) -> None:
+    with suppress(ProcessLookupError, PermissionError):
+        os.killpg(leader, signal.SIGKILL)

@@ -1,0 +1,32 @@
+"""`python -m worker CONCURRENCY`: the process that `maintopt worker` becomes."""
+
+import os
+import sys
+
+_BLAS_THREADS = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+
+
+def main() -> None:
+    # Before NumPy loads. The engine's own threads use the cores, and BLAS's would not survive a
+    # fork.
+    os.environ.update(dict.fromkeys(_BLAS_THREADS, "1"))
+    # Another application's Celery variables would override our settings.
+    for name in [name for name in os.environ if name.startswith("CELERY_")]:
+        del os.environ[name]
+
+    from worker.jobs import Settings, logs
+    from worker.server import run
+
+    logs.configure("worker")
+    run(Settings.from_environment(), int(sys.argv[1]))
+    # A signal ends the process before this, so Celery has given up.
+    sys.exit(1)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,23 @@
+"""The cores that this machine's jobs share."""
+
+import hashlib
+import os
+import socket
+from pathlib import Path
+
+from engine.threads import machine_cores
+
+
+def machine_id() -> str:
+    """The same for workers that compete for the same cores, even from separate containers."""
+    boot_id = Path("/proc/sys/kernel/random/boot_id")
+    machine = boot_id.read_text() if boot_id.exists() else socket.gethostname()
+    cores = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
+    return hashlib.sha256(f"{machine}{cores}".encode()).hexdigest()[:8]
+
+
+def share_of_cores(running_jobs: int) -> int:
+    """The threads that each job may use. NUMBA_NUM_THREADS caps them."""
+    share = machine_cores() // running_jobs
+    cap = os.environ.get("NUMBA_NUM_THREADS", "")
+    return max(1, min(share, int(cap)) if cap.isdecimal() else share)

@@ -1,0 +1,101 @@
+"""The worker's main process: a Celery worker with a pool of solving processes."""
+
+import logging
+import os
+import signal
+import socket
+import time
+import uuid
+import warnings
+from contextlib import suppress
+from typing import Any
+
+import psutil
+from celery import signals
+from celery.apps.worker import Worker
+from celery.exceptions import SecurityWarning
+from celery.worker.consumer import Consumer
+
+from worker.celery_app import create_celery
+from worker.jobs.settings import Settings
+from worker.machine import machine_id
+from worker.presence import Presence
+from worker.tasks import WORKER_VARIABLE
+from worker.warm_up import warm_up
+
+log = logging.getLogger("maintopt.worker")
+
+_RECONNECT_SECONDS = 0.25
+
+
+def run(settings: Settings, concurrency: int) -> None:
+    """Serve until a signal ends the process."""
+    worker_id = f"{machine_id()}/{uuid.uuid4().hex[:8]}@{_host()}"
+    os.environ[WORKER_VARIABLE] = worker_id
+    presence = Presence(settings, worker_id)
+    _stop_on_signals(presence)
+    warm_up()
+
+    class PresentConsumer(Consumer):
+        def ensure_connected(self, connection: Any) -> Any:
+            # Celery's own wait between tries grows to half a minute.
+            while True:
+                with suppress(*connection.connection_errors, *connection.channel_errors):
+                    connection.connect()
+                    return connection
+                presence.reap()
+                time.sleep(_RECONNECT_SECONDS)
+
+        def register_with_event_loop(self, hub: Any) -> None:
+            # On the loop that takes messages, so that a heartbeat means work is being taken.
+            super().register_with_event_loop(hub)
+            hub.call_soon(presence.tick)
+            hub.call_repeatedly(settings.reaper_seconds, presence.tick)
+            # A dead child's place is free only after this, which Celery does every five seconds.
+            hub.call_repeatedly(settings.reaper_seconds, self.pool.maintain_pool)
+
+    class PromptWorker(Worker):
+        def install_platform_tweaks(self, worker: Any) -> None:
+            """Keep our signal handlers: Celery's would wait for running jobs to end."""
+
+    # Having a receiver keeps Celery from replacing the log handlers.
+    signals.setup_logging.connect(lambda **_: None, weak=False)
+    # Its warning about root is for workers that accept pickle.
+    warnings.simplefilter("ignore", SecurityWarning)
+    log.info("Taking up to %d jobs at once", concurrency)
+    PromptWorker(
+        app=create_celery(settings),
+        concurrency=concurrency,
+        consumer_cls=PresentConsumer,
+        pool_cls="prefork",
+        quiet=True,
+        without_gossip=True,
+        without_heartbeat=True,
+        without_mingle=True,
+    ).start()
+
+
+def _host() -> str:
+    return "".join(letter for letter in socket.gethostname() if letter.isalnum() or letter in "-.")
+
+
+def _stop_on_signals(presence: Presence) -> None:
+    """A solve has nothing to save, so stopping is killing the children and handing jobs back."""
+    main_process = psutil.Process()
+    stop_signals = (signal.SIGTERM, signal.SIGINT)
+
+    def stop(number: int, frame: object) -> None:
+        try:
+            if os.getpid() == main_process.pid:
+                signal.pthread_sigmask(signal.SIG_BLOCK, stop_signals)
+                children = main_process.children(recursive=True)
+                for child in children:
+                    with suppress(psutil.NoSuchProcess):
+                        child.kill()
+                psutil.wait_procs(children, timeout=2)
+                presence.sign_off()
+        finally:
+            os._exit(0)
+
+    for number in stop_signals:
+        signal.signal(number, stop)

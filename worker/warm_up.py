@@ -1,0 +1,67 @@
+"""Makes a worker's first job as quick as its later ones, without holding any job up.
+
+The main process loads the solvers once, before it forks, so each child starts with them. Kernels
+that are not yet in the cache on disk are compiled by a separate process at the lowest priority:
+`python -m worker.warm_up`.
+"""
+
+import logging
+import os
+import pkgutil
+import signal
+import subprocess
+import sys
+import threading
+from importlib import import_module
+from pathlib import Path
+
+import engine
+from engine import catalog
+
+log = logging.getLogger("maintopt.worker")
+
+
+def warm_up() -> None:
+    from numba.core.dispatcher import Dispatcher
+    from numba.core.registry import cpu_target
+
+    modules = [
+        import_module(module.name) for module in pkgutil.walk_packages(engine.__path__, "engine.")
+    ]
+    # Most of the time of a process's first call to any kernel goes on this.
+    cpu_target.target_context.refresh()
+    cache_folders = {
+        Path(value.py_func.__code__.co_filename): Path(value.stats.cache_path)
+        for module in modules
+        for value in vars(module).values()
+        if isinstance(value, Dispatcher) and value.stats.cache_path
+    }
+    if not all(_is_cached(source, folder) for source, folder in cache_folders.items()):
+        log.info("Compiling the solvers in the background. Until then, a job may take longer.")
+        command = [sys.executable, "-P", "-m", __name__]
+        # Its standard input closes when this process ends, however it ends.
+        compiler = subprocess.Popen(command, stdin=subprocess.PIPE)
+        threading.Thread(target=compiler.wait, daemon=True).start()
+
+
+def _is_cached(source: Path, folder: Path) -> bool:
+    changed_at = source.stat().st_mtime
+    return any(index.stat().st_mtime >= changed_at for index in folder.glob(f"{source.stem}.*.nbi"))
+
+
+def _exit_with_worker() -> None:
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(0)
+
+
+def _solve_examples() -> None:
+    for kind in catalog.kinds().values():
+        for example in kind.examples.values():
+            catalog.solve(catalog.parse(example.scenario))
+
+
+if __name__ == "__main__":
+    os.nice(19)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    threading.Thread(target=_exit_with_worker, daemon=True).start()
+    _solve_examples()
