@@ -2,11 +2,34 @@
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 
-from engine.kinds import Cell
+from engine.kinds import Cell, PolicyTable
+from engine.sweep.cases import Cases
+from engine.sweep.result import SweepCase
+from engine.sweep.scenario import SweepScenario
 
+_CELLS_PER_PIECE = 100_000
+_CASES_PER_PIECE = 100
 _FORMULA_SIGNS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
+
+
+def policy_csv(table: PolicyTable) -> Iterator[bytes]:
+    """The whole table, a piece at a time."""
+    yield csv_rows([table.columns])
+    step = max(1, _CELLS_PER_PIECE // len(table.columns))
+    for start in range(0, table.size, step):
+        yield csv_rows(table.flat_rows(start, start + step))
+
+
+def cases_csv(sweep: SweepScenario, solved: Iterable[SweepCase]) -> Iterator[bytes]:
+    """A row for each case, a piece at a time."""
+    cases = Cases(sweep)
+    yield csv_rows([cases.columns])
+    rows = map(cases.flat_row, solved)
+    while piece := csv_rows(islice(rows, _CASES_PER_PIECE)):
+        yield piece
 
 
 def csv_rows(rows: Iterable[Sequence[Cell]]) -> bytes:

@@ -1,15 +1,10 @@
 """A model's fields as options given in text: query parameters, and flags of the command line."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any
 
 from pydantic import BaseModel
-
-from engine.validation import validate
-
-M = TypeVar("M", bound=BaseModel)
 
 
 @dataclass(frozen=True)
@@ -38,13 +33,3 @@ def parameters(model: type[BaseModel]) -> tuple[Parameter, ...]:
             schema["default"] = field["default"]
         found.append(Parameter(name, " ".join(field["description"].split()), schema))
     return tuple(found)
-
-
-def read_options(model: type[M], given: Mapping[str, Any]) -> M:
-    """Options as `model`, or `InvalidInput`. A list's items come apart, or joined by commas."""
-    values = dict(given)
-    for parameter in parameters(model):
-        if parameter.is_list and parameter.name in values:
-            joined = ",".join(values[parameter.name])
-            values[parameter.name] = [item.strip() for item in joined.split(",")]
-    return validate(model, values)

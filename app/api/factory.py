@@ -13,7 +13,7 @@ from fastapi_offline import FastAPIOffline
 from app.api import openapi
 from app.api.access import BrowserGuard, Keyring
 from app.api.problems import install_handlers
-from app.api.routes import jobs, results, service
+from app.api.routes import fits, jobs, results, service
 from worker.jobs import JobStore, Settings
 
 _SWAGGER_UI = {
@@ -40,7 +40,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.openapi = cache(partial(openapi.build_document, app))  # type: ignore[method-assign]
     app.add_middleware(BrowserGuard)
     install_handlers(app)
-    for routes in (jobs, results, service):
+    for routes in (jobs, results, fits, service):
         app.include_router(routes.router)
     return app
 

@@ -10,9 +10,9 @@ from pydantic import BaseModel
 
 from app.api.access import Owner
 from app.api.problems import BODY_TOO_LARGE, UNREADABLE, Refusal, bad_parameters
-from app.options import parameters, read_options
+from app.options import parameters
 from engine.errors import InvalidInput
-from engine.validation import printable
+from engine.validation import printable, validate
 from worker.jobs import JobRecord, JobStore, Settings
 
 MAX_WAIT_SECONDS = 60
@@ -93,7 +93,7 @@ def parse_query(request: Request, model: type[M]) -> M:
         elif given.setdefault(name, value) != value:
             raise bad_parameters((printable(name), "is given twice: give it once"))
     try:
-        return read_options(model, given)
+        return validate(model, given)
     except InvalidInput as failure:
         faults = [("".join(at.split("/")[1:2]), detail) for at, detail in failure.errors]
         raise bad_parameters(*faults) from None

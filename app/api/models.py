@@ -7,6 +7,7 @@ from pydantic import Field
 
 from engine.catalog import KIND_NAMES
 from engine.schema import Model
+from engine.sweep.result import SweepCase
 from worker.jobs import Status
 
 MAX_PAGE_SIZE = 10_000
@@ -112,6 +113,20 @@ class JobPage(Page):
 
     items: list[JobSummary]
     """Newest first."""
+
+
+class Case(SweepCase):
+    """One combination of a sweep's levels, solved or not."""
+
+    status: Status  # type: ignore[assignment]
+    """As a job's. A failed case does not fail the others."""
+
+
+class CasePage(Page):
+    """A page of a sweep's cases. It is shorter than `limit` where their results are very large."""
+
+    items: list[Case]
+    """In the order of `index`."""
 
 
 class Health(Model):

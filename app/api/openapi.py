@@ -13,15 +13,16 @@ from pydantic.json_schema import GenerateJsonSchema
 from typing_extensions import TypeAliasType
 
 from app.api.describe import Json
-from app.api.models import Health, JobPage, JobSummary, Page, Problem, Readiness
+from app.api.models import CasePage, Health, JobPage, JobSummary, Page, Problem, Readiness
 from engine import catalog
+from engine.replacement.decisions import DecisionRequest, Decisions
 
 SUMMARY = "What to replace, and when, at the lowest long-run cost"
 DESCRIPTION = """\
 **To try it:** open `POST /v1/jobs`, press *Try it out*, choose an example and press *Execute*.
 The job's `links` lead to its report and its policy table.
 
-- **Units** are your own: use one time unit and one currency throughout. Every rate is per time unit.
+- **Units** are your own: keep to one time unit and one currency. Every rate is per time unit.
 - **Decisions** that a scenario gives are evaluated. Those left out, or null, are optimised.
 - **Null** in a result means "never" or "not applicable". Read the `warnings` before you act on it.
 - **Errors** are `application/problem+json`, with a JSON pointer to each field at fault.
@@ -105,8 +106,8 @@ def _models() -> tuple[list[Any], list[Any]]:
     rows = [k.policy_row for k in kinds if k.policy_row] or [dict]
     row = _union("PolicyItem", rows, "A row of a policy table, whose form follows the job's kind.")
     policy_page = _page("PolicyPage", "A page of a policy table.", row, "Rows, in a fixed order.")
-    answers = [job, JobPage, policy_page, catalog.Estimate, Problem, Health, Readiness]
-    return [scenario], answers
+    answers = [job, JobPage, policy_page, CasePage, Decisions, catalog.Estimate]
+    return [scenario, DecisionRequest], [*answers, Problem, Health, Readiness]
 
 
 def _definitions(types: Iterable[Any]) -> Json:

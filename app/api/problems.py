@@ -11,6 +11,7 @@ from starlette.routing import compile_path
 
 from app.api.models import Problem, ProblemFault
 from app.json_input import UnreadableJson
+from app.uploads import Unreadable
 from engine.errors import InvalidInput, MaintoptError, SolveFailed, TooLarge
 from worker import jobs
 
@@ -47,6 +48,7 @@ NO_WORKER = ProblemType("no-worker", 503, "No worker answers", retry_seconds=2)
 # The first that fits is taken, so a subclass stands before its base.
 _TYPES: dict[type[MaintoptError], ProblemType] = {
     UnreadableJson: UNREADABLE,
+    Unreadable: UNREADABLE,
     TooLarge: TOO_LARGE,
     InvalidInput: INVALID_INPUT,
     SolveFailed: SOLVE_FAILED,
