@@ -33,3 +33,8 @@ def parameters(model: type[BaseModel]) -> tuple[Parameter, ...]:
             schema["default"] = field["default"]
         found.append(Parameter(name, " ".join(field["description"].split()), schema))
     return tuple(found)
+
+
+def option_at(pointer: str) -> str:
+    """The option that a fault's pointer lies in; empty for a fault of the options as a whole."""
+    return "".join(pointer.split("/")[1:2])

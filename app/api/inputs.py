@@ -10,7 +10,7 @@ from pydantic import BaseModel
 
 from app.api.access import Owner
 from app.api.problems import BODY_TOO_LARGE, UNREADABLE, Refusal, bad_parameters
-from app.options import parameters
+from app.options import option_at, parameters
 from engine.errors import InvalidInput
 from engine.validation import printable, validate
 from worker.jobs import JobRecord, JobStore, Settings
@@ -95,7 +95,7 @@ def parse_query(request: Request, model: type[M]) -> M:
     try:
         return validate(model, given)
     except InvalidInput as failure:
-        faults = [("".join(at.split("/")[1:2]), detail) for at, detail in failure.errors]
+        faults = [(option_at(at), detail) for at, detail in failure.errors]
         raise bad_parameters(*faults) from None
 
 

@@ -1,16 +1,41 @@
-"""The `maintopt` command. Commands import what they need when they run, so that help is quick."""
+"""The `maintopt` command.
+
+Commands import what they need when they run. That keeps help quick, and lets a worker set its
+numerical libraries up before they load.
+"""
 
 import click
 
 from app.cli.exits import Commands
 from app.cli.service import api, compile_kernels, serve, worker
+from app.cli.solving import solve
 
 
-@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+class _FitCommands(click.Group):
+    """Its commands are made on first use, since their flags come from the engine's models."""
+
+    def list_commands(self, context: click.Context) -> list[str]:
+        from app.cli.fitting import fit_commands
+
+        if not self.commands:
+            for command in fit_commands():
+                self.add_command(command)
+        return list(self.commands)
+
+    def get_command(self, context: click.Context, name: str) -> click.Command | None:
+        return self.commands[name] if name in self.list_commands(context) else None
+
+
+@click.group(cls=_FitCommands)
+def fit() -> None:
+    """Fit a model to your own records in a CSV or xlsx file."""
+
+
+@click.group(
+    cls=Commands,
+    commands=[serve, api, worker, solve, fit, compile_kernels],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(package_name="maintopt", message="maintopt %(version)s")
 def main() -> None:
     """What to replace, and when, at the lowest long-run cost."""
-
-
-for _command in (serve, api, worker, compile_kernels):
-    main.add_command(_command)

@@ -1,0 +1,155 @@
+"""Solving on a running service."""
+
+import os
+import re
+import time
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import httpx
+
+from app.cli.exits import Exit, Failure, refused
+from engine.kinds import Progress
+
+KEY_VARIABLE = "MAINTOPT_API_KEY"
+PATIENCE_SECONDS = 120.0
+
+_WAIT = {"Prefer": "wait=1"}
+_PASSING = (429, 502, 503, 504)
+_UNFINISHED = ("queued", "running")
+
+
+@contextmanager
+def connect(url: str) -> Iterator[httpx.Client]:
+    key = os.environ.get(KEY_VARIABLE, "").strip()
+    if not re.fullmatch("[!-~]*", key):
+        raise Failure(Exit.BAD_INPUT, f"{KEY_VARIABLE} must be the key alone, without spaces.")
+    headers = {"Authorization": f"Bearer {key}"} if key else {}
+    timeout = httpx.Timeout(PATIENCE_SECONDS, connect=5)
+    with httpx.Client(base_url=_base_url(url), headers=headers, timeout=timeout) as client:
+        try:
+            yield client
+        except httpx.HTTPError as failure:
+            raise Failure(
+                Exit.NO_SERVICE,
+                f"The service at {_shown(client.base_url)} does not answer ({failure}). "
+                "Check the URL, start `maintopt serve`, or leave --url out to solve here.",
+            ) from None
+
+
+def _base_url(url: str) -> httpx.URL:
+    with suppress(httpx.InvalidURL, UnicodeError):
+        # People paste what their browser shows, which is the docs page.
+        address = re.sub(r"/(docs/?)?(#.*)?$", "", url.strip())
+        base = httpx.URL(address if "://" in address else f"http://{address}")
+        if base.scheme in ("http", "https") and base.host and (base.port or 0) < 2**16:
+            return base
+    raise Failure(Exit.BAD_INPUT, "--url is not an address such as http://127.0.0.1:8000.")
+
+
+def _shown(url: httpx.URL) -> str:
+    return str(url.copy_with(username=None, password=None)).rstrip("/")
+
+
+class RemoteJob:
+    """A job posted to the service and followed to its end, through restarts of the service."""
+
+    def __init__(
+        self,
+        client: httpx.Client,
+        route: str,
+        body: bytes,
+        query: Mapping[str, Any],
+        progress: Progress,
+    ) -> None:
+        self._client = client
+        self._progress = progress
+        self._path: str | None = None
+        headers = {"Idempotency-Key": str(uuid.uuid4())}
+        job = self._ask("POST", route, content=body, params=query, headers=headers)
+        self._path = f"/v1/jobs/{job['id']}"
+        try:
+            while job["status"] in _UNFINISHED:
+                progress(job["progress"]["fraction"], job["progress"]["message"] or job["status"])
+                job = self._ask("GET", self._path, headers=_WAIT)
+        except KeyboardInterrupt:
+            with suppress(httpx.HTTPError):
+                client.post(f"{self._path}/cancel", timeout=0.5)
+            raise
+        if job["status"] == "cancelled":
+            raise Failure(Exit.FAILED, "The job was cancelled on the service.")
+        if job["status"] != "succeeded":
+            raise _as_failure(job["error"], Exit.FAILED)
+        self._table = "cases" if "cases" in job["links"] else "policy"
+        self.name: str | None = job["name"]
+        self.result: dict[str, Any] = job["result"]
+
+    @property
+    def url(self) -> str:
+        return f"{_shown(self._client.base_url)}{self._path}"
+
+    def policy_rows(self, limit: int) -> list[dict[str, Any]]:
+        return self._ask("GET", f"{self._path}/policy", params={"limit": limit})["items"]
+
+    def csv(self) -> Iterator[bytes]:
+        return self._download(f"{self._table}?format=csv")
+
+    def report(self) -> Iterator[bytes]:
+        return self._download("report")
+
+    def _download(self, part: str) -> Iterator[bytes]:
+        with self._client.stream("GET", f"{self._path}/{part}") as answer:
+            if not answer.is_success:
+                answer.read()
+                raise _refusal(answer)
+            yield from answer.iter_bytes()
+
+    def _ask(self, method: str, path: str, **request: Any) -> dict[str, Any]:
+        give_up = time.monotonic() + PATIENCE_SECONDS
+        while True:
+            try:
+                answer = self._client.request(method, path, **request)
+            except httpx.TransportError:
+                # A service that has never answered is more likely a wrong address than a restart.
+                if self._path is None:
+                    raise
+                if time.monotonic() >= give_up:
+                    message = f"The service stopped answering. The job is kept at {self.url}"
+                    raise Failure(Exit.NO_SERVICE, message) from None
+            else:
+                if answer.is_success and (document := _document(answer, "id", "items")):
+                    return document
+                if answer.status_code not in _PASSING or time.monotonic() >= give_up:
+                    raise _refusal(answer)
+            self._progress(0, "Waiting for the service")
+            time.sleep(1)
+
+
+def _document(answer: httpx.Response, *any_of: str) -> dict[str, Any] | None:
+    with suppress(ValueError):
+        document = answer.json()
+        if isinstance(document, dict) and any(key in document for key in any_of):
+            return document
+    return None
+
+
+def _refusal(answer: httpx.Response) -> Failure:
+    problem = _document(answer, "type")
+    if problem is None or not str(problem["type"]).startswith("urn:maintopt:"):
+        return Failure(
+            Exit.NO_SERVICE,
+            f"{_shown(answer.url)} answered {answer.status_code}, and not as maintopt does. "
+            "Check the URL.",
+        )
+    if answer.status_code == 401:
+        return Failure(Exit.NO_SERVICE, f"The service needs a valid key: set {KEY_VARIABLE}.")
+    blames_input = answer.status_code in (400, 413, 422)
+    return _as_failure(problem, Exit.BAD_INPUT if blames_input else Exit.NO_SERVICE)
+
+
+def _as_failure(problem: dict[str, Any], code: Exit) -> Failure:
+    if faults := problem.get("errors"):
+        return refused((f.get("parameter") or f["pointer"], f["detail"]) for f in faults)
+    return Failure(code, problem["detail"])
