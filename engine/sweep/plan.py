@@ -1,6 +1,6 @@
 """Checks a study's paths and outputs against its base, and keeps what each path names."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, get_origin
 
 from engine import catalog
@@ -10,6 +10,7 @@ from engine.sweep import pointers
 from engine.sweep.factor import SweepFactor
 from engine.sweep.pointers import WILDCARD, BadPointer, Steps
 from engine.sweep.targets import Search, Target, is_number
+from engine.validation import suggest
 
 _MOST_TARGETS = 100_000
 _TAGS = ("type", "policy", "rule")
@@ -36,6 +37,8 @@ def plan_changes(base: Scenario, factors: Sequence[SweepFactor]) -> list[Change]
         for j, path in enumerate(factor.paths):
             try:
                 steps = pointers.split(path)
+                if steps[0] == "compare":
+                    _require_component(base, steps[3:], varied)
                 change = _resolve(base, factor, i, j, Search(base, steps, varied))
             except BadPointer as fault:
                 faults.append(FieldError(pointer("factors", i, "paths", j), str(fault)))
@@ -58,6 +61,16 @@ def _retagged(factors: Sequence[SweepFactor]) -> Iterator[Steps]:
         for path in factor.paths:
             if path.startswith("/") and path.rpartition("/")[2] in _TAGS and path.count("/") > 1:
                 yield pointers.split(path)[:-1]
+
+
+def _require_component(base: Scenario, steps: Steps, changed: Iterable[Steps]) -> None:
+    """The maps in a rule's parameters have the components' names as their keys."""
+    if not steps or steps[0] == WILDCARD or not hasattr(base, "components"):
+        return
+    names = [component.name for component in base.components]
+    renamed = any(pointers.overlap(path, ("components", WILDCARD, "name")) for path in changed)
+    if steps[0] not in names and not renamed:
+        raise BadPointer(f"{steps[0]!r} names no component: {suggest(steps[0], names)}")
 
 
 def _resolve(base: Scenario, factor: SweepFactor, i: int, j: int, search: Search) -> Change:
@@ -123,7 +136,7 @@ def _assigner(steps: Steps, assigned: dict[Steps, int]) -> int | None:
 
 
 def check_outputs(base: Scenario, changes: Sequence[Change], outputs: Sequence[str]) -> None:
-    changed = {target.steps[:2] for change in changes for target in change.targets}
+    changed = {target.steps for change in changes for target in change.targets}
     faults = []
     for index, output in enumerate(outputs):
         try:
@@ -132,17 +145,19 @@ def check_outputs(base: Scenario, changes: Sequence[Change], outputs: Sequence[s
             steps = pointers.split(output)
             _require_single_value(catalog.get(base.kind).result, steps)
             _require_asked_for(base, steps, changed)
+            if steps[0] == "comparisons" and steps[2] == "parameters":
+                _require_parameter(base, steps, changed)
         except BadPointer as fault:
             faults.append(FieldError(pointer("outputs", index), str(fault)))
     if faults:
         raise InvalidInput(faults)
 
 
-def _require_single_value(result: type, steps: Steps) -> None:
+def _require_single_value(model: type, steps: Steps, start: int = 0) -> None:
     if WILDCARD in steps:
         raise BadPointer("an output is one column: list each entry by its position, without '*'")
-    types: list[Any] = [result]
-    for depth, step in enumerate(steps):
+    types: list[Any] = [model]
+    for depth, step in enumerate(steps[start:], start):
         types = pointers.types_at(types, step, steps[:depth])
     if all(pointers.is_model(hint) or get_origin(hint) in (list, tuple, dict) for hint in types):
         is_map = get_origin(types[0]) is dict
@@ -160,3 +175,18 @@ def _require_asked_for(base: Scenario, steps: Steps, changed: set[Steps]) -> Non
             raise BadPointer(f"no case will have it: add {source!r} to the base")
     elif isinstance(asked, list | tuple) and int(steps[1]) >= len(asked):
         raise pointers.past_the_end(steps[:1], len(asked))
+
+
+def _require_parameter(base: Scenario, steps: Steps, changed: set[Steps]) -> None:
+    """A comparison's `parameters` are untyped, but they are those of the rule asked for."""
+    rule = ("compare", steps[1])
+    if any(pointers.overlap(path, (*rule, "rule")) for path in changed):
+        return
+    asked = pointers.follow(base, rule)
+    names = [name for name in type(asked).model_fields if name != "rule"]
+    if not names:
+        raise BadPointer(f"the rule {asked.rule!r} has no parameters: name its cost_rate")
+    if steps[3] not in names:
+        raise pointers.unknown_field(steps[3], steps[:3], names)
+    _require_single_value(type(asked), steps, start=3)
+    _require_component(base, steps[4:], changed)

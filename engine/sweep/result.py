@@ -41,17 +41,17 @@ class SweepCase(Model):
     """Its position among the cases, from 0."""
     levels: dict[str, Any]
     """For each factor's name, its value, multiplier or row in this case."""
-    status: Literal["succeeded", "failed"]
-    """A failed case does not fail the others."""
+    status: Literal["queued", "running", "succeeded", "failed", "cancelled"]
+    """As for a job. A failed case does not fail the others."""
     result: (
         Annotated[
             ReplacementResult | ProgramResult | AgeReplacementResult, Field(discriminator="kind")
         ]
         | None
     )
-    """What the same scenario gives when solved alone; null if the case failed."""
+    """What the same scenario gives when solved alone; null unless the case succeeded."""
     error: CaseProblem | None
-    """Why the case failed; null if it succeeded."""
+    """Why the case failed; null unless it did."""
 
 
 class SweepEffect(Model):

@@ -24,7 +24,7 @@ class SweepScenario(Scenario):
     """The scenario that each case starts from. It must be valid by itself."""
     factors: Annotated[list[SweepFactor], Field(min_length=1, max_length=20)]
     """Applied in this order. Every combination is a case, the last factor changing fastest."""
-    outputs: Annotated[list[Pointer], Field(min_length=1, max_length=50)] = ["/cost_rate"]
+    outputs: list[Pointer] = Field(default=["/cost_rate"], min_length=1, max_length=50)
     """JSON pointers to single values in a case's result. They are the CSV's columns."""
 
     @property
