@@ -13,7 +13,7 @@ from engine.sweep.scenario import SweepScenario
 
 
 class _Seen(NamedTuple):
-    index: int
+    case: int
     message: str
 
 
@@ -83,7 +83,7 @@ def _case_warnings(
         yield ResultWarning(
             code="failed_cases",
             message=f"{len(failures):,} {total} failed. The effects leave them out, so levels may "
-            f"not be compared like for like. The first is case {first.index}: {first.message}",
+            f"not be compared like for like. The first is case {first.case}: {first.message}",
         )
     for output, count in nulls.items():
         if count:
@@ -96,7 +96,7 @@ def _case_warnings(
         first = min(seen)
         yield ResultWarning(
             code=code,
-            message=f"In {len(seen):,} {total}, such as case {first.index}: {first.message}",
+            message=f"In {len(seen):,} {total}, such as case {first.case}: {first.message}",
         )
 
 

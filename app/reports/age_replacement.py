@@ -1,0 +1,94 @@
+"""The report on age replacement."""
+
+from app.reports.canvas import INK, LINES, drawing
+from app.reports.inputs import input_tables
+from app.reports.page import Plot, Report, Section, Table, Tables
+from app.reports.wording import figure, percent, saving
+from engine.age_replacement.scenario import AgeReplacementResult, AgeReplacementScenario
+
+
+def describe(
+    scenario: AgeReplacementScenario, result: AgeReplacementResult, tables: Tables
+) -> Report:
+    cost, to_failure = result.cost_rate, result.failure_based_cost_rate
+    return Report(
+        subject="Age replacement",
+        headline=_headline(scenario, result),
+        summary=_summary(scenario, result),
+        key_figures=[
+            ("Replacement age", "never" if result.age is None else figure(result.age)),
+            ("Cost per time unit", figure(cost)),
+            ("Cost if run to failure", figure(to_failure)),
+            ("Mean life", figure(result.mean_life)),
+        ],
+        sections=[
+            Section("Cost against age", plots=[_curve(scenario, result)], tables=[_table(result)]),
+            Section("Inputs", tables=input_tables(scenario)),
+        ],
+    )
+
+
+def _headline(scenario: AgeReplacementScenario, result: AgeReplacementResult) -> str:
+    if scenario.age is not None:
+        plan = (
+            "Running to failure" if result.age is None else f"Replacing at age {figure(result.age)}"
+        )
+        return f"{plan} costs {figure(result.cost_rate)} per time unit"
+    if result.age is None:
+        return "Run it to failure: replacing it earlier saves nothing"
+    return f"Replace it at age {figure(result.age)}, or when it fails if that is sooner"
+
+
+def _summary(scenario: AgeReplacementScenario, result: AgeReplacementResult) -> list[str]:
+    text = []
+    if scenario.age is None:
+        text.append(f"This costs {figure(result.cost_rate)} per time unit in the long run.")
+    if result.age is not None:
+        text.append(saving(result.cost_rate, result.failure_based_cost_rate, "running to failure"))
+        text.append(f"Of all units, {percent(result.failure_probability)} fail before that age.")
+    best = min(result.curve, key=lambda point: point.cost_rate)
+    if scenario.age is not None:
+        text.append("This age was given, not optimised.")
+        if best.cost_rate < 0.999 * min(result.cost_rate, result.failure_based_cost_rate):
+            text.append(f"An age of {figure(best.age, 3)} would cost {figure(best.cost_rate)}.")
+    if scenario.discount_rate:
+        text.append("Costs are discounted: each is the steady rate of the same present value.")
+    return [" ".join(text)]
+
+
+def _curve(scenario: AgeReplacementScenario, result: AgeReplacementResult) -> Plot:
+    points = [(point.age, point.cost_rate) for point in result.curve]
+    if result.age is not None:
+        points = sorted([*points, (result.age, result.cost_rate)])
+    with drawing(3.4) as canvas:
+        axes = canvas.axes
+        axes.plot(*zip(*points, strict=True), label="Replace at this age", lw=2, **LINES[0])
+        axes.axhline(result.failure_based_cost_rate, label="Run to failure", **LINES[1])
+        if result.age is not None:
+            label = f"{'Best' if scenario.age is None else 'Given'} age, {figure(result.age)}"
+            axes.plot(result.age, result.cost_rate, "o", color=INK, ms=7, label=label)
+        top = 1.6 * max(result.cost_rate, result.failure_based_cost_rate) or 1
+        axes.set(xlabel="Replacement age", ylabel="Cost per time unit", ylim=(0, top))
+        axes.set_xlim(left=0)
+        axes.grid(axis="y")
+        canvas.legend()
+        return canvas.finish("Cost per time unit, beside running to failure")
+
+
+def _table(result: AgeReplacementResult) -> Table:
+    """How much it matters to miss the age."""
+    centre = result.age or result.mean_life
+    nearest = (
+        min(result.curve, key=lambda point: abs(point.age - share * centre))
+        for share in (0.5, 0.75, 1.25, 1.5, 2)
+    )
+    costs = {point.age: point.cost_rate for point in nearest}
+    if result.age is not None:
+        costs[result.age] = result.cost_rate
+    options = [(figure(age), cost) for age, cost in sorted(costs.items())]
+    options.append(("Never", result.failure_based_cost_rate))
+    rows = [
+        (age, figure(cost), percent(cost / result.cost_rate - 1 if result.cost_rate else None))
+        for age, cost in options
+    ]
+    return Table(("Age", "Cost per time unit", "Extra cost"), rows, "At other ages")

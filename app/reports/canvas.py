@@ -1,0 +1,146 @@
+"""Draws plots in one style: narrow enough for a phone, and readable without colour."""
+
+import io
+import threading
+import unicodedata
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import count
+from typing import Any
+
+import matplotlib
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from app.reports import svg
+from app.reports.page import Plot
+from app.reports.wording import figure, shorten, visible
+
+INK, QUIET, RULE = "#1c2733", "#4f5d6b", "#d3dae1"
+BLUE, PALE_BLUE, ORANGE, PALE_ORANGE = "#14548c", "#bcd7ee", "#b45f06", "#f8ddb0"
+# Each has its own dashes as well as its own colour.
+LINES: Sequence[dict[str, Any]] = [
+    {"color": BLUE, "linestyle": "-"},
+    {"color": ORANGE, "linestyle": (0, (5, 2))},
+    {"color": "#13795b", "linestyle": (0, (1, 1.2))},
+    {"color": "#8e3b87", "linestyle": (0, (6, 1.5, 1, 1.5))},
+    {"color": "#a12a2a", "linestyle": (0, (2.5, 2.5))},
+    {"color": QUIET, "linestyle": (0, (6, 1.5, 1, 1.5, 1, 1.5))},
+]
+
+_WIDTH_INCHES = 4.4
+_SETTINGS: dict[Any, Any] = {
+    **{key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"},
+    "svg.fonttype": "none",
+    "svg.hashsalt": "maintopt",
+    "text.parse_math": False,
+    "font.size": 10,
+    "text.color": INK,
+    "axes.edgecolor": QUIET,
+    "axes.labelcolor": INK,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "grid.color": "#e6eaee",
+    "xtick.color": QUIET,
+    "ytick.color": QUIET,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+    "legend.frameon": False,
+    "legend.fontsize": 10,
+    "legend.columnspacing": 1.2,
+    "legend.handlelength": 2.4,
+    "hatch.linewidth": 0.6,
+}
+_NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+# matplotlib's settings and font caches are shared by all threads.
+_DRAWING = threading.Lock()
+
+
+class Canvas:
+    """One plot being drawn."""
+
+    def __init__(self, height: float) -> None:
+        self.figure = Figure((_WIDTH_INCHES, height), layout="constrained")
+        self.axes = self.figure.add_subplot()
+        self._texts: dict[str, str] = {}
+        for axis in (self.axes.xaxis, self.axes.yaxis):
+            axis.set_major_formatter(FuncFormatter(_tick))
+            axis.set_major_locator(
+                MaxNLocator(4 if axis is self.axes.xaxis else 5, steps=[1, 2, 5, 10])
+            )
+
+    def name(self, text: str, length: int = 20) -> str:
+        """Users' text, shortened, as a stand-in of its width that the finished plot replaces.
+
+        The layout font lacks most scripts; the reader's browser has them.
+        """
+        text = visible(text)
+        text = next(short for n in count(length, -1) if _width(short := shorten(text, n)) <= length)
+        stand_in = "".join(c if c < "\u017f" or c == "…" else "0" * _width(c) for c in text)
+        stand_in = svg.OPENS + stand_in.replace("\xad", "-") + svg.CLOSES
+        while self._texts.setdefault(stand_in, text) != text:
+            stand_in += svg.CLOSES
+        return stand_in
+
+    def label_rows(self, labels: Sequence[str]) -> None:
+        """Name the rows 0, 1, 2… from the top."""
+        self.axes.set_yticks(range(len(labels)), labels)
+        self.axes.set_ylim(len(labels) - 0.4, -0.6)
+        self.axes.tick_params(axis="y", length=0)
+
+    def legend(self, columns: int = 2, **options: Any) -> None:
+        self.figure.legend(loc="outside lower center", ncols=columns, **options)
+
+    def finish(self, title: str, note: str = "") -> Plot:
+        document = io.StringIO()
+        self.figure.savefig(document, format="svg", metadata=_NO_METADATA)
+        return Plot(title, svg.inline(document.getvalue(), visible(title), self._texts), note)
+
+
+@contextmanager
+def drawing(height: float = 3.2) -> Iterator[Canvas]:
+    """A canvas of a height in inches. Call its `finish` before leaving."""
+    with _DRAWING, matplotlib.rc_context(_SETTINGS):
+        yield Canvas(height)
+
+
+def use_log_scale(axis: Axis, decades: float) -> None:
+    axis.axes.set(**{f"{axis.axis_name}scale": "log"})  # type: ignore[attr-defined]
+    axis.set_major_locator(
+        LogLocator(
+            subs=(1, 2, 5) if decades < 1.6 else (1, 3) if decades < 2.5 else (1,), numticks=6
+        )
+    )
+    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(FuncFormatter(_tick))
+
+
+def bars(
+    title: str, rows: Sequence[tuple[str, float]], axis: str, first_stands_out: bool = False
+) -> Plot:
+    """Horizontal bars, each with its name and its value."""
+    with drawing(0.65 + 0.3 * len(rows)) as canvas:
+        axes, values = canvas.axes, [value for _, value in rows]
+        fills = [PALE_BLUE if first_stands_out and i else BLUE for i in range(len(rows))]
+        drawn = axes.barh(range(len(rows)), values, 0.65, color=fills, edgecolor=BLUE, lw=0.7)
+        axes.bar_label(drawn, [figure(value) for value in values], padding=3)
+        canvas.label_rows([canvas.name(name, 22) for name, _ in rows])
+        axes.set_xlim(0, 1.25 * max(values) or 1)
+        axes.set_xticks([])
+        axes.spines["bottom"].set_visible(False)
+        axes.set_xlabel(axis)
+        return canvas.finish(title)
+
+
+def _tick(value: float, position: int | None) -> str:
+    for size, suffix in ((1e9, "bn"), (1e6, "M"), (1e3, "k")):
+        if size <= abs(value) < 1000 * size and abs(value) >= 1e4:
+            return figure(value / size, 8) + suffix
+    return f"{value:.8g}" if 0 < abs(value) < 1e-3 else figure(value, 8)
+
+
+def _width(text: str) -> int:
+    """Roughly, in widths of a digit."""
+    return sum(2 if c in "MW@%" or unicodedata.east_asian_width(c) in "WF" else 1 for c in text)

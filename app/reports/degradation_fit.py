@@ -1,0 +1,125 @@
+"""The report on a fit of wear."""
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from scipy import special, stats
+
+from app.reports import fits
+from app.reports.canvas import BLUE, ORANGE, drawing
+from app.reports.inputs import in_words, label
+from app.reports.page import Plot, Report, Section, Table, Tables
+from app.reports.wording import as_given, capitalised, counted, figure
+from engine.degradation import GammaProcess, PoissonWear, PowerLaw, Wiener
+from engine.distributions import Array
+from engine.fitting.records import Paths
+from engine.fitting.result import DegradationFitResult
+from engine.fitting.scenario import DegradationFitScenario
+
+Wear = GammaProcess | Wiener | PowerLaw | PoissonWear
+
+_MOST_PATHS = 30
+_MOST_POINTS = 40
+_SHARES = np.array([[0.05], [0.5], [0.95]])
+_USES = {
+    "gamma_process": "It can be used in a replacement policy or a maintenance program.",
+    "poisson": "It can be used in a replacement policy.",
+}
+
+
+def describe(
+    scenario: DegradationFitScenario, result: DegradationFitResult, tables: Tables
+) -> Report:
+    models = [fit.degradation for fit in result.fits]
+    best = models[0]
+    paths = Paths.of(scenario.readings)
+    oldest = float(paths.time.max())
+    low, middle, high = map(figure, level_quantiles(best, np.array([oldest]))[:, 0])
+    drawn = _sample(paths)
+    note = ""
+    if sum(map(len, drawn)) < paths.time.size:
+        note = (
+            f"The plots show {len(drawn)} of {counted(result.units, 'unit')}, at up to "
+            f"{_MOST_POINTS} readings each. The fits use all the readings."
+        )
+    inputs = [
+        ("Ages", f"{as_given(paths.time.min())} to {as_given(oldest)}"),
+        ("Levels", f"{as_given(paths.level.min())} to {as_given(paths.level.max())}"),
+        (
+            "Level when new",
+            "from the readings" if scenario.initial is None else as_given(scenario.initial),
+        ),
+        ("Families asked for", ", ".join(map(label, scenario.families or ())) or "all"),
+        *fits.source_rows(result.source),
+    ]
+    return Report(
+        subject="Wear fit",
+        headline=f"Model the wear as a {label(best.type)}" + " process" * (best.type == "poisson"),
+        summary=[
+            f"By age {figure(oldest)}, the oldest seen, a typical unit reaches level {middle}, "
+            f"and nine in ten lie between {low} and {high}. {fits.verdict(models, result.fits)} "
+            + _USES.get(best.type, "It can be used in a maintenance program."),
+            f"The fit is: {in_words(best, 4)}.",
+        ],
+        key_figures=[
+            ("Units", f"{result.units:,}"),
+            ("Readings", f"{paths.time.size:,}"),
+            (f"Typical level at age {figure(oldest)}", middle),
+        ],
+        sections=[
+            Section(
+                "The data beside the fits",
+                [note] if note else [],
+                [_plot(model, drawn, oldest, best=model is best) for model in models],
+                [fits.ranking(models, result.fits), fits.to_paste("degradation", best)],
+            ),
+            Section("Inputs", tables=[Table((), inputs)]),
+        ],
+    )
+
+
+def level_quantiles(model: Wear, ages: Array) -> Array:
+    """The levels that 5%, 50% and 95% of units stay below, at each age above 0."""
+    if isinstance(model, PoissonWear):
+        return stats.poisson.ppf(_SHARES, model.rate * ages)
+    if isinstance(model, GammaProcess):
+        return model.initial + model.scale * special.gammaincinv(model.shape_rate * ages, _SHARES)
+    if isinstance(model, Wiener):
+        spread = model.volatility * np.sqrt(ages)
+        return model.initial + model.drift * ages + special.ndtri(_SHARES) * spread
+    growth = ages**model.exponent
+    if model.initial_offset is None:
+        return model.initial + model.rate.quantile(_SHARES) * growth
+    shares = (np.arange(100) + 0.5) / 100
+    rates, offsets = np.meshgrid(model.rate.quantile(shares), model.initial_offset.quantile(shares))
+    levels = rates.reshape(-1, 1) * growth + offsets.reshape(-1, 1)
+    return model.initial + np.quantile(levels, _SHARES[:, 0], axis=0)
+
+
+def _spread_evenly(count: int, most: int) -> np.ndarray:
+    return np.unique(np.rint(np.linspace(0, count - 1, most)).astype(int))
+
+
+def _sample(paths: Paths) -> list[Array]:
+    """Some units' paths, as rows of age and level."""
+    edges = np.append(np.flatnonzero(paths.first), paths.time.size)
+    drawn = []
+    for unit in _spread_evenly(edges.size - 1, _MOST_PATHS):
+        rows = edges[unit] + _spread_evenly(edges[unit + 1] - edges[unit], _MOST_POINTS)
+        drawn.append(np.column_stack([paths.time[rows], paths.level[rows]]))
+    return drawn
+
+
+def _plot(model: Wear, drawn: list[Array], oldest: float, best: bool) -> Plot:
+    ages = oldest * np.linspace(0.001, 1, 50) ** 1.5
+    low, middle, high = level_quantiles(model, ages)
+    with drawing(3.3) as canvas:
+        axes = canvas.axes
+        axes.add_collection(LineCollection(drawn, color="#8794a1", lw=0.7, label="Units"))
+        if lone := [path[0] for path in drawn if len(path) == 1]:
+            axes.plot(*np.transpose(lone), ".", color="#8794a1")
+        axes.plot(ages, middle, color=BLUE, lw=2.2, label="Median")
+        axes.plot(ages, low, color=ORANGE, lw=1.6, ls="--", label="5% and 95%")
+        axes.plot(ages, high, color=ORANGE, lw=1.6, ls="--")
+        axes.set(xlabel="Age", ylabel="Level", xlim=(0, None))
+        canvas.legend(columns=3, handlelength=1.8)
+        return canvas.finish(capitalised(label(model.type)) + (", the best fit" if best else ""))

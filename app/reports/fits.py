@@ -1,0 +1,67 @@
+"""What the reports on lifetime and wear fits share."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from app.reports.inputs import label
+from app.reports.page import Table
+from app.reports.wording import capitalised, figure, listed
+from engine.fitting.scenario import FileSource
+from engine.schema import Model
+
+# A smaller difference in AIC is no evidence for either family.
+_CLOSE = 2
+
+
+def verdict(models: Sequence[Any], fits: Sequence[Any]) -> str:
+    """How sure the ranking is."""
+    names = [label(model.type) for model in models]
+    if len(fits) == 1:
+        return "It is the only family fitted, so check it against the data in the plots."
+    close = [name for name, fit in zip(names, fits, strict=True) if fit.aic - fits[0].aic < _CLOSE]
+    if len(close) > 1:
+        return (
+            f"The data cannot tell it from the {listed(close[1:])}, so check that your decision "
+            "holds under each."
+        )
+    return f"It fits better than the {names[1]}, by {figure(fits[1].aic - fits[0].aic, 2)} in AIC."
+
+
+def ranking(models: Sequence[Any], fits: Sequence[Any]) -> Table:
+    rows = [
+        (
+            capitalised(label(model.type)),
+            "; ".join(_estimate(model, name, ends) for name, ends in fit.intervals.items()),
+            f"{fit.log_likelihood:,.1f}",
+            f"{fit.aic:,.1f}",
+        )
+        for model, fit in zip(models, fits, strict=True)
+    ]
+    columns = ("Family", "Parameters (95% interval)", "Log-likelihood", "AIC")
+    note = f"A lower AIC is a better fit, and a difference below {_CLOSE} means little."
+    return Table(columns, rows, "The families, best first", note, prose=[1])
+
+
+def _estimate(model: Any, name: str, ends: Sequence[float | None]) -> str:
+    value = model
+    for step in name.split("."):
+        value = getattr(value, step)
+    low, high = ("open" if end is None else figure(end) for end in ends)
+    return f"{name} {figure(value)} ({low} to {high})"
+
+
+def to_paste(field: str, model: Model) -> Table:
+    text = json.dumps(model.model_dump(exclude_none=True))
+    return Table((), [(f"To paste into a scenario as “{field}”", text)])
+
+
+def source_rows(source: FileSource | None) -> list[tuple[str, str]]:
+    """How an uploaded file was read."""
+    if source is None:
+        return []
+    return [
+        *([("Worksheet", source.sheet)] if source.sheet else []),
+        *((f"Column read as {field}", header) for field, header in source.columns.items()),
+        *(("Note", note) for note in source.notes),
+    ]

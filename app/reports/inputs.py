@@ -1,0 +1,133 @@
+"""The inputs and tables that several kinds of report have in common, in words."""
+
+from typing import Any
+
+from pydantic import BaseModel
+
+from app.reports.page import Table
+from app.reports.wording import as_given, capitalised, counted, figure, listed, shorten
+from engine.simulation import Simulate, Simulation
+
+MOST_ROWS = 40
+
+_LABELS = {
+    "setup_cost": "set-up cost",
+    "setup": "set-up",
+    "cost_rate": "cost per time unit",
+    "min_working": "units that must work",
+    "min_availability": "least availability allowed",
+    "period": "time between inspections",
+    "rated_at_working": "units working when wear was measured",
+    "warm_up": "warm-up",
+    "weibull": "Weibull",
+    "wiener": "Wiener process",
+    "poisson": "Poisson",
+    "markov_chain": "Markov chain",
+}
+_RULES = {
+    "failure_based": "failure-based",
+    "age_based": "age-based",
+    "opportunistic_threshold": "opportunistic",
+    "block_with_corrective": "block with corrective",
+}
+
+
+def label(field: str) -> str:
+    """A field's name, or a tag, in words."""
+    return _LABELS.get(field, field.replace("_", " "))
+
+
+def in_words(value: Any, digits: int = 10) -> str:
+    """Any input on one line. Long lists are cut short."""
+    if isinstance(value, BaseModel):
+        value = dict(value)
+    if isinstance(value, dict):
+        tag = next((key for key in ("type", "rule") if isinstance(value.get(key), str)), "")
+        fields = ", ".join(
+            f"{key} {in_words(item, digits)}" for key, item in _named(value, tag).items()
+        )
+        if not tag:
+            return fields
+        return label(value[tag]) + (f" ({fields})" if fields else "")
+    if isinstance(value, list | tuple):
+        if value and isinstance(value[0], list) and len(value) > 6:
+            return counted(len(value), "row")
+        items = [
+            f"[{in_words(item, digits)}]" if isinstance(item, list) else in_words(item, digits)
+            for item in value[:12]
+        ]
+        return ", ".join(items) + (f", … ({len(value):,} in all)" if len(value) > 12 else "")
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float):
+        return figure(value, digits)
+    return "not set" if value is None else shorten(str(value), 60)
+
+
+def _named(fields: dict[str, Any], tag: str) -> dict[str, Any]:
+    return {
+        shorten(label(key) if tag else key): item
+        for key, item in fields.items()
+        if key != tag and item is not None
+    }
+
+
+def input_tables(scenario: BaseModel) -> list[Table]:
+    """Every input of an optimisation: the system's first, then the components'."""
+    apart = ("kind", "name", "reference", "components")
+    rows = [
+        (capitalised(label(field)), text)
+        for field, value in scenario
+        if field not in apart and value is not None and (text := _setting(value))
+    ]
+    components = getattr(scenario, "components", None)
+    return [Table((), rows), *([_components(components)] if components else [])]
+
+
+def _setting(value: Any) -> str:
+    if isinstance(value, BaseModel) and not hasattr(value, "type"):
+        return in_words({label(field): item for field, item in value})
+    return in_words(value)
+
+
+def _components(components: list[Any]) -> Table:
+    own_column = ("name", "count", "preventive_cost", "corrective_cost")
+    rows = [
+        (
+            component.name,
+            f"{component.count:,}",
+            as_given(component.preventive_cost),
+            as_given(component.corrective_cost),
+            "; ".join(
+                label(value) if field == "policy" else f"{label(field)}: {in_words(value)}"
+                for field, value in component
+                if field not in own_column and value is not None
+            ),
+        )
+        for component in components[:MOST_ROWS]
+    ]
+    columns = ("Component", "Units", "Preventive cost", "Corrective cost", "Model")
+    note = f"The first {MOST_ROWS} of {len(components):,}. The job's scenario has them all."
+    return Table(columns, rows, "Components", note if len(components) > MOST_ROWS else "", [4])
+
+
+def cost_parts(breakdown: BaseModel) -> list[tuple[str, float]]:
+    """The causes that cost anything, dearest first; all of them if none does."""
+    parts = [(capitalised(label(cause)), cost) for cause, cost in breakdown]
+    return sorted([part for part in parts if part[1] > 0] or parts, key=lambda part: -part[1])
+
+
+def budget(request: Simulate, simulation: Simulation) -> str:
+    total = simulation.total_cost
+    start = f"after a warm-up of {as_given(request.warm_up)}" if request.warm_up else "from new"
+    return (
+        f"Budget {figure(total.mean)} for {as_given(request.horizon)} time units {start}. "
+        f"Nine in ten of {request.replications:,} simulated runs cost "
+        f"between {listed([figure(total.p05), figure(total.p95)])}; their mean is "
+        f"{figure(simulation.cost_rate)} per time unit "
+        f"(standard error {figure(simulation.standard_error, 2)})."
+    )
+
+
+def rule_name(rule: str) -> str:
+    return _RULES.get(rule, label(rule))

@@ -1,0 +1,171 @@
+"""The report on a lifetime fit."""
+
+import math
+
+import numpy as np
+
+from app.reports import fits
+from app.reports.canvas import INK, LINES, Canvas, drawing, use_log_scale
+from app.reports.inputs import in_words, label
+from app.reports.page import Plot, Report, Section, Table, Tables
+from app.reports.wording import as_given, capitalised, counted, figure, percent
+from engine.distributions import Array, Distribution, Exponential, Lognormal
+from engine.fitting.records import Lifetimes
+from engine.fitting.result import LifetimeFit, LifetimeFitResult
+from engine.fitting.scenario import LifetimeFitScenario
+from engine.fitting.survival import product_limit
+
+_POINTS = 80
+
+
+def describe(scenario: LifetimeFitScenario, result: LifetimeFitResult, tables: Tables) -> Report:
+    best = result.fits[0]
+    models = [fit.distribution for fit in result.fits]
+    lives = Lifetimes.of(scenario.records)
+    oldest = float(lives.time.max())
+    summary = (
+        f"One unit in ten fails by age {figure(best.b10_life)}, and the mean life is "
+        f"{figure(best.mean_life)}. {_ageing(best)} {fits.verdict(models, result.fits)}"
+    )
+    if best.mean_life > oldest:
+        summary += f" No unit was seen past age {figure(oldest)}: longer lives are extrapolated."
+    lives_by_family = [
+        (capitalised(label(fit.distribution.type)), figure(fit.b10_life), figure(fit.mean_life))
+        for fit in result.fits
+    ]
+    inputs = [
+        ("Records", f"{len(scenario.records):,}"),
+        ("Ages", f"{as_given(lives.time.min())} to {as_given(oldest)}"),
+        ("Units first observed after new", f"{lives.count[lives.entry > 0].sum():,.0f}"),
+        ("Families asked for", ", ".join(map(label, scenario.families))),
+        *fits.source_rows(result.source),
+    ]
+    return Report(
+        subject="Lifetime fit",
+        headline=f"Model the life as {in_words(best.distribution, 4)}",
+        summary=[summary],
+        key_figures=[
+            ("Mean life", figure(best.mean_life)),
+            ("10% have failed by age", figure(best.b10_life)),
+            ("Failures", f"{result.failures:,}"),
+            ("Suspensions", f"{result.censored:,}"),
+        ],
+        sections=[
+            Section(
+                "The data beside the fits",
+                plots=_plots(lives, models),
+                tables=[
+                    fits.ranking(models, result.fits),
+                    Table(("Family", "10% failed by", "Mean life"), lives_by_family, "Lives"),
+                    fits.to_paste("lifetime", best.distribution),
+                ],
+            ),
+            Section("Inputs", tables=[Table((), inputs)]),
+        ],
+    )
+
+
+def _ageing(fit: LifetimeFit) -> str:
+    if isinstance(fit.distribution, Exponential):
+        return "Under this model old units fail no more than new, so early replacement cannot pay."
+    if isinstance(fit.distribution, Lognormal):
+        return "Under this model the risk of failure first rises with age, and later falls."
+    low, high = fit.intervals["shape"]
+    if low is not None and low > 1:
+        return "The risk of failure rises with age, so early replacement may pay."
+    if high is not None and high < 1:
+        return "The risk of failure falls with age, so early replacement cannot pay."
+    return "The records leave open whether the risk of failure rises with age."
+
+
+def _plots(lives: Lifetimes, models: list[Distribution]) -> list[Plot]:
+    ages, survival = product_limit(lives)
+    start = float(lives.entry[lives.time > lives.entry].min())
+    end = float(lives.time.max())
+    note = "The data are the Kaplan–Meier estimate, which allows for suspensions and late entry."
+    if start > 0:
+        note += f" No unit was observed from new: shares are of those that reach {figure(start)}."
+    kept = _thin(ages)
+    if kept.size < ages.size:
+        note += f" It is drawn at {kept.size} of {counted(ages.size, 'failure age')}."
+    ages, survival = ages[kept], survival[kept]
+    plots = []
+    with drawing(3.6) as canvas:
+        shares = 100 * np.concatenate([[0], 1 - survival, 1 - survival[-1:]])
+        canvas.axes.step([start, *ages, end], shares, where="post", color=INK, lw=2, label="Data")
+        grid = np.linspace(start, end, _POINTS)
+        _draw_fits(
+            canvas, models, grid, [-100 * np.expm1(-h) for h in _hazards(models, start, grid)]
+        )
+        canvas.axes.set(ylabel="Failed (%)", xlim=(0, None), ylim=(0, None))
+        plots.append(canvas.finish("Share failed by each age", note))
+    if (inside := (survival > 0) & (survival < 1)).sum() >= 2:
+        plots.append(_on_weibull_paper(ages[inside], survival[inside], start, models))
+    return plots
+
+
+def _on_weibull_paper(
+    ages: Array, survival: Array, start: float, models: list[Distribution]
+) -> Plot:
+    seen = np.log(-np.log(survival))
+    low, high = seen[0] - 0.7, seen[-1] + 0.5
+    grid = np.geomspace(
+        max(start, ages[0] * (ages[0] / ages[-1]) ** 0.1),
+        ages[-1] * (ages[-1] / ages[0]) ** 0.1,
+        _POINTS,
+    )
+    with drawing(3.6) as canvas, np.errstate(divide="ignore", invalid="ignore"):
+        axes = canvas.axes
+        axes.plot(ages, seen, "o", color=INK, ms=3.5 if ages.size < 60 else 2, label="Data")
+        _draw_fits(canvas, models, grid, [np.log(h) for h in _hazards(models, start, grid)])
+        if (decades := math.log10(grid[-1] / grid[0])) > 0:
+            use_log_scale(axes.xaxis, decades)
+        marks = _marks(low, high)
+        axes.set_yticks(
+            list(marks.values()),
+            [percent(share) if share >= 1e-5 else f"{100 * share:.0e}%" for share in marks],
+        )
+        axes.set(ylabel="Failed", ylim=(low, high))
+        return canvas.finish(
+            "The same on Weibull paper", "This scale spreads out the early failures."
+        )
+
+
+def _marks(low: float, high: float) -> dict[float, float]:
+    """Round shares, and their heights on Weibull paper, far enough apart to label."""
+    shares = [0.999, 0.99, 0.9, *(m * 10.0**-k for k in range(1, 17) for m in (5, 2, 1))]
+    marks: dict[float, float] = {}
+    for share in shares:
+        height = math.log(-math.log1p(-share))
+        if (
+            low <= height <= high
+            and min(marks.values(), default=math.inf) - height > (high - low) / 9
+        ):
+            marks[share] = height
+    return marks
+
+
+def _hazards(models: list[Distribution], start: float, ages: Array) -> list[Array]:
+    return [model.cumulative_hazard(ages) - model.cumulative_hazard(start) for model in models]
+
+
+def _draw_fits(
+    canvas: Canvas, models: list[Distribution], ages: Array, curves: list[Array]
+) -> None:
+    for model, curve, style in zip(models, curves, LINES, strict=False):
+        canvas.axes.plot(ages, curve, lw=1.3, label=capitalised(label(model.type)), **style)
+    canvas.axes.set_xlabel("Age")
+    canvas.axes.grid(axis="y")
+    canvas.legend(columns=3, columnspacing=0.8, handlelength=2)
+
+
+def _thin(ages: Array) -> np.ndarray:
+    """Indices spread evenly by rank, by the logarithm of rank and by age."""
+    if ages.size <= 3 * _POINTS:
+        return np.arange(ages.size)
+    picks = [
+        np.linspace(0, ages.size - 1, 2 * _POINTS),
+        np.geomspace(1, ages.size, _POINTS // 2) - 1,
+        np.searchsorted(ages, np.linspace(ages[0], ages[-1], _POINTS)),
+    ]
+    return np.unique(np.rint(np.concatenate(picks)).astype(int))

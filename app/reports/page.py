@@ -1,0 +1,99 @@
+"""What a report is made of, and the template that lays it out."""
+
+import base64
+import hashlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from importlib import metadata, resources
+from typing import Any, NamedTuple
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from app.reports.wording import visible
+from engine.kinds import PolicyTable
+from engine.schema import Result, Scenario
+from engine.sweep.result import SweepCase
+
+_STYLE = (resources.files(__package__) / "templates" / "report.css").read_text(encoding="utf-8")
+_STYLE_HASH = base64.b64encode(hashlib.sha256(_STYLE.encode()).digest()).decode()
+# The empty icon, a data URL, stops browsers from asking the server for one.
+_POLICY_IN_PAGE = (
+    f"default-src 'none'; style-src 'sha256-{_STYLE_HASH}'; img-src data:; "
+    "base-uri 'none'; form-action 'none'"
+)
+# Browsers take frame-ancestors from a header only.
+CONTENT_SECURITY_POLICY = _POLICY_IN_PAGE + "; frame-ancestors 'none'"
+
+
+class Tables(NamedTuple):
+    """What a job keeps beside its result."""
+
+    policy: PolicyTable | None
+    cases: Iterable[SweepCase] | None
+
+
+@dataclass(frozen=True)
+class Plot:
+    title: str
+    svg: Markup
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first column names each row. With no `columns`, it is a list of names and values."""
+
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    title: str = ""
+    note: str = ""
+    prose: Sequence[int] = ()
+    """The columns, besides the first, that hold words and not figures."""
+    dense: bool = False
+    """On a phone it scrolls within its frame, where another wide table would become cards."""
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    text: Sequence[str] = ()
+    plots: Sequence[Plot] = ()
+    tables: Sequence[Table] = ()
+
+
+@dataclass(frozen=True)
+class Report:
+    subject: str
+    """The kind of job, in words."""
+    headline: str
+    """The recommendation."""
+    summary: Sequence[str]
+    """The saving, and whatever else the reader needs in order to decide."""
+    key_figures: Sequence[tuple[str, str]]
+    sections: Sequence[Section]
+
+
+def _finalize(value: Any) -> Any:
+    return visible(value) if isinstance(value, str) and not isinstance(value, Markup) else value
+
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("app.reports"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    finalize=_finalize,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+
+
+def render(scenario: Scenario, result: Result, report: Report) -> str:
+    return _TEMPLATES.get_template("report.html").render(
+        scenario=scenario,
+        warnings=result.warnings,
+        report=report,
+        style=Markup(_STYLE),
+        content_security_policy=Markup(_POLICY_IN_PAGE),
+        version=metadata.version("maintopt"),
+    )

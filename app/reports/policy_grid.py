@@ -1,0 +1,224 @@
+"""The policy as a grid over two units' levels, in slices when the system has more units."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby, product
+from typing import Any
+
+import numpy as np
+from matplotlib.axis import Axis
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
+
+from app.reports.canvas import (
+    BLUE,
+    INK,
+    ORANGE,
+    PALE_BLUE,
+    PALE_ORANGE,
+    QUIET,
+    RULE,
+    Canvas,
+    drawing,
+)
+from app.reports.page import Plot
+from app.reports.policy_reader import Levels, PolicyReader, Unit
+from app.reports.wording import as_given, counted, listed, quoted
+
+# A cell is the sum of what is replaced in it.
+_FIRST, _SECOND, _OTHERS = 1, 2, 4
+_FILLS = {
+    _FIRST: ("A", PALE_BLUE, BLUE, "||||"),
+    _SECOND: ("B", PALE_ORANGE, ORANGE, "----"),
+    _FIRST | _SECOND: ("AB", BLUE, BLUE, ""),
+}
+_MOST_LETTERED = 12
+
+
+def grids(policy: PolicyReader, by_spending: Sequence[str], spares: int) -> tuple[str, list[Plot]]:
+    """How to read the grids, and the grids: over the two dearest entries, or two units of one."""
+    first = Unit(by_spending[0], 0)
+    if len(policy.units) == 1:
+        return "", [_strip(policy, first)]
+    second = Unit(by_spending[1], 0) if len(by_spending) > 1 else Unit(first.name, 1)
+    others = [unit for unit in policy.units if unit not in (first, second)]
+    if first.name == second.name:
+        key = f"A and B are any two units of {quoted(first.name)}."
+    else:
+        names = [
+            ("one unit of " if policy.components[unit.name].count > 1 else "") + quoted(unit.name)
+            for unit in (first, second)
+        ]
+        key = f"A is {names[0]} and B is {names[1]}."
+    key += " Find their levels on the two axes: the cell says what to replace."
+    if others:
+        key += (
+            f" Each grid holds the other {counted(len(others), 'unit')} at the levels in its title."
+        )
+    most = 40 if others else 100
+    slices = _slices(policy, others, spares)
+    return key, [_grid(policy, first, second, held, title, most) for title, held in slices]
+
+
+def _slices(policy: PolicyReader, others: list[Unit], spares: int) -> Iterator[tuple[str, Levels]]:
+    if not others:
+        yield "What to replace at an inspection", {}
+        return
+    if len(others) == 1:
+        name = others[0].name
+        for level in policy.sample(name, 6 if len(policy.levels[name]) <= 6 else 4):
+            yield (
+                f"The third unit, {quoted(name)}, {policy.in_words(name, level)}",
+                {others[0]: level},
+            )
+        return
+    seen: list[Levels] = []
+    for share in (0, 0.4, 0.6):
+        held = {
+            unit: (levels := policy.levels[unit.name])[int(share * (len(levels) - 1))]
+            for unit in others
+        }
+        if held not in seen:
+            seen.append(held)
+            yield _held_in_words(policy, held), held
+    failed = others[: max(1, spares - 1)]
+    names = listed(list(dict.fromkeys(quoted(unit.name) for unit in failed)), 3)
+    rest = ", the rest new" if len(failed) < len(others) else ""
+    yield (
+        f"{counted(len(failed), 'other')} failed ({names}){rest}",
+        {unit: policy.levels[unit.name][-1] for unit in failed},
+    )
+
+
+def _held_in_words(policy: PolicyReader, held: Levels) -> str:
+    states = {unit.name: policy.in_words(unit.name, level) for unit, level in held.items()}
+    if len(set(states.values())) == 1:
+        return f"All others {next(iter(states.values()))}"
+    return "Others: " + listed([f"{quoted(name)} {state}" for name, state in states.items()], 9)
+
+
+def _grid(policy: PolicyReader, a: Unit, b: Unit, held: Levels, title: str, most: int) -> Plot:
+    across, up = policy.sample(a.name, most), policy.sample(b.name, most)
+    codes = []
+    for decision in policy.decide({**held, a: x, b: y} for y, x in product(up, across)):
+        first, second = (decision.replace[unit.name][unit.position] for unit in (a, b))
+        others = sum(map(sum, decision.replace.values())) > first + second
+        codes.append(_FIRST * first + _SECOND * second + _OTHERS * others)
+    cells = np.reshape(codes, (len(up), len(across)))
+    with drawing(3.9) as canvas:
+        edges = _axis(canvas.axes.xaxis, across), _axis(canvas.axes.yaxis, up)
+        canvas.axes.set_xlabel(f"Level of A ({canvas.name(a.name, 26)})")
+        canvas.axes.set_ylabel(f"Level of B ({canvas.name(b.name, 16)})")
+        handles = _paint(canvas, cells, *edges)
+        canvas.legend(
+            columns=3 if len(handles) > 4 else 2,
+            handles=handles,
+            handlelength=1.5,
+            handleheight=1.1,
+        )
+        thinned = len(across) < len(policy.levels[a.name]) or len(up) < len(policy.levels[b.name])
+        note = f"Drawn at {len(across)} × {len(up)} of the levels, so the borders are approximate."
+        return canvas.finish(title, note if thinned else "")
+
+
+def _strip(policy: PolicyReader, unit: Unit) -> Plot:
+    levels = policy.sample(unit.name, 400)
+    decisions = policy.decide({unit: level} for level in levels)
+    cells = np.array([[decision.replace[unit.name][0] for decision in decisions]]) * (
+        _FIRST | _SECOND
+    )
+    with drawing(1.5) as canvas:
+        edges = _axis(canvas.axes.xaxis, levels)
+        canvas.axes.set(yticks=[], ylim=(0, 1), xlabel=f"Level of {canvas.name(unit.name, 30)}")
+        _fill(canvas, cells > 0, edges, [0, 1], facecolor=BLUE)
+        _rule(canvas, edges, [0, 1], every_cell=len(levels) <= _MOST_LETTERED)
+        canvas.legend(handles=[_key("Leave", "white"), _key("Replace", BLUE)])
+        return canvas.finish("What to do at an inspection")
+
+
+def _axis(axis: Axis, levels: list[float]) -> list[float]:
+    """Lay the levels from 0 to 1, with failed as a band that can be seen; give the cells' edges."""
+    *working, _ = levels
+    band = max(1 / len(levels), 0.09)
+    edges = [*np.linspace(0, 1 - band, len(levels)), 1]
+    centres = (np.array(edges[:-1]) + edges[1:]) / 2
+    ticks = np.array(working)
+    if len(levels) > _MOST_LETTERED or max(len(as_given(level)) for level in working) > 3:
+        whole = all(float(level).is_integer() for level in working)
+        ticks = np.array(
+            MaxNLocator(5, steps=[1, 2, 5, 10], integer=whole).tick_values(working[0], working[-1])
+        )
+        ticks = ticks[(ticks >= working[0]) & (ticks <= working[-1])]
+        ticks = ticks[np.interp(ticks, working, centres[:-1]) < centres[-1] - 0.14]
+    places = [*np.interp(ticks, working, centres[:-1]), centres[-1]]
+    axis.set_ticks(places, [*map(as_given, ticks), "failed"])
+    axis.set_tick_params(length=2)
+    axis.set_view_interval(0, 1, ignore=True)
+    return edges
+
+
+def _paint(
+    canvas: Canvas, cells: NDArray[np.int_], xs: list[float], ys: list[float]
+) -> list[Patch]:
+    """Letters tell the cells apart where they fit, and hatching elsewhere. Gives the legend."""
+    canvas.axes.set(xlim=(0, 1), ylim=(0, 1))
+    lettered = max(cells.shape) <= _MOST_LETTERED
+    handles = [_key("Leave both", "white")]
+    for code, (letters, fill, line, hatch) in _FILLS.items():
+        if (where := cells % _OTHERS == code).any():
+            pattern = {} if lettered else {"hatch": hatch, "hatchcolor": line}
+            _fill(canvas, where, xs, ys, facecolor=fill, **pattern)
+            handles.append(_key(f"Replace {letters.replace('AB', 'both')}", fill, **pattern))
+    if (where := cells >= _OTHERS).any():
+        if lettered:
+            handles.append(Patch(label="+ others too", visible=False))
+        else:
+            _fill(canvas, where, xs, ys, facecolor="none", hatch="oo", hatchcolor="#111111")
+            handles.append(_key("Others too", "white", hatch="oo", hatchcolor="#111111"))
+    if lettered:
+        for (row, column), cell in np.ndenumerate(cells):
+            own = int(cell) % _OTHERS
+            if text := (_FILLS[own][0] if own else "") + "+" * int(cell >= _OTHERS):
+                canvas.axes.text(
+                    (xs[column] + xs[column + 1]) / 2,
+                    (ys[row] + ys[row + 1]) / 2,
+                    text,
+                    ha="center",
+                    va="center",
+                    size=10 if max(cells.shape) <= 8 else 8,
+                    color="white" if own == _FIRST | _SECOND else INK,
+                    in_layout=False,
+                )
+    _rule(canvas, xs, ys, every_cell=lettered)
+    return handles
+
+
+def _fill(
+    canvas: Canvas, where: NDArray[np.bool_], xs: list[float], ys: list[float], **style: Any
+) -> None:
+    """One path of a rectangle for each run of cells, which keeps a fine grid small."""
+    boxes = []
+    for row, flags in enumerate(where):
+        start = 0
+        for flag, run in groupby(flags):
+            stop = start + len(list(run))
+            if flag:
+                left, right, low, high = xs[start], xs[stop], ys[row], ys[row + 1]
+                boxes.append([(left, low), (right, low), (right, high), (left, high)])
+            start = stop
+    if boxes:
+        path = Path.make_compound_path_from_polys(np.array(boxes))
+        canvas.axes.add_artist(PathPatch(path, linewidth=0, **style))
+
+
+def _rule(canvas: Canvas, xs: list[float], ys: list[float], every_cell: bool) -> None:
+    axes = canvas.axes
+    axes.spines[:].set_visible(True)
+    axes.vlines(xs[1:-1] if every_cell else xs[-2:-1], 0, 1, color=RULE, lw=0.8)
+    axes.hlines(ys[1:-1] if every_cell else ys[-2:-1], 0, 1, color=RULE, lw=0.8)
+    axes.set(xlim=(0, 1), ylim=(0, 1))
+
+
+def _key(label: str, fill: str, **pattern: Any) -> Patch:
+    return Patch(label=label, facecolor=fill, edgecolor=QUIET, linewidth=0.6, **pattern)

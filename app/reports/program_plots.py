@@ -1,0 +1,130 @@
+"""A program's cost against its interval, and its calendar."""
+
+import math
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from app.reports.canvas import BLUE, INK, LINES, ORANGE, QUIET, RULE, drawing, use_log_scale
+from app.reports.inputs import label
+from app.reports.page import Plot
+from app.reports.wording import capitalised, counted, figure
+from engine.program.result import IntervalCost, ProgramResult
+from engine.program.scenario import ProgramScenario
+
+_HEADROOM = 1.8
+_MOST_CALENDAR_ROWS = 14
+_MOST_MARKS = 60
+_MARKS: dict[str, dict[str, Any]] = {
+    "Replace": {"marker": "s", "color": BLUE},
+    "Inspect": {"marker": "^", "color": ORANGE},
+    "Replace on condition, on average": {"marker": "o", "color": INK, "mfc": "white"},
+}
+
+
+def interval_curve(scenario: ProgramScenario, result: ProgramResult) -> Plot:
+    points = _worth_showing(result)
+    intervals = [point.interval for point in points]
+    marker = "D" if len(points) == 1 else ""
+    with drawing(3.9) as canvas:
+        axes = canvas.axes
+        axes.plot(intervals, [point.cost_rate for point in points], color=INK, lw=2, label="Total")
+        for (cause, _), style in zip(result.cost_breakdown, LINES, strict=True):
+            costs = [getattr(point.cost_breakdown, cause) for point in points]
+            if any(costs):
+                name = capitalised(label(cause))
+                axes.plot(intervals, costs, lw=1.2, label=name, marker=marker, **style)
+        chosen = f"{'Best' if scenario.interval is None else 'Given'}, {figure(result.interval)}"
+        axes.plot(result.interval, result.cost_rate, "o", color=INK, ms=7, label=chosen)
+        axes.axvline(result.interval, color=QUIET, lw=0.6)
+        top = _HEADROOM * result.cost_rate or 1
+        barred = [point.availability < (scenario.min_availability or 0) for point in points]
+        if any(barred):
+            axes.fill_between(
+                intervals, 0, top, where=barred, color=RULE, lw=0, label="Availability too low"
+            )
+        if (decades := math.log10(intervals[-1] / intervals[0])) > 1.3:
+            use_log_scale(axes.xaxis, decades)
+        axes.set(xlabel="Time between downs", ylabel="Cost per time unit", ylim=(0, top))
+        axes.grid(axis="y")
+        canvas.legend()
+        note = "Each interval is shown with the best decisions for that interval."
+        if scenario.interval is not None:
+            note = "The interval was given. Leave it out to see the whole curve, and the best."
+        return canvas.finish("Cost and its parts against the interval", note)
+
+
+def _worth_showing(result: ProgramResult) -> list[IntervalCost]:
+    """The curve, without the ends that lie above the plot."""
+    top = _HEADROOM * result.cost_rate
+    inside = [i for i, point in enumerate(result.curve) if point.cost_rate <= top]
+    return result.curve[max(inside[0] - 1, 0) : inside[-1] + 2] if inside else result.curve
+
+
+class _Cadence(NamedTuple):
+    downs: float
+    work: str
+
+
+def calendar(scenario: ProgramScenario, result: ProgramResult) -> Plot:
+    cadences = _cadences(scenario, result)
+    rows, note = _calendar_rows(cadences)
+    if unplanned := len(result.components) - len(cadences):
+        note += f" Not shown: {counted(unplanned, 'component')} replaced only after a failure."
+    longest = math.ceil(max((cadence.downs for _, cadence in rows), default=1))
+    horizon = max(12, min(2 * longest, 24), longest)
+    with drawing(1.5 + 0.26 * max(len(rows), 2)) as canvas:
+        axes = canvas.axes
+        for work, style in _MARKS.items():
+            marks = [
+                (down, row)
+                for row, (_, cadence) in enumerate(rows)
+                if cadence.work == work
+                for down in _due(cadence.downs, horizon)
+            ]
+            if marks:
+                size = 6.5 if horizon <= 16 else 4.5
+                axes.plot(*zip(*marks, strict=True), ls="", ms=size, label=work, **style)
+        canvas.label_rows([canvas.name(name) for name, _ in rows] or ["No planned work"])
+        axes.set(xlim=(0.4, horizon * 1.02 + 0.4), xlabel="Down number")
+        if horizon <= 24:
+            axes.set_xticks(range(1, 13) if horizon == 12 else range(2, horizon + 1, 2))
+        axes.grid()
+        if rows:
+            canvas.legend(columns=1 if len({cadence.work for _, cadence in rows}) > 2 else 2)
+        return canvas.finish("What is due at which down", f"From all new, if nothing fails.{note}")
+
+
+def _cadences(scenario: ProgramScenario, result: ProgramResult) -> dict[str, _Cadence]:
+    cadences = {}
+    for component, plan in zip(scenario.components, result.components, strict=True):
+        if plan.every is not None:
+            work = "Inspect" if plan.policy == "periodic_inspection" else "Replace"
+            cadences[plan.name] = _Cadence(plan.every, work)
+        elif plan.control_limit not in (None, getattr(component, "failure_level", None)):
+            cadences[plan.name] = _Cadence(plan.downs_per_cycle, "Replace on condition, on average")
+    return cadences
+
+
+def _calendar_rows(cadences: dict[str, _Cadence]) -> tuple[list[tuple[str, _Cadence]], str]:
+    if len(cadences) <= _MOST_CALENDAR_ROWS:
+        return list(cadences.items()), ""
+    groups: dict[_Cadence, list[str]] = defaultdict(list)
+    for name, cadence in cadences.items():
+        groups[cadence._replace(downs=round(cadence.downs))].append(name)
+    kept = sorted(sorted(groups, key=lambda cadence: -len(groups[cadence]))[:_MOST_CALENDAR_ROWS])
+    rows = [
+        (names[0] if len(names := groups[c]) == 1 else f"{len(names):,} components", c)
+        for c in kept
+    ]
+    note = " Components on the same calendar share a row."
+    if left_out := len(cadences) - sum(len(groups[cadence]) for cadence in kept):
+        note += f" Rarer calendars, of {counted(left_out, 'component')}, are left out."
+    return rows, note
+
+
+def _due(downs: float, horizon: int) -> list[float]:
+    """The downs with work. Beside a far slower component, marks that would overlap are dropped."""
+    cycles = int((horizon + 0.499) / downs)
+    return list(np.rint(np.unique(np.rint(np.linspace(1, cycles, _MOST_MARKS))) * downs))

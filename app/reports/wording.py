@@ -1,0 +1,90 @@
+"""Figures and names as a reader would write them."""
+
+import math
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+
+NOT_APPLICABLE = "–"
+
+# Control characters, and the marks that would turn the text around a name back to front.
+_UNSEEN = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def visible(text: str) -> str:
+    return _UNSEEN.sub(lambda match: " " if match[0].isspace() else "\ufffd", text)
+
+
+def figure(value: float | None, digits: int = 4) -> str:
+    """A number to `digits` significant digits, though never rounded past its units."""
+    if value is None:
+        return NOT_APPLICABLE
+    size = abs(value)
+    if size == 0:
+        return "0"
+    if not 1e-5 <= size < 1e13:
+        return f"{value:.{digits}g}"
+    rounded = f"{value:.0f}" if size >= 10**digits else f"{value:.{digits}g}"
+    return f"{Decimal(rounded):,f}"
+
+
+def as_given(value: float) -> str:
+    """An input, or a value to be typed in again: all its digits, but no rounding noise."""
+    return figure(value, 10)
+
+
+def percent(share: float | None) -> str:
+    """A share. One that is close to none or to all keeps the digits that show it is neither."""
+    if share is None:
+        return NOT_APPLICABLE
+    if 0 < abs(share) < 1e-5:
+        return "under 0.001%" if share > 0 else "0%"
+    if 0.99 < share < 1:
+        if share > 1 - 1e-7:
+            return "over 99.9999%"
+        return figure(100 * share, 2 + math.ceil(-math.log10(1 - share))) + "%"
+    return figure(100 * share, 3 if abs(share) >= 0.1 else 2) + "%"
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def ordinal(number: int) -> str:
+    endings = {} if number % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}
+    return f"{number:,}{endings.get(number % 10, 'th')}"
+
+
+def shorten(text: str, length: int = 40) -> str:
+    """Cut out the middle, since names in a list tend to differ at one end or the other."""
+    if len(text) <= length:
+        return text
+    tail = (length - 1) // 3
+    return text[: length - 1 - tail] + "…" + text[len(text) - tail :]
+
+
+def quoted(name: str) -> str:
+    return f"“{shorten(name)}”"
+
+
+def listed(items: Sequence[str], most: int = 6) -> str:
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def saving(cost: float, other_cost: float, other: str, noise: float = 0) -> str:
+    """A sentence that sets a cost rate against another. A gap within `noise` is no saving."""
+    gap = other_cost - cost
+    if abs(gap) <= max(noise, 1e-5 * other_cost):
+        return f"It costs the same as {other}, as far as the figures can tell."
+    amount = f"{figure(abs(gap))} per time unit"
+    if other_cost > 0:
+        amount += f" ({percent(abs(gap) / other_cost)})"
+    if gap > 0:
+        return f"It saves {amount} against {other}, which costs {figure(other_cost)}."
+    return f"It costs {amount} more than {other}, which costs {figure(other_cost)}."
