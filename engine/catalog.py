@@ -98,7 +98,7 @@ def solve(scenario: Scenario, progress: Progress = ignore_progress) -> Output:
 def _refusal(size: Size, memory_mb: int) -> str | None:
     if size.refusal:
         return f"{size.refusal} {size.remedy}".strip()
-    if size.memory_mb <= memory_mb:
+    if (size.least_memory_mb or size.memory_mb) <= memory_mb:
         return None
     states = "" if size.states is None else f"has {size.states:,} states and "
     return (

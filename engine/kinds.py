@@ -41,6 +41,8 @@ class Size:
     """What would shrink it."""
     refusal: str | None = None
     """Set when it is past a limit other than memory: which, and by how much."""
+    least_memory_mb: int | None = None
+    """For a job of several cases, each of which fails alone when too large: the smallest's."""
 
 
 @dataclass(frozen=True)
