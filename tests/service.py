@@ -197,11 +197,11 @@ class Service:
 
 
 @contextmanager
-def empty_service(**settings):
+def empty_service(service_type=Service, **settings):
     """A `Service` with nothing started yet. Its logs are shown if the test fails."""
     # pytest's own folders have paths too long for a unix socket.
     with tempfile.TemporaryDirectory(prefix="maintopt-") as folder:
-        service = Service(folder, **settings)
+        service = service_type(folder, **settings)
         try:
             yield service
         finally:

@@ -34,7 +34,8 @@ local function start_attempt(token, lease_time)
       local unit = take_unit(job)
       local lease = id .. ' ' .. unit .. ' ' .. token
       call('ZADD', LEASES, digits(now + lease_time), lease)
-      write(job, {attempts = math.max(job.attempts, lost_attempts(job, unit) + 1)})
+      local attempt = math.min(lost_attempts(job, unit) + 1, MOST_LOST_ATTEMPTS)
+      write(job, {attempts = math.max(job.attempts, attempt)})
       if job.status == 'queued' then
         set_status(job, 'running')
         write(job, {started_at = digits(math.max(now, job.created_at)), message = 'Started'})

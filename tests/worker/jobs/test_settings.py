@@ -1,0 +1,63 @@
+import pytest
+
+from worker.jobs import BadSetting, Settings
+
+
+def read(**variables):
+    return Settings.from_environment({f"MAINTOPT_{k.upper()}": v for k, v in variables.items()})
+
+
+def test_unset_and_empty_variables_take_the_documented_defaults():
+    settings = read(redis_url="", api_keys=" ", max_queued="")
+    assert settings == read()
+    assert (settings.redis_url, settings.api_keys) == (None, {})
+    assert (settings.retention_days, settings.max_queued) == (30, 10_000)
+    assert (settings.job_memory_mb, settings.job_seconds) == (4096, 3600)
+    assert settings.max_body_bytes == 20 * 2**20
+
+
+def test_values_are_read():
+    settings = read(
+        retention_days="0", max_body_mb="0.5", job_memory_mb=" 1e3", api_keys="a:k1, a:k:2,b:k3,"
+    )
+    assert (settings.retention_days, settings.max_body_bytes) == (0, 2**19)
+    assert settings.job_memory_mb == 1000
+    assert settings.api_keys == {"k1": "a", "k:2": "a", "k3": "b"}
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("retention_days", "-1"),
+        ("retention_days", "nan"),
+        ("job_seconds", "0"),
+        ("job_seconds", "inf"),
+        ("job_memory_mb", "4GB"),
+        ("max_queued", "2.5"),
+        ("max_body_mb", "lots"),
+        ("api_keys", "hunter2"),
+        ("api_keys", ":hunter2"),
+        ("api_keys", "a:"),
+        ("api_keys", ","),
+        ("api_keys", "a:hunter2,b:hunter2"),
+        ("api_keys", "a:hunter2 b:other"),
+        ("redis_url", "localhost:6379"),
+        ("redis_url", "http://:hunter2@localhost"),
+        ("redis_url", "redis://:hunter2@localhost:port"),
+        ("redis_url", "redis://:hunter2@localhost/jobs"),
+        ("redis_url", "unix://"),
+    ],
+)
+def test_a_bad_value_is_refused_by_name_and_no_secret_is_quoted(name, value):
+    with pytest.raises(BadSetting, match=f"MAINTOPT_{name.upper()}") as refusal:
+        read(**{name: value})
+    assert "hunter2" not in str(refusal.value)
+
+
+def test_secrets_stay_out_of_the_repr():
+    assert "hunter2" not in repr(read(api_keys="a:hunter2", redis_url="redis://:hunter2@host"))
+
+
+def test_a_role_that_needs_redis_says_what_to_set():
+    with pytest.raises(BadSetting, match="MAINTOPT_REDIS_URL is not set"):
+        read().require_redis_url()

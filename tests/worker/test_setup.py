@@ -1,0 +1,50 @@
+"""How a worker reaches its broker, and shares the machine."""
+
+import socket
+import ssl
+
+import pytest
+from celery import Celery
+
+from tests.service import OTHER_SERVER, empty_service, server_binary
+from tests.worker.cluster import Cluster, assert_right, belt
+from worker import machine
+from worker.celery_app import broker_settings
+
+
+@pytest.mark.parametrize(
+    ("jobs", "cap", "threads"), [(1, "", 8), (3, "", 2), (9, "", 1), (1, "1", 1)]
+)
+def test_running_jobs_share_the_cores(monkeypatch, jobs, cap, threads):
+    monkeypatch.setattr(machine, "machine_cores", lambda: 8)
+    monkeypatch.setenv("NUMBA_NUM_THREADS", cap)
+    assert machine.share_of_cores(jobs) == threads
+
+
+def test_the_broker_checks_certificates_as_the_store_does():
+    celery = Celery(set_as_current=False)
+    celery.conf.update(broker_settings("rediss://me:p%40ss@[::1]:7000/2?ssl_ca_certs=/ca.pem"))
+    with celery.connection_for_read() as broker:
+        assert (broker.hostname, broker.port, broker.virtual_host) == ("::1", 7000, "2")
+        assert (broker.userid, broker.password) == ("me", "p@ss")
+        assert broker.ssl == {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_ca_certs": "/ca.pem"}
+
+
+@pytest.mark.service
+def test_a_late_server_with_a_password_and_a_database_number():
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    url = f"redis://:hunter2%3B%2F%40@127.0.0.1:{port}/3"
+    with empty_service(Cluster, redis_url=url) as cluster:
+        worker = cluster.start_rigged_worker()
+        cluster.start_api()
+        worker.await_log("does not answer")
+        assert cluster.client.get("/readyz").status_code == 503
+        options = ["--bind", "127.0.0.1", "--port", port, "--requirepass", "hunter2;/@"]
+        options += ["--dir", cluster.folder, "--save", ""]
+        cluster.start("store", [OTHER_SERVER or server_binary(), *options])
+        cluster.await_ready()
+        assert_right(cluster.solve(belt())["result"], belt())
+        late = cluster.start_worker()
+        late.await_log("appendonly off")
+        assert "hunter2" not in cluster.log
