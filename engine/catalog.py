@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from engine.errors import FieldError, SolveFailed, TooLarge, invalid, pointer
-from engine.kinds import Kind, Output, Progress, Size, ignore_progress
+from engine.kinds import Kind, Output, Progress, Size, ignore_progress, in_words
 from engine.schema import Model, Scenario
 from engine.validation import suggest, validate
 
@@ -100,8 +100,8 @@ def _refusal(size: Size, memory_mb: int) -> str | None:
         return f"{size.refusal} {size.remedy}".strip()
     if (size.least_memory_mb or size.memory_mb) <= memory_mb:
         return None
-    states = "" if size.states is None else f"has {size.states:,} states and "
+    states = "" if size.states is None else f"has {in_words(size.states)} states and "
     return (
-        f"This job {states}needs about {size.memory_mb:,} MB, and the limit is {memory_mb:,} MB "
+        f"This job {states}needs about {in_words(size.memory_mb)} MB, and the limit is {memory_mb:,} MB "
         f"(MAINTOPT_JOB_MEMORY_MB). {size.remedy}"
     ).strip()

@@ -18,3 +18,10 @@ def kernel(function: F) -> F:
         F,
         numba.njit(nogil=True, cache=True, error_model="numpy", fastmath={"contract"})(function),
     )
+
+
+def inlined(function: F) -> F:
+    """A helper of kernels, compiled into each of them."""
+    return cast(
+        F, numba.njit(forceinline=True, error_model="numpy", fastmath={"contract"})(function)
+    )

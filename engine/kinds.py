@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any, Protocol
 
 from engine.schema import Result, Scenario
@@ -26,6 +27,11 @@ def ignore_progress(fraction: float, message: str) -> None:
 def stage(progress: Progress, start: float, end: float) -> Progress:
     """A `Progress` for one stage of a job, whose 0 to 1 is the job's `start` to `end`."""
     return lambda fraction, message: progress(start + (end - start) * fraction, message)
+
+
+def in_words(number: int) -> str:
+    """A count for a message, however large."""
+    return f"{number:,}" if number < 10**15 else f"{Decimal(number):.1e}"
 
 
 @dataclass(frozen=True)

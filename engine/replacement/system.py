@@ -63,6 +63,14 @@ class System:
     def states(self) -> int:
         return math.prod(group.states for group in self.groups)
 
+    @property
+    def layers(self) -> range:
+        """The numbers of working units that have a wear of their own, from all units down.
+
+        With no unit working nothing wears, so the last layer's wear serves for that too.
+        """
+        return range(self.units, 0 if self.load_sharing else self.units - 1, -1)
+
     def exposure(self, working: int) -> float:
         """The time's worth of rated wear that a period brings while `working` units run."""
         load = (max(working, 1) / self.scenario.rated_at_working) ** -self.load_sharing

@@ -54,8 +54,8 @@ class Unit:
         if isinstance(degradation, MarkovChain):
             given = np.array(degradation.matrix)
             return given / given.sum(axis=1, keepdims=True)
-        exactly, more_than = self._gains(exposure)
         size = self.failed
+        exactly, more_than = self._gains(exposure, size)
         matrix = np.zeros((size + 1, size + 1))
         for level in range(size):
             matrix[level, level:size] = exactly[: size - level]
@@ -63,9 +63,16 @@ class Unit:
         matrix[size, size] = 1
         return matrix
 
-    def _gains(self, exposure: float) -> tuple[Array, Array]:
-        """P(exactly j steps) and P(more than j steps), for j below `failed`."""
-        degradation, size = self.component.degradation, self.failed
+    def least_stay(self, exposure: float) -> float:
+        """The least chance, over the levels, that a period leaves the level as it is."""
+        degradation = self.component.degradation
+        if isinstance(degradation, MarkovChain):
+            return min(row[grade] / math.fsum(row) for grade, row in enumerate(degradation.matrix))
+        return float(self._gains(exposure, 1)[0][0])
+
+    def _gains(self, exposure: float, size: int) -> tuple[Array, Array]:
+        """P(exactly j steps) and P(more than j steps), for j below `size`."""
+        degradation = self.component.degradation
         if isinstance(degradation, Increments):
             given = np.zeros(max(len(degradation.probabilities), size + 1))
             given[: len(degradation.probabilities)] = degradation.probabilities

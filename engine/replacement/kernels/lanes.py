@@ -1,0 +1,110 @@
+"""`WIDTH` floats that are added and multiplied as one, in the processor's vector registers.
+
+numba does not keep a sum in vector registers across a loop whose length is known only at run
+time, which is the whole of a small matrix product. With this type the kernels say so themselves,
+and LLVM maps it to whatever vectors the processor has. The functions exist only in compiled code.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba.core import types
+from numba.extending import intrinsic, models, overload, register_model
+
+WIDTH = 32
+
+_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_LANE = ir.IntType(32)
+
+
+class _Lanes(types.Type):
+    def __init__(self) -> None:
+        super().__init__("Lanes")
+
+
+_lanes = _Lanes()
+
+
+@register_model(_Lanes)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, _VECTOR)
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> tuple[Any, Any]:
+    """Of array[index], the first two arguments, with the vector type of the array's floats."""
+    array = signature.args[0]
+    data = context.make_array(array)(context, builder, arguments[0]).data
+    vector = ir.VectorType(context.get_data_type(array.dtype), WIDTH)
+    return builder.bitcast(builder.gep(data, [arguments[1]]), vector.as_pointer()), vector
+
+
+def _as_lanes(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    if kind == _lanes:
+        return value
+    number = context.cast(builder, value, kind, types.float64)
+    first = builder.insert_element(ir.Constant(_VECTOR, None), number, ir.Constant(_LANE, 0))
+    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(_LANE, WIDTH), None))
+
+
+@intrinsic
+def load(_: Any, array: Any, index: Any) -> Any:
+    """array[index : index + WIDTH], unchecked."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address, vector = _address(context, builder, signature, arguments)
+        value = builder.load(address, align=4, typ=vector)
+        return value if vector == _VECTOR else builder.fpext(value, _VECTOR)
+
+    return _lanes(array, types.intp), build
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, value: Any) -> Any:
+    """array[index : index + WIDTH] = value, unchecked. A number fills every lane."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        address, vector = _address(context, builder, signature, arguments)
+        lanes = _as_lanes(context, builder, signature.args[2], arguments[2])
+        builder.store(lanes if vector == _VECTOR else builder.fptrunc(lanes, vector), address, 4)
+
+    return types.void(array, types.intp, value), build
+
+
+def _define(function: Any, instruction: Callable[[Any, Any, Any], Any]) -> None:
+    """Make `function` work lane by lane, on two Lanes or on Lanes and a number."""
+
+    @intrinsic
+    def apply(_: Any, left: Any, right: Any) -> Any:
+        def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            pairs = zip(signature.args, arguments, strict=True)
+            return instruction(builder, *(_as_lanes(context, builder, *pair) for pair in pairs))
+
+        return _lanes(left, right), build
+
+    def implementation(left: Any, right: Any) -> Any:
+        return apply(left, right)
+
+    @overload(function)
+    def _(left: Any, right: Any) -> Any:
+        return implementation if _lanes in (left, right) else None
+
+
+def lesser(left: Any, right: Any) -> Any:
+    """The lane-by-lane minimum."""
+    raise NotImplementedError("exists only in compiled code")
+
+
+def greater(left: Any, right: Any) -> Any:
+    """The lane-by-lane maximum."""
+    raise NotImplementedError("exists only in compiled code")
+
+
+_FUSED = ("contract",)
+_define(operator.add, lambda builder, a, b: builder.fadd(a, b, flags=_FUSED))
+_define(operator.sub, lambda builder, a, b: builder.fsub(a, b, flags=_FUSED))
+_define(operator.mul, lambda builder, a, b: builder.fmul(a, b, flags=_FUSED))
+_define(lesser, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+_define(greater, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))

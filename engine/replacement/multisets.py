@@ -1,0 +1,39 @@
+"""Numbers the states of identical units, which differ only in how many are at each level.
+
+Ascending levels x_1..x_n have the rank Σ C(x_i + i - 1, i). All new is 0, all failed is last,
+wear raises the rank, and for one unit the rank is its level.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Indices = NDArray[np.int64]
+
+
+@lru_cache(maxsize=64)
+def _terms(count: int, failed: int) -> Indices:
+    """terms[i, x] = C(x + i, i + 1), the share of the rank of unit i at level x."""
+    terms = np.empty((count, failed + 1), dtype=np.int64)
+    terms[0] = np.arange(failed + 1)
+    for i in range(1, count):
+        terms[i] = np.cumsum(terms[i - 1])
+    return terms
+
+
+def rank(levels: ArrayLike) -> Indices:
+    """The rank of each row of ascending levels."""
+    levels = np.asarray(levels)
+    count = levels.shape[-1]
+    return _terms(count, int(levels.max(initial=0)))[np.arange(count), levels].sum(axis=-1)
+
+
+def unrank(index: ArrayLike, count: int, failed: int) -> Indices:
+    """The ascending levels of each rank, along a new last axis."""
+    rest = np.array(index, dtype=np.int64)
+    levels = np.empty((*rest.shape, count), dtype=np.int64)
+    for i, terms in reversed(list(enumerate(_terms(count, failed)))):
+        levels[..., i] = np.searchsorted(terms, rest, side="right") - 1
+        rest -= terms[levels[..., i]]
+    return levels
