@@ -20,7 +20,6 @@ from engine.schema import SMALLEST, Model, Number, ResultWarning, Scenario
 LifetimeFamily = Literal["weibull", "gamma", "lognormal", "exponential"]
 DegradationFamily = Literal["gamma_process", "wiener", "power_law", "poisson"]
 LIFETIME_FAMILIES: tuple[LifetimeFamily, ...] = get_args(LifetimeFamily)
-DEGRADATION_FAMILIES: tuple[DegradationFamily, ...] = get_args(DegradationFamily)
 
 _Text = Annotated[str, Strict(), Field(max_length=2000)]
 _ROWS = Field(min_length=1, max_length=MAX_ROWS, fail_fast=True)
@@ -34,9 +33,9 @@ class FileSource(Model):
     """The header of the column that was read as each field, such as `{"time": "Hours"}`."""
     sheet: _Text | None = None
     """The worksheet, for a workbook."""
-    notes: Annotated[list[_Text], Field(max_length=50)] = []
+    notes: Annotated[list[_Text], Field(max_length=50)] = Field(default_factory=list)
     """What else was decided: the meaning of each status, the order of dates, the unit of ages."""
-    warnings: Annotated[list[ResultWarning], Field(max_length=50)] = []
+    warnings: Annotated[list[ResultWarning], Field(max_length=50)] = Field(default_factory=list)
     """Rows left out and assumptions to check. The result's `warnings` repeat them."""
 
 
@@ -59,7 +58,7 @@ class LifetimeFitScenario(Scenario):
     """The kind of job."""
     records: Annotated[list[LifetimeRecord], _ROWS]
     """Every unit observed, failed or not. Leaving out the survivors makes lives look short."""
-    families: Annotated[list[LifetimeFamily], _FAMILIES] = list(LIFETIME_FAMILIES)
+    families: Annotated[list[LifetimeFamily], _FAMILIES] = Field(default=list(LIFETIME_FAMILIES))
     """The distributions to fit."""
     source: FileSource | None = None
     """Filled in when the records come from an uploaded file. It has no effect on the fit."""

@@ -1,0 +1,192 @@
+"""Maximum likelihood in one or two parameters, with likelihood-ratio intervals.
+
+Every search is along one line and inside a bracket, so it either encloses a maximum or runs into a
+limit and says so. Two parameters are searched one inside the other: a log-spread, and for each
+spread a log-scale. Where the likelihood underflows, raising either of them leads out.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
+
+from scipy import optimize, special
+
+Curve = Callable[[float], float]
+Limits = tuple[float, float]
+Ends = tuple[float | None, float | None]
+
+# The logarithms of numbers that floating point still holds after a change of unit.
+LOG_LIMITS: Limits = (-600.0, 600.0)
+Z_95 = float(special.ndtri(0.975))
+_IMPOSSIBLE = -1e100
+# A maximum that stands out by less than this is rounding noise on a plateau.
+_PROMINENCE = 1e-6
+
+
+class NoFit(Exception):
+    """This family has no estimate that can be vouched for. The message gives the cause."""
+
+
+class NoSpread(NoFit):
+    """The likelihood keeps rising as the spread shrinks to nothing."""
+
+
+class Peak(NamedTuple):
+    at: float
+    value: float
+
+
+def _guarded(curve: Curve) -> Curve:
+    def value(x: float) -> float:
+        y = curve(x)
+        return y if _IMPOSSIBLE < y < math.inf else _IMPOSSIBLE
+
+    return cache(value)
+
+
+def climb(curve: Curve, start: float, step: float, limits: Limits, precision: float = 1e-6) -> Peak:
+    """The maximum uphill of `start`, to `precision` × `step`, or else the limit reached."""
+    curve = _guarded(curve)
+    low, high = limits
+    behind = min(max(start, low), high - step)
+    best, stride = behind + step, step
+    if curve(best) < curve(behind):
+        behind, best, stride = best, behind, -step
+    while True:
+        ahead = min(max(best + stride, low), high)
+        if ahead == best:
+            return Peak(best, curve(best))
+        if curve(ahead) < curve(best):
+            break
+        behind, best, stride = best, ahead, 2 * stride
+    # Brent's tolerance is relative, so his variable is placed far from 0.
+    origin = 1000.0
+    known = {origin + (x - best) / step: x for x in (behind, best, ahead)}
+
+    def depth(u: float) -> float:
+        return -curve(known.get(u, best + (u - origin) * step))
+
+    if curve(behind) == curve(best):
+        bounds = min(known), max(known)
+        found = optimize.minimize_scalar(depth, bounds=bounds, options={"xatol": precision})
+    else:
+        found = optimize.minimize_scalar(depth, bracket=sorted(known), tol=precision / origin)
+    if not found.success:
+        raise NoFit("the search for the best parameters did not converge")
+    return Peak(best + (float(found.x) - origin) * step, -float(found.fun))
+
+
+def _polish(curve: Curve, x: float, width: float) -> float:
+    """One Newton step. Values alone place a maximum to half of their digits; slopes do better."""
+    h = width / 100
+    far_left, left, middle, right, far_right = (curve(x + k * h) for k in range(-2, 3))
+    slope = (8 * (right - left) - (far_right - far_left)) / 12
+    bend = 2 * middle - left - right
+    return x + h * slope / bend if abs(slope) < bend / 10 else x
+
+
+def interval(curve: Curve, peak: Peak, step: float, limits: Limits) -> Ends:
+    """Where a log-likelihood has fallen far enough for 95%, on either side; None if it does not."""
+    curve = _guarded(curve)
+
+    def excess(x: float) -> float:
+        return math.sqrt(2 * max(peak.value - curve(x), 0)) - Z_95
+
+    def end(stride: float, limit: float) -> float | None:
+        inside = peak.at
+        while inside != limit:
+            outside = limit if abs(stride) >= abs(limit - inside) else inside + stride
+            if excess(outside) > 0:
+                if excess(inside) > 0:
+                    raise NoFit("its likelihood is lost in rounding")
+                return optimize.brentq(excess, inside, outside, xtol=1e-6 * step, maxiter=500)
+            inside, stride = outside, 2 * stride
+        return None
+
+    return end(-step, limits[0]), end(step, limits[1])
+
+
+def transformed(ends: Ends, function: Curve, falling: bool = False) -> list[float | None]:
+    """An interval in the parameter that the user knows."""
+    values = [None if end is None else function(end) for end in ends]
+    return values[::-1] if falling else values
+
+
+def rate_interval(events: float, exposure: float) -> list[float | None]:
+    """The interval of a constant rate, from a count of events in a total time."""
+    ends = interval(
+        lambda u: events * (u - math.expm1(u)), Peak(0, 0), 2 / math.sqrt(events), LOG_LIMITS
+    )
+    return transformed(ends, lambda u: events / exposure * math.exp(u))
+
+
+class Maximum:
+    """The maximum of `log_likelihood(spread, scale)`, both in logarithms, or `NoFit`.
+
+    `width(spread)` is the change of log-scale that the distribution notices.
+    """
+
+    def __init__(
+        self,
+        log_likelihood: Callable[[float, float], float],
+        spread_limits: Limits,
+        width: Curve,
+        start: tuple[float, float] = (0.0, 0.0),
+    ) -> None:
+        self._log_likelihood, self._limits, self._width = log_likelihood, spread_limits, width
+        self._latest_spread, self._latest_scale = start
+        spread, value = climb(self._at_spread, start[0], 0.5, spread_limits, precision=1e-4)
+        scale = self._latest_scale
+        narrower = self._at_spread(spread - 0.5)
+        if spread == spread_limits[0] or narrower > value - _PROMINENCE:
+            raise NoSpread("the values are too nearly equal to show a spread")
+        self._latest_scale = scale
+        if spread == spread_limits[1] or self._at_spread(spread + 0.5) > value - _PROMINENCE:
+            raise NoFit("its likelihood keeps rising as the spread grows, so it has no best fit")
+        self._latest_scale = scale
+        self.spread = _polish(self._at_spread, spread, 1)
+        self._at_spread(self.spread)
+        if self._latest_scale in LOG_LIMITS:
+            raise NoFit("its likelihood keeps rising with an extreme scale, so it has no best fit")
+        self.scale = _polish(
+            lambda scale: log_likelihood(self.spread, scale), self._latest_scale, width(self.spread)
+        )
+        self.value = log_likelihood(self.spread, self.scale)
+
+    def _at_spread(self, spread: float) -> float:
+        self._latest_scale, value = climb(
+            lambda scale: self._log_likelihood(spread, scale),
+            self._latest_scale,
+            self._width(spread) / 2,
+            LOG_LIMITS,
+        )
+        return value
+
+    @property
+    def _wide_limits(self) -> Limits:
+        # An interval may reach past the values that a scenario accepts.
+        return self._limits[0] - 3, self._limits[1] + 3
+
+    def _at_scale(self, scale: float) -> float:
+        self._latest_spread, value = climb(
+            lambda spread: self._log_likelihood(spread, scale),
+            self._latest_spread,
+            0.25,
+            self._wide_limits,
+        )
+        return value
+
+    def intervals(self, events: float) -> tuple[Ends, Ends]:
+        """Those of the log-spread and the log-scale. `events` only sizes the first step."""
+        self._latest_spread, self._latest_scale = self.spread, self.scale
+        step = 2 / math.sqrt(events)
+        return (
+            interval(self._at_spread, Peak(self.spread, self.value), step, self._wide_limits),
+            interval(
+                self._at_scale,
+                Peak(self.scale, self.value),
+                step * self._width(self.spread),
+                LOG_LIMITS,
+            ),
+        )
