@@ -112,8 +112,10 @@ def fit_degradation(scenario: DegradationFitScenario, progress: Progress) -> Deg
             "The levels rise by no more than their rounding: give the wear since new, in a "
             "smaller unit."
         )
-    families = scenario.families or [name for name in _FITTERS if name != "poisson" or wear.whole]
-    fits, left_out = rank(families, lambda name, pulse: _FITTERS[name](wear, pulse), progress)
+    suitable = [name for name in _FITTERS if name != "poisson" or wear.whole]
+    fits, left_out = rank(
+        scenario.families or suitable, lambda name, pulse: _FITTERS[name](wear, pulse), progress
+    )
     fitted: set[str] = {fit.degradation.type for fit in fits}
     cautions = (
         *_about_readings(wear, fitted),

@@ -1,6 +1,7 @@
 """Fits each family in turn, and ranks those that can be fitted."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -28,10 +29,7 @@ def rank(
     names = list(dict.fromkeys(families))
     fits, faults = [], []
     for done, name in enumerate(names):
-
-        def pulse(done: int = done, name: str = name) -> None:
-            progress(done / len(names), f"Fitting {name}")
-
+        pulse = partial(progress, done / len(names), f"Fitting {name}")
         pulse()
         try:
             # The search tries parameters at which densities overflow, and counts them impossible.

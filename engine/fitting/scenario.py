@@ -119,7 +119,7 @@ class DegradationFitScenario(Scenario):
             (paths.position[_vanishing(paths.time)], _VANISHING),
             (
                 paths.position[clash],
-                "this unit already has another level at this time: keep one reading or their "
+                "occurs twice for this unit, with different levels: keep one reading or their "
                 "mean, and give a renewed unit a new name",
             ),
         ):

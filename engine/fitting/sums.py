@@ -3,12 +3,18 @@
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.distributions import Array
 
 _BINS = 128
 _NODES = np.cos(np.pi * (np.arange(6) + 0.5) / 6)
 _MOST_POINTS = 2 * _BINS * _NODES.size
+
+
+def totals(groups: NDArray[np.intp], values: Array) -> Array:
+    """The sum of the values in each group. Groups are numbered from 0."""
+    return np.bincount(groups, values).astype(np.float64, copy=False)
 
 
 class Weighted(NamedTuple):
@@ -20,7 +26,7 @@ class Weighted(NamedTuple):
     @classmethod
     def tally(cls, points: Array, weights: Array) -> Self:
         distinct, which = np.unique(points, return_inverse=True)
-        return cls(distinct, np.bincount(which, weights, distinct.size))
+        return cls(distinct, totals(which, weights))
 
     def condensed(self) -> "Weighted":
         """Fewer points that give the same sum of any smooth function.
@@ -46,4 +52,4 @@ def pooled(keys: tuple[Array, Array], *values: Array) -> tuple[Array, ...]:
     """The size of each group of equal keys, then each of `values` averaged over the group."""
     group = np.unique(keys[0] + 1j * keys[1], return_inverse=True)[1]
     sizes = np.bincount(group).astype(np.float64)
-    return sizes, *(np.bincount(group, value) / sizes for value in values)
+    return sizes, *(totals(group, value) / sizes for value in values)

@@ -4,6 +4,7 @@ import numpy as np
 
 from engine.distributions import Array
 from engine.fitting.records import Lifetimes
+from engine.fitting.sums import totals
 
 
 def _count_from(ages: Array, counts: Array, at: Array) -> Array:
@@ -21,7 +22,7 @@ def product_limit(lives: Lifetimes) -> tuple[Array, Array]:
     the earliest entry.
     """
     ages, which = np.unique(lives.time[lives.failed], return_inverse=True)
-    failures = np.bincount(which, lives.count[lives.failed])
+    failures = totals(which, lives.count[lives.failed])
     not_yet_gone = _count_from(lives.time, lives.count, ages)
     not_yet_entered = _count_from(lives.entry, lives.count, ages)
     return ages, np.cumprod(1 - failures / (not_yet_gone - not_yet_entered))

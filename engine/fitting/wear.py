@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.distributions import Array
 from engine.fitting.records import Mask, Paths
+from engine.fitting.sums import totals
 
 # Gains below this share of the levels are the rounding of floating point.
 _NOISE = 1e-14
@@ -96,4 +97,4 @@ class Wear:
 
     def per_unit(self, values: Array) -> Array:
         """The sum over each unit of a value for each reading."""
-        return np.bincount(self.paths.unit, values)
+        return totals(self.paths.unit, values)

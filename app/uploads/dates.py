@@ -1,0 +1,178 @@
+"""Reads dates as days on a spreadsheet's own scale, so that serial numbers need no conversion."""
+
+import math
+import re
+from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+
+from app.uploads.cells import Cell, Column, folded
+from app.uploads.errors import quoted
+from app.uploads.table import Table
+from engine.distributions import Array
+from engine.errors import invalid
+
+DAYS_IN = {"hours": 1 / 24, "days": 1, "weeks": 7, "months": 365.25 / 12, "years": 365.25}
+
+_DAY_ZERO = datetime(1899, 12, 30)
+# From 1927 to 2119: a smaller or larger number among dates is a slip, or a year by itself.
+_SERIALS = (10_000, 80_000)
+_MONTHS = (
+    "jan ene", "feb fev", "mar mrz maa mrt", "apr avr abr", "may mai mei", "jun juin", "jul juil",
+    "aug aou ago", "sep", "oct okt", "nov", "dec dez dic",
+)  # fmt: skip
+_CLOCK = re.compile(
+    r"[ t,]+(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)? ?(?:z|utc|([-+])(\d\d):?(\d\d)?)?$"
+)
+_PART = r"(\d{1,4}|[a-z]{3,10})(?:st|nd|rd|th)?"
+_CALENDAR = re.compile(rf"{_PART}([-/., 年]+){_PART}[-/., 月]+{_PART}[.日]?", re.ASCII)
+_ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d:\d\d)?", re.ASCII)
+_ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_ANY_ORDER = "any"
+
+
+def _month(part: str) -> int:
+    if part.isdigit():
+        return int(part)
+    named = (i for i, names in enumerate(_MONTHS, 1) if part.startswith(tuple(names.split())))
+    return next(named, 0)
+
+
+def _days(parts: Sequence[str], order: str) -> float | None:
+    day, month, year = (parts[order.index(letter)] for letter in "dmy")
+    if not (day.isdigit() and year.isdigit()) or len(day) > 2 or len(year) not in (2, 4):
+        return None
+    number = int(year)
+    if len(year) == 2:
+        number += 2000 if 2000 + number <= datetime.now(UTC).year + 1 else 1900
+    try:
+        return (datetime(number, _month(month), int(day)) - _DAY_ZERO).days
+    except ValueError:
+        return None
+
+
+def _split_clock(text: str) -> tuple[str, float]:
+    """The date without its time of day, and that time in days."""
+    clock = _CLOCK.search(text)
+    if not clock:
+        return text, 0
+    hour, minute, second, half, sign, zone_hours, zone_minutes = clock.groups("")
+    if int(hour) > 24 or int(minute) > 59:
+        return text, 0
+    hours = int(hour) % 12 + 12 * (half == "pm") if half else int(hour)
+    minutes = 60 * hours + int(minute) + float(second.replace(",", ".") or 0) / 60
+    if sign:
+        minutes -= int(sign + "1") * (60 * int(zone_hours) + int(zone_minutes or 0))
+    return text[: clock.start()], minutes / 1440
+
+
+def readings_of(cell: Cell) -> dict[str, float]:
+    """The day that a written date stands for, under each order in which it is a date."""
+    if isinstance(cell, str) and _ISO.fullmatch(cell):
+        try:
+            return {_ANY_ORDER: (datetime.fromisoformat(cell) - _DAY_ZERO) / timedelta(1)}
+        except ValueError:
+            return {}
+    text, clock = _split_clock(folded(cell)[:60])
+    if re.fullmatch(r"(19|20)\d{6}", text, re.ASCII):
+        text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
+    calendar = _CALENDAR.fullmatch(text)
+    if not calendar:
+        return {}
+    first, separator, *rest = calendar.groups()
+    parts = first, *rest
+    found = {o: day + clock for o in _ORDER_NAMES if (day := _days(parts, o)) is not None}
+    if not all(part.isdigit() for part in parts) or len(first) == 4:
+        return {_ANY_ORDER: next(iter(found.values()))} if found else {}
+    if separator != "-" and "ymd" in found:
+        # 19/03/04 is hardly ever year first: that order counts only if it is asked for.
+        found["ymd?"] = found.pop("ymd")
+    return found
+
+
+def is_date(cell: Cell) -> bool:
+    """Whether the cell is written as a date, and not as a number."""
+    return isinstance(cell, str) and not cell.strip().isdigit() and bool(readings_of(cell))
+
+
+def _serial(cell: Cell) -> float | None:
+    text = folded(cell)
+    if re.fullmatch(r"\d{5}([.,]\d+)?", text, re.ASCII):
+        day = float(text.replace(",", "."))
+        return day if _SERIALS[0] <= day <= _SERIALS[1] else None
+    return None
+
+
+def is_date_or_serial(cell: Cell) -> bool:
+    return bool(readings_of(cell)) or _serial(cell) is not None
+
+
+def _settle_order(table: Table, unsure: list[tuple[Column, Cell, dict[str, float]]]) -> str:
+    """The one order in which all the dates can be read, or in which they mean the same."""
+    if table.options.date_order:
+        return table.options.date_order
+    orders = list(_ORDER_NAMES)
+    for column, cell, found in unsure:
+        possible = [order for order in orders if order in found]
+        if not possible:
+            raise column.fault_at(
+                cell,
+                "has its day and month in another order than the dates before it. Write all "
+                "dates one way, or state the order with date_order=dmy, mdy or ymd",
+            )
+        orders = possible
+    for column, cell, found in unsure:
+        if len({found[order] for order in orders}) > 1:
+            choices = " or ".join(f"date_order={o} for {_ORDER_NAMES[o]}" for o in orders)
+            raise column.fault_at(cell, f"is ambiguous, and no date settles it. Set {choices}")
+    return orders[0]
+
+
+def read_dates(table: Table, columns: list[Column]) -> list[Array]:
+    """Each column in days, with NaN for an empty cell. All share one order of day and month."""
+    days: dict[Cell, float] = {}
+    unsure = []
+    for column in columns:
+        for cell in dict.fromkeys(column.cells):
+            found = readings_of(cell)
+            if _ANY_ORDER in found:
+                days[cell] = found[_ANY_ORDER]
+            elif found:
+                unsure.append((column, cell, found))
+            elif (serial := _serial(cell)) is not None:
+                days[cell] = serial
+            elif not folded(cell):
+                days[cell] = math.nan
+            else:
+                raise column.fault_at(cell, "is not a date. Write it as YYYY-MM-DD")
+    if unsure:
+        order = _settle_order(table, unsure)
+        table.log.note(f"Dates were read {_ORDER_NAMES[order]}.")
+        for column, cell, found in unsure:
+            day = found.get(order, found.get(order + "?"))
+            if day is None:
+                raise column.fault_at(cell, f"is not a date under date_order={order}")
+            days[cell] = day
+    return [np.fromiter(map(days.__getitem__, column.cells), np.float64) for column in columns]
+
+
+def stated_date(parameter: str, text: str, order: str | None) -> float:
+    """A date that is given as a parameter, in days."""
+    found = readings_of(text)
+    found.pop("ymd?", None)
+    if order in found:
+        return found[order]
+    if len(set(found.values())) != 1:
+        raise invalid(f"{parameter}={quoted(text)} is not a clear date. Write it as YYYY-MM-DD.")
+    return next(iter(found.values()))
+
+
+def require_filled(column: Column, values: Array) -> None:
+    if np.isnan(values).any():
+        raise column.fault(int(np.isnan(values).argmax()), "is empty. Fill it in or remove the row")
+
+
+def in_time_unit(table: Table, days: Array) -> Array:
+    # Whole milliseconds, so that an age does not depend on how its two dates were written.
+    return np.round(days * 86_400_000) / 86_400_000 / DAYS_IN[table.options.time_unit]

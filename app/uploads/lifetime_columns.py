@@ -1,0 +1,187 @@
+"""Decides which columns of a lifetime file hold ages, dates, statuses and counts."""
+
+from app.uploads.cells import folded, is_figure, text_of
+from app.uploads.dates import is_date, is_date_or_serial
+from app.uploads.errors import quoted
+from app.uploads.headers import (
+    FAILURE_WORDS,
+    IDENTIFIER,
+    NOT_STATUS,
+    SUSPENSION_WORDS,
+    key,
+    names,
+    words,
+)
+from app.uploads.numbers import is_number
+from app.uploads.options import LifetimeOptions
+from app.uploads.status import is_flag, said_by_word, yes_means_failed
+from app.uploads.table import Table
+from engine.errors import invalid
+
+# With numbers below them these may be ages at entry and exit, or readings of a meter.
+_VAGUE_STARTS = names("start from begin starttime tstart")
+_LIKELY_COUNTS = names("n units items")
+_POSSIBLE_COUNTS = _LIKELY_COUNTS | names("number num weight weights wt amount")
+
+
+def _choose_dates(table: Table, options: LifetimeOptions) -> None:
+    def dated(index: int) -> bool:
+        return table.mostly(index, is_date)
+
+    def figures(index: int) -> bool:
+        return not table.samples[index] or any(map(is_figure, table.samples[index]))
+
+    if not table.offer("start", table.matching("start", dated)):
+        table.offer("start", table.matching("start", lambda i: table.mostly(i, is_figure)))
+    if "start" not in table.chosen:
+        return
+    if not options.observed_until:
+        table.offer("observed_until", table.matching("observed_until", dated))
+    # "Failed" over dates is the date of the failure.
+    ends = table.matching("end", figures) + table.matching("failed", dated)
+    ends = ends or [i for i in table.free() if dated(i) and FAILURE_WORDS & {*words(table.name(i))}]
+    if not table.offer("end", list(dict.fromkeys(ends))):
+        raise table.missing("end", "removal dates", ", or name a column of ages with time=COLUMN")
+    start = table.chosen["start"]
+    if not options.start and key(table.name(start)) in _VAGUE_STARTS and not dated(start):
+        first, last = quoted(table.name(start)), quoted(table.name(table.chosen["end"]))
+        raise invalid(
+            f"Columns {first} and {last} hold numbers. If these are ages, set entry={first} and "
+            f"time={last}. If a life is their difference, set start={first} and end={last}."
+        )
+
+
+def _choose_ages(table: Table, options: LifetimeOptions) -> None:
+    def numeric(index: int) -> bool:
+        return not table.mostly(index, is_date) and any(map(is_number, table.samples[index]))
+
+    if options.time and (options.start or options.end):
+        raise invalid("Give either time, for ages, or start and end, for dates; not both.")
+    table.offer("entry", table.matching("entry", numeric))
+    wants_dates = options.start or options.end or options.observed_until or options.observed_from
+    if not wants_dates:
+        table.offer("time", table.matching("time", numeric))
+    if "time" not in table.chosen:
+        _choose_dates(table, options)
+        if wants_dates and "start" not in table.chosen:
+            raise table.missing("start", "installation dates")
+    elif options.observed_until or options.observed_from:
+        raise invalid("observed_until and observed_from need dates: give start and end, not time.")
+    elif table.is_open("entry"):
+        for index in table.free():
+            vague = key(table.name(index)) in _VAGUE_STARTS
+            if vague and numeric(index) and not table.mostly(index, is_date_or_serial):
+                name = quoted(table.name(index))
+                raise invalid(
+                    f"Column {name} may hold the ages at which observation began. If so, set "
+                    f"entry={name}; if not, entry=none."
+                )
+
+
+def _guess_ages(table: Table) -> None:
+    """Take the only column of numbers that nothing else explains."""
+    spare = [
+        index
+        for index in table.free()
+        if table.mostly(index, is_number) and not all(map(is_flag, table.samples[index]))
+        if not IDENTIFIER.match(table.headers[index])
+        if key(table.headers[index]) not in _POSSIBLE_COUNTS
+    ]
+    if len(spare) != 1 or table.matching("time", lambda index: not table.samples[index]):
+        raise table.missing("time", "ages", ", or name the dates with start=COLUMN and end=COLUMN")
+    table.offer("time", spare)
+    table.log.warn(
+        "column_assumed",
+        f"{quoted(table.name(spare[0]))} was read as the ages, being the only column of numbers "
+        "left. If that is wrong, set time=COLUMN.",
+    )
+
+
+def _choose_tallies(table: Table) -> None:
+    """A life table: one column counts the failures at each age, another the suspensions."""
+
+    def counting(vocabulary: frozenset[str]) -> list[int]:
+        return [
+            index
+            for index in table.free()
+            if vocabulary & (found := set(words(table.name(index)))) and not NOT_STATUS & found
+            if table.mostly(index, is_number)
+        ]
+
+    failures, suspensions = counting(FAILURE_WORDS), counting(SUSPENSION_WORDS)
+    if len(failures) == len(suspensions) == 1 and failures != suspensions:
+        table.offer("failures", failures)
+        table.offer("suspensions", suspensions)
+        table.declined.add("failed")
+
+
+def _choose_status(table: Table) -> None:
+    def worded(index: int) -> bool:
+        sample = set(table.samples[index])
+        return bool(sample) and all(said_by_word(cell) is not None for cell in sample)
+
+    def clear(index: int) -> bool:
+        says = yes_means_failed(table.name(index)) is not None
+        return worded(index) or (says and table.mostly(index, is_flag))
+
+    def undated(index: int) -> bool:
+        return not table.mostly(index, is_date)
+
+    candidates = table.matching("failed", clear) or table.matching("failed", undated)
+    # Under another header, a lone S or C may as well be a size or a class.
+    telling = [
+        index
+        for index in table.free()
+        if worded(index) and any(map(said_by_word, table.samples[index]))
+    ]
+    table.offer("failed", candidates or telling)
+
+
+def _require_no_hidden_status(table: Table) -> None:
+    """Before every row is taken as a failure, make sure that no column might say otherwise."""
+    for index in table.free():
+        sample = table.samples[index]
+        values = set(map(folded, sample))
+        few = 1 < len(values) <= 3 < len(sample) and key(table.name(index)) not in _POSSIBLE_COUNTS
+        if few or all(map(is_flag, values)) or any(said_by_word(v) is not None for v in values):
+            name = quoted(table.name(index))
+            raise invalid(
+                f"No column is headed as a status, but {name} may be one. If so, set "
+                f"failed={name}, with the values that mean failed as failed_value=A,B. If every "
+                "record is a failure, set failed=none."
+            )
+
+
+def _choose_count(table: Table) -> None:
+    if table.offer("count", table.matching("count", lambda i: table.mostly(i, is_number))):
+        return
+    for index in table.free() if table.is_open("count") else []:
+        header, texts = key(table.name(index)), list(map(text_of, table.samples[index]))
+        if header not in _POSSIBLE_COUNTS or not all(t.removesuffix(".0").isdigit() for t in texts):
+            continue
+        distinct = len(set(texts)) == len(texts)
+        if distinct and len(texts) > 2 and texts == [str(i + 1) for i in range(len(texts))]:
+            continue
+        if header in _LIKELY_COUNTS and not (distinct and len(texts) > 20):
+            table.offer("count", [index])
+            return
+        name = quoted(table.name(index))
+        raise invalid(
+            f"Column {name} may hold the number of units in each row. If so, set count={name}; "
+            "if not, count=none."
+        )
+
+
+def choose_columns(table: Table, options: LifetimeOptions) -> None:
+    _choose_ages(table, options)
+    if table.is_open("failed"):
+        _choose_tallies(table)
+    if table.is_open("failed"):
+        _choose_status(table)
+    _choose_count(table)
+    if "time" not in table.chosen and "start" not in table.chosen:
+        _guess_ages(table)
+    if table.is_open("failed"):
+        _require_no_hidden_status(table)
+    if options.failed_value and "failed" not in table.chosen:
+        raise table.missing("failed", "statuses")

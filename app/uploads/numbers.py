@@ -1,0 +1,156 @@
+"""Reads a column of numbers, with either decimal mark and any separator of thousands."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+
+import numpy as np
+
+from app.uploads.cells import Cell, Column, text_of
+from app.uploads.errors import quoted
+from app.uploads.table import Table
+from engine.distributions import Array
+
+
+def _pattern(mark: str, separator: str) -> re.Pattern[str]:
+    # Groups of two are India's lakh and crore.
+    grouped = (
+        rf"[1-9]\d{{0,2}}(?:(?:[{separator}' ]\d{{3}})+|(?:{separator}\d\d)+{separator}\d{{3}})"
+    )
+    number = rf"(?:{grouped}|\d+)(?:{mark}\d*)?|{mark}\d+"
+    return re.compile(rf"[-+]?(?:{number})(?:[eE][-+]?\d+)?", re.ASCII)
+
+
+_STYLES = {"point": _pattern(r"\.", ","), "comma": _pattern(",", r"\.")}
+_TO_PLAIN = {
+    "point": str.maketrans("", "", ",' "),
+    "comma": str.maketrans(",", ".", ".' "),
+}
+_PLAIN = re.compile(r"[0-9.eE+\- \n]*")
+_TYPOGRAPHY = str.maketrans("−’", "-'")
+_WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d_]{1,12}|%)")
+
+
+def _tidy(cell: str) -> str:
+    return text_of(cell).translate(_TYPOGRAPHY)
+
+
+def _marks(text: str) -> list[str]:
+    """The decimal marks under which the text is a number."""
+    return [mark for mark, pattern in _STYLES.items() if pattern.fullmatch(text)]
+
+
+def is_number(cell: Cell) -> bool:
+    if not isinstance(cell, str):
+        return True
+    text = _tidy(cell)[:100]
+    with_unit = _WITH_UNIT.fullmatch(text)
+    return bool(_marks(with_unit[1] if with_unit else text))
+
+
+def _shown_marks(texts: Iterable[str]) -> set[str]:
+    return {marks[0] for text in texts if len(marks := _marks(text)) == 1}
+
+
+def _settle_mark(table: Table, column: Column, texts: dict[str, str]) -> str:
+    """The decimal mark: as given, as the file shows it, or as the delimiter implies."""
+    if table.options.decimal:
+        return table.options.decimal
+    doubtful = []
+    for cell, text in texts.items():
+        if "." in text or "," in text:
+            marks = _marks(text)
+            if len(marks) == 1:
+                return marks[0]
+            if marks:
+                doubtful.append(cell)
+    if not doubtful:
+        return "point"
+    # Only other measurements count: a name or a version such as 1.2 shows nothing.
+    others = (cell for i in table.chosen.values() for cell in table.samples[i])
+    shown = _shown_marks(_tidy(cell) for cell in others if isinstance(cell, str))
+    if len(shown) == 1:
+        return shown.pop()
+    return _mark_by_custom(table, column, doubtful, list(texts.values()))
+
+
+def _mark_by_custom(table: Table, column: Column, doubtful: list[str], texts: list[str]) -> str:
+    """For a column whose every mark is followed by exactly three digits."""
+    delimiter = table.layout.delimiter
+    signs = {"." if "." in cell else "," for cell in map(_tidy, doubtful)}
+    bare = any(text.isdigit() and text.strip("0") for text in texts)
+    # 950 beside 1.200 is how thousands are written; decimals would be 950.000 or 1.2.
+    like_thousands = bare and any(_tidy(cell).endswith("0") for cell in doubtful)
+    if signs == {"."} and delimiter == "," and not like_thousands:
+        return "point"
+    if signs == {","} and delimiter == "," and bare:
+        return "point"
+    usual = {(".", "\t"), (".", " "), (".", "|"), (".", None), (",", ","), (",", ";")}
+    if len(signs) == 1 and not bare and (sign := signs.pop(), delimiter) in usual:
+        mark, other = ("comma", "point") if delimiter == ";" else ("point", "comma")
+        example = _tidy(doubtful[0])
+        table.log.warn(
+            "decimal_mark_assumed",
+            f"In column {quoted(column.name)}, {quoted(example)} was read as "
+            f"{example.translate(_TO_PLAIN[mark])}. If the {sign!r} means otherwise, set "
+            f"decimal={other}.",
+        )
+        return mark
+    raise column.fault_at(
+        doubtful[0],
+        "may hold decimals or thousands. Say which mark is the decimal one with decimal=point or "
+        "decimal=comma",
+    )
+
+
+def _without_shared_unit(table: Table, column: Column, texts: dict[str, str]) -> dict[str, str]:
+    """Drop a unit such as 'h' that follows every number. Mixed units are left to be refused."""
+    figures, units = {}, set()
+    for cell, text in texts.items():
+        with_unit = _WITH_UNIT.fullmatch(text[:100])
+        if not with_unit:
+            return texts
+        figures[cell] = with_unit[1]
+        units.add(with_unit[2].casefold())
+    if len(units) != 1 or not all(isinstance(cell, str) for cell in column.cells):
+        return texts
+    table.log.note(f"Column {quoted(column.name)} is in {quoted(units.pop())}.")
+    return figures
+
+
+def _plain_numbers(table: Table, cells: list[Cell]) -> Array | None:
+    """The quick way, for a column that needs no second look."""
+    with suppress(TypeError, ValueError):
+        joined = "\n".join(cells)  # type: ignore[arg-type]
+        if _PLAIN.fullmatch(joined):
+            clear = re.search(r"\.(?!\d{3}(?!\d))|(?<!\d)0\.|\d{4}\.", joined)
+            if "." not in joined or (clear and table.options.decimal != "comma"):
+                return np.fromiter(map(float, cells), np.float64, len(cells))
+    return None
+
+
+def _typed_numbers(table: Table, column: Column, empty: float | None) -> Array:
+    texts = {cell: _tidy(cell) for cell in dict.fromkeys(column.cells) if isinstance(cell, str)}
+    values: dict[Cell, float] = {}
+    for cell in [cell for cell, text in texts.items() if not text]:
+        if empty is None:
+            raise column.fault_at(cell, "needs a number. Fill it in or remove the row")
+        values[cell] = empty
+        del texts[cell]
+    texts = _without_shared_unit(table, column, texts)
+    mark = _settle_mark(table, column, texts)
+    pattern, to_plain = _STYLES[mark], _TO_PLAIN[mark]
+    for cell, text in texts.items():
+        if not pattern.fullmatch(text):
+            kind = f" with a decimal {mark}, like the others" if _marks(text) else ""
+            raise column.fault_at(cell, f"is not a number{kind}. Correct it or remove the row")
+        values[cell] = float(text.translate(to_plain))
+    if mark == "comma":
+        table.log.note(f"Column {quoted(column.name)} was read with a decimal comma.")
+    return np.array(list(map(values.get, column.cells, column.cells)), np.float64)
+
+
+def read_numbers(table: Table, column: Column, empty: float | None = None) -> Array:
+    """The column's numbers. An empty cell is refused, unless `empty` gives its value."""
+    numbers = _plain_numbers(table, column.cells)
+    return _typed_numbers(table, column, empty) if numbers is None else numbers

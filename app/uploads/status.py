@@ -1,0 +1,129 @@
+"""Reads which records are failures."""
+
+import re
+
+import numpy as np
+
+from app.uploads.cells import Cell, Column, folded, text_of
+from app.uploads.errors import listed, quoted
+from app.uploads.headers import FAILURE_WORDS, SUSPENSION_WORDS, key, names, words
+from app.uploads.table import Table
+from engine.errors import invalid
+from engine.fitting.records import Mask
+
+_FAILED = FAILURE_WORDS | names("""
+    f fault faulty breakdown corrective uncensored notcensored exact defekt defaillant enpanne
+    fallado averia defect
+""")
+_SUSPENDED = SUSPENSION_WORDS | names("""
+    s c susp suspend censor cens rightcensored rc right survivor survive stillrunning inservice
+    stillinservice inuse inoperation operating operational active ok good healthy notfailed
+    nofailure unfailed preventive preventative planned scheduled pm runout inbetrieb lauft intakt
+    enservice censure suspendu enservicio suspendido inbedrijf
+""")
+_YES = names("1 true t yes y ja j oui si wahr vrai verdadero waar")
+_NO = names("0 false no n nein nee non falsch faux falso onwaar")
+_NEGATIONS = names("not non no un nicht")
+_LEGEND = re.compile(r"\b([01]) ?(?:[=:]|if|for|means) ?([^\W\d]+)|([^\W\d]+) ?[=:] ?([01])\b")
+
+
+def _token(cell: Cell) -> str:
+    text = folded(cell)
+    if re.fullmatch(r"[-+]?\d+([.,]\d*)?(e[-+]?\d+)?", text, re.ASCII):
+        return f"{float(text.replace(',', '.')):.15g}"
+    return "".join(words(text)) or text
+
+
+def said_by_word(cell: Cell) -> bool | None:
+    """True for a word that means failed, False for one that means suspended, else None."""
+    token = _token(cell)
+    return True if token in _FAILED else False if token in _SUSPENDED else None
+
+
+def is_flag(cell: Cell) -> bool:
+    return _token(cell) in _YES | _NO
+
+
+def yes_means_failed(header: str) -> bool | None:
+    """What the header says of 1, yes and true; None if it does not say."""
+    for legend in _LEGEND.finditer(folded(header)):
+        meaning = said_by_word(legend[2] or legend[3])
+        if meaning is not None:
+            return meaning == ((legend[1] or legend[4]) == "1")
+    found = words(header)
+    failure = not FAILURE_WORDS.isdisjoint(found)
+    suspension = not SUSPENSION_WORDS.isdisjoint(found) or key(header) == "inservice"
+    # An "event type" or a "failure code" of 1 may be any kind of event.
+    if failure == suspension or not names("type code mode class free").isdisjoint(found):
+        return None
+    return failure == _NEGATIONS.isdisjoint(found)
+
+
+def _by_given_values(column: Column, tokens: dict[Cell, str], given: str) -> dict[Cell, bool]:
+    failing = {_token(value) for value in given.split(",")}
+    if failing.isdisjoint(tokens.values()):
+        raise invalid(
+            f"failed_value={quoted(given)} is not in column {quoted(column.name)}, which holds "
+            f"{listed(list(map(text_of, tokens)))}."
+        )
+    return {cell: token in failing for cell, token in tokens.items()}
+
+
+def _meaning_of_yes(table: Table, column: Column, named: bool) -> bool:
+    meaning = yes_means_failed(column.name)
+    if meaning is None and not named:
+        raise invalid(
+            f"Column {quoted(column.name)} does not say whether 1 or yes means failed or "
+            f"suspended. If it means failed, set failed={quoted(column.name)}. Otherwise give the "
+            "value that does, such as failed_value=0."
+        )
+    if meaning is None:
+        table.log.note("If 1 or yes marks a suspension instead, set failed_value to the other.")
+    return meaning is not False
+
+
+def read_status(
+    table: Table, column: Column, given: str | None, named: bool, running: Mask | None
+) -> Mask:
+    """Whether each record is a failure. The status may be empty where `running` says it all."""
+    tokens = {cell: _token(cell) for cell in dict.fromkeys(column.cells)}
+    if given:
+        meanings = _by_given_values(column, tokens, given)
+    else:
+        meanings = {}
+        present = set(tokens.values())
+        # F is false beside T, and alone under a header that asks a question.
+        f_is_false = "t" in present or (present == {"f"} and key(column.name) == "failed")
+        flags = _YES | _NO | ({"f"} if f_is_false else set())
+        for cell, token in tokens.items():
+            if token and token not in flags:
+                said = said_by_word(cell)
+                if said is None:
+                    raise column.fault_at(
+                        cell,
+                        "is not a status that is known. Use failed and suspended, or list the "
+                        "values that mean failed as failed_value=A,B",
+                    )
+                meanings[cell] = said
+        if flagged := [cell for cell, token in tokens.items() if token in flags]:
+            yes = _meaning_of_yes(table, column, named)
+            meanings |= {cell: (tokens[cell] in _YES) == yes for cell in flagged}
+        _require_status(column, set(tokens) - set(meanings), running)
+    for meaning, label in ((True, "failed"), (False, "suspended")):
+        if values := [text_of(cell) for cell in meanings if meanings[cell] == meaning]:
+            table.log.note(f"Read as {label}: {listed(list(dict.fromkeys(values)))}.")
+    return np.fromiter((meanings.get(cell, False) for cell in column.cells), bool)
+
+
+def _require_status(column: Column, blanks: set[Cell], running: Mask | None) -> None:
+    if not blanks:
+        return
+    empty = np.fromiter((cell in blanks for cell in column.cells), bool)
+    if running is not None:
+        empty &= ~running
+    if empty.any():
+        raise column.fault(
+            int(empty.argmax()),
+            "the status is empty. Fill it in or, if only failures are marked, give their mark as "
+            "failed_value=MARK",
+        )

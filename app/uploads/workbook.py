@@ -1,0 +1,101 @@
+"""Reads the worksheets of an xlsx file as rows."""
+
+import datetime
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from app.uploads.cells import Cell, Row
+from app.uploads.errors import unreadable
+from engine.errors import MaintoptError, invalid
+
+MAX_UNPACKED_MB = 200
+# Worksheets are streamed, but the other parts are held whole, at many times their size.
+_MAX_HELD_MB = 50
+_MAX_SHEETS = 100
+_EXCEL_ROWS = 1_048_576
+_MAX_CELLS = 30_000_000
+_SAVE_AS_CSV = "Save the table alone, as CSV."
+
+# It reports each feature of a workbook that it would lose on saving, and nothing is saved here.
+warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
+
+
+def is_workbook(data: bytes) -> bool:
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise unreadable(
+            "The file is an old .xls workbook or has a password. Save it as plain xlsx or CSV."
+        )
+    return data.startswith(b"PK\x03\x04")
+
+
+@contextmanager
+def _damage_is_unreadable() -> Iterator[None]:
+    try:
+        yield
+    except (MaintoptError, MemoryError):
+        raise
+    except Exception as cause:  # The zip and XML readers raise a dozen unrelated types.
+        raise unreadable(
+            "The file is not an xlsx workbook, or is damaged. Save it again as xlsx or CSV; with "
+            "curl, send it with --data-binary."
+        ) from cause
+
+
+def _cell(value: Any) -> Cell:
+    if value is None:
+        return ""
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value)
+    if isinstance(value, datetime.timedelta):
+        return value.total_seconds() / 3600
+    return str(value)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    visible: bool
+    _sheet: Any
+
+    def rows(self) -> Iterator[Row]:
+        """The rows that hold anything."""
+        size = 0
+        with _damage_is_unreadable():
+            # Some programs write a wrong extent, and rows outside it would be lost.
+            self._sheet.reset_dimensions()
+            for number, values in enumerate(self._sheet.iter_rows(values_only=True), 1):
+                size += len(values)
+                if number > _EXCEL_ROWS or size > _MAX_CELLS:
+                    raise invalid(f"The worksheet is too large at row {number}. {_SAVE_AS_CSV}")
+                cells = list(map(_cell, values))
+                if any(cell == 0 or str(cell).strip() for cell in cells):
+                    yield number, cells
+
+
+def _require_modest_size(data: bytes) -> None:
+    # The zip reader stops at the size that each part declares, so that size can be trusted.
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        parts = archive.infolist()
+    held = [part for part in parts if "worksheets/" not in part.filename]
+    held = [part for part in held if part.filename.endswith((".xml", ".rels"))]
+    for group, limit in ((parts, MAX_UNPACKED_MB), (held, _MAX_HELD_MB)):
+        if sum(part.file_size for part in group) > limit * 2**20:
+            raise invalid(f"The workbook unpacks to more than {limit} MB. {_SAVE_AS_CSV}")
+
+
+def sheets(data: bytes) -> list[Sheet]:
+    import openpyxl
+
+    with _damage_is_unreadable():
+        _require_modest_size(data)
+        book = openpyxl.load_workbook(
+            io.BytesIO(data), read_only=True, data_only=True, keep_links=False
+        )
+    if len(book.worksheets) > _MAX_SHEETS:
+        raise invalid(f"The workbook has more than {_MAX_SHEETS} worksheets. {_SAVE_AS_CSV}")
+    return [Sheet(each.title, each.sheet_state == "visible", each) for each in book.worksheets]
