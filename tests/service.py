@@ -197,7 +197,7 @@ class Service:
 
 
 @contextmanager
-def empty_service(service_type=Service, **settings):
+def empty_service(service_type=Service, show_logs=True, **settings):
     """A `Service` with nothing started yet. Its logs are shown if the test fails."""
     # pytest's own folders have paths too long for a unix socket.
     with tempfile.TemporaryDirectory(prefix="maintopt-") as folder:
@@ -206,7 +206,7 @@ def empty_service(service_type=Service, **settings):
             yield service
         finally:
             service.close()
-            for process in service.processes:
+            for process in service.processes if show_logs else []:
                 print(f"--- {process.log_file.name}\n{process.log[-4000:]}")
 
 

@@ -1,14 +1,29 @@
-"""The cores that this machine's jobs share."""
+"""Which machine a worker is on, and how its jobs share the cores."""
 
 import hashlib
 import os
+import re
 import socket
+import uuid
 from pathlib import Path
 
 from engine.threads import machine_cores
 
 
-def machine_id() -> str:
+def new_worker_id() -> str:
+    """The start of every token of one run of a worker."""
+    return f"{_machine_id()}/{uuid.uuid4().hex[:8]}@{_host()}"
+
+
+def is_on_this_host(worker_id: str) -> bool:
+    return worker_id.endswith(f"@{_host()}")
+
+
+def _host() -> str:
+    return re.sub(r"[^\w.-]", "", socket.gethostname())
+
+
+def _machine_id() -> str:
     """The same for workers that compete for the same cores, even from separate containers."""
     boot_id = Path("/proc/sys/kernel/random/boot_id")
     machine = boot_id.read_text() if boot_id.exists() else socket.gethostname()

@@ -3,9 +3,7 @@
 import logging
 import os
 import signal
-import socket
 import time
-import uuid
 import warnings
 from contextlib import suppress
 from typing import Any
@@ -18,7 +16,7 @@ from celery.worker.consumer import Consumer
 
 from worker.celery_app import create_celery
 from worker.jobs.settings import Settings
-from worker.machine import machine_id
+from worker.machine import new_worker_id
 from worker.presence import Presence
 from worker.tasks import WORKER_VARIABLE
 from worker.warm_up import warm_up
@@ -30,7 +28,7 @@ _RECONNECT_SECONDS = 0.25
 
 def run(settings: Settings, concurrency: int) -> None:
     """Serve until a signal ends the process."""
-    worker_id = f"{machine_id()}/{uuid.uuid4().hex[:8]}@{_host()}"
+    worker_id = new_worker_id()
     os.environ[WORKER_VARIABLE] = worker_id
     presence = Presence(settings, worker_id)
     _stop_on_signals(presence)
@@ -73,10 +71,6 @@ def run(settings: Settings, concurrency: int) -> None:
         without_heartbeat=True,
         without_mingle=True,
     ).start()
-
-
-def _host() -> str:
-    return "".join(letter for letter in socket.gethostname() if letter.isalnum() or letter in "-.")
 
 
 def _stop_on_signals(presence: Presence) -> None:

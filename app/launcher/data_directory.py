@@ -1,6 +1,5 @@
 """The directory that holds the embedded server's data, and that one `serve` at a time may use."""
 
-import fcntl
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,6 +16,9 @@ def default_directory() -> Path:
 @contextmanager
 def locked(directory: Path) -> Iterator[Path]:
     """Make the directory if need be, and hold it. The lock ends with the process."""
+    # Not on Windows, where `maintopt api` imports this module all the same.
+    import fcntl
+
     try:
         directory = directory.expanduser().resolve()
         directory.mkdir(mode=0o700, parents=True, exist_ok=True)

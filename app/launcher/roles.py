@@ -63,6 +63,12 @@ def serve(host: str, port: int, data_dir: Path | None, concurrency: int | None) 
 
 
 def _prepare(role: str) -> Settings:
+    if role != "api" and sys.platform == "win32":
+        raise CannotStart(
+            "Workers and the embedded server do not run on Windows itself. Use WSL or the "
+            "container image. `maintopt solve` works here, and so does `maintopt api` with "
+            "MAINTOPT_REDIS_URL set."
+        )
     logs.configure(role)
     return Settings.from_environment()
 

@@ -3,6 +3,7 @@
 import asyncio
 import hashlib
 import json
+import logging
 import re
 import uuid
 from collections.abc import AsyncIterator
@@ -18,6 +19,8 @@ from worker.jobs.figures import Figures
 from worker.jobs.reaper import reaping
 from worker.jobs.record import JobRecord, Status, pack, unpack
 from worker.jobs.settings import Settings
+
+log = logging.getLogger("maintopt.store")
 
 NO_OWNER = ""
 """The owner of every job on a service without keys."""
@@ -81,9 +84,12 @@ class JobStore:
         packed = await asyncio.to_thread(
             lambda: pack(scenario.model_dump_json(by_alias=True).encode())
         )
-        return JobRecord.from_reply(
+        job = JobRecord.from_reply(
             await self._redis.take("create", json.dumps(fields), packed, self._settings.max_queued)
         )
+        how = "accepted" if job.id == fields["id"] else "asked for again"
+        log.info("job %s %s: %s%s", job.id, how, job.kind, owner and f", for {owner}")
+        return job
 
     async def get(self, owner: str, job_id: str) -> JobRecord:
         return JobRecord.from_reply(await self._take("get", owner, job_id))
@@ -140,10 +146,13 @@ class JobStore:
 
     async def cancel(self, owner: str, job_id: str) -> JobRecord:
         """Stop the job. One that has ended is given back as it is."""
-        return JobRecord.from_reply(await self._take("cancel", owner, job_id))
+        job = JobRecord.from_reply(await self._take("cancel", owner, job_id))
+        log.info("job %s asked to stop, and is %s", job.id, job.status)
+        return job
 
     async def delete(self, owner: str, job_id: str) -> None:
         await self._take("delete", owner, job_id)
+        log.info("job %s deleted", job_id)
 
     async def renew(self, job: JobRecord) -> JobRecord:
         """Start the job's retention time anew."""

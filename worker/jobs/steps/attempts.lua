@@ -96,10 +96,19 @@ local function attempts_step(step)
   end
 end
 
-steps.beat = attempts_step(function(job, _, lease, lease_time, fraction, text)
+-- A sweep's summary counts as one more case.
+local function sweep_fraction(job, cases_done)
+  return math.max(job.fraction, cases_done / (job.case_count + 1))
+end
+
+steps.beat = attempts_step(function(job, unit, lease, lease_time, fraction, text)
   even_when_full()
   call('ZADD', LEASES, digits(now + lease_time), lease)
-  if tonumber(job.case_count) == 0 then write(job, {fraction = fraction, message = text}) end
+  if tonumber(job.case_count) == 0 then
+    write(job, {fraction = fraction, message = text})
+  elseif unit ~= 'job' then
+    write(job, {fraction = sweep_fraction(job, call('HLEN', key(job.id, 'cases')) + fraction)})
+  end
   return attempts_on_machine(lease)
 end)
 
@@ -130,10 +139,13 @@ steps.end_case = attempts_step(function(job, unit, lease, case)
   call('HSET', key(job.id, 'cases'), unit, case)
   release(lease)
   local done, all = call('HLEN', key(job.id, 'cases')), tonumber(job.case_count)
-  write(job, {fraction = done / (all + 1), message = done .. ' of ' .. all .. ' cases done'})
+  write(job, {fraction = sweep_fraction(job, done), message = done .. ' of ' .. all .. ' cases done'})
   if done == all then
     call('ZADD', LINE, job.created_at, job.id)
     announce_work()
+  else
+    -- Behind the jobs that came while this case ran.
+    call('ZADD', LINE, 'XX', digits(unique_time()), job.id)
   end
 end)
 

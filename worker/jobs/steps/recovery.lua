@@ -6,6 +6,8 @@
 
 local WATCHERS = 'maintopt:watchers'
 local MOST_EXPIRED = 200
+-- Past this many, the job may well be what brings the service down, and its losses count.
+local MOST_EXCUSED = 10
 
 local function lose(job, unit, lease, problem)
   count('recovered any worker_lost')
@@ -46,7 +48,8 @@ local function reap_leases(watcher, lease_time, problem)
     local job = read(id)
     if not job then
       release(lease)
-    elseif since <= renewed_at then
+    elseif since <= renewed_at
+      or call('HINCRBY', key(id, 'lost'), 'excused ' .. unit, 1) > MOST_EXCUSED then
       table.insert(events, {id, unit, lose(job, unit, lease, problem)})
     else
       give_back(job, unit, lease)

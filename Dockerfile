@@ -1,0 +1,20 @@
+FROM python:3.11-slim AS build
+WORKDIR /source
+COPY pyproject.toml README.md ./
+COPY app app
+COPY engine engine
+COPY worker worker
+RUN python -m venv /opt/maintopt && /opt/maintopt/bin/pip install --no-cache-dir .
+
+FROM python:3.11-slim
+COPY --from=build /opt/maintopt /opt/maintopt
+RUN useradd --uid 10001 --create-home maintopt \
+    && install -d -o maintopt -g maintopt /data /var/cache/maintopt
+# The cache stays writable: on another model of processor the kernels are compiled once more.
+ENV PATH=/opt/maintopt/bin:$PATH \
+    NUMBA_CACHE_DIR=/var/cache/maintopt
+USER 10001
+WORKDIR /home/maintopt
+RUN ["maintopt", "compile"]
+EXPOSE 8000
+CMD ["maintopt", "serve", "--host", "0.0.0.0", "--port", "8000", "--data-dir", "/data"]
