@@ -67,9 +67,7 @@ class Canvas:
         self._texts: dict[str, str] = {}
         for axis in (self.axes.xaxis, self.axes.yaxis):
             axis.set_major_formatter(FuncFormatter(_tick))
-            axis.set_major_locator(
-                MaxNLocator(4 if axis is self.axes.xaxis else 5, steps=[1, 2, 5, 10])
-            )
+            axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
 
     def name(self, text: str, length: int = 20) -> str:
         """Users' text, shortened, as a stand-in of its width that the finished plot replaces.

@@ -81,7 +81,7 @@ def calendar(scenario: ProgramScenario, result: ProgramResult) -> Plot:
                 (down, row)
                 for row, (_, cadence) in enumerate(rows)
                 if cadence.work == work
-                for down in _due(cadence.downs, horizon)
+                for down in due_downs(cadence.downs, horizon)
             ]
             if marks:
                 size = 6.5 if horizon <= 16 else 4.5
@@ -124,7 +124,7 @@ def _calendar_rows(cadences: dict[str, _Cadence]) -> tuple[list[tuple[str, _Cade
     return rows, note
 
 
-def _due(downs: float, horizon: int) -> list[float]:
+def due_downs(downs: float, horizon: int) -> list[float]:
     """The downs with work. Beside a far slower component, marks that would overlap are dropped."""
     cycles = int((horizon + 0.499) / downs)
     return list(np.rint(np.unique(np.rint(np.linspace(1, cycles, _MOST_MARKS))) * downs))

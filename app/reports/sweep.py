@@ -49,7 +49,7 @@ def describe(sweep: SweepScenario, result: SweepResult, tables: Tables) -> Repor
         )
     return Report(
         subject="Study",
-        headline=_headline(sweep, result),
+        headline=_headline(sweep, rows, effects),
         summary=_summary(sweep, result, rows, effects),
         key_figures=key_figures,
         sections=[
@@ -94,12 +94,25 @@ def _levels(sweep: SweepScenario, case: SweepCase) -> str:
     return listed(levels, 20)
 
 
-def _headline(sweep: SweepScenario, result: SweepResult) -> str:
-    if result.cheapest is None:
+def _headline(sweep: SweepScenario, rows: list[_Row], effects: dict[str, Effects]) -> str:
+    if not rows:
         return "No case of this study could be solved"
-    if len(levels := _levels(sweep, result.cheapest)) > 70:
-        return f"Case {result.cheapest.index} is the cheapest of {result.case_count:,}"
-    return f"The cost is lowest with {levels}"
+    low, high = figure(min(rows).cost_rate), figure(max(rows).cost_rate)
+    if low == high:
+        return f"Every case that was solved costs {low} per time unit"
+    text = f"The cost runs from {low} to {high} per time unit"
+    if len(sweep.factors) == 1:
+        return f"{text} as {quoted(sweep.factors[0].name)} changes"
+    if "/cost_rate" in effects:
+        return f"{text}, and depends most on {quoted(_swings(effects['/cost_rate'])[0][0])}"
+    return text
+
+
+def _swings(effects: Effects) -> list[tuple[str, float, float]]:
+    """Each factor with the least and greatest of its means, the widest apart first."""
+    means = {name: [effect.mean or 0 for effect in found] for name, found in effects.items()}
+    swings = [(name, min(values), max(values)) for name, values in means.items()]
+    return sorted(swings, key=lambda swing: swing[1] - swing[2])
 
 
 def _summary(
@@ -108,27 +121,19 @@ def _summary(
     if result.cheapest is None:
         return ["The failed cases below say why. Correct the factors, and run the study again."]
     low, high = min(rows).cost_rate, max(rows).cost_rate
-    levels = _levels(sweep, result.cheapest)
-    cheapest = f"The cheapest case, with {levels}, costs {figure(low)} per time unit"
-    if high - low <= 1e-5 * high:
-        return [f"{cheapest}. No case that was solved costs noticeably more."]
+    if figure(low) == figure(high):
+        return ["Over these levels, no factor makes a difference to the cost."]
     text = [
-        f"{cheapest}. That saves {figure(high - low)} ({percent(1 - low / high)}) against the "
-        f"dearest, which costs {figure(high)}. Where a factor is a guess and not a choice, "
-        "that gap is a risk and not a saving."
+        f"The cheapest is case {result.cheapest.index}, with {_levels(sweep, result.cheapest)}. "
+        f"It saves {figure(high - low)} per time unit ({percent(1 - low / high)}) against the "
+        "dearest. Where a factor is a guess and not a choice, that gap is a risk and not a saving."
     ]
-    output = "/cost_rate" if "/cost_rate" in effects else next(iter(effects), "")
-    if output and len(sweep.factors) > 1:
-        means = {name: [e.mean or 0 for e in found] for name, found in effects[output].items()}
-        ranked = sorted(means, key=lambda name: min(means[name]) - max(means[name]))
-        first, last = (
-            f"from {figure(min(means[name]))} to {figure(max(means[name]))}"
-            for name in (ranked[0], ranked[-1])
-        )
-        text.append(
-            f"The {output_name(sweep, output)} depends most on {quoted(ranked[0])}, which moves "
-            f"its mean {first}, and least on {quoted(ranked[-1])}, {last}."
-        )
+    if len(sweep.factors) > 1 and "/cost_rate" in effects:
+        moves = [
+            f"by {figure(greatest - least, 3)} with {quoted(name)}"
+            for name, least, greatest in _swings(effects["/cost_rate"])
+        ]
+        text.append(f"From one level to another, the mean cost moves at most {listed(moves)}.")
     return text
 
 

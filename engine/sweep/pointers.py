@@ -85,6 +85,10 @@ def types_at(types: Sequence[Any], step: str, where: Steps) -> list[Any]:
                     found += alternatives(field.annotation)
         elif origin is dict:
             found += alternatives(arguments[1])
+        elif origin is tuple and ... not in arguments and is_index(step):
+            if int(step) >= len(arguments):
+                raise past_the_end(where, len(arguments))
+            found += alternatives(arguments[int(step)])
         elif origin in (list, tuple) and (step == WILDCARD or is_index(step)):
             found += alternatives(arguments[0])
     if found:

@@ -50,7 +50,7 @@ def sweep_size(sweep: SweepScenario) -> Size:
         largest,
         pointer="/base" + largest.pointer,
         refusal=largest.refusal if all_seen else None,
-        memory_mb=min(size.memory_mb for size in found) if all_seen else PROCESS_MEMORY_MB,
+        least_memory_mb=min(size.memory_mb for size in found) if all_seen else PROCESS_MEMORY_MB,
     )
 
 

@@ -21,6 +21,7 @@ class Target(NamedTuple):
     """Its value where a case does not spell it out."""
     in_base: bool
     """False inside an object that differs from case to case, where only the types are known."""
+    by_wildcard: bool
 
 
 def as_written(node: Any) -> Any:
@@ -61,7 +62,7 @@ class Search:
         rest = self._steps[len(where) :]
         varies = any(len(p) == len(where) and pointers.overlap(p, where) for p in self._varied)
         if not rest:
-            yield Target(where, types, node, in_base=not varies)
+            yield Target(where, types, node, not varies, WILDCARD in self._steps)
             return
         try:
             if varies or not isinstance(node, BaseModel | dict | list | tuple):
@@ -78,14 +79,16 @@ class Search:
             yield from self._walk(pointers.follow(node, (step,)), step_types, (*where, step))
 
     def _by_type(self, types: list[Any], where: Steps, varies: bool) -> Target:
+        """Inside an object that varies, or that the base leaves out and the case will make."""
+        steps = (*where, *self._steps[len(where) :])
+        by_wildcard, is_object = WILDCARD in self._steps, any(map(pointers.is_model, types))
         default = None
-        for depth in range(len(where), len(self._steps)):
-            step = self._steps[depth]
+        for depth, step in enumerate(steps[len(where) :], len(where)):
             default = _default(types, step)
-            types = pointers.types_at(types, step, self._steps[:depth])
-            if not varies and (step == WILDCARD or pointers.is_index(step)):
-                raise BadPointer(f"the base has no {pointer(*where)}: add it there first")
-        return Target(self._steps, types, default, in_base=not varies)
+            types = pointers.types_at(types, step, steps[:depth])
+        if not varies and (WILDCARD in steps or (by_wildcard and is_object)):
+            raise BadPointer(f"the base has no {pointer(*where)}: add it there first")
+        return Target(steps, types, default, not varies, by_wildcard)
 
 
 def _default(types: list[Any], name: str) -> Any:
@@ -118,22 +121,22 @@ def is_number(value: Any) -> bool:
 
 
 def assign(document: dict[str, Any], target: Target, value: Any) -> None:
-    for parent, key in _slots(document, target.steps, ()):
+    for parent, key in _slots(document, target.steps, (), make=True):
         parent[key] = as_written(value)
 
 
 def multiply(document: dict[str, Any], target: Target, multiplier: float) -> None:
-    for parent, key in _slots(document, target.steps, ()):
+    for parent, key in _slots(document, target.steps, (), make=not target.by_wildcard):
         value = parent[key] if isinstance(parent, list) else parent.get(key, target.value)
         if is_number(value):
             # In decimal, as a person would: 1.1 × 100 levels is the whole number 110.
             parent[key] = float(Decimal(repr(value)) * Decimal(repr(multiplier)))
-        elif WILDCARD not in target.steps and value != "never":
+        elif not target.by_wildcard and value != "never":
             raise invalid("is not a number in this case, so it cannot be multiplied", *target.steps)
 
 
-def _slots(node: Any, steps: Steps, where: Steps) -> Iterator[tuple[Any, Any]]:
-    """Each container and key that a path names. An object left at its default is made."""
+def _slots(node: Any, steps: Steps, where: Steps, make: bool) -> Iterator[tuple[Any, Any]]:
+    """Each container and key that a path names. `make` adds the objects left out on the way."""
     step, rest = steps[0], steps[1:]
     keys: Sequence[Any]
     if isinstance(node, dict):
@@ -142,6 +145,8 @@ def _slots(node: Any, steps: Steps, where: Steps) -> Iterator[tuple[Any, Any]]:
         keys = range(len(node))
     elif isinstance(node, list) and pointers.is_index(step) and int(step) < len(node):
         keys = [int(step)]
+    elif not make:
+        return
     else:
         raise invalid("does not exist in this case, so it cannot be changed", *where, step)
     for key in keys:
@@ -149,7 +154,7 @@ def _slots(node: Any, steps: Steps, where: Steps) -> Iterator[tuple[Any, Any]]:
             yield node, key
             continue
         if isinstance(node, dict) and node.get(key) is None:
-            if WILDCARD in rest:
+            if WILDCARD in rest or not make:
                 continue
             node[key] = {}
-        yield from _slots(node[key], rest, (*where, str(key)))
+        yield from _slots(node[key], rest, (*where, str(key)), make)
