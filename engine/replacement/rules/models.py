@@ -10,7 +10,7 @@ from engine.replacement.component import ReplacementComponent
 from engine.schema import Model, Name, Number, one_message, whole
 from engine.validation import suggest
 
-MAX_PERIODS = 10_000_000
+MAX_PERIODS = 10**12
 
 LoadSharing = Annotated[float, Strict(), Field(ge=0, le=10)]
 Periods = Annotated[

@@ -1,0 +1,77 @@
+"""Rules that are a policy on the joint chain of all units' levels."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.kinds import Progress
+from engine.replacement.long_run import long_run
+from engine.replacement.rules.figures import Advance, Figures, part
+from engine.replacement.solver import optimise
+from engine.replacement.space import StateSpace
+from engine.replacement.system import System
+
+Table = NDArray[np.int32]
+Thresholds = tuple[tuple[int, int], ...]
+"""For each entry, the level that calls for a visit and the level that is replaced during one."""
+
+
+def assuming(load_sharing: float, system: System, advance: Advance) -> Figures:
+    """The policy that is optimal under `load_sharing`, on the real system."""
+    believed = StateSpace(replace(system, load_sharing=load_sharing))
+    # The cost on the real system turns on close decisions, so a loose tolerance would distort it.
+    tolerance = min(system.scenario.tolerance, 1e-6)
+    post = optimise(believed, tolerance, _progress(part(advance, 0, 0.6))).post
+    del believed
+    return _figures(StateSpace(system), post, part(advance, 0.6, 1))
+
+
+def opportunistic(space: StateSpace, thresholds: Thresholds, advance: Advance) -> Figures:
+    """The entries of each of the space's groups must have the same thresholds."""
+    return _figures(space, _opportunistic_policy(space, thresholds), advance)
+
+
+def _opportunistic_policy(space: StateSpace, thresholds: Sequence[tuple[int, int]]) -> Table:
+    post, waits = np.zeros(1, dtype=np.int32), np.ones(1, dtype=bool)
+    for axis in space.axes:
+        upper, lower = thresholds[axis.group.entries[0]]
+        post = np.add.outer(post * axis.size, renewed_from(lower, axis.count, axis.failed)).ravel()
+        waits = np.outer(waits, np.arange(axis.size) < _below(upper, axis.count)).ravel()
+    post[waits] = np.flatnonzero(waits)
+    return post
+
+
+def _below(level: int, count: int) -> int:
+    """The states of `count` identical units that are all below `level`. They come first."""
+    return math.comb(count + level - 1, count)
+
+
+def renewed_from(level: int, count: int, failed: int) -> Table:
+    """For each state of `count` identical units, the state with those from `level` on renewed."""
+    renewed = np.arange(failed + 1, dtype=np.int32)
+    renewed[level:] = 0
+    # A state is its highest unit, then a state of the others that goes no higher. `with_new`
+    # takes a state of one unit fewer, all below `level`, to the same with a new unit added.
+    with_new = np.zeros(1, dtype=np.int32)
+    for units in range(2, count + 1):
+        with_new = np.concatenate(
+            [_below(top, units) + with_new[: _below(top + 1, units - 2)] for top in range(level)]
+        )
+        others = with_new[renewed]
+        renewed = np.concatenate(
+            [np.arange(_below(level, units), dtype=np.int32)]
+            + [others[: _below(top + 1, units - 1)] for top in range(level, failed + 1)]
+        )
+    return renewed
+
+
+def _figures(space: StateSpace, post: Table, advance: Advance) -> Figures:
+    figures = long_run(space, post, _progress(advance))
+    return Figures(figures.cost, figures.availability)
+
+
+def _progress(advance: Advance) -> Progress:
+    return lambda done, message: advance(done)

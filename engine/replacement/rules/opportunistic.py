@@ -1,0 +1,255 @@
+"""The opportunistic threshold rule, and the search for its two levels per entry.
+
+Every choice is computed when that is affordable. Otherwise a coarse grid and the best plain
+thresholds start a descent with shrinking steps: on exact costs if they are cheap, else on simulated
+ones first. The winner is computed exactly whenever its joint chain may be built.
+"""
+
+import itertools
+import math
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass
+
+from engine.replacement.rules import joint
+from engine.replacement.rules.figures import TIE, Advance, Figures, part
+from engine.replacement.rules.independent import Independent
+from engine.replacement.rules.joint import Thresholds
+from engine.replacement.rules.limits import at_full_load, is_exact
+from engine.replacement.rules.renewal import Renewal
+from engine.replacement.rules.sampled import SampledOpportunities
+from engine.replacement.sizing import sweep_work
+from engine.replacement.space import StateSpace
+from engine.replacement.system import System
+
+# In multiply-adds, of which a core does some three billion a second.
+_EXHAUSTIVE_WORK = 4e10
+_DESCENT_WORK = 3e10
+_SWEEPS, _SWEEP_OVERHEAD, _STATE_OVERHEAD = 40, 2e5, 60
+_MOST_TRIALS = 600
+_GRID = 6
+_DIRECTIONS = ((0, -1), (0, 1), (1, 0), (-1, 0), (1, 1), (-1, -1), (1, -1), (-1, 1))
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What is open for one entry. A given level has a range of one."""
+
+    upper: range
+    lower: range
+
+    @classmethod
+    def of(cls, failed: int, upper: int | None, lower: int | None) -> "Choices":
+        uppers = range(upper or lower or 1, (upper or failed) + 1)
+        return cls(uppers, range(lower or 1, (lower or uppers[-1]) + 1))
+
+    def __len__(self) -> int:
+        return sum(min(upper, self.lower[-1]) - self.lower[0] + 1 for upper in self.upper)
+
+    def __iter__(self) -> Iterator[tuple[int, int]]:
+        """Those that replace least come first."""
+        pairs = itertools.product(reversed(self.upper), reversed(self.lower))
+        return ((upper, lower) for upper, lower in pairs if lower <= upper)
+
+    def nearest(self, upper: float, lower: float) -> tuple[int, int]:
+        high = min(max(round(upper), self.upper[0]), self.upper[-1])
+        return high, min(max(round(lower), self.lower[0]), self.lower[-1], high)
+
+
+class _OutOfWork(Exception):
+    """A search has had its share of the time."""
+
+
+class Opportunistic:
+    """`renewals` and `choices` have an item for each entry."""
+
+    def __init__(
+        self,
+        system: System,
+        cells: Sequence[int],
+        renewals: Sequence[Renewal],
+        choices: Sequence[Choices],
+        advance: Advance,
+    ) -> None:
+        self._system, self._cells = system, cells
+        self._renewals, self._choices, self._advance = renewals, choices, advance
+        self._independent = Independent(system.scenario, lambda done: advance(0))
+        self._known: dict[Thresholds, Figures] = {}
+        self._space: tuple[Hashable, StateSpace] | None = None
+
+    def cheapest(self) -> tuple[Thresholds, Figures, bool]:
+        """The best thresholds, their figures, and whether all others were tried."""
+        choices = self._choices
+        count = math.prod(map(len, choices))
+        if count == 1:
+            only = tuple(next(iter(entry)) for entry in choices)
+            return only, self._figures(only, self._advance), True
+        plain, proven = self._best_plain()
+        if self._system.units == 1:
+            return plain, self._figures(plain, self._advance), proven
+
+        # Identical entries get their own thresholds only while the chain can tell them apart.
+        apart: Sequence[Hashable] = [
+            (entry, index * (len(entry) > 1)) for index, entry in enumerate(choices)
+        ]
+        if not is_exact(self._chain(apart), self._system):
+            apart, count = choices, 0
+        chain = self._chain(apart)
+        exact = is_exact(chain, self._system)
+        work = _evaluation_work(chain) if exact else math.inf
+        if 0 < count <= _EXHAUSTIVE_WORK / work:
+            best = _first_cheapest(
+                itertools.product(*choices), self._exact_cost(count, self._advance)
+            )
+            return best, self._known[best], True
+
+        best = self._local_best(chain, plain, int(_DESCENT_WORK / work))
+        figures = self._figures(best, part(self._advance, 0.8, 1))
+        if _is_plain(plain) and self._figures(plain, self._advance).cost <= figures.cost:
+            return plain, self._known[plain], False
+        return best, figures, False
+
+    def _local_best(self, chain: System, plain: Thresholds, affordable: int) -> Thresholds:
+        """Each of the chain's groups is moved as one. `affordable` counts exact evaluations."""
+        groups = [group.entries for group in chain.groups]
+        leader = {entry: entries[0] for entries in groups for entry in entries}
+        plain = tuple(plain[leader[entry]] for entry in range(len(plain)))
+        free = [entries for entries in groups if len(self._choices[entries[0]]) > 1]
+        together = [tuple(itertools.chain(*free))] + [g.entries for g in self._system.groups]
+        moves = list(dict.fromkeys(together + free))
+        starts = list(dict.fromkeys(self._starts(plain)))
+        halvings = math.log2(max(max(self._failed()) / _GRID, 2))
+        if affordable >= len(starts) + 6 * len(moves) * halvings:
+            cost = self._exact_cost(affordable, part(self._advance, 0, 0.8))
+            return self._descend(_first_cheapest(starts, cost), moves, cost, 0.5 / _GRID)
+
+        sampler = SampledOpportunities(chain, self._labels())
+        trial = _metered(sampler.trial, len(starts) + _MOST_TRIALS, part(self._advance, 0, 0.4))
+        best = self._descend(_first_cheapest(starts, trial), moves, trial, 0.5 / _GRID)
+        if affordable < 3:
+            return best
+        cost = self._exact_cost(affordable, part(self._advance, 0.4, 0.8))
+        return self._descend(best, moves, cost, 0.125 / _GRID)
+
+    def _starts(self, plain: Thresholds) -> Iterator[Thresholds]:
+        for share in (1, 0.8, 0.6, 0.4):
+            pairs = zip(self._choices, plain, strict=True)
+            yield tuple(entry.nearest(upper, share * upper) for entry, (upper, _) in pairs)
+        for upper in range(_GRID, 0, -1):
+            for lower in range(upper - 1, 0, -1):
+                yield tuple(
+                    entry.nearest(upper * failed / _GRID, lower * failed / _GRID)
+                    for entry, failed in zip(self._choices, self._failed(), strict=True)
+                )
+
+    def _descend(
+        self,
+        best: Thresholds,
+        moves: Sequence[Sequence[int]],
+        cost: Callable[[Thresholds], float],
+        share: float,
+    ) -> Thresholds:
+        """Steps begin at `share` of each entry's levels, and are halved down to one level."""
+        try:
+            while True:
+                start = best
+                steps = [max(1, round(share * failed)) for failed in self._failed()]
+                for (up, low), entries in itertools.product(_DIRECTIONS, moves):
+                    moved = list(best)
+                    for entry in entries:
+                        (upper, lower), step = best[entry], steps[entry]
+                        choices = self._choices[entry]
+                        moved[entry] = choices.nearest(upper + up * step, lower + low * step)
+                    if cost(best) * (1 - TIE) > cost(tuple(moved)):
+                        best = tuple(moved)
+                if best == start:
+                    if max(steps) == 1:
+                        return best
+                    share /= 2
+        except _OutOfWork:
+            return best
+
+    def _best_plain(self) -> tuple[Thresholds, bool]:
+        """The best choice with both levels equal, as far as the given ones allow."""
+        options = {}
+        for renewal, entry in zip(self._renewals, self._choices, strict=True):
+            highest = max(entry.upper[0], min(entry.upper[-1], entry.lower[-1]))
+            failed = renewal.unit.failed
+            rows = slice(failed - highest, failed - entry.upper[0] + 1)
+            if self._system.units == 1:
+                rows = slice(failed - entry.upper[-1], rows.stop)
+            options[renewal, entry] = renewal.thresholds[rows]
+        chosen, proven = self._independent.cheapest(
+            [options[key] for key in zip(self._renewals, self._choices, strict=True)]
+        )
+        levels = (int(option.values[0]) for option in chosen)
+        pairs = zip(self._choices, levels, strict=True)
+        return tuple(entry.nearest(level, level) for entry, level in pairs), proven
+
+    def _exact_cost(self, evaluations: int, advance: Advance) -> Callable[[Thresholds], float]:
+        def cost(thresholds: Thresholds) -> float:
+            return self._figures(thresholds, lambda done: advance(0)).cost
+
+        return _metered(cost, evaluations, advance)
+
+    def _figures(self, thresholds: Thresholds, advance: Advance) -> Figures:
+        if thresholds not in self._known:
+            self._known[thresholds] = self._compute(thresholds, advance)
+        return self._known[thresholds]
+
+    def _compute(self, thresholds: Thresholds, advance: Advance) -> Figures:
+        if _is_plain(thresholds) or self._system.units == 1:
+            pairs = zip(self._renewals, thresholds, strict=True)
+            return self._independent.figures([unit.threshold(upper) for unit, (upper, _) in pairs])
+        chain = self._chain(thresholds)
+        key = [group.entries for group in chain.groups]
+        if self._space is None or self._space[0] != tuple(key):
+            self._space = None
+            if not is_exact(chain, self._system):
+                return SampledOpportunities(chain, thresholds).figures(thresholds, advance)
+            self._space = tuple(key), StateSpace(chain)
+        return joint.opportunistic(self._space[1], thresholds, advance)
+
+    def _chain(self, apart: Sequence[Hashable]) -> System:
+        return at_full_load(self._system, self._cells, apart)
+
+    def _failed(self) -> list[int]:
+        return [renewal.unit.failed for renewal in self._renewals]
+
+    def _labels(self) -> list[tuple[int, ...]]:
+        return [(c.upper.start, c.upper.stop, c.lower.start, c.lower.stop) for c in self._choices]
+
+
+def _is_plain(thresholds: Thresholds) -> bool:
+    return all(upper == lower for upper, lower in thresholds)
+
+
+def _evaluation_work(chain: System) -> float:
+    return _SWEEPS * (sweep_work(chain) + _STATE_OVERHEAD * chain.states + _SWEEP_OVERHEAD)
+
+
+def _first_cheapest(
+    candidates: Iterator[Thresholds] | Sequence[Thresholds], cost: Callable[[Thresholds], float]
+) -> Thresholds:
+    rest = iter(candidates)
+    best = next(rest)
+    for candidate in rest:
+        if cost(best) * (1 - TIE) > cost(candidate):
+            best = candidate
+    return best
+
+
+def _metered(
+    cost: Callable[[Thresholds], float], most: int, advance: Advance
+) -> Callable[[Thresholds], float]:
+    """`cost`, remembered, for at most `most` different thresholds."""
+    known: dict[Thresholds, float] = {}
+
+    def metered(thresholds: Thresholds) -> float:
+        if thresholds not in known:
+            if len(known) >= most:
+                raise _OutOfWork
+            advance(len(known) / most)
+            known[thresholds] = cost(thresholds)
+        return known[thresholds]
+
+    return metered

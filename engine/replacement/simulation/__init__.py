@@ -1,0 +1,1 @@
+"""The optimal policy, run on the true process."""
