@@ -41,7 +41,8 @@ class Guard:
     def progress(self, fraction: float, message: str) -> None:
         """The solver's callback. It only leaves a note, which the next beat takes to Redis."""
         if self._stop is not None:
-            raise self._stop
+            # A copy, or its traceback would keep the solver's arrays alive through this object.
+            raise Stopped(self._stop.problem)
         self._progress = fraction, message
 
     @contextmanager
