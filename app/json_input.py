@@ -12,14 +12,18 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from engine.errors import FieldError, InvalidInput, pointer
+from engine.errors import FieldError, InvalidInput, invalid, pointer
 from engine.validation import printable
 
 MAX_DEPTH = 32
+# No scenario comes near these. Within the body limit, more would take a gigabyte to refuse.
+MAX_LISTS = 1_000_000
+MAX_KEYS = 20_000
 
 _MOST_FAULTS = 20
 # Longer whole numbers are read as floats: no field takes one, and converting them is quadratic.
 _LONGEST_INTEGER = 40
+_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
 _SURROGATE_ESCAPE = re.compile(r"\\u[dD][89a-fA-F]")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _BROKEN_CHARACTER = "holds a broken character (a lone surrogate): remove it"
@@ -43,6 +47,8 @@ class _Hooks:
     suspect = False
 
     def object(self, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(pairs) > MAX_KEYS:
+            raise invalid(f"An object has more than {MAX_KEYS:,} keys. Give rows as a list.")
         members = dict(pairs)
         if len(members) == len(pairs):
             return members
@@ -64,6 +70,8 @@ class _Hooks:
 def read_json(data: bytes) -> Any:
     """The document in `data`. Raises `UnreadableJson`, or `InvalidInput` for a refused value."""
     text = _decode(data)
+    if text.count("[") > MAX_LISTS and _STRING.sub("", text).count("[") > MAX_LISTS:
+        raise invalid(f"The JSON holds more than {MAX_LISTS:,} lists. Give each row as an object.")
     hooks = _Hooks()
     try:
         document = json.loads(
@@ -121,7 +129,7 @@ def _too_deep() -> UnreadableJson:
 
 
 def _require_shallow(document: Any) -> None:
-    level = [[document]]
+    level: list[Any] = [[document]]
     for _ in range(MAX_DEPTH + 1):
         level = [
             child
@@ -134,18 +142,25 @@ def _require_shallow(document: Any) -> None:
 
 
 def _faults(node: Any, path: tuple[str | int, ...]) -> Iterator[FieldError]:
-    if isinstance(node, float) and not math.isfinite(node):
-        yield FieldError(pointer(*path), "must be a finite number")
-    elif isinstance(node, str) and _SURROGATE.search(node):
-        yield FieldError(pointer(*path), _BROKEN_CHARACTER)
-    elif isinstance(node, list):
-        for index, child in enumerate(node):
-            yield from _faults(child, (*path, index))
-    elif isinstance(node, dict):
-        for key in map(printable, getattr(node, "repeated", ())):
-            yield FieldError(pointer(*path, key), f"the key {key!r} is repeated: give it once")
-        for key, child in node.items():
-            at = (*path, printable(key))
-            if _SURROGATE.search(key):
-                yield FieldError(pointer(*at), _BROKEN_CHARACTER)
-            yield from _faults(child, at)
+    if not isinstance(node, (dict, list)):
+        if not _is_sound(node):
+            detail = _BROKEN_CHARACTER if isinstance(node, str) else "must be a finite number"
+            yield _fault(path, detail)
+        return
+    for key in getattr(node, "repeated", ()):
+        yield _fault((*path, key), f"the key {printable(key)!r} is repeated: give it once")
+    for key, child in node.items() if isinstance(node, dict) else enumerate(node):
+        if not _is_sound(key):
+            yield _fault((*path, key), _BROKEN_CHARACTER)
+        if isinstance(child, (dict, list)) or not _is_sound(child):
+            yield from _faults(child, (*path, key))
+
+
+def _is_sound(value: Any) -> bool:
+    if type(value) is str:
+        return value.isascii() or not _SURROGATE.search(value)
+    return type(value) is not float or math.isfinite(value)
+
+
+def _fault(path: tuple[str | int, ...], detail: str) -> FieldError:
+    return FieldError(pointer(*(printable(str(step)) for step in path)), detail)

@@ -84,7 +84,7 @@ def build_document(app: FastAPI) -> Json:
 
 def _union(name: str, members: Iterable[type], description: str, tag: str | None = None) -> Any:
     field = Field(description=description, discriminator=tag)
-    return TypeAliasType(name, Annotated[reduce(or_, members), field])  # type: ignore[misc]
+    return TypeAliasType(name, Annotated[reduce(or_, members), field])
 
 
 def _page(name: str, description: str, item: Any, order: str) -> type:
@@ -124,6 +124,10 @@ def _schemas() -> Json:
     for name, schema in schemas.items():
         fields = schema.get("properties", {})
         for described in (schema, *fields.values()):
+            if "$ref" in described:
+                # Pydantic leaves out a field's description where it repeats its model's.
+                model = schemas[described["$ref"].rpartition("/")[2]]
+                described.setdefault("description", model.get("description", ""))
             if "description" in described:
                 described["description"] = _unwrapped(described["description"])
         # A union's tag has a default for Python's sake, but JSON must always give it.

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from app.json_input import MAX_DEPTH, UnreadableJson, read_json
+from app.json_input import MAX_DEPTH, MAX_KEYS, MAX_LISTS, UnreadableJson, read_json
 from engine.errors import InvalidInput
 
 DOCUMENT = {"name": "Ü 泵 🔧", "values": [1, -2.5, True, None], "seed": 2**63 - 1}
@@ -70,6 +70,13 @@ def test_unreadable_text_names_its_cause(data, hint):
 def test_nesting_up_to_the_limit_is_read():
     text = "[" * MAX_DEPTH + "]" * MAX_DEPTH
     assert read_json(text.encode()) == json.loads(text)
+
+
+def test_absurd_numbers_of_lists_or_keys_are_refused():
+    assert "lists" in str(refusal(b"[" + b"[]," * MAX_LISTS + b"0]"))
+    assert "keys" in str(refusal(json.dumps(dict.fromkeys(range(MAX_KEYS + 1))).encode()))
+    text = '"' + "[" * (MAX_LISTS + 1)
+    assert read_json(json.dumps([text]).encode()) == [text]
 
 
 @settings(max_examples=200)
