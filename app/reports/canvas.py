@@ -123,7 +123,8 @@ def bars(
         axes, values = canvas.axes, [value for _, value in rows]
         fills = [PALE_BLUE if first_stands_out and i else BLUE for i in range(len(rows))]
         drawn = axes.barh(range(len(rows)), values, 0.65, color=fills, edgecolor=BLUE, lw=0.7)
-        axes.bar_label(drawn, [figure(value) for value in values], padding=3)
+        labels = ["about 0" if 0 < v < 1e-6 * max(values) else figure(v) for v in values]
+        axes.bar_label(drawn, labels, padding=3)
         canvas.label_rows([canvas.name(name, 22) for name, _ in rows])
         axes.set_xlim(0, 1.25 * max(values) or 1)
         axes.set_xticks([])

@@ -42,8 +42,8 @@ def describe(
             f"{_MOST_POINTS} readings each. The fits use all the readings."
         )
     inputs = [
-        ("Ages", f"{as_given(paths.time.min())} to {as_given(oldest)}"),
-        ("Levels", f"{as_given(paths.level.min())} to {as_given(paths.level.max())}"),
+        ("Ages", f"{figure(paths.time.min(), 6)} to {figure(oldest, 6)}"),
+        ("Levels", f"{figure(paths.level.min(), 6)} to {figure(paths.level.max(), 6)}"),
         (
             "Level when new",
             "from the readings" if scenario.initial is None else as_given(scenario.initial),
@@ -70,8 +70,9 @@ def describe(
                 "The data beside the fits",
                 [note] if note else [],
                 [_plot(model, drawn, oldest, best=model is best) for model in models],
-                [fits.ranking(models, result.fits), fits.to_paste("degradation", best)],
+                [fits.ranking(models, result.fits)],
             ),
+            fits.to_paste("degradation", best),
             Section("Inputs", tables=[Table((), inputs)]),
         ],
     )

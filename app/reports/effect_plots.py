@@ -8,7 +8,7 @@ import numpy as np
 from app.reports.canvas import BLUE, PALE_BLUE, RULE, drawing
 from app.reports.inputs import in_words
 from app.reports.page import Plot
-from app.reports.wording import quoted, shorten
+from app.reports.wording import figure, quoted, shorten
 from engine.sweep.factor import SweepFactor
 from engine.sweep.result import SweepEffect
 from engine.sweep.targets import is_number
@@ -22,7 +22,8 @@ _MOST_POINTS = 200
 
 
 def level_in_words(factor: SweepFactor, level: Any, length: int = 40) -> str:
-    return shorten(("×" if factor.multipliers else "") + in_words(level), length)
+    form = "×{}" if factor.multipliers else "({})" if factor.rows else "{}"
+    return shorten(form.format(in_words(level)), length)
 
 
 def effect_plots(output: str, factors: Sequence[SweepFactor], effects: Effects) -> Iterator[Plot]:
@@ -80,7 +81,7 @@ def _rows(
         axes = canvas.axes
         labels: list[str] = []
         for factor, (found, _) in zip(factors, thinned, strict=True):
-            name = canvas.name(factor.name, 28)
+            name = canvas.name(factor.name, 24)
             place = axes.get_yaxis_transform()
             backing = {"facecolor": "white", "edgecolor": "none", "pad": 1}
             axes.text(
@@ -98,7 +99,10 @@ def _rows(
             axes.hlines(rows, *limits, color=RULE, lw=0.4)
             axes.hlines(rows, low, high, color=PALE_BLUE, lw=5)
             axes.plot(mean, rows, "o", color=BLUE, ms=5.5)
-            labels += ["", *(canvas.name(level_in_words(factor, e.level), 18) for e in found)]
+            for row, value in zip(rows, mean, strict=True):
+                text = figure(value, 4 + (limits[1] - limits[0] < 0.02 * abs(value)))
+                axes.text(1.02, row, text, transform=place, va="center")
+            labels += ["", *(canvas.name(level_in_words(factor, e.level), 16) for e in found)]
         canvas.label_rows(labels)
         axes.set_xlim(limits)
         axes.grid(axis="x")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from app.reports.inputs import label
-from app.reports.page import Table
+from app.reports.page import Section, Table
 from app.reports.wording import capitalised, figure, listed
 from engine.fitting.scenario import FileSource
 from engine.schema import Model
@@ -18,14 +18,15 @@ def verdict(models: Sequence[Any], fits: Sequence[Any]) -> str:
     """How sure the ranking is."""
     names = [label(model.type) for model in models]
     if len(fits) == 1:
-        return "It is the only family fitted, so check it against the data in the plots."
+        return "Only one family was fitted, so check it against the data in the plots."
     close = [name for name, fit in zip(names, fits, strict=True) if fit.aic - fits[0].aic < _CLOSE]
     if len(close) > 1:
         return (
-            f"The data cannot tell it from the {listed(close[1:])}, so check that your decision "
-            "holds under each."
+            f"The data cannot tell the {listed(close)} apart, so check that your decision holds "
+            "under each."
         )
-    return f"It fits better than the {names[1]}, by {figure(fits[1].aic - fits[0].aic, 2)} in AIC."
+    margin = figure(fits[1].aic - fits[0].aic, 2)
+    return f"The {names[0]} fits better than the {names[1]}, by {margin} in AIC."
 
 
 def ranking(models: Sequence[Any], fits: Sequence[Any]) -> Table:
@@ -51,9 +52,9 @@ def _estimate(model: Any, name: str, ends: Sequence[float | None]) -> str:
     return f"{name} {figure(value)} ({low} to {high})"
 
 
-def to_paste(field: str, model: Model) -> Table:
-    text = json.dumps(model.model_dump(exclude_none=True))
-    return Table((), [(f"To paste into a scenario as “{field}”", text)])
+def to_paste(field: str, model: Model) -> Section:
+    text = f"Paste this into a scenario as “{field}”."
+    return Section("Using the fit", [text], code=json.dumps(model.model_dump(exclude_none=True)))
 
 
 def source_rows(source: FileSource | None) -> list[tuple[str, str]]:

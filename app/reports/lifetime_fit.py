@@ -8,7 +8,7 @@ from app.reports import fits
 from app.reports.canvas import INK, LINES, Canvas, drawing, use_log_scale
 from app.reports.inputs import in_words, label
 from app.reports.page import Plot, Report, Section, Table, Tables
-from app.reports.wording import as_given, capitalised, counted, figure, percent
+from app.reports.wording import capitalised, counted, figure, percent
 from engine.distributions import Array, Distribution, Exponential, Lognormal
 from engine.fitting.records import Lifetimes
 from engine.fitting.result import LifetimeFit, LifetimeFitResult
@@ -35,7 +35,7 @@ def describe(scenario: LifetimeFitScenario, result: LifetimeFitResult, tables: T
     ]
     inputs = [
         ("Records", f"{len(scenario.records):,}"),
-        ("Ages", f"{as_given(lives.time.min())} to {as_given(oldest)}"),
+        ("Ages", f"{figure(lives.time.min(), 6)} to {figure(oldest, 6)}"),
         ("Units first observed after new", f"{lives.count[lives.entry > 0].sum():,.0f}"),
         ("Families asked for", ", ".join(map(label, scenario.families))),
         *fits.source_rows(result.source),
@@ -57,9 +57,9 @@ def describe(scenario: LifetimeFitScenario, result: LifetimeFitResult, tables: T
                 tables=[
                     fits.ranking(models, result.fits),
                     Table(("Family", "10% failed by", "Mean life"), lives_by_family, "Lives"),
-                    fits.to_paste("lifetime", best.distribution),
                 ],
             ),
+            fits.to_paste("lifetime", best.distribution),
             Section("Inputs", tables=[Table((), inputs)]),
         ],
     )

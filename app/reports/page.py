@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from importlib import metadata, resources
@@ -24,6 +25,7 @@ _POLICY_IN_PAGE = (
 )
 # Browsers take frame-ancestors from a header only.
 CONTENT_SECURITY_POLICY = _POLICY_IN_PAGE + "; frame-ancestors 'none'"
+_FIELD_NAME = re.compile(r"`([a-z_.]+)`")
 
 
 class Tables(NamedTuple):
@@ -60,6 +62,7 @@ class Section:
     text: Sequence[str] = ()
     plots: Sequence[Plot] = ()
     tables: Sequence[Table] = ()
+    code: str = ""
 
 
 @dataclass(frozen=True)
@@ -91,7 +94,7 @@ _TEMPLATES = Environment(
 def render(scenario: Scenario, result: Result, report: Report) -> str:
     return _TEMPLATES.get_template("report.html").render(
         scenario=scenario,
-        warnings=result.warnings,
+        warnings=[_FIELD_NAME.sub(r"“\1”", warning.message) for warning in result.warnings],
         report=report,
         style=Markup(_STYLE),
         content_security_policy=Markup(_POLICY_IN_PAGE),

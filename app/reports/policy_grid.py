@@ -15,7 +15,6 @@ from app.reports.canvas import (
     BLUE,
     INK,
     ORANGE,
-    PALE_BLUE,
     PALE_ORANGE,
     QUIET,
     RULE,
@@ -28,10 +27,11 @@ from app.reports.wording import as_given, counted, listed, quoted
 
 # A cell is the sum of what is replaced in it.
 _FIRST, _SECOND, _OTHERS = 1, 2, 4
+_MID_BLUE = "#5f9fd6"
 _FILLS = {
-    _FIRST: ("A", PALE_BLUE, BLUE, "||||"),
+    _FIRST: ("A", "#dcebf7", BLUE, "||||"),
     _SECOND: ("B", PALE_ORANGE, ORANGE, "----"),
-    _FIRST | _SECOND: ("AB", BLUE, BLUE, ""),
+    _FIRST | _SECOND: ("AB", _MID_BLUE, BLUE, ""),
 }
 _MOST_LETTERED = 12
 
@@ -53,9 +53,7 @@ def grids(policy: PolicyReader, by_spending: Sequence[str], spares: int) -> tupl
         key = f"A is {names[0]} and B is {names[1]}."
     key += " Find their levels on the two axes: the cell says what to replace."
     if others:
-        key += (
-            f" Each grid holds the other {counted(len(others), 'unit')} at the levels in its title."
-        )
+        key += " Each grid holds the rest of the system at the levels in its title."
     most = 40 if others else 100
     slices = _slices(policy, others, spares)
     return key, [_grid(policy, first, second, held, title, most) for title, held in slices]
@@ -67,7 +65,10 @@ def _slices(policy: PolicyReader, others: list[Unit], spares: int) -> Iterator[t
         return
     if len(others) == 1:
         name = others[0].name
-        for level in policy.sample(name, 6 if len(policy.levels[name]) <= 6 else 4):
+        levels = policy.levels[name]
+        if len(levels) > 6:
+            levels = [levels[int(share * (len(levels) - 1))] for share in (0, 0.4, 0.7, 1)]
+        for level in levels:
             yield (
                 f"The third unit, {quoted(name)}, {policy.in_words(name, level)}",
                 {others[0]: level},
@@ -112,7 +113,7 @@ def _grid(policy: PolicyReader, a: Unit, b: Unit, held: Levels, title: str, most
         canvas.axes.set_ylabel(f"Level of B ({canvas.name(b.name, 16)})")
         handles = _paint(canvas, cells, *edges)
         canvas.legend(
-            columns=3 if len(handles) > 4 else 2,
+            columns=2,
             handles=handles,
             handlelength=1.5,
             handleheight=1.1,
@@ -172,10 +173,10 @@ def _paint(
             handles.append(_key(f"Replace {letters.replace('AB', 'both')}", fill, **pattern))
     if (where := cells >= _OTHERS).any():
         if lettered:
-            handles.append(Patch(label="+ others too", visible=False))
+            handles.append(Patch(label="+ Replace others", visible=False))
         else:
-            _fill(canvas, where, xs, ys, facecolor="none", hatch="oo", hatchcolor="#111111")
-            handles.append(_key("Others too", "white", hatch="oo", hatchcolor="#111111"))
+            _fill(canvas, where, xs, ys, facecolor="none", hatch="///", hatchcolor=INK)
+            handles.append(_key("Replace others", "white", hatch="///", hatchcolor=INK))
     if lettered:
         for (row, column), cell in np.ndenumerate(cells):
             own = int(cell) % _OTHERS
@@ -187,7 +188,6 @@ def _paint(
                     ha="center",
                     va="center",
                     size=10 if max(cells.shape) <= 8 else 8,
-                    color="white" if own == _FIRST | _SECOND else INK,
                     in_layout=False,
                 )
     _rule(canvas, xs, ys, every_cell=lettered)

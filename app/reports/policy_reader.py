@@ -11,6 +11,7 @@ from engine.replacement.component import ReplacementComponent
 from engine.replacement.decisions import Decision, DecisionRequest
 from engine.replacement.scenario import ReplacementScenario
 
+LEFT_FAILED = ", but not when it has failed"
 _BATCH = 500
 
 
@@ -69,7 +70,7 @@ class PolicyReader:
         if when_failed and len(runs) == 1 and working[-1]:
             return f"at level {self._edge(name, runs[0][0])} or worse"
         spans = [self._span(name, run) for run in runs]
-        ending = ", and when it has failed" if when_failed else ", but not when it has failed"
+        ending = ", and when it has failed" if when_failed else LEFT_FAILED
         return f"at level {listed(spans, 4)}{ending}"
 
     def fewest_for_a_visit(self, component: ReplacementComponent, level: float) -> int | None:

@@ -4,9 +4,9 @@ from typing import Any
 
 from app.reports.canvas import bars
 from app.reports.inputs import MOST_ROWS, budget, cost_parts, input_tables, rule_name
-from app.reports.page import Report, Section, Table, Tables
+from app.reports.page import Plot, Report, Section, Table, Tables
 from app.reports.policy_grid import grids
-from app.reports.policy_reader import PolicyReader
+from app.reports.policy_reader import LEFT_FAILED, PolicyReader
 from app.reports.wording import (
     as_given,
     capitalised,
@@ -25,7 +25,7 @@ _SEARCHES = {"given": " (as given)", "exhaustive": "", "local": " (best found ne
 _PARAMETERS = {
     "threshold": "at level",
     "opportunistic_threshold": "during a visit, at level",
-    "age": "at an age, in periods, of",
+    "age": "at age",
 }
 _MOST_UNITS_COUNTED = 200
 
@@ -44,8 +44,12 @@ def describe(scenario: ReplacementScenario, result: ReplacementResult, tables: T
     key, plots = grids(policy, dearest, scenario.units - scenario.min_working)
     costs = [bars("By cause", cost_parts(result.cost_breakdown), "Cost per time unit")]
     if len(spending) > 1:
+        title = "Replacements, by component" + " (the 12 dearest)" * (len(spending) > 12)
         rows = [(name, spending[name]) for name in dearest[:12]]
-        costs.append(bars("Replacements, by component", rows, "Cost per time unit, set-up aside"))
+        costs.append(bars(title, rows, "Cost per time unit, set-up aside"))
+    if result.comparisons:
+        # Beside a lone grid there is room for the saving on the first screen.
+        (plots if len(plots) == 1 else costs).append(_rule_costs(result))
     return Report(
         subject="Replacement policy",
         headline=_headline(scenario, result, alone),
@@ -66,8 +70,7 @@ def describe(scenario: ReplacementScenario, result: ReplacementResult, tables: T
                 plots,
                 [_components(scenario, result, alone), *_crowding(scenario, policy)],
             ),
-            *([_comparisons(result)] if result.comparisons else []),
-            Section("Where the money goes", [_accuracy(result)], costs),
+            Section("The costs", [_accuracy(result)], costs, _comparisons(result)),
             Section("Inputs", tables=input_tables(scenario)),
         ],
     )
@@ -83,7 +86,7 @@ def _headline(
         return f"Replace {quoted(name)} {alone[name]}"
     advice = "Replace by the condition of all units together"
     if result.comparisons:
-        best = min(result.comparisons, key=lambda rule: rule.cost_rate)
+        best = _ranked(result)[0]
         gap = best.cost_rate - result.cost_rate
         if gap > max(_noise(result, best), 0.001 * best.cost_rate):
             against = "the best rule compared" if len(result.comparisons) > 1 else _in_prose(best)
@@ -100,7 +103,7 @@ def _summary(
         f"With an inspection every {every}, the policy below costs {figure(result.cost_rate)} "
         "per time unit in the long run, the least possible."
     ]
-    ranked = sorted(result.comparisons, key=lambda rule: rule.cost_rate)
+    ranked = _ranked(result)
     on_failure = [rule for rule in ranked[1:] if rule.rule == "failure_based"]
     for rule in ranked[:1] + on_failure[:1]:
         cost.append(saving(result.cost_rate, rule.cost_rate, _in_prose(rule), _noise(result, rule)))
@@ -113,13 +116,26 @@ def _summary(
             for c in scenario.components
             if alone[c.name]
         ]
+        waits = any(action.endswith(LEFT_FAILED) for action in actions)
         text.append(
             f"While the other units are new, {'; '.join(actions)}. "
-            "When they are worn too, follow the grid below."
+            + "Once a unit has failed, it is cheaper to leave it for now. " * waits
+            + "When the others are worn too, follow the grid below."
         )
+    if result.visit_rate:
+        text.append(_workload(result))
     if scenario.simulate and result.simulation:
         text.append(budget(scenario.simulate, result.simulation))
     return text
+
+
+def _workload(result: ReplacementResult) -> str:
+    preventive = sum(rates.preventive_rate for rates in result.components)
+    total = preventive + sum(rates.corrective_rate for rates in result.components)
+    return (
+        f"Replacements average {figure(total / result.visit_rate, 2)} a visit, and "
+        f"{percent(preventive / total)} of them come before the unit fails."
+    )
 
 
 def _noise(result: ReplacementResult, rule: RuleComparison) -> float:
@@ -143,8 +159,8 @@ def _components(
         (
             rates.name,
             alone[rates.name] or ("never" if scenario.units == 1 else "not until others wear too"),
-            figure(rates.preventive_rate, 3),
-            figure(rates.corrective_rate, 3),
+            _unless_negligible(rates.preventive_rate, result.visit_rate),
+            _unless_negligible(rates.corrective_rate, result.visit_rate),
         )
         for rates in result.components
         if rates.name in alone
@@ -157,6 +173,10 @@ def _components(
     if scenario.units > 2:
         note += " For any other readings, ask the job for a decision."
     return Table(columns, rows, "By component", note, prose=[1])
+
+
+def _unless_negligible(rate: float, visit_rate: float) -> str:
+    return "about 0" if 0 < rate < 1e-6 * visit_rate else figure(rate, 3)
 
 
 def _crowding(scenario: ReplacementScenario, policy: PolicyReader) -> list[Table]:
@@ -173,9 +193,19 @@ def _crowding(scenario: ReplacementScenario, policy: PolicyReader) -> list[Table
     return [Table(("Condition", "Fewest units"), rows, title, "With all the other units new.")]
 
 
-def _comparisons(result: ReplacementResult) -> Section:
-    ranked = sorted(result.comparisons, key=lambda rule: rule.cost_rate)
+def _ranked(result: ReplacementResult) -> list[RuleComparison]:
+    return sorted(result.comparisons, key=lambda rule: rule.cost_rate)
+
+
+def _rule_costs(result: ReplacementResult) -> Plot:
     costs = [("This policy", result.cost_rate)]
+    costs += [(capitalised(rule_name(rule.rule)), rule.cost_rate) for rule in _ranked(result)[:15]]
+    return bars("Beside simpler rules", costs, "Cost per time unit", first_stands_out=True)
+
+
+def _comparisons(result: ReplacementResult) -> list[Table]:
+    if not (ranked := _ranked(result)):
+        return []
     rows = [("This policy", "", figure(result.cost_rate), "", percent(result.availability))]
     for rule in ranked:
         name, cost = capitalised(rule_name(rule.rule)), figure(rule.cost_rate)
@@ -184,16 +214,11 @@ def _comparisons(result: ReplacementResult) -> Section:
         settings = "; ".join(_parameter(*parameter) for parameter in rule.parameters.items())
         settings += _SEARCHES[rule.search] if settings else ""
         rows.append((name, settings, cost, percent(rule.extra_cost), percent(rule.availability)))
-        costs.append((name, rule.cost_rate))
     note = "Extra cost is over this policy's."
     if any(rule.standard_error for rule in ranked):
         note += " A cost with ± was simulated, and has that standard error."
     columns = ("Rule", "Settings", "Cost per time unit", "Extra cost", "Availability")
-    return Section(
-        "Beside simpler rules",
-        plots=[bars("Cost of each rule", costs[:16], "Cost per time unit", first_stands_out=True)],
-        tables=[Table(columns, rows, note=note, prose=[1])],
-    )
+    return [Table(columns, rows, "The rules compared", note, prose=[1])]
 
 
 def _parameter(name: str, value: Any) -> str:
@@ -206,16 +231,16 @@ def _parameter(name: str, value: Any) -> str:
         return f"{name.replace('_', ' ')} {setting(value)}"
     if set(value.values()) == {None}:
         return "never before failure"
-    if len(set(value.values())) == 1:
-        return f"{_PARAMETERS[name]} {setting(next(iter(value.values())))}"
     each = [f"{setting(number)} for {quoted(component)}" for component, number in value.items()]
-    return f"{_PARAMETERS[name]} {listed(each, 12)}"
+    if len(set(value.values())) == 1:
+        each = [setting(next(iter(value.values())))]
+    return f"{_PARAMETERS[name]} {listed(each, 12)}" + ", in periods" * (name == "age")
 
 
 def _accuracy(result: ReplacementResult) -> str:
-    low, high = (figure(bound, 7) for bound in result.cost_rate_bounds)
-    proof = f"be {low}" if low == high else f"lie between {low} and {high}"
-    text = f"Over all {result.solver.states:,} states, the least cost is proven to {proof}."
+    low, high = result.cost_rate_bounds
+    margin = f", to within {percent(max(1 - low / high, 1e-5))}" if low > 0 else ""
+    text = f"This cost is proven to be the least over all {result.solver.states:,} states{margin}."
     if result.discretisation_error:
         text += (
             " Continuous wear was solved in small steps, which may move the cost by about "

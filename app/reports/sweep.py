@@ -17,6 +17,7 @@ _MOST_CASES = 100
 _CHEAPEST, _DEAREST, _MOST_FAILURES = 40, 10, 10
 _MOST_COLUMNS = 14
 _MOST_PLOTS = 30
+_SAME_COST = 1e-5
 
 
 class _Row(NamedTuple):
@@ -44,13 +45,11 @@ def describe(sweep: SweepScenario, result: SweepResult, tables: Tables) -> Repor
     if failures:
         note = f"The first {len(failures)} of {result.failed_count:,}."
         note = note if result.failed_count > len(failures) else ""
-        case_tables.append(
-            Table(("Case", "Levels", "Why"), failures, "Failed cases", note, [1, 2], True)
-        )
+        case_tables.append(Table(("Case", "Levels", "Why"), failures, "Failed cases", note, [1, 2]))
     return Report(
         subject="Study",
         headline=_headline(sweep, rows, effects),
-        summary=_summary(sweep, result, rows, effects),
+        summary=_summary(sweep, rows, effects),
         key_figures=key_figures,
         sections=[
             *([_effects(sweep, effects)] if effects else []),
@@ -76,7 +75,7 @@ def _read(
             )
         elif case.error and len(failures) < _MOST_FAILURES:
             failures.append(
-                (str(case.index), _levels(sweep, case), shorten(case.error.detail, 400))
+                (f"Case {case.index}", _levels(sweep, case.index), shorten(case.error.detail, 400))
             )
     return rows, failures
 
@@ -87,11 +86,11 @@ def _value(output: str, value: Any) -> str:
     return percent(value) if output.endswith("/availability") else in_words(value, 4)
 
 
-def _levels(sweep: SweepScenario, case: SweepCase) -> str:
-    levels = [
-        f"{quoted(f.name)} at {level_in_words(f, case.levels[f.name])}" for f in sweep.factors
-    ]
-    return listed(levels, 20)
+def _levels(sweep: SweepScenario, index: int) -> str:
+    chosen = zip(sweep.factors, sweep.positions(index), strict=True)
+    return listed(
+        [f"{quoted(f.name)} at {level_in_words(f, f.levels[at])}" for f, at in chosen], 20
+    )
 
 
 def _headline(sweep: SweepScenario, rows: list[_Row], effects: dict[str, Effects]) -> str:
@@ -115,17 +114,19 @@ def _swings(effects: Effects) -> list[tuple[str, float, float]]:
     return sorted(swings, key=lambda swing: swing[1] - swing[2])
 
 
-def _summary(
-    sweep: SweepScenario, result: SweepResult, rows: list[_Row], effects: dict[str, Effects]
-) -> list[str]:
-    if result.cheapest is None:
+def _summary(sweep: SweepScenario, rows: list[_Row], effects: dict[str, Effects]) -> list[str]:
+    if not rows:
         return ["The failed cases below say why. Correct the factors, and run the study again."]
     low, high = min(rows).cost_rate, max(rows).cost_rate
-    if figure(low) == figure(high):
+    if high <= low * (1 + _SAME_COST):
         return ["Over these levels, no factor makes a difference to the cost."]
+    # A case must not be recommended for a lead that is only the solver's tolerance.
+    first, *tied = (row for row in rows if row.cost_rate <= low * (1 + _SAME_COST))
+    others = f"case{'s' * (len(tied) > 1)} {listed([str(row.case) for row in tied])}"
     text = [
-        f"The cheapest is case {result.cheapest.index}, with {_levels(sweep, result.cheapest)}. "
-        f"It saves {figure(high - low)} per time unit ({percent(1 - low / high)}) against the "
+        f"The cheapest is case {first.case}, with {_levels(sweep, first.case)}"
+        + (f"; {others} cost{'s' * (len(tied) == 1)} the same. " if tied else ". ")
+        + f"It saves {figure(high - low)} per time unit ({percent(1 - low / high)}) against the "
         "dearest. Where a factor is a guess and not a choice, that gap is a risk and not a saving."
     ]
     if len(sweep.factors) > 1 and "/cost_rate" in effects:
@@ -151,7 +152,8 @@ def output_name(sweep: SweepScenario, output: str) -> str:
         owner = f"entry {steps[1]} of {steps[0]}"
     else:
         owner = quoted(name) if key == "name" else f"the {rule_name(name)} rule"
-    return f"{', '.join(label(step) for step in steps[2:] if step != 'parameters')} of {owner}"
+    what = ", ".join(label(step) for step in steps[2:] if step != "parameters")
+    return f"{'cost' if steps[2:] == ('cost_rate',) else what} of {owner}"
 
 
 def _effects(sweep: SweepScenario, effects: dict[str, Effects]) -> Section:

@@ -42,7 +42,7 @@ def percent(share: float | None) -> str:
     if 0.99 < share < 1:
         if share > 1 - 1e-7:
             return "over 99.9999%"
-        return figure(100 * share, 2 + math.ceil(-math.log10(1 - share))) + "%"
+        return figure(100 * share, 1 + math.ceil(-math.log10(1 - share))) + "%"
     return figure(100 * share, 3 if abs(share) >= 0.1 else 2) + "%"
 
 

@@ -1,0 +1,123 @@
+"""Scenarios to report on, and a reader of the pages."""
+
+from collections import defaultdict
+from functools import cache
+from html.parser import HTMLParser
+
+import numpy as np
+
+from app.reports import render_report
+from engine import catalog
+from engine.sweep.solver import read_cases
+from tests.engine.sweep.studies import BELT, factor, pumps
+from tests.reference import scenario_named
+
+NAMES = ["<script>", "=1+1", "$x^$", "Ü", "泵"]
+MARKUP = '</title></svg>"><img src=x onerror=document.write(1)>{{7*7}}&amp;'
+UNBROKEN = "W" * 200
+
+
+def solve(data):
+    """The scenario, its result, and the tables that `render_report` takes."""
+    scenario = catalog.parse(data)
+    output = catalog.solve(scenario)
+    read, tables = output.parts.__getitem__, {}
+    if open_policy := catalog.get(scenario.kind).open_policy:
+        tables["policy"] = open_policy(scenario, output.result, read)
+    if scenario.kind == "sweep":
+        tables["cases"] = list(read_cases(scenario, read))
+    return scenario, output.result, tables
+
+
+def report(data):
+    scenario, result, tables = solve(data)
+    return render_report(scenario, result, **tables)
+
+
+def renamed(scenario, names):
+    first = scenario["components"]
+    return scenario | {
+        "components": [first[i % len(first)] | {"name": n} for i, n in enumerate(names)]
+    }
+
+
+def lives(count):
+    random = np.random.default_rng(1)
+    ages, ends = 1000 * random.weibull(2.2, count), random.uniform(300, 1600, count)
+    records = [
+        {"time": min(a, e), "failed": a < e}
+        for a, e in zip(ages.tolist(), ends.tolist(), strict=True)
+    ]
+    return {"kind": "lifetime_fit", "records": records}
+
+
+def wear(units, count):
+    levels = np.random.default_rng(1).gamma(7, 0.07, (len(units), count)).cumsum(axis=1)
+    readings = [
+        {"unit": unit, "time": 250 * (k + 1), "level": level}
+        for unit, path in zip(units, levels.tolist(), strict=True)
+        for k, level in enumerate(path)
+    ]
+    return {"kind": "degradation_fit", "readings": readings}
+
+
+def with_awkward_names(kind):
+    """A scenario with awkward text wherever its kind takes any."""
+    names = [*NAMES, MARKUP, UNBROKEN]
+    source = {"columns": {"time": MARKUP}, "sheet": UNBROKEN, "notes": NAMES}
+    small = pumps(min_working=5, compare=[{"rule": "failure_based"}])
+    small["components"][0] |= {"count": 1, "failure_level": 2}
+    paths = ["/preventive_cost", "/corrective_cost", "/discount_rate", "/lifetime/scale"]
+    paths += ["/lifetime/shape", "/name", "/reference"]
+    levels = [[50, -1], [400, 500, 600, 700, 800, 900, 1000], [0], [1000], [2], NAMES[:2], [MARKUP]]
+    scenario = {
+        "replacement_policy": renamed(small, names),
+        "maintenance_program": renamed(scenario_named("bogie"), names),
+        "age_replacement": BELT,
+        "lifetime_fit": lives(60) | {"source": source},
+        "degradation_fit": wear(names, 8) | {"source": source},
+        "sweep": {
+            "kind": "sweep",
+            "base": BELT,
+            "factors": [
+                factor(path, name=name, values=values)
+                for path, name, values in zip(paths, names, levels, strict=True)
+            ],
+            "outputs": ["/cost_rate", "/age"],
+        },
+    }[kind]
+    return scenario | {"name": " ".join([*NAMES, MARKUP]), "reference": UNBROKEN}
+
+
+@cache
+def awkward_report(kind):
+    return report(with_awkward_names(kind))
+
+
+class Page(HTMLParser):
+    """A report's texts by tag, its table rows, and its attributes."""
+
+    def __init__(self, html):
+        super().__init__()
+        self.texts = defaultdict(list)
+        self.rows, self.attributes, self.tags = [], [], []
+        self.feed(html)
+        self.headline = self.texts["h1"][0]
+        self.prose = " ".join(self.texts["p"])
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.append(tag)
+        self.attributes += attrs
+        if tag == "tr":
+            self.rows.append([])
+        elif tag in ("th", "td"):
+            self.rows[-1].append("")
+
+    def handle_data(self, data):
+        if data.strip():
+            self.texts[self.tags[-1]].append(data)
+            if self.tags[-1] in ("th", "td"):
+                self.rows[-1][-1] += data
+
+    def row(self, name):
+        return next(row[1:] for row in self.rows if row[0] == name)

@@ -1,0 +1,63 @@
+import json
+
+import numpy as np
+import pytest
+
+from app.reports import render_report
+from app.reports.degradation_fit import level_quantiles
+from engine.degradation import GammaProcess, PoissonWear, PowerLaw, Wiener
+from tests.app.reports.pages import Page, lives, report, solve, wear
+
+RATE = {"type": "weibull", "shape": 3, "scale": 2}
+
+
+def test_the_best_fit_is_recommended_and_can_be_pasted():
+    scenario, result, _ = solve(lives(60))
+    page = Page(render_report(scenario, result))
+    best = result.fits[0].distribution
+    assert best.type in page.headline.lower()
+    assert json.loads(page.texts["code"][0]) == best.model_dump()
+    assert {"Data", "Weibull", "Gamma", "Lognormal", "Exponential"} <= set(page.texts["text"])
+
+
+def test_late_entry_is_explained():
+    records = [record | {"entry": 200} for record in lives(60)["records"] if record["time"] > 200]
+    assert "of those that reach 200" in report({"kind": "lifetime_fit", "records": records})
+
+
+def test_a_single_failure_is_enough_for_a_report():
+    page = Page(report({"kind": "lifetime_fit", "records": [{"time": 5, "failed": True}]}))
+    assert page.headline == "Model the life as exponential (mean 5)"
+    assert "Only one family" in page.prose
+
+
+def test_many_records_make_a_small_page_that_says_it_is_thinned():
+    by_lives, by_wear = report(lives(20_000)), report(wear(range(100), 100))
+    assert max(len(by_lives), len(by_wear)) < 120_000
+    assert "failure ages" in by_lives
+    assert "30 of 100 units" in by_wear
+
+
+@pytest.mark.parametrize(
+    ("model", "draw"),
+    [
+        (PoissonWear(rate=3), lambda random, n: random.poisson(12, n)),
+        (
+            GammaProcess(shape_rate=2, scale=3, initial=1),
+            lambda random, n: 1 + random.gamma(8, 3, n),
+        ),
+        (Wiener(drift=5, volatility=2, initial=1), lambda random, n: random.normal(21, 4, n)),
+        (
+            PowerLaw(rate=RATE, exponent=0.5, initial=1),
+            lambda random, n: 1 + 4 * random.weibull(3, n),
+        ),
+        (
+            PowerLaw(rate=RATE, exponent=0.5, initial_offset={"type": "exponential", "mean": 2}),
+            lambda random, n: 4 * random.weibull(3, n) + random.exponential(2, n),
+        ),
+    ],
+)
+def test_the_bands_are_the_quantiles_of_simulated_wear(model, draw):
+    levels = draw(np.random.default_rng(2), 200_000)
+    expected = np.quantile(levels, [0.05, 0.5, 0.95])
+    assert level_quantiles(model, np.array([4.0]))[:, 0] == pytest.approx(expected, rel=0.01)

@@ -1,0 +1,51 @@
+import pytest
+
+from app.reports import render_report
+from app.reports.program_plots import due_downs
+from tests.app.reports.pages import Page, renamed, report, solve
+from tests.reference import scenario_named
+
+
+def test_it_opens_with_the_interval_and_the_savings():
+    compare = [{"rule": "failure_based"}, {"rule": "age_based"}]
+    scenario, result, _ = solve(scenario_named("line") | {"compare": compare})
+    page = Page(render_report(scenario, result))
+    assert page.headline == f"Stop for maintenance every {result.interval:.5g} time units"
+    # From the reference costs: 7,333.3 against 36,878.9 and 11,840.7.
+    assert "saves 29,546 per time unit (80.1%) against running the monitored" in page.prose
+    assert "saves 4,507 per time unit (38.1%) against replacing the monitored" in page.prose
+    limit, cost = result.components[0].control_limit, 20 * result.components[0].cost_rate
+    assert page.row("x")[:3] == [
+        f"replace once its level has passed {limit:.5g}",
+        "20",
+        f"{cost:,.0f}",
+    ]
+
+
+def test_a_given_interval_is_priced_and_not_recommended():
+    page = Page(report(scenario_named("bogie at 40")))
+    assert page.headline == "Stopping for maintenance every 40 time units costs 373.3 per time unit"
+    assert page.row("bearings")[0] == "replace at every down"
+    assert page.row("brake")[0] == "replace at every 2nd down"
+    assert page.row("front axle")[0] == "inspect at every down, and replace if defective"
+
+
+def test_a_program_with_no_planned_work_has_an_empty_calendar():
+    page = Page(report(scenario_named("line, failure-based")))
+    assert page.row("x")[0] == "replace only after it fails"
+    assert "No planned work" in page.texts["text"]
+
+
+@pytest.mark.parametrize(
+    ("downs", "due"), [(1, range(1, 13)), (5, [5, 10]), (12, [12]), (2.6, [3, 5, 8, 10])]
+)
+def test_the_downs_at_which_work_is_due(downs, due):
+    assert due_downs(downs, 12) == list(due)
+
+
+def test_a_thousand_components_stay_a_small_page_that_says_what_it_leaves_out():
+    html = report(renamed(scenario_named("bogie at 40"), [f"part {i}" for i in range(1000)]))
+    page = Page(html)
+    assert len(html) < 100_000
+    assert "the 40 dearest of 1,000 components" in page.prose
+    assert "share a row" in page.prose

@@ -1,0 +1,64 @@
+from app.reports import render_report
+from tests.app.reports.pages import Page, report, solve
+from tests.engine.sweep.studies import BELT, factor, pumps
+
+
+def sweep(base, *factors, **fields):
+    return {"kind": "sweep", "base": base, "factors": list(factors), **fields}
+
+
+def test_it_names_the_factor_that_matters_most_and_lists_every_case():
+    scenario, result, tables = solve(
+        sweep(
+            pumps(),
+            factor("/system_failure_cost", name="outage", values=[290, 300]),
+            factor("/setup_cost", name="visit", multipliers=[1, 2]),
+            outputs=["/cost_rate", "/components/0/preventive_rate"],
+        )
+    )
+    page = Page(render_report(scenario, result, cases=iter(tables["cases"])))
+    assert page.headline.endswith("depends most on “visit”")
+    assert "case 0, with “outage” at 290 and “visit” at ×1" in page.prose
+    assert page.texts["figcaption"] == ["Cost per time unit", "Preventive rate of “pump”"]
+    for case in tables["cases"]:
+        assert page.row(str(case.index))[2] == f"{case.result.cost_rate:.4g}"
+
+
+def test_a_thousand_cases_stay_a_small_page_with_the_extremes_and_the_failures():
+    scenario, result, tables = solve(
+        sweep(
+            BELT,
+            factor("/corrective_cost", values=list(range(200, 700, 2))),
+            factor("/lifetime/shape", values=[-1, 2, 3, 4]),
+        )
+    )
+    html = render_report(scenario, result, **tables)
+    page = Page(html)
+    assert len(html) < 100_000
+    assert page.row(str(result.cheapest.index))[:2] == ["200", "4"]
+    assert page.row("997")[:2] == ["698", "2"]
+    assert "dearest of 750 cases" in page.prose
+    assert "must be at least" in page.row("Case 0")[1]
+    assert "The first 10 of 250" in page.prose
+
+
+def test_the_solver_s_tolerance_does_not_choose_between_equal_cases():
+    page = Page(
+        report(sweep(pumps(), factor("/components/0/count", name="N", values=[1, 2, 3, 4])))
+    )
+    assert "The cheapest is case 1, with “N” at 2; cases 2 and 3 cost the same." in page.prose
+
+
+def test_a_study_with_no_solved_case_says_why():
+    page = Page(report(sweep(BELT, factor("/age", values=[-1]))))
+    assert page.headline == "No case of this study could be solved"
+    assert "/base/age" in page.row("Case 0")[1]
+
+
+def test_outputs_that_never_move_or_are_no_numbers_are_shown():
+    levels = [{"type": "exponential", "mean": 10}, {"type": "gamma", "shape": 1, "scale": 10}]
+    outputs = ["/age", "/kind", "/mean_life"]
+    page = Page(report(sweep(BELT, factor("/lifetime", values=levels), outputs=outputs)))
+    assert page.headline == "Every case that was solved costs 50 per time unit"
+    assert page.row("0") == ["exponential (mean 10)", "never", "age_replacement", "10"]
+    assert page.texts["figcaption"] == ["Mean life"]

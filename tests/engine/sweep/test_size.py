@@ -1,0 +1,58 @@
+import pytest
+
+from engine import catalog
+from engine.errors import TooLarge
+from engine.sweep.cases import Cases
+from tests.engine.sweep.studies import BELT, factor, pumps, study
+from tests.reference import scenario_named
+
+COUNT = "/components/0/count"
+
+
+def alone(count):
+    base = pumps()
+    base["components"][0]["count"] = count
+    return catalog.estimate(catalog.parse(base))
+
+
+def many(path, count):
+    return factor(path, values=list(range(1, count + 1)))
+
+
+@pytest.mark.parametrize("others", [1, 2000])
+def test_the_estimate_is_that_of_the_largest_case(others):
+    sweep = study(pumps(), factor(COUNT, values=[2, 40, -1, 3]), many("/setup_cost", others))
+    assert catalog.estimate(sweep) == alone(40)
+
+
+def test_a_sweep_is_accepted_if_any_case_fits():
+    assert not alone(500).accepted
+    assert catalog.estimate(study(pumps(), factor(COUNT, values=[500, 2]))).accepted
+
+
+def test_a_sweep_is_refused_if_no_case_fits():
+    with pytest.raises(TooLarge) as caught:
+        catalog.require_within_limits(study(pumps(), factor(COUNT, values=[500, 600])))
+    assert caught.value.errors[0].pointer.startswith("/base/components")
+
+
+def test_the_number_of_cases_is_limited():
+    assert catalog.estimate(study(BELT, many("/age", 100), many("/corrective_cost", 100))).accepted
+    sweep = study(BELT, many("/age", 100), many("/corrective_cost", 101))
+    with pytest.raises(TooLarge, match="/factors: This sweep has 10,100 cases"):
+        catalog.require_within_limits(sweep)
+
+
+def test_large_programs_allow_fewer_cases():
+    base = scenario_named("bogie")
+    base["components"] = [base["components"][0] | {"name": str(i)} for i in range(1000)]
+    assert catalog.estimate(study(base, many("/setup_cost", 2000))).accepted
+    assert "1,000 components" in catalog.estimate(study(base, many("/setup_cost", 2001))).reason
+
+
+def test_the_estimate_builds_few_of_the_cases(monkeypatch):
+    built = []
+    build = Cases.scenario
+    monkeypatch.setattr(Cases, "scenario", lambda self, i: built.append(i) or build(self, i))
+    catalog.estimate(study(BELT, many("/age", 10_000)))
+    assert 0 < len(built) <= 200
