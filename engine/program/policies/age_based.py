@@ -2,7 +2,12 @@
 
 from typing import Literal
 
-from engine.program.component import Degrading, Periodic
+import numpy as np
+
+from engine.program.component import Draws, Periodic
+from engine.program.cycle import SOFT_AGEING
+from engine.program.degrading import Degrading
+from engine.program.sampling import downs_until, passages
 
 
 class AgeBasedComponent(Periodic, Degrading):
@@ -10,3 +15,10 @@ class AgeBasedComponent(Periodic, Degrading):
 
     policy: Literal["age_based"] = "age_based"
     """The policy."""
+
+    def parameters(self) -> tuple[float, ...]:
+        return *self._wear_parameters(), SOFT_AGEING, 0.0, self.largest_decision()
+
+    def draw(self, rng: np.random.Generator, interval: float, decision: float, size: int) -> Draws:
+        (failure,) = passages(rng, self.degradation, [self.failure_level], interval, size)
+        return self._cycles(interval, np.minimum(downs_until(failure, interval), decision), failure)

@@ -1,8 +1,16 @@
-"""Replacement after failure alone (Zhu, Peng and van Houtum 2015, appendix A)."""
+"""Replacement after failure alone (Zhu, Peng and van Houtum 2015, appendix A).
+
+It is the age-based policy with `every` fixed at never.
+"""
 
 from typing import Literal
 
-from engine.program.component import Degrading
+import numpy as np
+
+from engine.program.component import Draws, every_evaluator
+from engine.program.cycle import NEVER, SOFT_AGEING, Evaluator
+from engine.program.degrading import Degrading
+from engine.program.sampling import downs_until, passages
 
 
 class FailureBasedComponent(Degrading):
@@ -10,3 +18,16 @@ class FailureBasedComponent(Degrading):
 
     policy: Literal["failure_based"] = "failure_based"
     """The policy."""
+
+    def evaluator(self) -> Evaluator:
+        return every_evaluator()
+
+    def parameters(self) -> tuple[float, ...]:
+        return *self._wear_parameters(), SOFT_AGEING, 0.0, NEVER
+
+    def decision(self) -> float:
+        return NEVER
+
+    def draw(self, rng: np.random.Generator, interval: float, decision: float, size: int) -> Draws:
+        (failure,) = passages(rng, self.degradation, [self.failure_level], interval, size)
+        return self._cycles(interval, downs_until(failure, interval), failure)
