@@ -1,0 +1,75 @@
+"""The docs page in a real browser."""
+
+import json
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.app.api.helpers import LIFETIMES
+from tests.service import PATIENCE
+
+BROWSER = next(
+    filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+)
+
+pytestmark = [
+    pytest.mark.service,
+    pytest.mark.skipif(not BROWSER, reason="no Chromium on the PATH"),
+]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=BROWSER)
+
+
+@pytest.fixture
+def page(browser, service):
+    page = browser.new_page(viewport={"width": 1200, "height": 900})
+    page.set_default_timeout(PATIENCE * 1000)
+    faults = []
+
+    def stop_outside(route):
+        faults.append(route.request.url)
+        route.abort()
+
+    page.route(lambda url: not url.startswith(service.url), stop_outside)
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("pageerror", faults.append)
+    page.goto(service.url)
+    yield page
+    page.close()
+    assert faults == []
+
+
+def try_out(page, operation_id):
+    operation = page.locator(f"[id$='-{operation_id}']")
+    operation.locator(".opblock-summary-control").click()
+    operation.get_by_role("button", name="Try it out").click()
+    return operation
+
+
+def execute(operation):
+    """The job that the page shows."""
+    operation.get_by_role("button", name="Execute").click()
+    return json.loads(operation.locator(".live-responses-table .highlight-code pre").inner_text())
+
+
+def test_the_first_example_runs_from_try_it_out(page, service, tmp_path):
+    assert page.url.startswith(f"{service.url}/docs")
+    operation = try_out(page, "create_job")
+    expect(operation.get_by_placeholder("Prefer")).to_have_value("wait=60")
+    job = service.wait(execute(operation))
+    page.screenshot(path=tmp_path / "docs.png", full_page=True)
+    assert job["result"]["cost_rate"] == pytest.approx(3.42455, rel=1e-5)
+
+
+def test_a_file_route_offers_a_file_picker(page, service, tmp_path):
+    (tmp_path / "fans.csv").write_bytes(LIFETIMES)
+    operation = try_out(page, "fit_lifetime")
+    operation.locator("input[type=file]").set_input_files(tmp_path / "fans.csv")
+    result = service.wait(execute(operation))["result"]
+    page.screenshot(path=tmp_path / "docs.png", full_page=True)
+    assert (result["failures"], len(result["fits"])) == (5, 4)

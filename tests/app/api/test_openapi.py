@@ -1,0 +1,154 @@
+import json
+import re
+
+import pytest
+import schemathesis
+from hypothesis import given, settings
+from jsonschema import Draft202012Validator
+from schemathesis import GenerationMode, checks
+
+from app.api import create_app
+from engine import catalog
+from tests.app.api.helpers import WAIT
+from worker.jobs import Settings
+
+DOCUMENT = create_app(Settings()).openapi()
+SCHEMAS = DOCUMENT["components"]["schemas"]
+OPERATIONS = {
+    operation["operationId"]: (method, path, operation)
+    for path, methods in DOCUMENT["paths"].items()
+    for method, operation in methods.items()
+}
+CONFORMANCE = [
+    checks.not_a_server_error,
+    checks.status_code_conformance,
+    checks.content_type_conformance,
+    checks.response_headers_conformance,
+    checks.response_schema_conformance,
+]
+
+
+def examples(operation_id):
+    return OPERATIONS[operation_id][2]["requestBody"]["content"]["application/json"]["examples"]
+
+
+def test_routes_and_operation_ids_are_those_that_clients_were_generated_from():
+    assert {name: f"{method} {path}" for name, (method, path, _) in OPERATIONS.items()} == {
+        "create_job": "post /v1/jobs",
+        "list_jobs": "get /v1/jobs",
+        "get_job": "get /v1/jobs/{id}",
+        "delete_job": "delete /v1/jobs/{id}",
+        "cancel_job": "post /v1/jobs/{id}/cancel",
+        "get_scenario": "get /v1/jobs/{id}/scenario",
+        "get_policy": "get /v1/jobs/{id}/policy",
+        "get_decisions": "post /v1/jobs/{id}/decisions",
+        "get_cases": "get /v1/jobs/{id}/cases",
+        "get_report": "get /v1/jobs/{id}/report",
+        "estimate_job": "post /v1/estimates",
+        "fit_lifetime": "post /v1/fits/lifetime",
+        "fit_degradation": "post /v1/fits/degradation",
+        "get_health": "get /healthz",
+        "get_readiness": "get /readyz",
+        "get_metrics": "get /metrics",
+    }
+
+
+def test_every_route_parameter_answer_schema_and_field_is_described():
+    parts = {}
+    for name, (_, _, operation) in OPERATIONS.items():
+        parts[name] = operation
+        parts |= {f"{name} {p['name']}": p for p in operation.get("parameters", [])}
+        parts |= {f"{name} {status}": answer for status, answer in operation["responses"].items()}
+        if "requestBody" in operation:
+            parts[f"{name} body"] = operation["requestBody"]
+    for name, schema in SCHEMAS.items():
+        parts[name] = schema
+        parts |= {f"{name}.{key}": field for key, field in schema.get("properties", {}).items()}
+    assert [name for name, part in parts.items() if not part.get("description")] == []
+
+
+def test_schemas_are_sound_and_named_for_client_generators():
+    text = json.dumps(DOCUMENT)
+    assert set(re.findall(r'"\$ref": "#/(?:components/schemas/)?([^"]+)"', text)) == set(SCHEMAS)
+    assert [name for name in SCHEMAS if not re.fullmatch("[A-Z][A-Za-z]+", name)] == []
+    # Pydantic writes a bound that it cannot place under its own name, which no validator reads.
+    assert re.findall(r'"(?:ge|gt|le|lt|min_length|max_length)": ', text) == []
+    for schema in SCHEMAS.values():
+        Draft202012Validator.check_schema(schema)
+
+
+def test_answers_may_gain_fields_and_scenarios_may_not():
+    assert "additionalProperties" not in SCHEMAS["ReplacementResult"]
+    assert SCHEMAS["ReplacementScenario"]["additionalProperties"] is False
+    assert "kind" in SCHEMAS["ReplacementScenario"]["required"]
+
+
+def test_every_kind_has_named_examples_and_none_hides_another():
+    offered = [example["value"]["kind"] for example in examples("create_job").values()]
+    assert offered == [name for name in catalog.KIND_NAMES for _ in catalog.get(name).examples]
+    assert set(offered) == set(catalog.KIND_NAMES)
+
+
+@pytest.fixture(scope="module")
+def api():
+    return schemathesis.openapi.from_dict(DOCUMENT)
+
+
+def checked(api, operation_id, answer):
+    """The answer, once it is known to succeed and to fit the document."""
+    method, path, _ = OPERATIONS[operation_id]
+    assert answer.is_success, answer.text
+    api[path][method].Case(path_parameters={"id": "0"}).validate_response(answer, CONFORMANCE)
+    return answer
+
+
+@pytest.mark.service
+@pytest.mark.parametrize("name", examples("create_job"))
+def test_a_named_example_runs_and_its_answers_fit_the_document(service, api, name):
+    scenario = examples("create_job")[name]["value"]
+    Draft202012Validator(DOCUMENT | {"$ref": "#/components/schemas/Scenario"}).validate(scenario)
+    job = checked(api, "create_job", service.client.post("/v1/jobs", json=scenario, headers=WAIT))
+    job = service.wait(job.json())
+    assert job["status"] == "succeeded", job["error"]
+    routes = {
+        "self": "get_job",
+        "scenario": "get_scenario",
+        "policy": "get_policy",
+        "cases": "get_cases",
+    }
+    for link in routes.keys() & job["links"]:
+        checked(api, routes[link], service.client.get(job["links"][link]))
+
+
+@pytest.mark.service
+def test_the_example_readings_fit_the_first_example(service, api):
+    job = service.solve(next(iter(examples("create_job").values()))["value"])
+    for example in examples("get_decisions").values():
+        answer = service.client.post(job["links"]["decisions"], json=example["value"])
+        assert checked(api, "get_decisions", answer).json()["decisions"][0]["cost_now"] > 0
+
+
+@pytest.mark.service
+@pytest.mark.parametrize("mode", list(GenerationMode), ids=lambda mode: mode.value)
+@pytest.mark.parametrize("name", [name for name in OPERATIONS if "/v1/" in OPERATIONS[name][1]])
+def test_schemathesis_finds_no_500_and_no_answer_outside_the_document(request, api, name, mode):
+    method, path, operation = OPERATIONS[name]
+    # Random scenarios go where no worker spends time on them; other routes get a real result.
+    solved = {"get_policy": "pumps", "get_decisions": "pumps", "get_cases": "study"}.get(name)
+    target = request.getfixturevalue("service" if solved else "idle")
+    job = request.getfixturevalue(solved) if solved else None
+    takes_input = any(p["in"] == "query" for p in operation.get("parameters", []))
+    if mode is GenerationMode.NEGATIVE and not (takes_input or "requestBody" in operation):
+        mode = GenerationMode.POSITIVE
+
+    @settings(max_examples=40 if "requestBody" in operation else 15)
+    @given(api[path][method].as_strategy(mode))
+    def send(case):
+        if job:
+            case.path_parameters = {"id": job["id"]}
+        answer = case.call(target.url, headers={"Prefer": "wait=0"}, proxies={"no_proxy": "*"})
+        case.validate_response(answer, CONFORMANCE)
+        if answer.status_code == 202:
+            target.client.delete(answer.json()["links"]["self"])
+
+    send()

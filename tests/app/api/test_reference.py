@@ -1,0 +1,38 @@
+"""The published systems, through HTTP and a real worker."""
+
+from itertools import product
+
+import pytest
+
+from tests.app.api.helpers import all_items, succeeded
+from tests.reference import assert_holds, cases
+
+pytestmark = pytest.mark.service
+
+
+@pytest.mark.parametrize("case", cases("optimal", "rules", "program", "fit"))
+def test_reference_case(service, case):
+    job = succeeded(service, case["scenario"])
+    assert_holds(case, job["result"])
+    if "policy" in case:
+        assert_policy(service, job, case)
+
+
+def assert_policy(service, job, case):
+    """The case's grid has a row for each level of one unit, and a column for each of the other."""
+    (component,) = case["scenario"]["components"]
+    name = component["name"]
+    grid = [line.split() for line in case["policy"]]
+    right = {
+        (a, b): [digit == "1" for digit in grid[a][b]]
+        for a, b in product(range(len(grid)), repeat=2)
+    }
+
+    readings = [{name: levels} for levels in right]
+    answer = service.client.post(job["links"]["decisions"], json={"readings": readings})
+    decided = [decision["replace"][name] for decision in answer.json()["decisions"]]
+    assert dict(zip(right, decided, strict=True)) == right
+
+    rows = all_items(service.client, job["links"]["policy"])
+    listed = [(tuple(row["levels"][name]), row["replace"][name]) for row in rows]
+    assert sorted(listed) == [((a, b), replace) for (a, b), replace in right.items() if a <= b]

@@ -1,0 +1,123 @@
+"""What only a real process shows: its imports, its terminal and Ctrl-C."""
+
+import json
+import os
+import pty
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+from importlib.metadata import version
+
+import pytest
+
+from engine import catalog
+from tests.app.api.helpers import BELT
+from tests.reference import scenario_named
+from tests.service import MAINTOPT, PATIENCE, ROOT, eventually
+
+
+def imported_by(code):
+    script = f"import sys\n{code}\nprint(*sys.modules)"
+    return set(subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).split())
+
+
+def test_help_loads_no_numerical_library():
+    modules = imported_by("from app.cli import main; main(['--help'], standalone_mode=False)")
+    assert "click" in modules
+    assert not modules & {"numba", "numpy", "pydantic", "matplotlib"}
+
+
+def test_the_api_loads_no_numba_to_describe_check_and_size_every_kind():
+    modules = imported_by(
+        "from app.api import create_app; from engine import catalog\n"
+        "create_app().openapi()\n"
+        "for kind in catalog.kinds().values():\n"
+        "    for example in kind.examples.values():\n"
+        "        catalog.estimate(catalog.parse(example.scenario))"
+    )
+    assert "fastapi" in modules
+    assert not modules & {"numba", "matplotlib", "celery"}
+
+
+def test_version(maintopt):
+    assert maintopt("--version").stdout == f"maintopt {version('maintopt')}\n"
+
+
+def test_compile_solves_every_example(maintopt):
+    run = maintopt("compile")
+    names = [name for kind in catalog.kinds().values() for name in kind.examples]
+    assert (run.exit_code, [line.split(":")[0] for line in run.stdout.splitlines()]) == (0, names)
+
+
+def test_a_role_without_its_setting_says_what_to_set():
+    environment = os.environ | {"MAINTOPT_REDIS_URL": ""}
+    run = subprocess.run([*MAINTOPT, "api"], cwd=ROOT, env=environment, capture_output=True)
+    assert run.returncode == 1
+    assert run.stderr.startswith(b"Error: MAINTOPT_REDIS_URL is not set")
+
+
+def test_a_name_that_the_terminal_cannot_encode_costs_no_result():
+    output = subprocess.check_output(
+        [*MAINTOPT, "solve", "-"],
+        input=json.dumps(BELT | {"name": "泵"}).encode(),
+        cwd=ROOT,
+        env=os.environ | {"PYTHONIOENCODING": "cp1252"},
+    )
+    assert rb"\u6cf5" in output and b"493.047" in output
+
+
+@contextmanager
+def solving_on_a_terminal(scenario, folder, *options):
+    """The process, and a function that reads its terminal until some text has been shown."""
+    (folder / "scenario.json").write_text(json.dumps(scenario))
+    ours, theirs = pty.openpty()
+    os.set_blocking(ours, False)
+    command = [*MAINTOPT, "solve", folder / "scenario.json", "--json", *options]
+    environment = os.environ | {"TERM": "xterm", "COLUMNS": "120", "NO_PROXY": "*"}
+    shown = bytearray()
+
+    with (
+        open(ours, "rb", buffering=0) as terminal,
+        open(theirs, "wb", buffering=0) as screen,
+        subprocess.Popen(
+            command,
+            cwd=ROOT,
+            env=environment,
+            stdout=subprocess.PIPE,
+            stderr=screen,
+            # A test run in the background would pass on its own deafness to Ctrl-C.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        ) as process,
+    ):
+
+        def read_until(text):
+            eventually(lambda: shown.extend(terminal.read(2**16) or b"") or text in shown)
+            return bytes(shown)
+
+        try:
+            yield process, read_until
+        finally:
+            process.kill()
+
+
+def test_a_terminal_gets_a_progress_bar_and_ctrl_c_stops_a_running_solve(tmp_path):
+    with solving_on_a_terminal(scenario_named("9 different"), tmp_path) as (process, read_until):
+        read_until(b"weep")
+        process.send_signal(signal.SIGINT)
+        shown = read_until(b"Interrupted.")
+        assert (process.wait(PATIENCE), process.stdout.read()) == (130, b"")
+    assert b"%" in shown and b"Traceback" not in shown
+    assert shown.rindex(b"\x1b[?25h") > shown.rindex(b"\x1b[?25l"), "the cursor stays hidden"
+
+
+@pytest.mark.service
+def test_ctrl_c_cancels_the_job_on_the_service(service, tmp_path):
+    scenario = scenario_named("9 different") | {"reference": "interrupted"}
+    with solving_on_a_terminal(scenario, tmp_path, "--url", service.url) as (process, read_until):
+        read_until(b"weep")
+        process.send_signal(signal.SIGINT)
+        read_until(b"Interrupted.")
+        assert process.wait(PATIENCE) == 130
+    (job,) = service.client.get("/v1/jobs?reference=interrupted").json()["items"]
+    assert job["status"] == "cancelled"
