@@ -9,7 +9,6 @@ two workers. One API and one worker are spared, so that their memory shows any l
 import argparse
 import json
 import random
-import signal
 import statistics
 import sys
 import threading
@@ -21,6 +20,7 @@ from typing import Any
 
 import httpx
 import psutil
+import redis
 
 from engine import catalog
 from tests.service import MAINTOPT, Process, Service, empty_service
@@ -83,19 +83,18 @@ class Soak:
 
     def run(self) -> list[str]:
         """How each job fared."""
-        watchers = [threading.Thread(target=task) for task in (self.kill_at_random, self.weigh)]
-        for watcher in watchers:
-            watcher.start()
-        try:
-            with (
-                httpx.Client(timeout=30, trust_env=False) as self.client,
-                ThreadPoolExecutor(self.options.clients) as clients,
-            ):
+        with (
+            httpx.Client(timeout=30, trust_env=False) as self.client,
+            ThreadPoolExecutor(2) as beside,
+            ThreadPoolExecutor(self.options.clients) as clients,
+        ):
+            watchers = [beside.submit(self.kill_at_random), beside.submit(self.weigh)]
+            try:
                 return list(clients.map(self.one_job, range(self.options.jobs)))
-        finally:
-            self.over.set()
-            for watcher in watchers:
-                watcher.join()
+            finally:
+                self.over.set()
+                for watcher in watchers:
+                    watcher.result()
 
     def one_job(self, number: int) -> str:
         due = self.began + self.options.seconds * number / self.options.jobs
@@ -136,7 +135,9 @@ class Soak:
                 children = self.worker.family()[1:]
                 if not children:
                     continue
-                children[-1].send_signal(signal.SIGKILL)
+                for child in children:
+                    with suppress(psutil.NoSuchProcess):
+                        child.kill()
             elif victim == "worker":
                 self.worker.kill()
                 self.worker = service.start_worker()
@@ -152,7 +153,7 @@ class Soak:
 
     def weigh(self) -> None:
         while not self.over.wait(1):
-            with suppress(Exception):
+            with suppress(psutil.NoSuchProcess, redis.RedisError):
                 sample = {
                     "API": resident_mb(self.spared_api),
                     "worker": resident_mb(self.spared_worker),

@@ -41,6 +41,7 @@ def warm_up() -> None:
         command = [sys.executable, "-P", "-m", __name__]
         # Its standard input closes when this process ends, however it ends.
         compiler = subprocess.Popen(command, stdin=subprocess.PIPE)
+        os.setpriority(os.PRIO_PROCESS, compiler.pid, 19)
         threading.Thread(target=compiler.wait, daemon=True).start()
 
 
@@ -61,7 +62,6 @@ def _solve_examples() -> None:
 
 
 if __name__ == "__main__":
-    os.nice(19)
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     threading.Thread(target=_exit_with_worker, daemon=True).start()
     _solve_examples()

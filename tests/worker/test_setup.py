@@ -6,7 +6,8 @@ import ssl
 import pytest
 from celery import Celery
 
-from tests.service import OTHER_SERVER, empty_service, server_binary
+from engine import catalog
+from tests.service import MAINTOPT, OTHER_SERVER, empty_service, is_alive, server_binary
 from tests.worker.cluster import Cluster, assert_right, belt
 from worker import machine
 from worker.celery_app import broker_settings
@@ -48,3 +49,23 @@ def test_a_late_server_with_a_password_and_a_database_number():
         late = cluster.start_worker()
         late.await_log("appendonly off")
         assert "hunter2" not in cluster.log
+
+
+def test_compiling_holds_up_neither_jobs_nor_cancelling_nor_stopping(bare_cluster, tmp_path):
+    cluster, empty_cache = bare_cluster, {"NUMBA_CACHE_DIR": str(tmp_path)}
+    worker = cluster.start("worker", [*MAINTOPT, "worker", "--concurrency", 1], empty_cache)
+    cluster.start_api()
+    assert_right(cluster.solve(belt())["result"], belt())
+    (compiler,) = (process for process in worker.family() if "worker.warm_up" in process.cmdline())
+    assert compiler.nice() == 19
+
+    example = next(iter(catalog.get("replacement_policy").examples.values()))
+    job = cluster.submit(example.scenario)
+    worker.await_log(f"job {job['id']} started")
+    cluster.client.post(f"/v1/jobs/{job['id']}/cancel")
+    assert_right(cluster.solve(belt())["result"], belt())
+    assert cluster.job(job)["status"] == "cancelled"
+
+    family = worker.family()
+    assert worker.stop() == 0
+    assert not any(map(is_alive, family))

@@ -207,6 +207,18 @@ async def test_a_loss_that_nobody_witnessed_is_not_counted(settings):
     assert recoveries == {"outage": 1, "worker_lost": 1, "handed_back": 0}
 
 
+async def test_a_job_that_keeps_taking_the_service_down_is_not_excused_for_ever(server, settings):
+    settings = replace(settings, lease_seconds=1)
+    async with JobStore(settings).running() as store:
+        job = await store.create("", BELT)
+    server.redis.hset(f"maintopt:job:{job.id}:lost", mapping={"excused job": 10, "job": 2})
+    with closing(Leases(settings, "machine/worker")) as leases:
+        leases.claim()
+    await asyncio.sleep(0.6)
+    async with JobStore(settings).running() as store:
+        assert (await store.wait(job, 60)).error["type"].endswith("worker-lost")
+
+
 async def test_figures_count_what_happened(store, leases):
     jobs = [await store.create("", BELT) for _ in range(5)]
     leases.succeed(leases.claim(), b"{}", {})

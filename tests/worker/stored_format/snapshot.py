@@ -1,0 +1,145 @@
+"""A store's content as plain JSON, and the API's answers about it.
+
+    python -m tests.worker.stored_format.snapshot
+
+solves a small job of each kind and writes the fixture of the current format. A released format's
+fixture is never written again: it stands for the data that users hold.
+"""
+
+import base64
+import json
+from pathlib import Path
+
+from engine import catalog
+from tests.service import running_service
+from tests.worker.cluster import belt
+from worker.jobs.record import FORMAT
+
+FOLDER = Path(__file__).parent
+KEY = {"Authorization": "Bearer fixture-key"}
+SETTINGS = {"api_keys": "plant:fixture-key", "retention_days": 0}
+# Rebuilt by whatever runs, so no part of what must be kept.
+_TRANSIENT = {b"maintopt:queue", b"maintopt:watchers", b"maintopt:workers"}
+_READINGS = {"readings": [{"pump": [3, 0], "fan": [0.4]}, {"pump": [1, 1], "fan": [2.5]}]}
+
+
+def scenarios():
+    costs = {"preventive_cost": 5, "corrective_cost": 11, "failure_level": 3}
+    wear = {"type": "gamma_process", "shape_rate": 2, "scale": 0.3}
+    lifetime = {"type": "weibull", "scale": 50, "shape": 6}
+    return {
+        "replacement_policy": {
+            "min_working": 2,
+            "setup_cost": 4,
+            "system_failure_cost": 300,
+            "components": [
+                {"name": "pump", "count": 2, "degradation": {"type": "poisson", "rate": 0.4}}
+                | costs,
+                {"name": "fan", "degradation": wear, "cells": 4} | costs,
+            ],
+        },
+        "maintenance_program": {
+            "setup_cost": 600,
+            "interval": 20,
+            "components": [
+                {"name": "bearings", "policy": "periodic_replacement", "lifetime": lifetime}
+                | {"preventive_cost": 1000, "corrective_cost": 1900, "repair_cost": 600}
+            ],
+        },
+        "age_replacement": belt("Belt Ü 泵", reference="P-7"),
+        "lifetime_fit": {
+            "records": [{"time": t, "failed": t < 90} for t in (31, 44, 52, 58, 67, 75, 90, 90)]
+        },
+        "degradation_fit": {
+            "readings": [
+                {"unit": unit, "time": time, "level": level}
+                for unit, levels in {
+                    "a": (0, 1, 2.4, 3),
+                    "b": (0, 1.5, 2, 3.9),
+                    "c": (0, 0.7, 2, 2.6),
+                }.items()
+                for time, level in enumerate(levels)
+            ]
+        },
+        "sweep": {
+            "base": {
+                "kind": "replacement_policy",
+                "min_working": 1,
+                "setup_cost": 4,
+                "system_failure_cost": 300,
+                "components": [
+                    {"name": "pump", "degradation": {"type": "poisson", "rate": 0.4}} | costs
+                ],
+            },
+            "factors": [{"name": "setup", "paths": ["/setup_cost"], "values": [4, -1, 8]}],
+        },
+    }
+
+
+def dump(redis):
+    """Every key as the command that makes it again. Binary values are in base64."""
+
+    def word(value):
+        try:
+            return value.decode()
+        except UnicodeDecodeError:
+            return {"base64": base64.b64encode(value).decode()}
+
+    commands = []
+    for key in sorted(set(redis.keys()) - _TRANSIENT):
+        match redis.type(key):
+            case b"string":
+                name, values = "SET", [redis.get(key)]
+            case b"hash":
+                name, values = "HSET", sum(sorted(redis.hgetall(key).items()), ())
+            case b"set":
+                name, values = "SADD", sorted(redis.smembers(key))
+            case _:
+                members = redis.zrange(key, 0, -1, withscores=True)
+                name, values = "ZADD", sum(((b"%d" % score, m) for m, score in members), ())
+        commands.append([name, *map(word, (key, *values))])
+    return commands
+
+
+def load(redis, commands):
+    for command in commands:
+        words = (base64.b64decode(w["base64"]) if isinstance(w, dict) else w for w in command)
+        redis.execute_command(*words)
+
+
+def _answers(client, job):
+    """Each request that the job can answer, with its answer."""
+    path = f"/v1/jobs/{job['id']}"
+    requests = [(path, None), (f"{path}/scenario", None)]
+    requests += [
+        (f"{path}/policy", None),
+        (f"{path}/cases", None),
+        (f"{path}/decisions", _READINGS),
+    ]
+    for url, body in requests:
+        answer = client.request("POST" if body else "GET", url, json=body, headers=KEY)
+        if answer.status_code != 409:
+            yield {"url": url, "body": body, "answer": answer.raise_for_status().json()}
+
+
+def main():
+    with running_service(workers=False, show_logs=False, **SETTINGS) as service:
+        worker = service.start_worker()
+        jobs = [
+            service.solve({"kind": kind} | scenarios()[kind], KEY | {"Idempotency-Key": kind})
+            for kind in catalog.KIND_NAMES
+        ]
+        assert all(job["status"] == "succeeded" for job in jobs), jobs
+        worker.stop()
+        queued = service.submit(belt("Still in the queue"), KEY)
+        answers = [answer for job in jobs for answer in _answers(service.client, job)]
+        lists = {"store": dump(service.redis), "answers": answers, "queued": [queued["id"]]}
+    entries = (
+        f'"{name}": [\n' + ",\n".join(json.dumps(item) for item in items) + "\n]"
+        for name, items in lists.items()
+    )
+    (FOLDER / f"format_{FORMAT}.json").write_text("{" + ",\n".join(entries) + "}\n")
+
+
+if __name__ == "__main__":
+    main()
