@@ -67,7 +67,8 @@ def _settle_mark(table: Table, column: Column, texts: dict[str, str]) -> str:
     if not doubtful:
         return "point"
     # Only other measurements count: a name or a version such as 1.2 shows nothing.
-    others = (cell for i in table.chosen.values() for cell in table.samples[i])
+    measured = (index for role, index in table.chosen.items() if role != "unit")
+    others = (cell for index in measured for cell in table.samples[index])
     shown = _shown_marks(_tidy(cell) for cell in others if isinstance(cell, str))
     if len(shown) == 1:
         return shown.pop()
@@ -85,7 +86,7 @@ def _mark_by_custom(table: Table, column: Column, doubtful: list[str], texts: li
         return "point"
     if signs == {","} and delimiter == "," and bare:
         return "point"
-    usual = {(".", "\t"), (".", " "), (".", "|"), (".", None), (",", ","), (",", ";")}
+    usual = {(".", "\t"), (".", " "), (".", "|"), (",", ","), (",", ";")}
     if len(signs) == 1 and not bare and (sign := signs.pop(), delimiter) in usual:
         mark, other = ("comma", "point") if delimiter == ";" else ("point", "comma")
         example = _tidy(doubtful[0])

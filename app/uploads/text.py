@@ -5,6 +5,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import cast, get_args
 
 from app.uploads.cells import Cell, Row, is_figure
@@ -51,8 +52,10 @@ def _decode_narrow(data: bytes, code_page: str | None) -> str:
     text = data.decode("utf-8-sig", "surrogateescape")
     if not _STRAY_BYTE.search(text):
         return text
-    foreign = re.sub("[\x00-\x7f]+", "", text)
-    if code_page or 2 * len(_STRAY_BYTE.findall(foreign[:_SAMPLE])) > len(foreign[:_SAMPLE]):
+    # UTF-8 with a few bad letters has them apart, among more good ones; a code page does not.
+    runs = [run[0] for run in islice(re.finditer("[^\x00-\x7f]+", text), 1000)]
+    broken = [run for run in runs if _STRAY_BYTE.search(run)]
+    if code_page or 2 * len(broken) > len(runs) or any(len(run) > 2 for run in broken):
         text = data.decode(code_page or _code_page(data), "surrogateescape")
     # What is left over was typed in a Western editor. Distinct bytes stay distinct letters.
     return text.translate({0xDC00 + byte: byte for byte in range(0x80, 0x100)})
