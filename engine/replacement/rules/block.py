@@ -36,7 +36,7 @@ _MOST_POINTS = 2**24
 _SETTLED = 1e-9
 _BATCH_WORK = 20_000_000
 # Multiply-adds for the joint chain, and what a sweep costs on top of them.
-_JOINT_WORK = 4e10
+_JOINT_WORK = 2e11
 _SWEEP_OVERHEAD = 1e5
 _JOINT_SWEEPS = 150
 _LIVES_TO_FAIL = 4

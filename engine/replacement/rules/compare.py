@@ -1,6 +1,5 @@
 """Sets each rule of a scenario's `compare` beside the optimum."""
 
-import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
@@ -23,6 +22,7 @@ from engine.replacement.rules.models import (
 )
 from engine.replacement.rules.opportunistic import Choices, Opportunistic
 from engine.replacement.rules.renewal import Options, Renewal
+from engine.replacement.rules.thresholds import blend, lattice_level, lie_between, place, user_level
 from engine.replacement.system import System
 from engine.replacement.unit import Unit
 
@@ -80,7 +80,9 @@ def _rising(progress: Progress, message: str) -> Advance:
 class _Comparer:
     def __init__(self, system: System, cells: Sequence[int]) -> None:
         self._system, self._cells = system, cells
-        self._names = [component.name for component in system.scenario.components]
+        components = system.scenario.components
+        self._names = [component.name for component in components]
+        self._units = list(map(Unit.of, components, cells))
 
     def outcome(self, rule: Rule, advance: Advance) -> _Outcome:
         match rule:
@@ -126,38 +128,54 @@ class _Comparer:
         return [int(option.values[0]) for option in chosen], independent.figures(chosen), proven
 
     def _threshold(self, rule: ThresholdRule, advance: Advance) -> _Outcome:
-        given = self._listed(rule.threshold)
+        given, units, renewals = self._listed(rule.threshold), self._units, self._by_entry
         options = [
-            unit.thresholds if level is None else unit.threshold(_lattice_level(unit.unit, level))
-            for unit, level in zip(self._by_entry, given, strict=True)
+            renewal.thresholds if level is None else renewal.threshold(lattice_level(unit, level))
+            for renewal, unit, level in zip(renewals, units, given, strict=True)
         ]
         found, figures, proven = self._cheapest(options, advance)
-        levels = [
-            _user_level(renewal.unit, index, level)
-            for renewal, index, level in zip(self._by_entry, found, given, strict=True)
-        ]
+        levels = list(map(user_level, units, found, given))
+        if lie_between(places := list(map(place, units, levels))):
+            figures, proven = blend(places, self._at_thresholds, advance), False
         return _Outcome({"threshold": self._named(levels)}, figures, _search(given, proven))
 
+    def _at_thresholds(self, levels: Sequence[int], advance: Advance) -> Figures:
+        chosen = list(map(Renewal.threshold, self._by_entry, levels))
+        return Independent(self._system.scenario, advance).figures(chosen)
+
     def _opportunistic(self, rule: OpportunisticThresholdRule, advance: Advance) -> _Outcome:
-        units = [renewal.unit for renewal in self._by_entry]
+        units = self._units
         uppers, lowers = self._listed(rule.threshold), self._listed(rule.opportunistic_threshold)
+        given = uppers + lowers
         choices = [
-            Choices.of(unit.failed, *(x if x is None else _lattice_level(unit, x) for x in levels))
+            Choices.of(unit.failed, *(x if x is None else lattice_level(unit, x) for x in levels))
             for unit, *levels in zip(units, uppers, lowers, strict=True)
         ]
-        found, figures, proven = Opportunistic(
-            self._system, self._cells, self._by_entry, choices, advance
-        ).cheapest()
-        search = _search(uppers + lowers, proven)
+        between = lie_between(
+            [place(u, x) for u, x in zip(units * 2, given, strict=True) if x is not None]
+        )
+        searched = 1 if not between else 0.7 * (None in given)
+        search = Opportunistic(
+            self._system, self._cells, self._by_entry, choices, part(advance, 0, searched)
+        )
+        found, figures, proven = search.cheapest()
         for index, (unit, (upper, lower)) in enumerate(zip(units, found, strict=True)):
-            high = _user_level(unit, upper, uppers[index])
-            low = _user_level(unit, lower, lowers[index])
+            high = user_level(unit, upper, uppers[index])
+            low = user_level(unit, lower, lowers[index])
             # Within one cell a given level may lie on either side of the cell's edge.
             if low > high:
                 low = high = low if uppers[index] is None else high
             uppers[index], lowers[index] = high, low
+
+        def at(levels: Sequence[int], advance: Advance) -> Figures:
+            pairs = zip(levels[: len(units)], levels[len(units) :], strict=True)
+            return search.figures(tuple(pairs), advance)
+
+        if between:
+            places = list(map(place, units * 2, uppers + lowers))
+            figures, proven = blend(places, at, part(advance, searched, 1)), False
         levels = {"threshold": self._named(uppers), "opportunistic_threshold": self._named(lowers)}
-        return _Outcome(levels, figures, search)
+        return _Outcome(levels, figures, _search(given, proven))
 
     def _age_based(self, rule: AgeBasedRule, advance: Advance) -> _Outcome:
         given = self._listed(rule.age)
@@ -195,21 +213,3 @@ def _search(given: Sequence[Any], proven: bool) -> Search:
     if None not in given:
         return "given"
     return "exhaustive" if proven else "local"
-
-
-def _lattice_level(unit: Unit, level: float) -> int:
-    """The first of the unit's levels at or above the user's `level`."""
-    steps = (level - unit.component.new_level) / unit.step
-    return min(max(math.ceil(steps - 1e-9), 1), unit.failed)
-
-
-def _user_level(unit: Unit, index: int, given: float | None) -> float:
-    """`given` if there is one. Otherwise the least reading that counts as level `index`."""
-    component = unit.component
-    if not component.is_continuous:
-        return round(component.new_level) + index
-    if given is not None:
-        return given
-    if index == unit.failed:
-        return component.failed_level
-    return component.new_level + (index - 0.5) * unit.step

@@ -82,10 +82,10 @@ class Opportunistic:
         count = math.prod(map(len, choices))
         if count == 1:
             only = tuple(next(iter(entry)) for entry in choices)
-            return only, self._figures(only, self._advance), True
+            return only, self.figures(only, self._advance), True
         plain, proven = self._best_plain()
         if self._system.units == 1:
-            return plain, self._figures(plain, self._advance), proven
+            return plain, self.figures(plain, self._advance), proven
 
         # Identical entries get their own thresholds only while the chain can tell them apart.
         apart: Sequence[Hashable] = [
@@ -103,8 +103,8 @@ class Opportunistic:
             return best, self._known[best], True
 
         best = self._local_best(chain, plain, int(_DESCENT_WORK / work))
-        figures = self._figures(best, part(self._advance, 0.8, 1))
-        if _is_plain(plain) and self._figures(plain, self._advance).cost <= figures.cost:
+        figures = self.figures(best, part(self._advance, 0.8, 1))
+        if _is_plain(plain) and self.figures(plain, self._advance).cost <= figures.cost:
             return plain, self._known[plain], False
         return best, figures, False
 
@@ -187,11 +187,11 @@ class Opportunistic:
 
     def _exact_cost(self, evaluations: int, advance: Advance) -> Callable[[Thresholds], float]:
         def cost(thresholds: Thresholds) -> float:
-            return self._figures(thresholds, lambda done: advance(0)).cost
+            return self.figures(thresholds, lambda done: advance(0)).cost
 
         return _metered(cost, evaluations, advance)
 
-    def _figures(self, thresholds: Thresholds, advance: Advance) -> Figures:
+    def figures(self, thresholds: Thresholds, advance: Advance) -> Figures:
         if thresholds not in self._known:
             self._known[thresholds] = self._compute(thresholds, advance)
         return self._known[thresholds]

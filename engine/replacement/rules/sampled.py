@@ -52,12 +52,15 @@ class _Sampler:
 
 
 def _standard_order(system: System, labels: Sequence[tuple[int, ...]] = ()) -> list[int]:
-    """The groups in an order that the listing of the components has no bearing on."""
+    """The groups in an order that neither the listing nor the units of measure have a bearing on."""
+    lives = system.lives()
 
     def key(index: int) -> tuple[object, ...]:
         group = system.groups[index]
-        own = group.unit.component.model_dump_json(exclude={"name", "count", "cells"})
-        return own, group.unit.failed, labels[group.entries[0]] if labels else ()
+        component, label = group.unit.component, labels[group.entries[0]] if labels else ()
+        costs = component.preventive_cost, component.corrective_cost
+        wear = component.degradation.model_dump_json()
+        return costs, group.unit.failed, f"{lives[index]:.9e}", wear, label
 
     return sorted(range(len(system.groups)), key=key)
 
@@ -95,8 +98,10 @@ class SampledOpportunities(_Sampler):
         self, thresholds: Sequence[tuple[int, int]], seed: int, periods: int
     ) -> tuple[float, float]:
         upper, lower = np.array(thresholds)[self._entry].T.copy()
+        # Units that wear like clockwork would otherwise cut every run at the same point of a cycle.
+        warm_up = int(periods * np.random.default_rng(seed).uniform(0.2, 0.4))
         cost, visits, down = kernels.run_opportunistic(
-            self._fleet, upper, lower, self._spare, seed * _APART, periods // 4, periods
+            self._fleet, upper, lower, self._spare, seed * _APART, warm_up, periods
         )
         scenario = self._system.scenario
         return cost + scenario.setup_cost * visits + scenario.system_failure_cost * down, down

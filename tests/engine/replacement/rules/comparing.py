@@ -1,0 +1,37 @@
+"""Ways to ask the engine for comparisons."""
+
+import engine
+from engine import catalog
+from engine.kinds import ignore_progress
+from engine.replacement.rules.compare import compare_rules
+from engine.replacement.sizing import choose_cells
+from engine.replacement.system import System
+
+SEARCHED = ["threshold", "opportunistic_threshold", "age_based", "block", "block_with_corrective"]
+CLASSICAL = [{"rule": rule} for rule in ["failure_based", *SEARCHED]]
+
+
+def solved(scenario, *rules, **options):
+    return engine.solve({**scenario, "compare": list(rules)}, **options).result
+
+
+def lattice_system(scenario):
+    parsed = catalog.parse(scenario)
+    return System.of(parsed, choose_cells(parsed))
+
+
+def compared(scenario, *rules, progress=ignore_progress):
+    """The rules' own figures, with no optimum to be found or to bound them."""
+    system = lattice_system({**scenario, "compare": list(rules)})
+    comparisons = compare_rules(system, choose_cells(system.scenario), 0, progress)
+    return [comparison.model_dump(mode="json") for comparison in comparisons]
+
+
+def as_given(comparison):
+    """The rule with the parameters that a result reports."""
+    parameters = dict(comparison["parameters"])
+    if "every" in parameters:
+        parameters["every"] = parameters["every"] or "never"
+    if "age" in parameters:
+        parameters["age"] = {name: age or "never" for name, age in parameters["age"].items()}
+    return {"rule": comparison["rule"], **parameters}
