@@ -116,6 +116,8 @@ class Service:
         if self.redis_url:
             settings.setdefault("redis_url", self.redis_url)
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("MAINTOPT_")}
+        # Many short-lived processes would each compile the same modules.
+        inherited.pop("PYTHONDONTWRITEBYTECODE", None)
         ours = {f"MAINTOPT_{name.upper()}": str(value) for name, value in settings.items()}
         log_file = self.folder / f"{len(self.processes)}-{name}.log"
         self.processes.append(Process(command, inherited | ours | (environment or {}), log_file))

@@ -21,7 +21,10 @@ _BATCH_BYTES = 4 * 2**20
 _BATCH_PARTS = 500
 # A result this small is saved even when Redis is full, so that one large job harms no other.
 _SMALL_RESULT_BYTES = 2**16
-_FULL_SECONDS = 2.0
+# A full Redis may be full of another job's half-saved table, which is dropped when that job fails.
+# So an attempt that has saved part of a table gives up first, and the others outwait it.
+_FULL_SECONDS = 10.0
+_FULL_SECONDS_WITH_PARTS = 2.0
 
 
 @dataclass(frozen=True)
@@ -77,10 +80,13 @@ class Leases:
         packed = pack(result)
         small = len(packed) + sum(map(len, parts.values())) <= _SMALL_RESULT_BYTES
         *early, last = list(_batches(parts)) or [[]]
+        patience = _FULL_SECONDS
         for batch in early:
-            if not self._insist("stage", claim.lease, *batch):
+            if not self._insist("stage", claim.lease, *batch, patience=patience):
                 return False
-        return bool(self._insist("succeed", claim.lease, packed, len(parts), int(small), *last))
+            patience = _FULL_SECONDS_WITH_PARTS
+        ending = (packed, len(parts), int(small), *last)
+        return bool(self._insist("succeed", claim.lease, *ending, patience=patience))
 
     def end_case(self, claim: Claim, case: bytes) -> bool:
         """Raises `StoreFull`."""
@@ -99,7 +105,8 @@ class Leases:
     def close(self) -> None:
         self._connection.close()
 
-    def _insist(self, step: str, *arguments: Argument) -> Any:
+    def _insist(self, step: str, *arguments: Argument, patience: float = _FULL_SECONDS) -> Any:
+        """Try for as long as Redis is away, and for `patience` seconds while it is full."""
         full_since = None
         while True:
             try:
@@ -107,9 +114,8 @@ class Leases:
             except StoreAway:
                 pass
             except StoreFull:
-                # It may be full of another job's table, which is dropped when that job fails.
                 full_since = full_since or time.monotonic()
-                if time.monotonic() - full_since > _FULL_SECONDS:
+                if time.monotonic() - full_since > patience:
                     raise
             time.sleep(_RETRY_SECONDS)
 

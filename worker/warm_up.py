@@ -13,7 +13,7 @@ import subprocess
 import sys
 import threading
 from importlib import import_module
-from pathlib import Path
+from typing import Any
 
 import engine
 from engine import catalog
@@ -30,13 +30,13 @@ def warm_up() -> None:
     ]
     # Most of the time of a process's first call to any kernel goes on this.
     cpu_target.target_context.refresh()
-    cache_folders = {
-        Path(value.py_func.__code__.co_filename): Path(value.stats.cache_path)
+    kernels = [
+        value
         for module in modules
         for value in vars(module).values()
         if isinstance(value, Dispatcher) and value.stats.cache_path
-    }
-    if not all(_is_cached(source, folder) for source, folder in cache_folders.items()):
+    ]
+    if not all(map(_is_cached, kernels)):
         log.info("Compiling the solvers in the background. Until then, a job may take longer.")
         command = [sys.executable, "-P", "-m", __name__]
         # Its standard input closes when this process ends, however it ends.
@@ -45,9 +45,10 @@ def warm_up() -> None:
         threading.Thread(target=compiler.wait, daemon=True).start()
 
 
-def _is_cached(source: Path, folder: Path) -> bool:
-    changed_at = source.stat().st_mtime
-    return any(index.stat().st_mtime >= changed_at for index in folder.glob(f"{source.stem}.*.nbi"))
+def _is_cached(kernel: Any) -> bool:
+    """Whether today's source has been compiled for this model of processor."""
+    processor = kernel.targetctx.codegen().magic_tuple()
+    return any(key[1] == processor for key in kernel._cache._cache_file._load_index())
 
 
 def _exit_with_worker() -> None:

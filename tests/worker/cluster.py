@@ -25,6 +25,15 @@ def belt(name=None, corrective_cost=500, **more):
     }
 
 
+def sweep(names, costs=(500,)):
+    """A belt for each name, which may be a cue, and for each cost."""
+    factors = [
+        {"name": "cue", "paths": ["/name"], "values": list(names)},
+        {"name": "cost", "paths": ["/corrective_cost"], "values": list(costs)},
+    ]
+    return {"kind": "sweep", "base": belt("base"), "factors": factors}
+
+
 def solved_alone(scenario):
     result = engine.catalog.solve(engine.catalog.parse(scenario)).result
     return json.loads(result.model_dump_json())
@@ -94,6 +103,9 @@ class Cluster(Service):
         assert ended["status"] == "succeeded", ended
         assert_right(ended["result"], scenario)
         return ended
+
+    def cases(self, job):
+        return self.client.get(f"/v1/jobs/{job['id']}/cases?limit=10000").json()["items"]
 
     def metric(self, name, **labels):
         families = text_string_to_metric_families(self.client.get("/metrics").text)

@@ -16,11 +16,16 @@ NOTES = "solves.jsonl"
 def _act(cue, gate, progress):
     """Gives the parts to add to the output."""
     from engine.errors import SolveFailed
+    from engine.threads import in_parallel
 
     match cue:
         case "hold":
             while not gate.exists():
                 progress(0.25, "Holding")
+                time.sleep(0.01)
+        case "threads":
+            while not gate.exists():
+                progress(0.25, f"{len(in_parallel(range, 10**6))} threads")
                 time.sleep(0.01)
         case "deaf":
             while not gate.exists():

@@ -1,4 +1,4 @@
-"""Progress, cancelling, failures, limits and retention, through HTTP and real workers."""
+"""Progress, cancelling, retrying and failures, through HTTP and real workers."""
 
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -83,56 +83,3 @@ def test_a_fault_in_the_code_is_logged_and_does_not_blame_the_input(cluster):
     assert "not an error in your input" in job["error"]["detail"]
     assert "secret" not in str(job)
     assert f"job {job['id']} met an internal error\nTraceback" in cluster.log
-
-
-def test_a_process_left_large_is_replaced(cluster):
-    name = cluster.cue("leak")
-    assert cluster.solve(belt(name))["status"] == "succeeded"
-    pid = cluster.solves(name)[0]["pid"]
-    eventually(lambda: all(p.pid != pid for worker in cluster.workers for p in worker.family()))
-
-
-def test_a_full_redis_fails_the_large_job_and_no_other(cluster):
-    kept = cluster.solve(belt())
-    running = cluster.hold()
-    try:
-        cluster.redis.config_set("maxmemory", cluster.redis.info()["used_memory"] + 16 * 2**20)
-        large = cluster.solve(belt("table"))
-        assert large["error"]["type"].endswith("store-full")
-        assert not any(b"staged" in key or b"parts" in key for key in cluster.traces_of(large))
-
-        also_running, queued = cluster.hold(), cluster.submit(belt())
-        cluster.redis.config_set("maxmemory", 1)
-        refused = cluster.client.post("/v1/jobs", json=belt())
-        assert refused.status_code in (503, 507)
-        assert "full" in refused.json()["detail"]
-        cluster.finish(*running[:2])
-        cluster.finish(*also_running[:2])
-        assert_right(cluster.wait(queued)["result"], belt())
-        assert cluster.job(kept) == kept
-        assert cluster.client.delete(f"/v1/jobs/{large['id']}").status_code == 204
-    finally:
-        cluster.redis.config_set("maxmemory", 0)
-    assert cluster.solve(belt("table"))["status"] == "succeeded"
-
-
-def test_time_and_memory_limits_and_retention(bare_cluster):
-    cluster = bare_cluster
-    cluster.settings |= {"job_seconds": 1, "job_memory_mb": 400, "retention_days": 1 / 86_400}
-    cluster.mend(workers=1)
-    for cue in ("hold", "deaf"):
-        job = cluster.solve(belt(cluster.cue(cue)))
-        assert (job["status"], job["attempts"]) == ("failed", 1)
-        assert "time limit of 1 seconds (MAINTOPT_JOB_SECONDS)" in job["error"]["detail"]
-
-    table = cluster.solve(belt("table", reference="P-7"), {"Idempotency-Key": "k"})
-    assert table["status"] == "succeeded"
-    eventually(lambda: cluster.traces_of(table) == [])
-    assert cluster.client.get(f"/v1/jobs/{table['id']}").status_code == 404
-    assert cluster.redis.keys("maintopt:job:*") == cluster.redis.keys("maintopt:index:*") == []
-
-    cluster.workers[0].stop()
-    cluster.start_rigged_worker(job_seconds=600)
-    hog = cluster.solve(belt("hog"))
-    assert "memory limit of 400 MB (MAINTOPT_JOB_MEMORY_MB)" in hog["error"]["detail"]
-    assert_right(cluster.solve(belt())["result"], belt())

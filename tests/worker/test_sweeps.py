@@ -5,22 +5,9 @@ from collections import Counter
 import pytest
 
 from engine import catalog
-from tests.service import eventually
-from tests.worker.cluster import assert_right, belt, signer
+from tests.worker.cluster import assert_right, belt, signer, sweep
 
 pytestmark = pytest.mark.service
-
-
-def sweep(names, costs=(500,)):
-    factors = [
-        {"name": "cue", "paths": ["/name"], "values": list(names)},
-        {"name": "cost", "paths": ["/corrective_cost"], "values": list(costs)},
-    ]
-    return {"kind": "sweep", "base": belt("base"), "factors": factors}
-
-
-def cases_of(cluster, job):
-    return cluster.client.get(f"/v1/jobs/{job['id']}/cases?limit=10000").json()["items"]
 
 
 def test_a_thousand_cases_survive_the_kill_of_a_worker(cluster):
@@ -36,7 +23,7 @@ def test_a_thousand_cases_survive_the_kill_of_a_worker(cluster):
     ended = cluster.wait(job)
     assert (ended["status"], ended["attempts"]) == ("succeeded", 2)
     assert (ended["result"]["case_count"], ended["result"]["failed_count"]) == (1000, 0)
-    cases = cases_of(cluster, job)
+    cases = cluster.cases(job)
     assert [case["index"] for case in cases] == list(range(1000))
     for case in cases[::37] + cases[499:503]:
         assert_right(case["result"], belt(corrective_cost=case["levels"]["cost"]))
@@ -67,13 +54,13 @@ def test_a_single_job_goes_ahead_of_a_sweeps_remaining_cases(cluster):
     assert_right(cluster.wait(single)["result"], belt())
 
     solvers = [cluster.solver(name) for name in names[2:4]]
-    statuses = [case["status"] for case in cases_of(cluster, job)]
+    statuses = [case["status"] for case in cluster.cases(job)]
     assert statuses == ["succeeded"] * 2 + ["running"] * 2 + ["queued"] * 16
 
     assert cluster.client.post(f"/v1/jobs/{job['id']}/cancel").json()["status"] == "cancelled"
     for solver in solvers:
         cluster.worker_of(solver).await_log(f"job {job['id']} case . was cancelled")
-    cases = cases_of(cluster, job)
+    cases = cluster.cases(job)
     assert [case["status"] for case in cases] == ["succeeded"] * 2 + ["cancelled"] * 18
     assert [case["levels"]["cue"] for case in cases] == names
     assert not any(cluster.solves(name) for name in names[4:])
@@ -86,19 +73,8 @@ def test_cases_that_fail_or_kill_their_worker_leave_the_rest(cluster):
     killer = cluster.cue("die")
     job = cluster.solve(sweep([killer, "crash", "plain", "refuse"]))
     assert (job["status"], job["result"]["failed_count"]) == ("succeeded", 3)
-    cases = cases_of(cluster, job)
+    cases = cluster.cases(job)
     reasons = [case["error"] and case["error"]["type"].split(":")[-1] for case in cases]
     assert reasons == ["worker-lost", "internal-error", None, "solve-failed"]
     assert (len(cluster.solves(killer)), job["attempts"]) == (3, 3)
     assert_right(cases[2]["result"], belt())
-
-
-def test_the_time_limit_holds_for_each_case(bare_cluster):
-    cluster = bare_cluster
-    cluster.settings["job_seconds"] = 0.5
-    cluster.mend(workers=1)
-    job = cluster.submit(sweep([cluster.cue("hold"), cluster.cue("deaf"), "plain"]))
-    eventually(lambda: cluster.job(job)["status"] == "succeeded")
-    cases = cases_of(cluster, job)
-    assert [case["status"] for case in cases] == ["failed", "failed", "succeeded"]
-    assert all(case["error"]["type"].endswith("time-limit") for case in cases[:2])

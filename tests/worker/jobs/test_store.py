@@ -191,12 +191,12 @@ async def test_renewing_takes_the_present_retention(store, settings, leases):
 
 
 async def test_a_loss_that_nobody_witnessed_is_not_counted(settings):
-    settings = replace(settings, lease_seconds=1)
+    settings = replace(settings, lease_seconds=2)
     with closing(Leases(settings, "machine/worker")) as leases:
         async with JobStore(settings).running() as store:
             job = await store.create("", BELT)
         leases.claim()
-        await asyncio.sleep(0.6)
+        await asyncio.sleep(1.1)
         async with JobStore(settings).running() as store:
             for used in (0, 1):
                 while (job := await store.get("", job.id)).status == "running":
