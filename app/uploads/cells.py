@@ -15,6 +15,7 @@ Row = tuple[int, list[Cell]]
 
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00\x1a\u200b-\u200f\u2060\ufeff]")
 _FIGURE = re.compile(r"[-+−]?[.,]?\d[\d\s.,'’/:+-]*([eET][-+]?[\d:.+-]+Z?)?")
+_AFTER_CLOCK = re.compile(r"(?<=:\d\d) ?([ap]m|utc)$", re.IGNORECASE)
 _WORDED_FIGURE = re.compile(r"\d[\d\s.,'-]*[^\d]{1,12}[\d\s:]*|[^\W\d]{3,9}\.? \d\d?,? \d{4}.*")
 
 
@@ -37,7 +38,7 @@ def is_figure(cell: Cell) -> bool:
     """Whether the cell looks like a number or a date, perhaps with a unit or a month's name."""
     if not isinstance(cell, str):
         return True
-    text = text_of(cell)[:60]
+    text = _AFTER_CLOCK.sub("", text_of(cell)[:60])
     return bool(_FIGURE.fullmatch(text) or _WORDED_FIGURE.fullmatch(text))
 
 
@@ -46,6 +47,9 @@ class Column:
     name: str
     cells: list[Cell]
     rows: list[int]
+
+    def taken(self, indices: list[int]) -> "Column":
+        return Column(self.name, [self.cells[i] for i in indices], [self.rows[i] for i in indices])
 
     def fault(self, index: int, detail: str) -> InvalidInput:
         """A refusal that points at one of the cells."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from app.uploads.cells import Cell, Column, folded
 from app.uploads.errors import quoted
+from app.uploads.headers import words
 from app.uploads.table import Table
 from engine.distributions import Array
 from engine.errors import invalid
@@ -18,6 +19,8 @@ DAYS_IN = {"hours": 1 / 24, "days": 1, "weeks": 7, "months": 365.25 / 12, "years
 _DAY_ZERO = datetime(1899, 12, 30)
 # From 1927 to 2119: a smaller or larger number among dates is a slip, or a year by itself.
 _SERIALS = (10_000, 80_000)
+# Databases fill an unknown date with 1900-01-01 or earlier, or with 2099-12-31 or later.
+_REAL_DAYS = (3, (datetime(2099, 1, 1) - _DAY_ZERO).days)
 _MONTHS = (
     "jan ene", "feb fev", "mar mrz maa mrt", "apr avr abr", "may mai mei", "jun juin", "jul juil",
     "aug aou ago", "sep", "oct okt", "nov", "dec dez dic",
@@ -129,6 +132,23 @@ def _settle_order(table: Table, unsure: list[tuple[Column, Cell, dict[str, float
     return orders[0]
 
 
+def _warn_of_half_converted(table: Table, days: dict[Cell, float], typed: set[Cell]) -> None:
+    """A spreadsheet set to the other order swaps the dates it can, and leaves the rest as text."""
+
+    def swappable(cell: Cell) -> bool:
+        return (_DAY_ZERO + timedelta(days[cell])).day <= 12
+
+    if table.layout.sheet is None or any(map(swappable, typed)):
+        return
+    converted = [cell for cell, day in days.items() if cell not in typed and not math.isnan(day)]
+    if len(converted) > 2 and all(map(swappable, converted)):
+        table.log.warn(
+            "dates_may_be_swapped",
+            "Dates after the 12th of a month are text in this workbook, and all others are real "
+            "dates. The spreadsheet may have swapped day and month in those: check them.",
+        )
+
+
 def read_dates(table: Table, columns: list[Column]) -> list[Array]:
     """Each column in days, with NaN for an empty cell. All share one order of day and month."""
     days: dict[Cell, float] = {}
@@ -154,7 +174,15 @@ def read_dates(table: Table, columns: list[Column]) -> list[Array]:
             if day is None:
                 raise column.fault_at(cell, f"is not a date under date_order={order}")
             days[cell] = day
-    return [np.fromiter(map(days.__getitem__, column.cells), np.float64) for column in columns]
+        _warn_of_half_converted(table, days, {cell for _, cell, _ in unsure})
+    read = [np.fromiter(map(days.__getitem__, column.cells), np.float64) for column in columns]
+    for column, values in zip(columns, read, strict=True):
+        if (unreal := (values < _REAL_DAYS[0]) | (values >= _REAL_DAYS[1])).any():
+            detail = (
+                "looks like a filler for an unknown date. Give the real date, or empty the cell"
+            )
+            raise column.fault_at(column.cells[unreal.argmax()], detail)
+    return read
 
 
 def stated_date(parameter: str, text: str, order: str | None) -> float:
@@ -166,6 +194,12 @@ def stated_date(parameter: str, text: str, order: str | None) -> float:
     if len(set(found.values())) != 1:
         raise invalid(f"{parameter}={quoted(text)} is not a clear date. Write it as YYYY-MM-DD.")
     return next(iter(found.values()))
+
+
+def holds_calendar_years(table: Table, index: int) -> bool:
+    """Whether a column such as 'Year' holds 2019 and 2020, and not ages."""
+    years = (re.fullmatch(r"(19[5-9]|20\d)\d([.,]\d*)?", folded(c)) for c in table.samples[index])
+    return not {"year", "years"}.isdisjoint(words(table.name(index))) and all(years)
 
 
 def require_filled(column: Column, values: Array) -> None:

@@ -44,15 +44,25 @@ class Role:
 Roles = Mapping[str, Role]
 
 _CLOCKS = names("""
-    time times age ages hours hour hrs hr days day weeks week months month years cycles cycle
-    kilocycles megacycles minutes seconds zeit alter stunden betriebsstunden laufzeit tage zyklen
-    temps heures jours tiempo edad horas dias ciclos tijd leeftijd uren draaiuren dagen
+    time times age ages hours hour hrs hr days day weeks week months month years year yrs
+    cycles cycle kilocycles megacycles minutes seconds zeit alter stunden betriebsstunden
+    laufzeit tage zyklen temps heures jours tiempo edad horas dias ciclos tijd leeftijd uren
+    draaiuren dagen
 """)
+# Alone, each of these may as well be a place in the calendar.
+_CALENDAR = names("day week month year")
 _USAGE = names("km kilometres kilometers miles mileage distance odometer runtime revolutions")
 _LIVES = names("""
     life lifetime lifetimes lifespan duration ttf tbf lebensdauer standzeit duree levensduur
 """)
-_AGE_KEYS = names("t operatinghours runninghours runhours operatingtime runningtime servicehours")
+AGE_WORDS = _CLOCKS | _USAGE | {"h"}
+_AGE_KEYS = (
+    (_CLOCKS - _CALENDAR)
+    | _USAGE
+    | names("""
+    t operatinghours runninghours runhours operatingtime runningtime servicehours
+""")
+)
 _ENTRY_WORDS = names("entry entered truncation truncated")
 _NOT_AGE = _ENTRY_WORDS | names("""
     repair down downtime lead labour labor cost date start install installed installation unit
@@ -89,8 +99,8 @@ _DATES = names("date datum fecha timestamp datetime")
 
 LIFETIME_ROLES: Roles = {
     "time": Role(
-        _CLOCKS | _USAGE | _LIVES | _AGE_KEYS | names("timetofailure failuretime stateendtime"),
-        _CLOCKS | _USAGE | _LIVES | {"h"},
+        _AGE_KEYS | _LIVES | names("timetofailure failuretime stateendtime"),
+        AGE_WORDS | _LIVES,
         _NOT_AGE,
     ),
     "failed": Role(
@@ -99,7 +109,10 @@ LIFETIME_ROLES: Roles = {
         NOT_STATUS,
     ),
     "entry": Role(
-        names("entry entryage entrytime enter startage ageatstart lefttruncation eintrittsalter"),
+        names("""
+            entry entryage entrytime enter startage ageatstart lefttruncation eintrittsalter
+            entrydate observedfrom observedsince observationstart startofobservation
+        """),
         _ENTRY_WORDS,
         _DATES | names("by id no number"),
     ),
@@ -140,8 +153,12 @@ DEGRADATION_ROLES: Roles = {
         _IDS,
         _CLOCKS | _WEAR | names("measure cost type"),
     ),
-    "time": Role(_CLOCKS | _USAGE | _AGE_KEYS, _CLOCKS | _USAGE | {"h"}, _NOT_AGE | _WEAR),
-    "level": Role(_WEAR | {"y"}, _WEAR, _CLOCKS | _DATES | names("id no number limit threshold")),
+    "time": Role(_AGE_KEYS, AGE_WORDS, _NOT_AGE | _WEAR),
+    "level": Role(
+        _WEAR - names("size length grade") | {"y"},
+        _WEAR,
+        _CLOCKS | _DATES | names("id no number limit threshold"),
+    ),
     "start": _START,
     "end": Role(_DATES | names("inspected inspectiondate"), _DATES | {"inspected"}, _START.hints),
 }

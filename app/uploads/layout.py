@@ -1,15 +1,16 @@
 """Finds the table in a file: its worksheet or delimiter, and the row of its header."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from itertools import islice
 
 from app.uploads import text, workbook
 from app.uploads.cells import Cell, Row, folded, is_figure, text_of
 from app.uploads.errors import listed, quoted
-from app.uploads.headers import EXACT, Roles
+from app.uploads.headers import EXACT, FAILURE_WORDS, SUSPENSION_WORDS, Roles, key
 from app.uploads.options import FileOptions
 from engine.errors import InvalidInput, invalid
 
@@ -55,7 +56,10 @@ class Layout:
 
     def merit(self) -> tuple[int, bool, int]:
         """For choosing a delimiter: known names, then rows that keep to the header, then width."""
-        extents = [_extent(cells) for _, cells in self.head[self.first_data :]]
+        data = [cells for _, cells in self.head[self.first_data :]]
+        if not any(any(map(is_figure, filled(cells))) for cells in data):
+            return 0, False, 0
+        extents = list(map(_extent, data))
         if self.header is None:
             return 0, False, int(2 * sum(extent > 1 for extent in extents) > len(extents))
         regular = 2 * sum(extent > self.width for extent in extents) <= len(extents)
@@ -68,6 +72,12 @@ def _extent(cells: list[Cell]) -> int:
     )
 
 
+def _is_heading(cell: Cell) -> bool:
+    """Whether a known word heads a column, and is no value such as 'failed' or 'Unit 7'."""
+    status = key(cell) in FAILURE_WORDS | SUSPENSION_WORDS
+    return not (status or re.search(r"\d|.\b[A-Z]$", text_of(cell)))
+
+
 def _find_header(head: list[Row], recognise: Recognise) -> tuple[int | None, int]:
     """The row of words, above figures, whose words are best known; then the widest, the first."""
     rows = [filled(cells) for _, cells in head]
@@ -77,9 +87,9 @@ def _find_header(head: list[Row], recognise: Recognise) -> tuple[int | None, int
         score = sum(recognise(cell) for cell in cells if not is_figure(cell))
         below = [len(rows[i]) for i in range(index + 1, min(index + 4, len(rows))) if figures[i]]
         if figures[index]:
-            # Units' numbers may head columns too, after a known name that no record repeats.
+            # Units' numbers or ages may head columns too, after a name that no record repeats.
             repeated = any(folded(row[0]) == folded(cells[0]) for row in rows[index + 1 :] if row)
-            known = not is_figure(cells[0]) and recognise(cells[0]) == EXACT
+            known = recognise(cells[0]) > 0 and _is_heading(cells[0])
             fits = known and len(cells) > 2 and len(cells) in below and not repeated
         elif below:
             fits = 2 * len(cells) > below[0] or score > EXACT
@@ -155,6 +165,7 @@ def _sheet_layout(data: bytes, options: FileOptions, recognise: Recognise) -> La
 def find_layout(data: bytes, options: FileOptions, roles: Roles) -> Layout:
     given = {folded(name) for role in roles if (name := getattr(options, role, None))}
 
+    @cache
     def recognise(cell: Cell) -> int:
         if folded(cell) in given:
             return EXACT

@@ -1,9 +1,10 @@
 """Decides which columns of a lifetime file hold ages, dates, statuses and counts."""
 
 from app.uploads.cells import folded, is_figure, text_of
-from app.uploads.dates import is_date, is_date_or_serial
-from app.uploads.errors import quoted
+from app.uploads.dates import holds_calendar_years, is_date, is_date_or_serial
+from app.uploads.errors import listed, quoted
 from app.uploads.headers import (
+    AGE_WORDS,
     FAILURE_WORDS,
     IDENTIFIER,
     NOT_STATUS,
@@ -19,9 +20,17 @@ from app.uploads.table import Table
 from engine.errors import invalid
 
 # With numbers below them these may be ages at entry and exit, or readings of a meter.
-_VAGUE_STARTS = names("start from begin starttime tstart")
+_VAGUE_STARTS = names("start from begin starttime tstart t0")
+_EARLY_WORDS = names("""
+    start begin beginning initial install installed installation fitted fitting first einbau
+""")
+_UNITS_OF_AGE = AGE_WORDS | names("d y yr mi min")
 _LIKELY_COUNTS = names("n units items")
 _POSSIBLE_COUNTS = _LIKELY_COUNTS | names("number num weight weights wt amount")
+
+
+def _numeric(table: Table, index: int) -> bool:
+    return not table.mostly(index, is_date) and any(map(is_number, table.samples[index]))
 
 
 def _choose_dates(table: Table, options: LifetimeOptions) -> None:
@@ -37,6 +46,7 @@ def _choose_dates(table: Table, options: LifetimeOptions) -> None:
         return
     if not options.observed_until:
         table.offer("observed_until", table.matching("observed_until", dated))
+    table.offer("entry", table.matching("entry", dated))
     # "Failed" over dates is the date of the failure.
     ends = table.matching("end", figures) + table.matching("failed", dated)
     ends = ends or [i for i in table.free() if dated(i) and FAILURE_WORDS & {*words(table.name(i))}]
@@ -51,16 +61,42 @@ def _choose_dates(table: Table, options: LifetimeOptions) -> None:
         )
 
 
+def _require_no_earlier_age(table: Table) -> None:
+    """Beside 'Hours at removal', 'Hours at start' changes every life, in one of two ways."""
+    for index in table.free():
+        header = table.name(index)
+        found = set(words(header))
+        vague = key(header) in _VAGUE_STARTS and not table.mostly(index, is_date_or_serial)
+        early = found & _EARLY_WORDS and found & AGE_WORDS
+        if (vague or early) and _numeric(table, index) and not holds_calendar_years(table, index):
+            name, last = quoted(header), quoted(table.name(table.chosen["time"]))
+            raise invalid(
+                f"Column {name} may hold the ages at which observation began. If so, set "
+                f"entry={name}. If a life is {last} less {name}, set start={name} and end={last}. "
+                "To ignore it, set entry=none."
+            )
+
+
+def _require_one_unit_of_age(table: Table) -> None:
+    for index in table.free():
+        units = set(map(key, table.samples[index]))
+        if units <= _UNITS_OF_AGE and len({unit.removesuffix("s") for unit in units}) > 1:
+            raise invalid(
+                f"Column {quoted(table.name(index))} shows ages in several units: "
+                f"{listed(sorted(units))}. Convert them to one, and remove that column."
+            )
+
+
 def _choose_ages(table: Table, options: LifetimeOptions) -> None:
     def numeric(index: int) -> bool:
-        return not table.mostly(index, is_date) and any(map(is_number, table.samples[index]))
+        return _numeric(table, index) and not holds_calendar_years(table, index)
 
     if options.time and (options.start or options.end):
         raise invalid("Give either time, for ages, or start and end, for dates; not both.")
     table.offer("entry", table.matching("entry", numeric))
     wants_dates = options.start or options.end or options.observed_until or options.observed_from
     if not wants_dates:
-        table.offer("time", table.matching("time", numeric))
+        table.offer_measure("time", numeric)
     if "time" not in table.chosen:
         _choose_dates(table, options)
         if wants_dates and "start" not in table.chosen:
@@ -68,14 +104,7 @@ def _choose_ages(table: Table, options: LifetimeOptions) -> None:
     elif options.observed_until or options.observed_from:
         raise invalid("observed_until and observed_from need dates: give start and end, not time.")
     elif table.is_open("entry"):
-        for index in table.free():
-            vague = key(table.name(index)) in _VAGUE_STARTS
-            if vague and numeric(index) and not table.mostly(index, is_date_or_serial):
-                name = quoted(table.name(index))
-                raise invalid(
-                    f"Column {name} may hold the ages at which observation began. If so, set "
-                    f"entry={name}; if not, entry=none."
-                )
+        _require_no_earlier_age(table)
 
 
 def _guess_ages(table: Table) -> None:
@@ -84,7 +113,7 @@ def _guess_ages(table: Table) -> None:
         index
         for index in table.free()
         if table.mostly(index, is_number) and not all(map(is_flag, table.samples[index]))
-        if not IDENTIFIER.match(table.headers[index])
+        if not IDENTIFIER.match(table.headers[index]) and not holds_calendar_years(table, index)
         if key(table.headers[index]) not in _POSSIBLE_COUNTS
     ]
     if len(spare) != 1 or table.matching("time", lambda index: not table.samples[index]):
@@ -97,22 +126,53 @@ def _guess_ages(table: Table) -> None:
     )
 
 
+def _worded(table: Table, vocabulary: frozenset[str]) -> list[int]:
+    """The free columns of numbers that have one of these words in their header."""
+    return [
+        index
+        for index in table.free()
+        if vocabulary.intersection(words(table.name(index))) and table.mostly(index, is_number)
+    ]
+
+
+def _choose_lists(table: Table) -> bool:
+    """Two lists side by side: the ages of the failures, and those of the suspensions."""
+    failures, suspensions = _worded(table, FAILURE_WORDS), _worded(table, SUSPENSION_WORDS)
+    if table.chosen or len(failures) != 1 or len(suspensions) != 1 or failures == suspensions:
+        return False
+    pair = failures + suspensions
+    others = [i for i in table.free() if i not in pair and table.mostly(i, is_figure)]
+    if table.roles["time"].match(table.name(failures[0])):
+        others = [index for index in others if not IDENTIFIER.match(table.name(index))]
+    if others or any(all(map(is_flag, table.samples[index])) for index in pair):
+        return False
+    table.offer("time", failures)
+    table.offer("suspension_time", suspensions)
+    table.log.note(f"{table.listing(pair)} were read as two lists of ages, not as counts.")
+    return True
+
+
 def _choose_tallies(table: Table) -> None:
     """A life table: one column counts the failures at each age, another the suspensions."""
 
     def counting(vocabulary: frozenset[str]) -> list[int]:
-        return [
-            index
-            for index in table.free()
-            if vocabulary & (found := set(words(table.name(index)))) and not NOT_STATUS & found
-            if table.mostly(index, is_number)
-        ]
+        found = _worded(table, vocabulary)
+        return [index for index in found if NOT_STATUS.isdisjoint(words(table.name(index)))]
 
     failures, suspensions = counting(FAILURE_WORDS), counting(SUSPENSION_WORDS)
     if len(failures) == len(suspensions) == 1 and failures != suspensions:
         table.offer("failures", failures)
         table.offer("suspensions", suspensions)
         table.declined.add("failed")
+
+
+def _require_no_other_ages(table: Table) -> None:
+    """Before every age is taken as a failure's, make sure that no column holds the survivors'."""
+    if others := _worded(table, SUSPENSION_WORDS):
+        raise invalid(
+            f"Column {quoted(table.name(others[0]))} may hold suspensions. Put all ages in one "
+            "column, beside a column 'failed' with 1 or 0. To ignore it, set failed=none."
+        )
 
 
 def _choose_status(table: Table) -> None:
@@ -173,7 +233,10 @@ def _choose_count(table: Table) -> None:
 
 
 def choose_columns(table: Table, options: LifetimeOptions) -> None:
+    if table.is_open("failed") and not options.failed_value and _choose_lists(table):
+        return
     _choose_ages(table, options)
+    _require_one_unit_of_age(table)
     if table.is_open("failed"):
         _choose_tallies(table)
     if table.is_open("failed"):
@@ -182,6 +245,7 @@ def choose_columns(table: Table, options: LifetimeOptions) -> None:
     if "time" not in table.chosen and "start" not in table.chosen:
         _guess_ages(table)
     if table.is_open("failed"):
+        _require_no_other_ages(table)
         _require_no_hidden_status(table)
     if options.failed_value and "failed" not in table.chosen:
         raise table.missing("failed", "statuses")

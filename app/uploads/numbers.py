@@ -26,6 +26,14 @@ _TO_PLAIN = {
     "point": str.maketrans("", "", ",' "),
     "comma": str.maketrans(",", ".", ".' "),
 }
+# The decimal mark that goes with a sign in the numbers and a delimiter between the cells.
+_Custom = dict[tuple[str, str | None], str]
+_CUSTOM_IF_THOUSANDS: _Custom = {(",", ","): "point", (".", ";"): "comma"}
+_CUSTOM: _Custom = {
+    (",", ","): "point",
+    (",", ";"): "comma",
+    **{(".", delimiter): "point" for delimiter in ",\t| "},
+}
 _PLAIN = re.compile(r"[0-9.eE+\- \n]*")
 _TYPOGRAPHY = str.maketrans("−’", "-'")
 _WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d_]{1,12}|%)")
@@ -77,31 +85,31 @@ def _settle_mark(table: Table, column: Column, texts: dict[str, str]) -> str:
 
 def _mark_by_custom(table: Table, column: Column, doubtful: list[str], texts: list[str]) -> str:
     """For a column whose every mark is followed by exactly three digits."""
-    delimiter = table.layout.delimiter
-    signs = {"." if "." in cell else "," for cell in map(_tidy, doubtful)}
-    bare = any(text.isdigit() and text.strip("0") for text in texts)
+    delimiter, marked = table.layout.delimiter, [_tidy(cell) for cell in doubtful]
+    signs = "".join({"." if "." in text else "," for text in marked})
+    bare = max((float(text) for text in texts if text.isascii() and text.isdigit()), default=0)
     # 950 beside 1.200 is how thousands are written; decimals would be 950.000 or 1.2.
-    like_thousands = bare and any(_tidy(cell).endswith("0") for cell in doubtful)
-    if signs == {"."} and delimiter == "," and not like_thousands:
-        return "point"
-    if signs == {","} and delimiter == "," and bare:
-        return "point"
-    usual = {(".", "\t"), (".", " "), (".", "|"), (",", ","), (",", ";")}
-    if len(signs) == 1 and not bare and (sign := signs.pop(), delimiter) in usual:
-        mark, other = ("comma", "point") if delimiter == ";" else ("point", "comma")
-        example = _tidy(doubtful[0])
+    out_of_scale = bare > 2 * max(abs(float(text.replace(",", "."))) for text in marked)
+    like_thousands = out_of_scale or (bare > 0 and any(text.endswith("0") for text in marked))
+    # A comma or a semicolon between cells goes with one mark; other files may have either.
+    if out_of_scale and bare >= 100 and delimiter not in (",", ";"):
+        mark = {".": "comma", ",": "point"}.get(signs)
+    else:
+        mark = (_CUSTOM_IF_THOUSANDS if like_thousands else _CUSTOM).get((signs, delimiter))
+    if mark is None:
+        raise column.fault_at(
+            doubtful[0],
+            "may hold decimals or thousands. Say which mark is the decimal one with decimal=point "
+            "or decimal=comma",
+        )
+    if delimiter != "," or (signs == "," and not like_thousands):
         table.log.warn(
             "decimal_mark_assumed",
-            f"In column {quoted(column.name)}, {quoted(example)} was read as "
-            f"{example.translate(_TO_PLAIN[mark])}. If the {sign!r} means otherwise, set "
-            f"decimal={other}.",
+            f"In column {quoted(column.name)}, {quoted(marked[0])} was read as "
+            f"{marked[0].translate(_TO_PLAIN[mark])}. If the {signs!r} means otherwise, set "
+            f"decimal={'comma' if mark == 'point' else 'point'}.",
         )
-        return mark
-    raise column.fault_at(
-        doubtful[0],
-        "may hold decimals or thousands. Say which mark is the decimal one with decimal=point or "
-        "decimal=comma",
-    )
+    return mark
 
 
 def _without_shared_unit(table: Table, column: Column, texts: dict[str, str]) -> dict[str, str]:

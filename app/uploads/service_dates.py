@@ -31,7 +31,7 @@ _NO_DATE = names("na none null nat open current present ongoing")
 @dataclass(frozen=True)
 class Service:
     time: Array
-    running: Mask
+    running: Mask | None = None
     """Whether the unit has no removal date."""
     entry: Array | None = None
 
@@ -41,10 +41,11 @@ def _emptied(end: Column) -> Column:
     marks = {
         cell
         for cell in set(end.cells)
-        if re.fullmatch("[-–— ]*", folded(cell)) or key(cell) in _NO_DATE
-        if not text_of(cell).startswith("#")
+        if isinstance(cell, str) and not re.match(r"\s*[\d#]", cell)
+        if re.fullmatch("[-–— ]*", folded(cell))
+        or key(cell) in _NO_DATE
+        or said_by_word(cell) is False
     }
-    marks |= {cell for cell in set(end.cells) if said_by_word(cell) is False}
     return replace(end, cells=["" if cell in marks else cell for cell in end.cells])
 
 
@@ -73,18 +74,23 @@ def _from_meter(table: Table, start: Column, end: Column, options: LifetimeOptio
     table.log.note(f"Ages are {quoted(end.name)} less {quoted(start.name)}, in their own unit.")
     time = read_numbers(table, end) - read_numbers(table, start)
     _refuse_first(time < 0, end, f"is less than {quoted(start.name)}. Correct one of them")
-    return Service(time, np.zeros(time.size, bool))
+    return Service(time)
 
 
 def read_service(table: Table, columns: dict[str, Column], options: LifetimeOptions) -> Service:
     start, end = columns["start"], _emptied(columns["end"])
     if not table.mostly(table.chosen["start"], is_date_or_serial):
         return _from_meter(table, start, end, options)
-    last_seen = [columns["observed_until"]] if "observed_until" in columns else []
-    installed, removed, *seen = read_dates(table, [start, end, *last_seen])
+    dated = {"start": start, "end": end}
+    if "observed_until" in columns:
+        dated["observed_until"] = columns["observed_until"]
+    if "entry" in columns and table.mostly(table.chosen["entry"], is_date):
+        dated["entry"] = columns["entry"]
+    days = dict(zip(dated, read_dates(table, list(dated.values())), strict=True))
+    installed, removed, seen = days["start"], days["end"], "observed_until" in days
     require_filled(start, installed)
     running = np.isnan(removed)
-    until = seen[0] if seen else np.full(running.size, np.nan)
+    until = days.get("observed_until", np.full(running.size, np.nan))
     if stated := options.observed_until or (None if seen else _stated_in_title(table)):
         until[:] = stated_date("observed_until", stated, options.date_order)
     _refuse_first(
@@ -114,11 +120,11 @@ def read_service(table: Table, columns: dict[str, Column], options: LifetimeOpti
         table.log.note(
             f"Rows with no removal date, run to the end of observation: {running.sum():,}."
         )
-    entry = None
+    since: Array | float | None = days.get("entry")
     if options.observed_from:
         since = stated_date("observed_from", options.observed_from, options.date_order)
         _refuse_first(
             last < since, end, "is before observed_from. Remove the row, or set an earlier date"
         )
-        entry = in_time_unit(table, np.maximum(since - installed, 0))
+    entry = None if since is None else in_time_unit(table, np.fmax(since - installed, 0))
     return Service(in_time_unit(table, last - installed), running, entry)

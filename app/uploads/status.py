@@ -59,12 +59,21 @@ def yes_means_failed(header: str) -> bool | None:
     return failure == _NEGATIONS.isdisjoint(found)
 
 
-def _by_given_values(column: Column, tokens: dict[Cell, str], given: str) -> dict[Cell, bool]:
+def _by_given_values(
+    table: Table, column: Column, tokens: dict[Cell, str], given: str
+) -> dict[Cell, bool]:
     failing = {_token(value) for value in given.split(",")}
     if failing.isdisjoint(tokens.values()):
         raise invalid(
             f"failed_value={quoted(given)} is not in column {quoted(column.name)}, which holds "
             f"{listed(list(map(text_of, tokens)))}."
+        )
+    present = set(tokens.values())
+    if absent := [value for value in given.split(",") if _token(value) not in present]:
+        table.log.warn(
+            "status_not_found",
+            f"No row of column {quoted(column.name)} holds {listed(absent)}: check the spelling "
+            "in failed_value.",
         )
     return {cell: token in failing for cell, token in tokens.items()}
 
@@ -88,7 +97,7 @@ def read_status(
     """Whether each record is a failure. The status may be empty where `running` says it all."""
     tokens = {cell: _token(cell) for cell in dict.fromkeys(column.cells)}
     if given:
-        meanings = _by_given_values(column, tokens, given)
+        meanings = _by_given_values(table, column, tokens, given)
     else:
         meanings = {}
         present = set(tokens.values())

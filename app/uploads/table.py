@@ -17,8 +17,11 @@ from engine.schema import Scenario
 from engine.validation import printable, suggest, validate
 
 S = TypeVar("S", bound=Scenario)
+Place = Callable[[int, str], tuple[Column, int]]
+"""Finds the cell behind a field of one of a scenario's rows."""
 
 _SAMPLE_ROWS = 1000
+_TESTED_CELLS = 50
 _MOST_FOOTERS = 10
 _MOST_CELLS = 6 * MAX_ROWS
 _SUMMARIES = names("total totals grandtotal sum average avg mean median count summe gesamt totaal")
@@ -40,7 +43,9 @@ def _is_footer(cells: list[Cell], width: int) -> bool:
         return not values
     first = text_of(values[0])
     alone = len(values) == 1 < width and " " in first
-    return alone or key(first) in _SUMMARIES or first.startswith(("#", "```"))
+    # '#12' may name a unit and '#N/A' is a faulty value: a comment has a space.
+    comment = first.startswith("```") or bool(re.match(r"#+( \D|$)", first))
+    return alone or comment or key(first) in _SUMMARIES
 
 
 def _span(numbers: Sequence[int]) -> str:
@@ -69,6 +74,8 @@ class Table:
         padded = [self._padded(cells) for _, cells in sample if cells != self._header]
         self.samples = [filled(list(cells)) for cells in zip(*padded, strict=True)]
         """For each column, its first cells that are not empty."""
+        if len(sample) == _SAMPLE_ROWS:
+            self._sample_further()
         self.chosen: dict[str, int] = {}
         self.declined: set[str] = set()
         for role in roles:
@@ -77,6 +84,21 @@ class Table:
 
     def _padded(self, cells: list[Cell]) -> list[Cell]:
         return (cells + [""] * self.layout.width)[: self.layout.width]
+
+    def _sample_further(self) -> None:
+        """A column with a known name may be filled only far down, as when a file is sorted."""
+        empty = [
+            index
+            for index, header in enumerate(self.headers)
+            if not self.samples[index] and any(role.match(header) for role in self.roles.values())
+        ]
+        for _, cells in islice(self.layout.rows(), self._skip, MAX_ROWS) if empty else ():
+            for index in empty:
+                if index < len(cells) and cells[index] != "" and cells != self._header:
+                    self.samples[index] += filled([cells[index]])
+            empty = [index for index in empty if len(self.samples[index]) < _TESTED_CELLS]
+            if not empty:
+                return
 
     def _note_titles(self) -> None:
         if not self.titles:
@@ -157,16 +179,39 @@ class Table:
         top = max(scores.values(), default=0)
         return [index for index, score in scores.items() if score == top]
 
+    def offer_measure(self, role: str, numeric: Callable[[int], bool]) -> bool:
+        """Give an open role to the best-named column of numbers, and warn if it had rivals."""
+        if not self.is_open(role) or not self.offer(role, self.matching(role, numeric)):
+            return role in self.chosen
+        if rivals := self.matching(role, numeric):
+            self.log.warn(
+                "column_assumed",
+                f"{quoted(self.name(self.chosen[role]))} was read as '{role}', and not "
+                f"{self.listing(rivals)}. If that is wrong, set {role}=COLUMN.",
+            )
+        return True
+
     def mostly(self, index: int, test: Callable[[Any], object]) -> bool:
         """Whether at least half of the column's sample passes."""
-        sample = self.samples[index][:50]
+        sample = self.samples[index][:_TESTED_CELLS]
         return 0 < len(sample) <= 2 * sum(bool(test(cell)) for cell in sample)
 
     def missing(self, role: str, what: str, more: str = "") -> InvalidInput:
+        if empty := self.matching(role, lambda index: not self.samples[index]):
+            hint = " If it holds formulas, open the workbook and save it again."
+            return invalid(
+                f"Column {quoted(self.name(empty[0]))} is empty. Fill it in, or name another with "
+                f"{role}=COLUMN.{hint if self.layout.sheet else ''}"
+            )
         return invalid(
             f"No column of {what} was found among {self.listing()}. Name it with {role}=COLUMN"
             f"{more}."
         )
+
+    def header_cells(self, indices: list[int]) -> Column:
+        """Headers that are themselves data, such as the ages above columns of levels."""
+        number = self.layout.head[self.layout.header or 0][0]
+        return Column("header", [self._header[i] for i in indices], [number] * len(indices))
 
     def read(self) -> dict[str, Column]:
         """The cells of each chosen column, from every row of data."""
@@ -220,13 +265,8 @@ class Table:
             self.log.warn("rows_left_out", message)
         return len(footers)
 
-    def scenario(
-        self,
-        model: type[S],
-        fields: dict[str, Any],
-        place: Callable[[int, str], tuple[Column, int]],
-    ) -> S:
-        """The validated scenario. `place` finds the cell behind a field of one of its rows."""
+    def scenario(self, model: type[S], fields: dict[str, Any], place: Place) -> S:
+        """The validated scenario, or a refusal that points at a cell."""
         source = FileSource(
             columns={role: self.name(i) for role, i in islice(self.chosen.items(), 20)},
             sheet=self.layout.sheet and printable(self.layout.sheet),

@@ -49,6 +49,7 @@ def climb(curve: Curve, start: float, step: float, limits: Limits, precision: fl
     """The maximum uphill of `start`, to `precision` × `step`, or else the limit reached."""
     curve = _guarded(curve)
     low, high = limits
+    step = min(step, (high - low) / 8)
     behind = min(max(start, low), high - step)
     best, stride = behind + step, step
     if curve(best) < curve(behind):
@@ -79,7 +80,7 @@ def climb(curve: Curve, start: float, step: float, limits: Limits, precision: fl
 
 def _polish(curve: Curve, x: float, width: float) -> float:
     """One Newton step. Values alone place a maximum to half of their digits; slopes do better."""
-    h = width / 100
+    h = min(width / 100, 1)
     far_left, left, middle, right, far_right = (curve(x + k * h) for k in range(-2, 3))
     slope = (8 * (right - left) - (far_right - far_left)) / 12
     bend = 2 * middle - left - right

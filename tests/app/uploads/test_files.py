@@ -1,0 +1,94 @@
+"""Files that are no table, too large, or hold more than one."""
+
+import io
+import zipfile
+from datetime import timedelta
+
+import pytest
+
+from app.uploads import Unreadable, table, workbook
+from tests.app.uploads.files import as_workbook, lifetime, lives, refusal
+
+ROWS = [["time", "failed"], [10, True], [20, False]]
+LIVES = [(10, True), (20, False)]
+
+
+def with_sheet(title, rows, state="visible"):
+    def adjust(book):
+        sheet = book.create_sheet(title, 0)
+        sheet.sheet_state, book.active = state, 1
+        for row in rows:
+            sheet.append(row)
+
+    return as_workbook(ROWS, adjust)
+
+
+def rewritten(file, change):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(file)) as old, zipfile.ZipFile(packed, "w", 8) as new:
+        for name in old.namelist():
+            content = old.read(name)
+            new.writestr(name, change(content) if "worksheets/" in name else content)
+    return packed.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("file", "cause"),
+    [
+        (b"", "empty"),
+        (b"time,failed10,120,0", "--data-binary"),
+        (b'{"kind": "lifetime_fit"}\n', "JSON"),
+        (b"%PDF-1.7\n", "not a table"),
+        (bytes(range(256)), "not a table"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", ".xls"),
+        (b"PK\x03\x04 cut short", "damaged"),
+        ("time\n10\n".encode("utf-16")[:-1], "UTF-16"),
+    ],
+    ids=range(8),
+)
+def test_a_body_that_is_no_table_is_unreadable(file, cause):
+    with pytest.raises(Unreadable, match=cause):
+        lifetime(file)
+
+
+def test_a_header_alone_is_refused():
+    assert "no rows of data" in refusal(lives, "time,failed\n")
+
+
+def test_the_table_is_found_past_notes_and_hidden_sheets():
+    notes = with_sheet("Notes", [["Exported for review"], ["Revision", 3]])
+    assert (lives(notes), lifetime(notes).source.sheet) == (LIVES, "Data")
+    assert lives(with_sheet("Old", ROWS[:2], "hidden")) == LIVES
+
+
+def test_several_tables_are_refused_until_one_is_named():
+    file = with_sheet("Old", ROWS[:2])
+    assert "'Old', 'Data'. Name one with sheet=" in refusal(lives, file)
+    assert lives(file, sheet="data") == lives(file, sheet="2") == LIVES
+    assert "names no worksheet" in refusal(lives, file, sheet="New")
+
+
+def test_durations_are_hours():
+    assert lives(as_workbook([ROWS[0], [timedelta(days=2, minutes=30), 1]])) == [(48.5, True)]
+
+
+def test_formulas_that_were_never_calculated_are_named():
+    assert "formulas" in refusal(lives, as_workbook([ROWS[0], ["=5*2", 1]]))
+
+
+def test_rows_outside_the_extent_that_a_worksheet_declares_are_read():
+    clean = as_workbook(ROWS)
+    assert lives(rewritten(clean, lambda xml: xml.replace(b'"A1:B3"', b'"A1:B2"'))) == LIVES
+
+
+def test_a_workbook_that_unpacks_too_far_is_refused(monkeypatch):
+    monkeypatch.setattr(workbook, "MAX_UNPACKED_MB", 1)
+    file = rewritten(as_workbook(ROWS), lambda xml: xml + b" " * 2**20)
+    assert "unpacks to more than 1 MB" in refusal(lives, file)
+
+
+def test_too_many_rows_or_columns_are_refused(monkeypatch):
+    monkeypatch.setattr(table, "MAX_ROWS", 1200)
+    assert len(lives("time,failed\n" + "10,1\n" * 1200)) == 1200
+    assert "more than 1,200 rows" in refusal(lives, "time,failed\n" + "10,1\n" * 1201)
+    assert "1,000 columns" in refusal(lives, "time" + ",x" * 1000 + "\n10" + ",1" * 1000)

@@ -1,0 +1,184 @@
+import pytest
+
+from tests.app.uploads.files import lifetime, lives, records, refusal, warned
+
+ONE_OF_EACH = [(10, True), (20, False)]
+
+
+@pytest.mark.parametrize(
+    ("header", "failure", "suspension"),
+    [
+        ("failed", "1", "0"),
+        ("Event", "1.0", "0.0"),
+        ("censored", "0", "1"),
+        ("Is suspended?", "no", "YES"),
+        ("right_censored", "FALSE", "TRUE"),
+        ("not failed", "0", "1"),
+        ("failed", "T", "F"),
+        ("failed", "Y", "N"),
+        ("status", "F", "S"),
+        ("status", "Failed.", "censored"),
+        ("State", "failure", "Still running"),
+        ("Status (0 = failed)", "0", "1"),
+        ("Status (1=failed, 0=suspended)", "1", "0"),
+        ("Reason", "breakdown", "preventive"),
+        ("Ausgefallen", "ja", "nein"),
+    ],
+)
+def test_statuses(header, failure, suspension):
+    assert lives(f'time,"{header}"\n10,{failure}\n20,{suspension}\n') == ONE_OF_EACH
+
+
+@pytest.mark.parametrize("header", ["status", "censor", "event type", "delta"])
+def test_a_header_that_does_not_say_what_1_means_is_refused_until_a_parameter_does(header):
+    file = f"time,{header}\n10,1\n20,0\n"
+    assert f"failed='{header}'" in refusal(lives, file)
+    assert lives(file, failed=header) == ONE_OF_EACH
+    assert lives(file, failed=header, failed_value="0") == [(10, False), (20, True)]
+
+
+def test_naming_a_column_does_not_reverse_what_its_header_says():
+    assert lives("time,censored\n10,0\n20,1\n", failed="censored") == ONE_OF_EACH
+
+
+def test_ones_own_statuses_are_listed_and_a_misspelt_one_is_reported():
+    file = "time,status\n10,leak\n20,overhaul\n30,\n"
+    assert "Row 2, column 'status': 'leak'" in refusal(lives, file)
+    assert lives(file, failed_value="Leak") == [*ONE_OF_EACH, (30, False)]
+    assert "'siezed'" in warned(lifetime(file, failed_value="leak,siezed"))["status_not_found"]
+    assert "holds 'leak', 'overhaul'" in refusal(lives, file, failed_value="burst")
+
+
+def test_ages_alone_are_failures_with_a_warning():
+    for file in ("hours\n10\n20\n", "10\n20\n"):
+        assert lives(file) == [(10, True), (20, True)]
+        assert "all_taken_as_failures" in warned(lifetime(file))
+    assert not warned(lifetime("hours\n10\n20\n", failed="none"))
+
+
+def test_the_source_says_which_column_was_read_as_what():
+    source = lifetime("Tag,Run hours,Event,Qty,Site\nA,10,1,2,x\nB,20,0,3,y\n").source
+    assert source.columns == {"time": "Run hours", "failed": "Event", "count": "Qty"}
+    assert "Columns not used: 'Tag', 'Site'." in source.notes
+
+
+def test_parameters_name_columns_by_header_or_number():
+    file = "a,b,c,d\n3,10,x,2\n0,20,y,5\n"
+    named = records(file, time="B", entry="1", failed="c", failed_value="x", count="4")
+    assert named == [(10, True, 3, 2), (20, False, 0, 5)]
+    assert "did you mean 'hours'" in refusal(lives, "hours,failed\n1,1\n", time="huors")
+
+
+def test_a_file_with_no_header_keeps_its_first_row():
+    assert lives("10,F\n20,S\n") == ONE_OF_EACH
+    file = "failed,10,2\nsuspended,20,3\n"
+    assert records(file, time="2", count="3") == [(10, True, 0, 2), (20, False, 0, 3)]
+
+
+def test_a_life_table_counts_failures_and_suspensions_at_each_age():
+    file = "Age,Failures,Suspensions\n10,2,\n20,1,7\n"
+    assert records(file) == [(10, True, 0, 2), (20, True, 0, 1), (20, False, 0, 7)]
+
+
+@pytest.mark.parametrize("header", ["failures,right censored", "Time to failure,Suspension time"])
+def test_failures_and_suspensions_as_two_lists(header):
+    assert lives(f"{header}\n10,20\n15,\n") == [(10, True), (15, True), (20, False)]
+    assert "Row 2, column" in refusal(lives, f"{header}\n10,-20\n15,\n")
+
+
+def test_a_column_of_suspensions_is_never_passed_over():
+    file = "failure time,suspension time,cost\n10,20,5\n15,,6\n"
+    assert "'suspension time' may hold suspensions" in refusal(lives, file)
+
+
+@pytest.mark.parametrize(
+    "header", ["start,stop", "Start hours,End hours", "km at install,km at removal"]
+)
+def test_an_earlier_age_is_never_passed_over(header):
+    file = f"{header},failed\n12000,30000,1\n15000,45000,0\n"
+    first, last = header.split(",")
+    assert f"entry='{first}'" in refusal(lives, file)
+    assert records(file, entry=first, time=last) == [
+        (30000, True, 12000, 1),
+        (45000, False, 15000, 1),
+    ]
+    assert lives(file, start=first, end=last) == [(18000, True), (30000, False)]
+
+
+def test_calendar_years_are_not_ages():
+    assert lives("Year,Hours at removal,failed\n2019,10,1\n2020,20,0\n") == ONE_OF_EACH
+    assert "No column of ages" in refusal(lives, "Year,failed\n2019,1\n2020,0\n")
+    assert lives("Install year,Removal year,failed\n2001,2011,1\n2000,2020,0\n") == ONE_OF_EACH
+
+
+def test_a_second_column_that_could_be_the_ages_is_refused_or_reported():
+    assert "time=COLUMN" in refusal(lives, "hours,cycles,failed\n10,5,1\n")
+    assert "time=COLUMN" in refusal(lives, "month,engine hours,failed\n10,5,1\n")
+    scenario = lifetime("age,engine hours,failed\n10,5,1\n")
+    assert "not 'engine hours'" in warned(scenario)["column_assumed"]
+
+
+def test_ages_in_mixed_units_are_refused():
+    assert "several units" in refusal(lives, "time,uom,failed\n10,days,1\n20,hours,0\n")
+    assert "Row 2" in refusal(lives, "time,failed\n10 d,1\n20 h,0\n")
+    assert lives("time,failed\n10 h,1\n20 h,0\n") == ONE_OF_EACH
+
+
+def test_a_column_that_is_filled_only_far_down_is_read():
+    file = "time,failed,entry\n" + "10,1,\n" * 1500 + "20,0,5\n"
+    assert records(file)[-2:] == [(10, True, 0, 1), (20, False, 5, 1)]
+
+
+def test_a_column_that_may_hold_counts_is_never_passed_over():
+    file = "time,failed,weight\n10,1,4\n20,0,9\n"
+    assert "count='weight'" in refusal(records, file)
+    assert [record[3] for record in records(file, count="weight")] == [4, 9]
+    assert [record[3] for record in records(file, count="none")] == [1, 1]
+
+
+def test_rows_that_are_left_out_are_reported():
+    scenario = lifetime("id,time,failed,count\na,10,1,1\nb,20,0,0\nTotal,30,1,1\n")
+    messages = [warning.message for warning in scenario.source.warnings]
+    assert len(scenario.records) == 1
+    assert "Row 4: left out" in messages[0]
+    assert "row 3" in messages[1]
+
+
+def test_units_named_with_a_hash_are_no_comments():
+    assert lives("unit,time,failed\n#1,10,1\n# 2,20,0\n# the end\n") == ONE_OF_EACH
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("-5,1,0,1", "column 'time': time must be at least 0"),
+        ("0,1,0,1", "column 'time': time is zero for a failure"),
+        ("5,0,6,1", "column 'entry': entry is after"),
+        (",1,0,1", "an empty cell needs a number"),
+        ("#N/A,1,0,1", "'#N/A' is not a number"),
+        ("nan,1,0,1", "'nan' is not a number"),
+        ("1e999,1,0,1", "column 'time'"),
+        ("5,,0,1", "the status is empty"),
+        ("5,2,0,1", "'2' is not a status"),
+        ("5,1,0,1.5", "'1.5' is not a count"),
+        ("5,5,1,0,1", "more cells"),
+        ('"5,1,0,1\n6,1,0,1\n7,1,0,1', "quotation mark"),
+    ],
+)
+def test_a_fault_gives_its_row_as_a_spreadsheet_numbers_it(row, cause):
+    message = refusal(lives, f"A title\n\ntime,failed,entry,count\n10,1,0,1\n\n{row}\n")
+    assert message.startswith("Row 6")
+    assert cause in message
+
+
+def test_a_file_with_no_failure_says_so():
+    assert "there is no failure" in refusal(lives, "time,failed\n10,0\n20,0\n")
+
+
+def test_options_pass_into_the_scenario():
+    scenario = lifetime("time,failed\n10,1\n", families="gamma, weibull", name="n", reference="r")
+    assert (scenario.families, scenario.name, scenario.reference) == (
+        ["gamma", "weibull"],
+        "n",
+        "r",
+    )
