@@ -18,11 +18,13 @@ def describe(
         key_figures=[
             ("Replacement age", "never" if result.age is None else figure(result.age)),
             ("Cost per time unit", figure(cost)),
-            ("Cost if run to failure", figure(to_failure)),
+            ("Saving over running to failure", percent(1 - cost / to_failure))
+            if cost < to_failure
+            else ("Cost if run to failure", figure(to_failure)),
             ("Mean life", figure(result.mean_life)),
         ],
         sections=[
-            Section("Cost against age", plots=[_curve(scenario, result)], tables=[_table(result)]),
+            Section("Cost against age", plots=[_curve(scenario, result)], beside=_table(result)),
             Section("Inputs", tables=input_tables(scenario)),
         ],
     )
@@ -72,7 +74,7 @@ def _curve(scenario: AgeReplacementScenario, result: AgeReplacementResult) -> Pl
         axes.set_xlim(left=0)
         axes.grid(axis="y")
         canvas.legend()
-        return canvas.finish("Cost per time unit, beside running to failure")
+        return canvas.finish("Beside running to failure")
 
 
 def _table(result: AgeReplacementResult) -> Table:
@@ -91,4 +93,5 @@ def _table(result: AgeReplacementResult) -> Table:
         (age, figure(cost), percent(cost / result.cost_rate - 1 if result.cost_rate else None))
         for age, cost in options
     ]
-    return Table(("Age", "Cost per time unit", "Extra cost"), rows, "At other ages")
+    chosen = len(costs) if result.age is None else sorted(costs).index(result.age)
+    return Table(("Age", "Cost per time unit", "Extra cost"), rows, "At other ages", chosen=chosen)

@@ -11,7 +11,7 @@ from typing import Any
 import matplotlib
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, NullLocator
 
 from app.reports import svg
 from app.reports.page import Plot
@@ -58,6 +58,19 @@ _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 _DRAWING = threading.Lock()
 
 
+class _Ticks(Formatter):
+    """Writes all of an axis in thousands or millions, or none of it."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self.format_ticks([x])[0]
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        largest = max(map(abs, values), default=0)
+        if not 1e5 <= largest < 1e13:
+            return [f"{v:.8g}" if 0 < abs(v) < 1e-3 else figure(v, 8) for v in values]
+        return [_abbreviated(value) for value in values]
+
+
 class Canvas:
     """One plot being drawn."""
 
@@ -66,7 +79,7 @@ class Canvas:
         self.axes = self.figure.add_subplot()
         self._texts: dict[str, str] = {}
         for axis in (self.axes.xaxis, self.axes.yaxis):
-            axis.set_major_formatter(FuncFormatter(_tick))
+            axis.set_major_formatter(_Ticks())
             axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
 
     def name(self, text: str, length: int = 20) -> str:
@@ -112,11 +125,15 @@ def use_log_scale(axis: Axis, decades: float) -> None:
         )
     )
     axis.set_minor_locator(NullLocator())
-    axis.set_major_formatter(FuncFormatter(_tick))
+    axis.set_major_formatter(_Ticks())
 
 
 def bars(
-    title: str, rows: Sequence[tuple[str, float]], axis: str, first_stands_out: bool = False
+    title: str,
+    rows: Sequence[tuple[str, float]],
+    axis: str,
+    first_stands_out: bool = False,
+    note: str = "",
 ) -> Plot:
     """Horizontal bars, each with its name and its value."""
     with drawing(0.65 + 0.3 * len(rows)) as canvas:
@@ -130,14 +147,14 @@ def bars(
         axes.set_xticks([])
         axes.spines["bottom"].set_visible(False)
         axes.set_xlabel(axis)
-        return canvas.finish(title)
+        return canvas.finish(title, note)
 
 
-def _tick(value: float, position: int | None) -> str:
+def _abbreviated(value: float) -> str:
     for size, suffix in ((1e9, "bn"), (1e6, "M"), (1e3, "k")):
-        if size <= abs(value) < 1000 * size and abs(value) >= 1e4:
+        if abs(value) >= size:
             return figure(value / size, 8) + suffix
-    return f"{value:.8g}" if 0 < abs(value) < 1e-3 else figure(value, 8)
+    return figure(value, 8)
 
 
 def _width(text: str) -> int:

@@ -1,14 +1,16 @@
-"""Plots of how one output of a sweep moves with each factor, all on the same scale."""
+"""Plots of how a sweep's outputs move with its factors."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from app.reports.canvas import BLUE, PALE_BLUE, RULE, drawing
+from app.reports.canvas import BLUE, INK, LINES, PALE_BLUE, RULE, Canvas, drawing, use_log_scale
 from app.reports.inputs import in_words
 from app.reports.page import Plot
-from app.reports.wording import figure, quoted, shorten
+from app.reports.sweep_outputs import Output
+from app.reports.wording import ordinal, quoted, shorten
 from engine.sweep.factor import SweepFactor
 from engine.sweep.result import SweepEffect
 from engine.sweep.targets import is_number
@@ -17,8 +19,12 @@ Effects = dict[str, list[SweepEffect]]
 """One output's effects that have figures, by factor name."""
 
 _FEW_LEVELS = 6
+_LABEL_LENGTH = 16
 _MOST_ROWS = 30
 _MOST_POINTS = 200
+_OPTION_LINES = [{"color": INK, "lw": 2.4}, *LINES[1:], {"color": BLUE, "lw": 1}]
+_OPTION_MARKS = "os^vDxP"
+MOST_OPTIONS = len(_OPTION_LINES)
 
 
 def level_in_words(factor: SweepFactor, level: Any, length: int = 40) -> str:
@@ -26,9 +32,31 @@ def level_in_words(factor: SweepFactor, level: Any, length: int = 40) -> str:
     return shorten(form.format(in_words(level)), length)
 
 
-def effect_plots(output: str, factors: Sequence[SweepFactor], effects: Effects) -> Iterator[Plot]:
-    """A factor with many numeric levels gets a curve; the others share a plot of rows."""
-    figures = np.concatenate([_figures(found) for found in effects.values()])
+def is_numeric(factor: SweepFactor) -> bool:
+    return all(map(is_number, factor.levels))
+
+
+def options_plot(factor: SweepFactor, options: Mapping[Output, Effects]) -> Plot:
+    """The mean cost of each way to maintain the system, against one numeric factor."""
+    with drawing(3.1 + 0.2 * math.ceil(len(options) / 2)) as canvas:
+        note, top = "", 0.0
+        styles = zip(_OPTION_LINES, _OPTION_MARKS, strict=True)
+        for (output, effects), (line, mark) in zip(options.items(), styles, strict=False):
+            levels, figures, note = _along(output, effects[factor.name])
+            marks = {"marker": mark, "ms": 4.5, "markevery": math.ceil(len(levels) / 10)}
+            canvas.axes.plot(levels, figures[1], label=output.option, **line, **marks)
+            top = max(top, figures[1].max())
+        _factor_axis(canvas, factor)
+        canvas.axes.set(ylabel="Cost per time unit", ylim=(0, 1.08 * top or 1))
+        canvas.legend()
+        return canvas.finish(f"The options, against {quoted(factor.name)}", note)
+
+
+def effect_plots(
+    output: Output, factors: Sequence[SweepFactor], effects: Effects
+) -> Iterator[Plot]:
+    """On one scale: a curve for each factor with many numeric levels, and rows for the others."""
+    figures = np.concatenate([_figures(output, found) for found in effects.values()])
     low, high = figures.min(), figures.max()
     # Differences within the solver's tolerance must not fill the plot.
     margin = max(0.08 * (high - low), 1e-5 * max(abs(low), abs(high))) or 1
@@ -46,8 +74,13 @@ def effect_plots(output: str, factors: Sequence[SweepFactor], effects: Effects) 
     yield from (_rows(output, group, effects, limits) for group in groups if group)
 
 
-def _figures(effects: Sequence[SweepEffect]) -> np.ndarray:
-    return np.array([(effect.min, effect.mean, effect.max) for effect in effects], dtype=float)
+def _figures(output: Output, effects: Sequence[SweepEffect]) -> np.ndarray:
+    figures = np.array([(effect.min, effect.mean, effect.max) for effect in effects], dtype=float)
+    return 100 * figures if output.is_share else figures
+
+
+def _title(output: Output) -> str:
+    return output.name + " (%)" * output.is_share
 
 
 def _thin(effects: list[SweepEffect], most: int) -> tuple[list[SweepEffect], str]:
@@ -57,24 +90,49 @@ def _thin(effects: list[SweepEffect], most: int) -> tuple[list[SweepEffect], str
     return [effects[pick] for pick in picks], f"Drawn at {most} of {len(effects):,} levels."
 
 
-def _curve(
-    output: str, factor: SweepFactor, effects: list[SweepEffect], limits: tuple[float, float]
-) -> Plot:
+def _along(output: Output, effects: list[SweepEffect]) -> tuple[list[float], np.ndarray, str]:
+    """Ascending levels, the least, mean and greatest at each, and a note if some were dropped."""
     effects, note = _thin(sorted(effects, key=lambda effect: effect.level), _MOST_POINTS)
-    levels = [float(effect.level) for effect in effects]
-    low, mean, high = _figures(effects).T
+    return [float(effect.level) for effect in effects], _figures(output, effects).T, note
+
+
+def _factor_axis(canvas: Canvas, factor: SweepFactor) -> None:
+    axes = canvas.axes
+    levels = sorted(float(level) for level in filter(is_number, factor.levels))
+    low, high = levels[0], levels[-1]
+    # Levels such as 1, 10, 100 would crowd at one end of an even scale.
+    if 0 < 30 * low <= high and levels[(len(levels) - 1) // 2] < high / 5:
+        use_log_scale(axes.xaxis, math.log10(high / low))
+    elif len(levels) <= _FEW_LEVELS and np.diff(levels).min() > (high - low) / 7:
+        axes.set_xticks(levels)
+    scaled = ", as a multiple of the base" if factor.multipliers else ""
+    axes.set_xlabel(canvas.name(factor.name, 20 if scaled else 40) + scaled)
+    axes.grid(axis="y")
+
+
+def _curve(
+    output: Output, factor: SweepFactor, effects: list[SweepEffect], limits: tuple[float, float]
+) -> Plot:
+    levels, (low, mean, high), note = _along(output, effects)
     with drawing(2.7) as canvas:
         axes = canvas.axes
         axes.fill_between(levels, low, high, color=PALE_BLUE, lw=0)
-        axes.plot(levels, mean, color=BLUE, marker="o" if len(levels) <= 30 else "", ms=4)
-        scaled = ", as a multiple of the base" if factor.multipliers else ""
-        axes.set(xlabel=canvas.name(factor.name, 20 if scaled else 40) + scaled, ylim=limits)
-        axes.grid(axis="y")
-        return canvas.finish(f"{output}, against {quoted(factor.name)}", note)
+        axes.plot(levels, mean, color=BLUE, marker="o" if len(levels) <= _MOST_ROWS else "", ms=4)
+        _factor_axis(canvas, factor)
+        axes.set_ylim(limits)
+        return canvas.finish(f"{_title(output)}, against {quoted(factor.name)}", note)
+
+
+def _row_labels(factor: SweepFactor, effects: list[SweepEffect]) -> list[str]:
+    """Levels too long to tell apart are named by their place in the factor."""
+    labels = [level_in_words(factor, effect.level, _LABEL_LENGTH) for effect in effects]
+    if len(set(labels)) == len(labels) or not any("…" in text for text in labels):
+        return labels
+    return [f"{ordinal(factor.levels.index(effect.level) + 1)} level" for effect in effects]
 
 
 def _rows(
-    output: str, factors: list[SweepFactor], effects: Effects, limits: tuple[float, float]
+    output: Output, factors: list[SweepFactor], effects: Effects, limits: tuple[float, float]
 ) -> Plot:
     thinned = [_thin(effects[factor.name], _MOST_ROWS) for factor in factors]
     with drawing(0.4 + 0.21 * sum(len(found) + 1.3 for found, _ in thinned)) as canvas:
@@ -95,15 +153,16 @@ def _rows(
                 in_layout=False,
             )
             rows = len(labels) + 1 + np.arange(len(found))
-            low, mean, high = _figures(found).T
+            low, mean, high = _figures(output, found).T
             axes.hlines(rows, *limits, color=RULE, lw=0.4)
             axes.hlines(rows, low, high, color=PALE_BLUE, lw=5)
             axes.plot(mean, rows, "o", color=BLUE, ms=5.5)
-            for row, value in zip(rows, mean, strict=True):
-                text = figure(value, 4 + (limits[1] - limits[0] < 0.02 * abs(value)))
+            digits = 4 + (limits[1] - limits[0] < 0.02 * abs(limits[1]))
+            for row, effect in zip(rows, found, strict=True):
+                text = output.in_words(effect.mean, digits)
                 axes.text(1.02, row, text, transform=place, va="center")
-            labels += ["", *(canvas.name(level_in_words(factor, e.level), 16) for e in found)]
+            labels += ["", *(canvas.name(t, _LABEL_LENGTH) for t in _row_labels(factor, found))]
         canvas.label_rows(labels)
         axes.set_xlim(limits)
         axes.grid(axis="x")
-        return canvas.finish(output, " ".join(note for _, note in thinned if note))
+        return canvas.finish(_title(output), " ".join(note for _, note in thinned if note))

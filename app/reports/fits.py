@@ -7,6 +7,7 @@ from typing import Any
 from app.reports.inputs import label
 from app.reports.page import Section, Table
 from app.reports.wording import capitalised, figure, listed
+from engine.degradation import PowerLaw
 from engine.fitting.scenario import FileSource
 from engine.schema import Model
 
@@ -33,7 +34,7 @@ def ranking(models: Sequence[Any], fits: Sequence[Any]) -> Table:
     rows = [
         (
             capitalised(label(model.type)),
-            "; ".join(_estimate(model, name, ends) for name, ends in fit.intervals.items()),
+            _parameters(model, fit),
             f"{fit.log_likelihood:,.1f}",
             f"{fit.aic:,.1f}",
         )
@@ -41,7 +42,18 @@ def ranking(models: Sequence[Any], fits: Sequence[Any]) -> Table:
     ]
     columns = ("Family", "Parameters (95% interval)", "Log-likelihood", "AIC")
     note = f"A lower AIC is a better fit, and a difference below {_CLOSE} means little."
-    return Table(columns, rows, "The families, best first", note, prose=[1])
+    return Table(
+        columns, rows, "The families, best first", note, prose=[1], chosen=0 if rows[1:] else None
+    )
+
+
+def _parameters(model: Any, fit: Any) -> str:
+    parts = [_estimate(model, name, ends) for name, ends in fit.intervals.items()]
+    if isinstance(model, PowerLaw):
+        parts.insert(0, f"{label(model.rate.type)} rate")
+    if error := getattr(fit, "measurement_error", None):
+        parts.append(f"scatter of a reading {figure(error, 3)}")
+    return "; ".join(parts)
 
 
 def _estimate(model: Any, name: str, ends: Sequence[float | None]) -> str:
@@ -49,7 +61,7 @@ def _estimate(model: Any, name: str, ends: Sequence[float | None]) -> str:
     for step in name.split("."):
         value = getattr(value, step)
     low, high = ("open" if end is None else figure(end) for end in ends)
-    return f"{name} {figure(value)} ({low} to {high})"
+    return f"{label(name.replace('.', ' '))} {figure(value)} ({low} to {high})"
 
 
 def to_paste(field: str, model: Model) -> Section:

@@ -1,5 +1,6 @@
 """The inputs and tables that several kinds of report have in common, in words."""
 
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from pydantic import BaseModel
@@ -8,7 +9,7 @@ from app.reports.page import Table
 from app.reports.wording import as_given, capitalised, counted, figure, listed, shorten
 from engine.simulation import Simulate, Simulation
 
-MOST_ROWS = 40
+_WHOLE_LIST, _SHORT_LIST = 40, 20
 
 _LABELS = {
     "setup_cost": "set-up cost",
@@ -19,6 +20,8 @@ _LABELS = {
     "period": "time between inspections",
     "rated_at_working": "units working when wear was measured",
     "warm_up": "warm-up",
+    "compare": "compared with",
+    "interval": "time between downs",
     "weibull": "Weibull",
     "wiener": "Wiener process",
     "poisson": "Poisson",
@@ -48,7 +51,8 @@ def in_words(value: Any, digits: int = 10) -> str:
         )
         if not tag:
             return fields
-        return label(value[tag]) + (f" ({fields})" if fields else "")
+        name = rule_name(value[tag]) if tag == "rule" else label(value[tag])
+        return name + (f" ({fields})" if fields else "")
     if isinstance(value, list | tuple):
         if value and isinstance(value[0], list) and len(value) > 6:
             return counted(len(value), "row")
@@ -72,8 +76,13 @@ def _named(fields: dict[str, Any], tag: str) -> dict[str, Any]:
     }
 
 
-def input_tables(scenario: BaseModel) -> list[Table]:
-    """Every input of an optimisation: the system's first, then the components'."""
+def worth_listing(names: Sequence[str], by_priority: Sequence[str]) -> list[str]:
+    """All the components in their own order or, of a long list, the few that matter most."""
+    return list(names if len(names) <= _WHOLE_LIST else by_priority[:_SHORT_LIST])
+
+
+def input_tables(scenario: BaseModel, shown: Collection[str] | None = None) -> list[Table]:
+    """The inputs of an optimisation: the system's, then those of the components `shown`."""
     apart = ("kind", "name", "reference", "components")
     rows = [
         (capitalised(label(field)), text)
@@ -81,7 +90,7 @@ def input_tables(scenario: BaseModel) -> list[Table]:
         if field not in apart and value is not None and (text := _setting(value))
     ]
     components = getattr(scenario, "components", None)
-    return [Table((), rows), *([_components(components)] if components else [])]
+    return [Table((), rows), *([_components(components, shown)] if components else [])]
 
 
 def _setting(value: Any) -> str:
@@ -90,7 +99,9 @@ def _setting(value: Any) -> str:
     return in_words(value)
 
 
-def _components(components: list[Any]) -> Table:
+def _components(components: list[Any], shown: Collection[str] | None) -> Table:
+    by_name = {component.name: component for component in components}
+    shown = shown or worth_listing(list(by_name), list(by_name))
     own_column = ("name", "count", "preventive_cost", "corrective_cost")
     rows = [
         (
@@ -104,11 +115,11 @@ def _components(components: list[Any]) -> Table:
                 if field not in own_column and value is not None
             ),
         )
-        for component in components[:MOST_ROWS]
+        for component in map(by_name.__getitem__, shown)
     ]
     columns = ("Component", "Units", "Preventive cost", "Corrective cost", "Model")
-    note = f"The first {MOST_ROWS} of {len(components):,}. The job's scenario has them all."
-    return Table(columns, rows, "Components", note if len(components) > MOST_ROWS else "", [4])
+    note = f"These are {len(shown)} of {len(components):,}. The job's scenario has them all."
+    return Table(columns, rows, "Components", note if len(components) > len(shown) else "", [4])
 
 
 def cost_parts(breakdown: BaseModel) -> list[tuple[str, float]]:

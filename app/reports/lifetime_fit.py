@@ -16,6 +16,7 @@ from engine.fitting.scenario import LifetimeFitScenario
 from engine.fitting.survival import product_limit
 
 _POINTS = 80
+_ENOUGH_UNITS = 10
 
 
 def describe(scenario: LifetimeFitScenario, result: LifetimeFitResult, tables: Tables) -> Report:
@@ -78,29 +79,56 @@ def _ageing(fit: LifetimeFit) -> str:
     return "The records leave open whether the risk of failure rises with age."
 
 
+def observed_enough(lives: Lifetimes) -> tuple[float, Lifetimes]:
+    """The age from which enough units are under observation, and the records from there on.
+
+    With late entry, one failure among the first one or two units would set the whole estimate.
+    """
+    lived = lives.time > lives.entry
+    moments = np.concatenate([lives.time[lived], lives.entry[lived]])
+    order = np.argsort(moments, kind="stable")
+    at_risk = np.cumsum(np.concatenate([-lives.count[lived], lives.count[lived]])[order])
+    start = float(moments[order][np.argmax(at_risk >= min(_ENOUGH_UNITS, at_risk.max() / 2))])
+    later = lives.time > start
+    if not lives.failed[later].any():
+        return float(moments.min()), lives
+    entry = np.maximum(lives.entry[later], start)
+    return start, Lifetimes(lives.time[later], lives.failed[later], entry, lives.count[later])
+
+
 def _plots(lives: Lifetimes, models: list[Distribution]) -> list[Plot]:
+    start, lives = observed_enough(lives)
     ages, survival = product_limit(lives)
-    start = float(lives.entry[lives.time > lives.entry].min())
     end = float(lives.time.max())
     note = "The data are the Kaplan–Meier estimate, which allows for suspensions and late entry."
     if start > 0:
-        note += f" No unit was observed from new: shares are of those that reach {figure(start)}."
+        note += (
+            f" Few units or none were observed from new, so shares are of those that reach "
+            f"{figure(start)}."
+        )
+    if (survival[:-1] == 0).any():
+        note += (
+            f" At age {figure(ages[survival == 0][0])} every unit then under observation had "
+            "failed, so the estimate says nothing of older units. The fits use them."
+        )
+    # A point on probability paper stands at the middle of its step.
+    midway = (survival + np.append(1, survival[:-1])) / 2
     kept = _thin(ages)
     if kept.size < ages.size:
         note += f" It is drawn at {kept.size} of {counted(ages.size, 'failure age')}."
-    ages, survival = ages[kept], survival[kept]
+    ages, survival, midway = ages[kept], survival[kept], midway[kept]
     plots = []
     with drawing(3.6) as canvas:
         shares = 100 * np.concatenate([[0], 1 - survival, 1 - survival[-1:]])
-        canvas.axes.step([start, *ages, end], shares, where="post", color=INK, lw=2, label="Data")
+        canvas.axes.step([start, *ages, end], shares, where="post", color=INK, lw=1.5, label="Data")
         grid = np.linspace(start, end, _POINTS)
         _draw_fits(
             canvas, models, grid, [-100 * np.expm1(-h) for h in _hazards(models, start, grid)]
         )
         canvas.axes.set(ylabel="Failed (%)", xlim=(0, None), ylim=(0, None))
         plots.append(canvas.finish("Share failed by each age", note))
-    if (inside := (survival > 0) & (survival < 1)).sum() >= 2:
-        plots.append(_on_weibull_paper(ages[inside], survival[inside], start, models))
+    if (inside := (midway > 0) & (midway < 1)).sum() >= 2:
+        plots.append(_on_weibull_paper(ages[inside], midway[inside], start, models))
     return plots
 
 
@@ -153,7 +181,8 @@ def _draw_fits(
     canvas: Canvas, models: list[Distribution], ages: Array, curves: list[Array]
 ) -> None:
     for model, curve, style in zip(models, curves, LINES, strict=False):
-        canvas.axes.plot(ages, curve, lw=1.3, label=capitalised(label(model.type)), **style)
+        width = 2.2 if model is models[0] else 1.1
+        canvas.axes.plot(ages, curve, lw=width, label=capitalised(label(model.type)), **style)
     canvas.axes.set_xlabel("Age")
     canvas.axes.grid(axis="y")
     canvas.legend(columns=3, columnspacing=0.8, handlelength=2)

@@ -1,13 +1,15 @@
 """The report on a maintenance program."""
 
+from collections import defaultdict
+from itertools import takewhile
 from typing import Any
 
 from app.reports.canvas import bars
-from app.reports.inputs import MOST_ROWS, budget, cost_parts, input_tables
-from app.reports.page import Report, Section, Table, Tables
-from app.reports.program_plots import calendar, interval_curve
-from app.reports.wording import counted, figure, ordinal, percent, quoted, saving
-from engine.program.result import ComponentPlan, ProgramResult
+from app.reports.inputs import budget, cost_parts, input_tables, worth_listing
+from app.reports.page import Plot, Report, Section, Table, Tables
+from app.reports.program_plots import calendar, interval_curve, interval_figure
+from app.reports.wording import counted, figure, level_figure, ordinal, percent, quoted, saving
+from engine.program.result import ComponentPlan, IntervalCost, ProgramResult
 from engine.program.scenario import ProgramScenario
 
 _MOST_BARS = 12
@@ -19,38 +21,38 @@ _RULES = {
 
 
 def describe(scenario: ProgramScenario, result: ProgramResult, tables: Tables) -> Report:
-    dearest = sorted(result.components, key=lambda plan: -plan.count * plan.cost_rate)
-    shown = result.components if len(dearest) <= MOST_ROWS else dearest[:MOST_ROWS]
     components = {component.name: component for component in scenario.components}
+    plans = {plan.name: plan for plan in result.components}
+    dearest = sorted(plans, key=lambda name: -_cost(plans[name]))
+    shown = worth_listing(list(plans), dearest)
+    work = [_plan_table([plans[name] for name in shown], components)]
+    if len(shown) < len(plans):
+        work.insert(0, _by_kind_of_work(result, components))
+    curve = [interval_curve(scenario, result)] if len(result.curve) > 1 else []
     costs = [
         bars("By cause", cost_parts(result.cost_breakdown), "Cost per time unit"),
-        bars("By component", _by_component(result, dearest), "Cost per time unit, all units"),
+        _by_component(result, [plans[name] for name in dearest]),
     ]
     return Report(
         subject="Maintenance program",
         headline=_headline(scenario, result),
         summary=_summary(scenario, result, components),
-        key_figures=[
-            ("Time between downs", figure(result.interval, 5)),
-            ("Cost per time unit", figure(result.cost_rate)),
-            ("Availability", percent(result.availability)),
-            ("Downs with no work", percent(result.empty_down_probability)),
-        ],
+        key_figures=_key_figures(scenario, result),
         sections=[
-            Section(
-                "The program",
-                plots=[interval_curve(scenario, result), calendar(scenario, result)],
-                tables=[_plan_table(shown, components)],
-            ),
+            Section("The program", plots=[*curve, calendar(scenario, result)], tables=work),
             Section("Where the money goes", plots=costs),
             *([_comparisons(result)] if result.comparisons else []),
-            Section("Inputs", tables=input_tables(scenario)),
+            Section("Inputs", tables=input_tables(scenario, shown)),
         ],
     )
 
 
+def _cost(plan: ComponentPlan) -> float:
+    return plan.count * plan.cost_rate
+
+
 def _headline(scenario: ProgramScenario, result: ProgramResult) -> str:
-    interval = figure(result.interval, 5)
+    interval = interval_figure(scenario, result.interval)
     every = "every time unit" if interval == "1" else f"every {interval} time units"
     if scenario.clock_stops_during_down and scenario.down_duration:
         every += " of operation"
@@ -59,49 +61,98 @@ def _headline(scenario: ProgramScenario, result: ProgramResult) -> str:
     return f"Stop for maintenance {every}"
 
 
+def _key_figures(scenario: ProgramScenario, result: ProgramResult) -> list[tuple[str, str]]:
+    figures = [
+        ("Time between downs", interval_figure(scenario, result.interval)),
+        ("Cost per time unit", figure(result.cost_rate)),
+    ]
+    rival = min(result.comparisons, key=lambda each: each.cost_rate, default=None)
+    if rival and rival.cost_rate > 1.001 * result.cost_rate:
+        against = "by age" if rival.rule == "age_based" else "on failure"
+        share = percent(1 - result.cost_rate / rival.cost_rate)
+        figures.append((f"Saving over replacing {against}", share))
+    # With no durations given it is 100% by definition, which would read as a promise.
+    if result.availability < 1:
+        figures.append(("Availability", percent(result.availability)))
+    if result.empty_down_probability >= 0.001:
+        figures.append(("Downs with no work", percent(result.empty_down_probability)))
+    if len(figures) < 4:
+        figures.append(("Units maintained", f"{sum(plan.count for plan in result.components):,}"))
+    return figures
+
+
 def _summary(
     scenario: ProgramScenario, result: ProgramResult, components: dict[str, Any]
 ) -> list[str]:
     cost = [f"The program costs {figure(result.cost_rate)} per time unit in the long run."]
     if scenario.interval is not None:
-        cost = ["This interval was given, not optimised."]
+        cost = ["This interval was given: leave it out to find the best, and see the cost curve."]
     compared = {each.rule: each.cost_rate for each in result.comparisons}
-    cost += [saving(result.cost_rate, other, _RULES[rule][1]) for rule, other in compared.items()]
+    for rule in sorted(compared, key=compared.__getitem__):
+        cost.append(saving(result.cost_rate, compared[rule], _RULES[rule][1]))
     if not compared:
-        cost.append(_against_other_intervals(scenario, result))
+        cost.append(_against_half_the_interval(scenario, result))
     if result.optimality_gap > 0:
         cost.append(
-            f"The availability of at least {percent(scenario.min_availability)} binds; the "
-            f"cheapest program that meets it is within {percent(result.optimality_gap)} of this."
+            f"It is held back by the required availability of {percent(scenario.min_availability)}"
+            f", and no program that meets that is cheaper by more than "
+            f"{percent(max(result.optimality_gap, 1e-5))}."
         )
-    text = [" ".join(cost)]
     if len(result.components) <= 3:
         actions = (
-            f"{quoted(plan.name)}: {_action(plan, components[plan.name])}"
+            f"{quoted(plan.name)}, {_action(plan, components[plan.name])}"
             for plan in result.components
         )
-        text.append("At these stops (downs), " + "; ".join(actions) + ".")
+        work = "Each such stop is a down. For " + "; for ".join(actions) + "."
     else:
-        count = counted(len(result.components), "component")
-        text.append(f"The table below says what to do at these stops (downs) for the {count}.")
+        work = "Each such stop is a down. The calendar below shows what is due at each."
+    text = [" ".join(cost), work + _leeway(scenario, result)]
     if scenario.simulate and result.simulation:
         text.append(budget(scenario.simulate, result.simulation))
     return text
 
 
-def _against_other_intervals(scenario: ProgramScenario, result: ProgramResult) -> str:
+def _is_allowed(scenario: ProgramScenario, point: IntervalCost) -> bool:
+    return point.availability >= (scenario.min_availability or 0)
+
+
+def _against_half_the_interval(scenario: ProgramScenario, result: ProgramResult) -> str:
     """With no simpler program asked for, the curve is all that there is to compare with."""
-    allowed = [p for p in result.curve if p.availability >= (scenario.min_availability or 0)]
+    allowed = [point for point in result.curve if _is_allowed(scenario, point)]
     halved = min(allowed, key=lambda p: abs(p.interval - result.interval / 2), default=None)
-    if halved is None or halved.cost_rate < (1 + _NEARLY_AS_CHEAP) * result.cost_rate:
+    if halved is None or halved.cost_rate <= (1 + _NEARLY_AS_CHEAP) * result.cost_rate:
         return "No other program was compared, so no saving is stated."
-    other = f"stopping every {figure(halved.interval, 3)} time units, for example"
-    return saving(result.cost_rate, halved.cost_rate, other)
+    other = f"stopping every {interval_figure(scenario, halved.interval)} time units"
+    return saving(result.cost_rate, halved.cost_rate, other, lead="As a yardstick, it")
+
+
+def _leeway(scenario: ProgramScenario, result: ProgramResult) -> str:
+    """How far the interval can move to suit the calendar."""
+
+    def is_near(point: IntervalCost) -> bool:
+        ceiling = (1 + _NEARLY_AS_CHEAP) * result.cost_rate
+        return point.cost_rate <= ceiling and _is_allowed(scenario, point)
+
+    shorter = takewhile(is_near, (p for p in result.curve[::-1] if p.interval < result.interval))
+    longer = takewhile(is_near, (p for p in result.curve if p.interval > result.interval))
+    near = [result.interval, *(point.interval for point in (*shorter, *longer))]
+    if max(near) < 1.02 * min(near):
+        return ""
+    low, high = (interval_figure(scenario, end) for end in (min(near), max(near)))
+    return (
+        f" There is leeway: intervals from {low} to {high}, each with its own best decisions, "
+        f"cost at most {percent(_NEARLY_AS_CHEAP)} more."
+    )
+
+
+def _has_limit(plan: ComponentPlan, component: Any) -> bool:
+    return plan.control_limit is not None and plan.control_limit < component.failure_level
 
 
 def _action(plan: ComponentPlan, component: Any) -> str:
-    if plan.control_limit is not None and plan.control_limit < component.failure_level:
-        return f"replace once its level has passed {figure(plan.control_limit, 5)}"
+    if plan.control_limit is not None and _has_limit(plan, component):
+        span = component.failure_level - component.degradation.initial
+        return f"replace once its level has passed {level_figure(plan.control_limit, span, 5)}"
     if plan.every is None:
         return "replace only after it fails"
     when = "every down" if plan.every == 1 else f"every {ordinal(plan.every)} down"
@@ -116,21 +167,21 @@ def _plan_table(shown: list[ComponentPlan], components: dict[str, Any]) -> Table
             plan.name,
             _action(plan, components[plan.name]),
             f"{plan.count:,}",
-            figure(plan.count * plan.cost_rate),
+            figure(_cost(plan)),
             figure(plan.cycle_length),
             percent(plan.failure_probability),
         )
         for plan in shown
     ]
+    title = "What to do with each component"
     note = (
-        "A unit that fails is replaced at the next down, and its count of downs starts again. "
-        "A cycle runs from one replacement or inspection to the next."
+        "Costs are for all of a component's units. A unit that fails is replaced at the next down, "
+        "and its count of downs starts again. A cycle runs from one replacement or inspection to "
+        "the next."
     )
     if len(shown) < len(components):
-        note = (
-            f"These are the {len(shown)} dearest of {len(components):,} components; "
-            f"the job's policy table has them all. {note}"
-        )
+        title = f"The {len(shown)} dearest of {len(components):,} components"
+        note = f"The job's policy table has them all. {note}"
     columns = (
         "Component",
         "Action",
@@ -139,29 +190,53 @@ def _plan_table(shown: list[ComponentPlan], components: dict[str, Any]) -> Table
         "Mean cycle",
         "Fails in a cycle",
     )
-    return Table(columns, rows, "What to do with each component", note, prose=[1])
+    return Table(columns, rows, title, note, prose=[1])
 
 
-def _by_component(result: ProgramResult, dearest: list[ComponentPlan]) -> list[tuple[str, float]]:
-    rows = [(plan.name, plan.count * plan.cost_rate) for plan in dearest]
-    if len(rows) > _MOST_BARS:
-        rest = rows[_MOST_BARS - 1 :]
-        rows[_MOST_BARS - 1 :] = [(f"({len(rest):,} others)", sum(cost for _, cost in rest))]
-    return [*rows, ("(Set-up, shared)", result.cost_breakdown.setup)]
+def _kind_of_work(plan: ComponentPlan, component: Any) -> str:
+    if _has_limit(plan, component):
+        return "Replace on condition"
+    if plan.every is None:
+        return "Replace only after failure"
+    return (
+        "Inspect at set downs" if plan.policy == "periodic_inspection" else "Replace at set downs"
+    )
+
+
+def _by_kind_of_work(result: ProgramResult, components: dict[str, Any]) -> Table:
+    groups: dict[str, list[float]] = defaultdict(list)
+    for plan in result.components:
+        groups[_kind_of_work(plan, components[plan.name])].append(_cost(plan))
+    rows = [
+        (work, f"{len(costs):,}", figure(sum(costs)))
+        for work, costs in sorted(groups.items(), key=lambda group: -sum(group[1]))
+    ]
+    return Table(("Work", "Components", "Cost per time unit"), rows, "The program in brief")
+
+
+def _by_component(result: ProgramResult, dearest: list[ComponentPlan]) -> Plot:
+    rows = [(plan.name, _cost(plan)) for plan in dearest[:_MOST_BARS]]
+    note = f"The downs' set-up, {figure(result.cost_breakdown.setup)}, is shared by all."
+    if rest := dearest[_MOST_BARS:]:
+        total = figure(sum(map(_cost, rest)))
+        note += f" Not shown: {counted(len(rest), 'cheaper component')}, at {total} in all."
+    return bars("By component", rows, "Cost per time unit, all units", note=note)
 
 
 def _comparisons(result: ProgramResult) -> Section:
     programs: list[tuple[str, Any, str]] = [("This program", result, "")]
     programs += [(_RULES[c.rule][0], c, percent(c.extra_cost)) for c in result.comparisons]
     rows = [
-        (name, figure(each.interval), figure(each.cost_rate), extra, percent(each.availability))
+        [name, figure(each.interval), extra, percent(each.availability)]
         for name, each, extra in programs
     ]
-    columns = ("Program", "Time between downs", "Cost per time unit", "Extra cost", "Availability")
+    columns = ["Program", "Time between downs", "Extra cost", "Availability"]
+    if all(each.availability == 1 for _, each, _ in programs):
+        columns, rows = columns[:-1], [row[:-1] for row in rows]
     costs = [(name, each.cost_rate) for name, each, _ in programs]
     return Section(
         "Beside simpler programs",
         ["In each, the components that have a control limit follow the simpler policy instead."],
         [bars("Cost of each program", costs, "Cost per time unit", first_stands_out=True)],
-        [Table(columns, rows)],
+        beside=Table(columns, rows, "The programs compared", dense=len(columns) > 3, chosen=0),
     )

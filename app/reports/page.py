@@ -54,6 +54,8 @@ class Table:
     """The columns, besides the first, that hold words and not figures."""
     dense: bool = False
     """On a phone it scrolls within its frame, where another wide table would become cards."""
+    chosen: int | None = None
+    """The row that stands out."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,8 @@ class Section:
     text: Sequence[str] = ()
     plots: Sequence[Plot] = ()
     tables: Sequence[Table] = ()
+    beside: Table | None = None
+    """A narrow table that takes the place of one more plot."""
     code: str = ""
 
 
@@ -72,7 +76,7 @@ class Report:
     headline: str
     """The recommendation."""
     summary: Sequence[str]
-    """The saving, and whatever else the reader needs in order to decide."""
+    """The saving comes first. The other paragraphs follow the key figures."""
     key_figures: Sequence[tuple[str, str]]
     sections: Sequence[Section]
 

@@ -5,7 +5,9 @@ from itertools import groupby, product
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axis import Axis
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
@@ -41,8 +43,12 @@ def grids(policy: PolicyReader, by_spending: Sequence[str], spares: int) -> tupl
     first = Unit(by_spending[0], 0)
     if len(policy.units) == 1:
         return "", [_strip(policy, first)]
-    second = Unit(by_spending[1], 0) if len(by_spending) > 1 else Unit(first.name, 1)
-    others = [unit for unit in policy.units if unit not in (first, second)]
+    candidates = [*(Unit(name, 0) for name in by_spending[1:]), Unit(first.name, 1)]
+    second = min(
+        filter(policy.units.__contains__, candidates), key=lambda unit: unit.name in policy.retired
+    )
+    rest = [unit for unit in policy.units if unit not in (first, second)]
+    others = [unit for unit in rest if unit.name not in policy.retired]
     if first.name == second.name:
         key = f"A and B are any two units of {quoted(first.name)}."
     else:
@@ -53,9 +59,11 @@ def grids(policy: PolicyReader, by_spending: Sequence[str], spares: int) -> tupl
         key = f"A is {names[0]} and B is {names[1]}."
     key += " Find their levels on the two axes: the cell says what to replace."
     if others:
-        key += " Each grid holds the rest of the system at the levels in its title."
+        key += " Each grid holds the other units at the levels in its title."
+    if retired := [quoted(name) for name in policy.retired if name != second.name]:
+        key += f" Throughout, {listed(retired)} stay{'s' * (len(retired) == 1)} failed."
     most = 40 if others else 100
-    slices = _slices(policy, others, spares)
+    slices = _slices(policy, others, spares - len(rest) + len(others))
     return key, [_grid(policy, first, second, held, title, most) for title, held in slices]
 
 
@@ -70,7 +78,9 @@ def _slices(policy: PolicyReader, others: list[Unit], spares: int) -> Iterator[t
             levels = [levels[int(share * (len(levels) - 1))] for share in (0, 0.4, 0.7, 1)]
         for level in levels:
             yield (
-                f"The third unit, {quoted(name)}, {policy.in_words(name, level)}",
+                f"With {quoted(name)} {policy.in_words(name, level)}"
+                if policy.components[name].count == 1
+                else f"With one more unit of {quoted(name)} {policy.in_words(name, level)}",
                 {others[0]: level},
             )
         return
@@ -107,17 +117,14 @@ def _grid(policy: PolicyReader, a: Unit, b: Unit, held: Levels, title: str, most
         others = sum(map(sum, decision.replace.values())) > first + second
         codes.append(_FIRST * first + _SECOND * second + _OTHERS * others)
     cells = np.reshape(codes, (len(up), len(across)))
-    with drawing(3.9) as canvas:
+    with drawing(3.7) as canvas:
         edges = _axis(canvas.axes.xaxis, across), _axis(canvas.axes.yaxis, up)
         canvas.axes.set_xlabel(f"Level of A ({canvas.name(a.name, 26)})")
         canvas.axes.set_ylabel(f"Level of B ({canvas.name(b.name, 16)})")
         handles = _paint(canvas, cells, *edges)
-        canvas.legend(
-            columns=2,
-            handles=handles,
-            handlelength=1.5,
-            handleheight=1.1,
-        )
+        # Always two rows, so that the slices come out the same size.
+        columns = (len(handles) + 1) // 2
+        canvas.legend(columns, handles=handles, handlelength=1.3, columnspacing=0.8)
         thinned = len(across) < len(policy.levels[a.name]) or len(up) < len(policy.levels[b.name])
         note = f"Drawn at {len(across)} × {len(up)} of the levels, so the borders are approximate."
         return canvas.finish(title, note if thinned else "")
@@ -161,11 +168,11 @@ def _axis(axis: Axis, levels: list[float]) -> list[float]:
 
 def _paint(
     canvas: Canvas, cells: NDArray[np.int_], xs: list[float], ys: list[float]
-) -> list[Patch]:
+) -> list[Artist]:
     """Letters tell the cells apart where they fit, and hatching elsewhere. Gives the legend."""
     canvas.axes.set(xlim=(0, 1), ylim=(0, 1))
     lettered = max(cells.shape) <= _MOST_LETTERED
-    handles = [_key("Leave both", "white")]
+    handles: list[Artist] = [_key("Leave both", "white")]
     for code, (letters, fill, line, hatch) in _FILLS.items():
         if (where := cells % _OTHERS == code).any():
             pattern = {} if lettered else {"hatch": hatch, "hatchcolor": line}
@@ -173,7 +180,7 @@ def _paint(
             handles.append(_key(f"Replace {letters.replace('AB', 'both')}", fill, **pattern))
     if (where := cells >= _OTHERS).any():
         if lettered:
-            handles.append(Patch(label="+ Replace others", visible=False))
+            handles.append(Line2D([], [], label="Replace others", color=INK, ls="", marker="+"))
         else:
             _fill(canvas, where, xs, ys, facecolor="none", hatch="///", hatchcolor=INK)
             handles.append(_key("Replace others", "white", hatch="///", hatchcolor=INK))

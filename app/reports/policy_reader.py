@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from app.reports.wording import figure, listed
+from app.reports.wording import level_figure, listed
 from engine.replacement.component import ReplacementComponent
 from engine.replacement.decisions import Decision, DecisionRequest
+from engine.replacement.result import ReplacementResult
 from engine.replacement.scenario import ReplacementScenario
+from engine.replacement.unit import rough_life
 
 LEFT_FAILED = ", but not when it has failed"
 _BATCH = 500
@@ -25,21 +27,40 @@ class Unit(NamedTuple):
 Levels = Mapping[Unit, float]
 
 
+def retired_components(scenario: ReplacementScenario, result: ReplacementResult) -> list[str]:
+    """Those that are replaced far less often than once a life, so stay failed."""
+    if all(warning.code != "component_left_failed" for warning in result.warnings):
+        return []
+    return [
+        component.name
+        for component, rates in zip(scenario.components, result.components, strict=True)
+        if (rates.preventive_rate + rates.corrective_rate) * scenario.period
+        < 1e-4 / rough_life(component, scenario.period)
+    ]
+
+
 class PolicyReader:
-    def __init__(self, scenario: ReplacementScenario, table: Any) -> None:
-        self._table = table
+    """`retired` names the components that the policy leaves failed in the long run."""
+
+    def __init__(
+        self, scenario: ReplacementScenario, table: Any, retired: Sequence[str] = ()
+    ) -> None:
+        self._table, self.retired = table, retired
         self.components = {component.name: component for component in scenario.components}
         self.levels: Mapping[str, Sequence[float]] = table.levels
         self.units = [Unit(c.name, i) for c in scenario.components for i in range(c.count)]
 
     def decide(self, states: Iterable[Levels]) -> Iterator[Decision]:
-        """The decision in each state. A unit that a state leaves out is new."""
+        """The decision in each state. A unit that a state leaves out is new, unless retired."""
         readings = map(self._reading, states)
         while batch := list(islice(readings, _BATCH)):
             yield from self._table.decide(DecisionRequest(readings=batch)).decisions
 
     def _reading(self, state: Levels) -> dict[str, list[float]]:
-        reading = {name: [self.levels[name][0]] * c.count for name, c in self.components.items()}
+        reading = {
+            name: [self.levels[name][-1 if name in self.retired else 0]] * component.count
+            for name, component in self.components.items()
+        }
         for unit, level in state.items():
             reading[unit.name][unit.position] = level
         return reading
@@ -95,6 +116,4 @@ class PolicyReader:
         return self._figure(name, levels[index])
 
     def _figure(self, name: str, level: float) -> str:
-        """With enough digits to tell it from its neighbours, even far from 0."""
-        new, failed = self.levels[name][0], self.levels[name][-1]
-        return figure(level, 4 + int(np.log10(max(abs(level) / (failed - new), 1))))
+        return level_figure(level, self.levels[name][-1] - self.levels[name][0])

@@ -9,7 +9,7 @@ import numpy as np
 from app.reports.canvas import BLUE, INK, LINES, ORANGE, QUIET, RULE, drawing, use_log_scale
 from app.reports.inputs import label
 from app.reports.page import Plot
-from app.reports.wording import capitalised, counted, figure
+from app.reports.wording import as_given, capitalised, counted, figure
 from engine.program.result import IntervalCost, ProgramResult
 from engine.program.scenario import ProgramScenario
 
@@ -23,10 +23,16 @@ _MARKS: dict[str, dict[str, Any]] = {
 }
 
 
+def interval_figure(scenario: ProgramScenario, interval: float) -> str:
+    """In full where it was given, or is a multiple of a given step."""
+    search = scenario.interval_search
+    exact = scenario.interval is not None or (search is not None and search.step is not None)
+    return as_given(interval) if exact else figure(interval)
+
+
 def interval_curve(scenario: ProgramScenario, result: ProgramResult) -> Plot:
     points = _worth_showing(result)
     intervals = [point.interval for point in points]
-    marker = "D" if len(points) == 1 else ""
     with drawing(3.9) as canvas:
         axes = canvas.axes
         axes.plot(intervals, [point.cost_rate for point in points], color=INK, lw=2, label="Total")
@@ -34,8 +40,8 @@ def interval_curve(scenario: ProgramScenario, result: ProgramResult) -> Plot:
             costs = [getattr(point.cost_breakdown, cause) for point in points]
             if any(costs):
                 name = capitalised(label(cause))
-                axes.plot(intervals, costs, lw=1.2, label=name, marker=marker, **style)
-        chosen = f"{'Best' if scenario.interval is None else 'Given'}, {figure(result.interval)}"
+                axes.plot(intervals, costs, lw=1.2, label=name, **style)
+        chosen = f"Best, {interval_figure(scenario, result.interval)}"
         axes.plot(result.interval, result.cost_rate, "o", color=INK, ms=7, label=chosen)
         axes.axvline(result.interval, color=QUIET, lw=0.6)
         top = _HEADROOM * result.cost_rate or 1
@@ -50,8 +56,6 @@ def interval_curve(scenario: ProgramScenario, result: ProgramResult) -> Plot:
         axes.grid(axis="y")
         canvas.legend()
         note = "Each interval is shown with the best decisions for that interval."
-        if scenario.interval is not None:
-            note = "The interval was given. Leave it out to see the whole curve, and the best."
         return canvas.finish("Cost and its parts against the interval", note)
 
 

@@ -1,14 +1,15 @@
 """The report on a sweep."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
-from app.reports.effect_plots import Effects, effect_plots, level_in_words
-from app.reports.inputs import in_words, input_tables, label, rule_name
+from app.reports import effect_plots
+from app.reports.effect_plots import Effects, level_in_words
+from app.reports.inputs import input_tables, label
 from app.reports.page import Plot, Report, Section, Table, Tables
-from app.reports.wording import capitalised, figure, listed, percent, quoted, shorten
-from engine.sweep import pointers
+from app.reports.sweep_outputs import Output, is_varied, named_output
+from app.reports.wording import counted, figure, listed, percent, quoted, shorten
 from engine.sweep.cases import output_of
 from engine.sweep.result import SweepCase, SweepResult
 from engine.sweep.scenario import SweepScenario
@@ -18,12 +19,15 @@ _CHEAPEST, _DEAREST, _MOST_FAILURES = 40, 10, 10
 _MOST_COLUMNS = 14
 _MOST_PLOTS = 30
 _SAME_COST = 1e-5
+_DECISIONS = {"maintenance_program": "interval", "age_replacement": "age"}
 
 
 class _Row(NamedTuple):
     cost_rate: float
     case: int
     cells: list[str]
+    decision: float | None = None
+    saving: float | None = None
 
 
 def describe(sweep: SweepScenario, result: SweepResult, tables: Tables) -> Report:
@@ -33,15 +37,18 @@ def describe(sweep: SweepScenario, result: SweepResult, tables: Tables) -> Repor
     for effect in result.effects:
         if effect.mean is not None:
             effects[effect.output][effect.factor].append(effect)
-    outputs = sweep.outputs[: max(1, _MOST_COLUMNS - len(sweep.factors))]
-    rows, failures = _read(sweep, outputs, tables.cases)
+    outputs = [named_output(sweep, pointer) for pointer in sweep.outputs]
+    columns = outputs[: max(1, _MOST_COLUMNS - len(sweep.factors))]
+    rows, failures = _read(sweep, columns, tables.cases)
     key_figures = [("Cases solved", f"{len(rows):,} of {result.case_count:,}")]
     if rows:
         key_figures += [
             ("Lowest cost per time unit", figure(min(rows).cost_rate)),
             ("Highest cost per time unit", figure(max(rows).cost_rate)),
         ]
-    case_tables = [_cases(sweep, outputs, rows)] if rows else []
+    if savings := _savings(rows):
+        key_figures.append(("Saving within a case", savings))
+    case_tables = [_cases(sweep, columns, rows)] if rows else []
     if failures:
         note = f"The first {len(failures)} of {result.failed_count:,}."
         note = note if result.failed_count > len(failures) else ""
@@ -52,7 +59,7 @@ def describe(sweep: SweepScenario, result: SweepResult, tables: Tables) -> Repor
         summary=_summary(sweep, rows, effects),
         key_figures=key_figures,
         sections=[
-            *([_effects(sweep, effects)] if effects else []),
+            *([_effects(sweep, outputs, effects)] if effects else []),
             Section("The cases", tables=case_tables),
             Section("Inputs", tables=[_factors(sweep)]),
             Section("The base that each case starts from", tables=input_tables(sweep.base)),
@@ -61,7 +68,7 @@ def describe(sweep: SweepScenario, result: SweepResult, tables: Tables) -> Repor
 
 
 def _read(
-    sweep: SweepScenario, outputs: list[str], cases: Iterable[SweepCase]
+    sweep: SweepScenario, outputs: list[Output], cases: Iterable[SweepCase]
 ) -> tuple[list[_Row], list[tuple[str, str, str]]]:
     """Keeps a line of text for each case, not the case."""
     rows: list[_Row] = []
@@ -69,9 +76,11 @@ def _read(
     for case in cases:
         if case.result is not None:
             levels = [level_in_words(factor, case.levels[factor.name]) for factor in sweep.factors]
-            values = [_value(output, output_of(case, output)) for output in outputs]
+            values = [output.in_words(output_of(case, output.pointer)) for output in outputs]
+            cells = [str(case.index), *levels, *values]
+            decision = getattr(case.result, _DECISIONS.get(case.result.kind, ""), None)
             rows.append(
-                _Row(case.result.cost_rate, case.index, [str(case.index), *levels, *values])
+                _Row(case.result.cost_rate, case.index, cells, decision, _saving(case.result))
             )
         elif case.error and len(failures) < _MOST_FAILURES:
             failures.append(
@@ -80,10 +89,13 @@ def _read(
     return rows, failures
 
 
-def _value(output: str, value: Any) -> str:
-    if value is None:
-        return "never" if output == "/age" else "–"
-    return percent(value) if output.endswith("/availability") else in_words(value, 4)
+def _saving(result: Any) -> float | None:
+    """The share of the cheapest simpler option's cost that a case saves."""
+    if result.kind == "age_replacement":
+        rival = result.failure_based_cost_rate
+    else:
+        rival = min((each.cost_rate for each in result.comparisons), default=0)
+    return 1 - result.cost_rate / rival if rival else None
 
 
 def _levels(sweep: SweepScenario, index: int) -> str:
@@ -114,68 +126,95 @@ def _swings(effects: Effects) -> list[tuple[str, float, float]]:
     return sorted(swings, key=lambda swing: swing[1] - swing[2])
 
 
+def _cheapest(rows: list[_Row]) -> list[_Row]:
+    """All that tie, since a lead within the solver's tolerance is none."""
+    ceiling = min(rows).cost_rate * (1 + _SAME_COST)
+    return [row for row in rows if row.cost_rate <= ceiling]
+
+
 def _summary(sweep: SweepScenario, rows: list[_Row], effects: dict[str, Effects]) -> list[str]:
     if not rows:
         return ["The failed cases below say why. Correct the factors, and run the study again."]
     low, high = min(rows).cost_rate, max(rows).cost_rate
+    robustness = list(filter(None, [_robustness(sweep, rows)]))
     if high <= low * (1 + _SAME_COST):
-        return ["Over these levels, no factor makes a difference to the cost."]
-    # A case must not be recommended for a lead that is only the solver's tolerance.
-    first, *tied = (row for row in rows if row.cost_rate <= low * (1 + _SAME_COST))
+        return ["Over these levels, no factor makes a difference to the cost.", *robustness]
+    first, *tied = _cheapest(rows)
     others = f"case{'s' * (len(tied) > 1)} {listed([str(row.case) for row in tied])}"
     text = [
         f"The cheapest is case {first.case}, with {_levels(sweep, first.case)}"
         + (f"; {others} cost{'s' * (len(tied) == 1)} the same. " if tied else ". ")
         + f"It saves {figure(high - low)} per time unit ({percent(1 - low / high)}) against the "
-        "dearest. Where a factor is a guess and not a choice, that gap is a risk and not a saving."
+        "dearest. Where a factor is a guess and not a choice, that gap is a risk and not a saving.",
+        *robustness,
     ]
     if len(sweep.factors) > 1 and "/cost_rate" in effects:
         moves = [
-            f"by {figure(greatest - least, 3)} with {quoted(name)}"
+            f"{figure(greatest - least, 3)} for {quoted(name)}"
             for name, least, greatest in _swings(effects["/cost_rate"])
         ]
-        text.append(f"From one level to another, the mean cost moves at most {listed(moves)}.")
+        text.append(f"Between a factor's levels, the mean cost differs by up to {listed(moves)}.")
     return text
 
 
-def output_name(sweep: SweepScenario, output: str) -> str:
-    """An output's pointer in words, with the names that the base gives to positions."""
-    steps = pointers.split(output)
-    source, key = {"components": ("components", "name"), "comparisons": ("compare", "rule")}.get(
-        steps[0], ("", "")
-    )
-    if not source:
-        return ", ".join(map(label, steps))
-    paths = (pointers.split(path) for factor in sweep.factors for path in factor.paths)
-    name = pointers.follow(sweep.base, (source, steps[1], key))
-    if any(pointers.overlap(path, (source, steps[1], key)) for path in paths):
-        owner = f"entry {steps[1]} of {steps[0]}"
-    else:
-        owner = quoted(name) if key == "name" else f"the {rule_name(name)} rule"
-    what = ", ".join(label(step) for step in steps[2:] if step != "parameters")
-    return f"{'cost' if steps[2:] == ('cost_rate',) else what} of {owner}"
+def _range(values: list[float], words: Callable[[float], str]) -> str:
+    low, high = words(min(values)), words(max(values))
+    return low if low == high else f"{low} to {high}"
 
 
-def _effects(sweep: SweepScenario, effects: dict[str, Effects]) -> Section:
+def _robustness(sweep: SweepScenario, rows: list[_Row]) -> str:
+    """Whether the decision and its saving hold from case to case."""
+    sentences = []
+    field = _DECISIONS.get(sweep.base.kind)
+    if field and getattr(sweep.base, field) is None and not is_varied(sweep, field):
+        found = [row.decision for row in rows if row.decision is not None]
+        never = len(rows) - len(found)
+        if found:
+            sentences.append(f"Over the cases, the best {label(field)} is {_range(found, figure)}.")
+        if never:
+            sentences.append(f"In {counted(never, 'case')} it is best to run to failure.")
+    if savings := _savings(rows):
+        rival = "running to failure" if field == "age" else "the cheapest rule compared"
+        sentences.append(f"Against {rival} in the same case, the saving is {savings}.")
+    return " ".join(sentences)
+
+
+def _savings(rows: list[_Row]) -> str:
+    shares = [row.saving for row in rows if row.saving is not None]
+    shares = [share if abs(share) > _SAME_COST else 0 for share in shares]
+    return _range(shares, percent) if shares else ""
+
+
+def _effects(sweep: SweepScenario, outputs: list[Output], effects: dict[str, Effects]) -> Section:
+    outputs = [output for output in outputs if output.pointer in effects]
+    options = sorted((o for o in outputs if o.option), key=lambda o: o.pointer != "/cost_rate")
+    options = options[: effect_plots.MOST_OPTIONS]
     plots: list[Plot] = []
+    if len(options) > 1:
+        plots = [
+            effect_plots.options_plot(factor, {o: effects[o.pointer] for o in options})
+            for factor in sweep.factors
+            if len(factor.levels) > 1 and effect_plots.is_numeric(factor)
+        ]
     text = []
     if len(sweep.factors) > 1:
         text.append(
-            "Each point is the mean over the cases with that level of the factor. Its line or "
+            "Each point is the mean over the cases with that level of the factor. A pale bar or "
             "band runs from the least to the greatest of them, as the other factors move."
         )
-    for output in filter(effects.__contains__, sweep.outputs):
+    elif plots:
+        # With one factor there is no spread, so a rule's own plot would add nothing.
+        outputs = [output for output in outputs if output not in options[1:]]
+    for output in outputs:
         if len(plots) >= _MOST_PLOTS:
             text.append("The job's result has the effects on the remaining outputs.")
             break
-        plots += effect_plots(
-            capitalised(output_name(sweep, output)), sweep.factors, effects[output]
-        )
+        plots += effect_plots.effect_plots(output, sweep.factors, effects[output.pointer])
     return Section("What each factor does", text, plots)
 
 
-def _cases(sweep: SweepScenario, outputs: list[str], rows: list[_Row]) -> Table:
-    notes = []
+def _cases(sweep: SweepScenario, outputs: list[Output], rows: list[_Row]) -> Table:
+    notes, cheapest = [], _cheapest(rows)[0]
     if len(rows) > _MOST_CASES:
         notes.append(
             f"These are the {_CHEAPEST} cheapest and the {_DEAREST} dearest of {len(rows):,} cases."
@@ -190,9 +229,12 @@ def _cases(sweep: SweepScenario, outputs: list[str], rows: list[_Row]) -> Table:
     columns = [
         "Case",
         *(shorten(factor.name) for factor in sweep.factors),
-        *(capitalised(output_name(sweep, output)) for output in outputs),
+        *(output.name for output in outputs),
     ]
-    return Table(columns, [row.cells for row in rows], note=" ".join(notes), dense=True)
+    chosen = rows.index(cheapest) if cheapest in rows and len(rows) > 1 else None
+    notes += ["The cheapest case is in bold."] * (chosen is not None)
+    cells = [row.cells for row in rows]
+    return Table(columns, cells, note=" ".join(notes), dense=True, chosen=chosen)
 
 
 def _factors(sweep: SweepScenario) -> Table:

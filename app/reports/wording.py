@@ -33,6 +33,11 @@ def as_given(value: float) -> str:
     return figure(value, 10)
 
 
+def level_figure(level: float, span: float, digits: int = 4) -> str:
+    """A level of wear, with enough digits to place it within `span`, even far from 0."""
+    return figure(level, digits + int(math.log10(max(abs(level) / span, 1))))
+
+
 def percent(share: float | None) -> str:
     """A share. One that is close to none or to all keeps the digits that show it is neither."""
     if share is None:
@@ -77,14 +82,14 @@ def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def saving(cost: float, other_cost: float, other: str, noise: float = 0) -> str:
+def saving(cost: float, other_cost: float, other: str, noise: float = 0, lead: str = "It") -> str:
     """A sentence that sets a cost rate against another. A gap within `noise` is no saving."""
     gap = other_cost - cost
     if abs(gap) <= max(noise, 1e-5 * other_cost):
-        return f"It costs the same as {other}, as far as the figures can tell."
+        return f"{lead} costs the same as {other}, as far as the figures can tell."
     amount = f"{figure(abs(gap))} per time unit"
     if other_cost > 0:
         amount += f" ({percent(abs(gap) / other_cost)})"
     if gap > 0:
-        return f"It saves {amount} against {other}, which costs {figure(other_cost)}."
-    return f"It costs {amount} more than {other}, which costs {figure(other_cost)}."
+        return f"{lead} saves {amount} against {other}, which costs {figure(other_cost)}."
+    return f"{lead} costs {amount} more than {other}, which costs {figure(other_cost)}."

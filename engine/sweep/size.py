@@ -1,5 +1,6 @@
 """How large a study is. Its cases are solved one at a time, and each is checked again then."""
 
+import json
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,6 +14,9 @@ from engine.sweep.scenario import SweepScenario
 
 # Cases times components: each case keeps a row for every component.
 MAX_COMPONENT_ROWS = 2_000_000
+# Every effect, and every case, repeats its levels.
+MAX_EFFECTS = 100_000
+MAX_LEVELS_MB = 100
 # Characters of scenario that the estimate may build and validate, and the most cases it tries.
 _TEXT_BUDGET = 1_500_000
 _MOST_TRIED = 200
@@ -21,7 +25,7 @@ _MOST_TRIED = 200
 def sweep_size(sweep: SweepScenario) -> Size:
     """The size of the largest case found. It is refused only if no case at all would fit."""
     if refusal := _too_many(sweep):
-        remedy = "Use fewer factors or levels, or split the study."
+        remedy = "Use fewer factors, levels or outputs, or split the study."
         return Size(PROCESS_MEMORY_MB, pointer="/factors", refusal=refusal, remedy=remedy)
     cases = Cases(sweep)
     budget = min(_MOST_TRIED, max(3, _TEXT_BUDGET // len(sweep.base.model_dump_json())))
@@ -63,6 +67,21 @@ def _too_many(sweep: SweepScenario) -> str | None:
         return (
             f"This sweep has {count:,} cases of {components:,} components, and their product "
             f"may be at most {MAX_COMPONENT_ROWS:,}."
+        )
+    effects = len(sweep.outputs) * sum(len(factor.levels) for factor in sweep.factors)
+    if effects > MAX_EFFECTS:
+        return (
+            f"This sweep has {effects:,} effects, one for each level and output, and the limit "
+            f"is {MAX_EFFECTS:,}."
+        )
+    repeated = sum(
+        len(json.dumps(factor.levels)) * (count // len(factor.levels) + len(sweep.outputs))
+        for factor in sweep.factors
+    )
+    if repeated > MAX_LEVELS_MB * 2**20:
+        return (
+            f"This sweep's levels would fill {math.ceil(repeated / 2**20):,} MB in its cases and "
+            f"effects, and the limit is {MAX_LEVELS_MB} MB."
         )
     return None
 

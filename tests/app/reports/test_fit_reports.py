@@ -5,7 +5,10 @@ import pytest
 
 from app.reports import render_report
 from app.reports.degradation_fit import level_quantiles
+from app.reports.lifetime_fit import observed_enough
 from engine.degradation import GammaProcess, PoissonWear, PowerLaw, Wiener
+from engine.fitting.records import Lifetimes
+from engine.fitting.survival import product_limit
 from tests.app.reports.pages import Page, lives, report, solve, wear
 
 RATE = {"type": "weibull", "shape": 3, "scale": 2}
@@ -23,6 +26,22 @@ def test_the_best_fit_is_recommended_and_can_be_pasted():
 def test_late_entry_is_explained():
     records = [record | {"entry": 200} for record in lives(60)["records"] if record["time"] > 200]
     assert "of those that reach 200" in report({"kind": "lifetime_fit", "records": records})
+
+
+def test_a_lone_early_failure_does_not_set_the_whole_estimate():
+    late = [{"time": 100 + age, "failed": True, "entry": 100} for age in (1, 2, 3, 4)]
+    scenario, _, _ = solve(
+        {"kind": "lifetime_fit", "records": [{"time": 5, "failed": True}, *late]}
+    )
+    start, seen = observed_enough(Lifetimes.of(scenario.records))
+    assert start == 100
+    assert product_limit(seen)[1] == pytest.approx([0.75, 0.5, 0.25, 0])
+
+
+def test_records_from_new_are_all_in_the_estimate():
+    scenario, _, _ = solve(lives(60))
+    start, seen = observed_enough(Lifetimes.of(scenario.records))
+    assert (start, seen.time.size) == (0, 60)
 
 
 def test_a_single_failure_is_enough_for_a_report():

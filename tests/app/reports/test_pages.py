@@ -9,7 +9,7 @@ import matplotlib
 import pytest
 
 from app.reports import CONTENT_SECURITY_POLICY, render_report
-from app.reports.canvas import bars
+from app.reports.canvas import bars, drawing
 from engine.catalog import KIND_NAMES
 from tests.app.reports.pages import Page, awkward_report, report, solve
 from tests.engine.sweep.studies import BELT
@@ -58,6 +58,14 @@ def test_names_that_the_layout_font_lacks_are_told_apart():
     page = Page(f"<h1>.</h1>{plot.svg}")
     drawn = [text for text in page.texts["text"] if text not in ("1", "Cost")]
     assert drawn == [name.replace("\x00", "\ufffd") for name in names]
+
+
+@pytest.mark.parametrize(
+    ("top", "labels"), [(10_000, ["0", "5,000", "10,000"]), (100_000, ["0", "50k", "100k"])]
+)
+def test_an_axis_abbreviates_all_its_figures_or_none(top, labels):
+    with drawing() as canvas:
+        assert canvas.axes.xaxis.get_major_formatter().format_ticks([0, top / 2, top]) == labels
 
 
 def test_reports_load_matplotlib_late_and_neither_numba_nor_pyplot():

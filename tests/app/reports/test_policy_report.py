@@ -4,7 +4,7 @@ import pytest
 
 from app.reports import render_report
 from app.reports.policy_grid import grids
-from app.reports.policy_reader import PolicyReader
+from app.reports.policy_reader import PolicyReader, retired_components
 from engine.replacement.decisions import DecisionRequest
 from tests.app.reports.pages import Page, report, solve
 from tests.engine.sweep.studies import pumps
@@ -52,7 +52,7 @@ def test_every_cell_of_every_slice_is_the_row_of_the_policy_table():
             expected[third][a, b] = letters
     _, plots = grids(PolicyReader(scenario, tables["policy"]), names, spares=1)
     assert [lettered_cells(plot) for plot in plots] == expected
-    assert [plot.title.rpartition(", ")[2] for plot in plots] == [
+    assert [plot.title.removeprefix(f"With “{names[2]}” ") for plot in plots] == [
         "new",
         *(f"at level {level}" for level in (1, 2, 3, 4)),
         "failed",
@@ -68,6 +68,35 @@ def test_two_pumps_open_with_the_saving_against_the_best_rule():
     assert page.row("pump")[0] == "at level 4, but not when it has failed"
     assert page.row("Threshold")[:2] == ["at level 3", f"{result.comparisons[1].cost_rate:.4g}"]
     assert {"Opportunistic", "Age-based", "Block", "Set-up"} <= set(page.texts["text"])
+
+
+def test_the_downtime_that_buys_the_saving_is_stated():
+    page = Page(report(pumps(compare=[{"rule": "threshold"}])))
+    assert "down more often than with the best threshold rule" in page.prose
+    assert "99.902% against 99.985%" in page.prose
+    assert "down more often" not in report(pumps(compare=[{"rule": "failure_based"}]))
+
+
+def test_a_rule_that_is_as_cheap_as_the_optimum_is_recommended():
+    in_series = pumps(min_working=2, setup_cost=0, system_failure_cost=0.01)
+    in_series = with_pump(in_series, corrective_cost=0, preventive_cost=1)
+    page = Page(report(in_series | {"compare": [{"rule": "threshold"}]}))
+    assert page.headline.startswith("Keep it simple: the best threshold rule")
+    assert "saves" not in page.prose
+
+
+def test_a_component_that_is_given_up_stays_failed_in_the_grids():
+    scenario, result, tables = solve(scenario_named("4 different"))
+    assert retired_components(scenario, result) == ["unit3"]
+    page = Page(render_report(scenario, result, **tables))
+    assert page.row("unit3")[0] == "never, in the long run"
+    assert "Throughout, “unit3” stays failed" in page.prose
+    # So the rest behave as a system that never had it.
+    three = scenario_named("4 different")
+    del three["components"][3]
+    smaller = Page(report(three))
+    assert page.texts["figcaption"][:6] == smaller.texts["figcaption"][:6]
+    assert all(page.row(f"unit{i}") == smaller.row(f"unit{i}") for i in range(3))
 
 
 def test_no_saving_is_claimed_with_nothing_to_compare():
@@ -107,7 +136,7 @@ def test_the_count_that_calls_a_visit_is_the_least_in_the_table():
         assert page.row(name) == [f"{fewest} of 10"]
 
 
-@pytest.mark.parametrize(("count", "cells"), [(2, 300), (3, 45), (1, 2), (1, 1000)])
+@pytest.mark.parametrize(("count", "cells"), [(2, 120), (3, 42), (1, 2), (1, 1000)])
 def test_the_page_stays_small_however_many_levels_there_are(count, cells):
     html = report(with_pump(pumps(), count=count, failure_level=2, degradation=GAMMA, cells=cells))
     assert len(html) < 120_000

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from app.reports import render_report
@@ -10,7 +12,7 @@ def test_it_opens_with_the_interval_and_the_savings():
     compare = [{"rule": "failure_based"}, {"rule": "age_based"}]
     scenario, result, _ = solve(scenario_named("line") | {"compare": compare})
     page = Page(render_report(scenario, result))
-    assert page.headline == f"Stop for maintenance every {result.interval:.5g} time units"
+    assert page.headline == "Stop for maintenance every 36.36 time units"
     # From the reference costs: 7,333.3 against 36,878.9 and 11,840.7.
     assert "saves 29,546 per time unit (80.1%) against running the monitored" in page.prose
     assert "saves 4,507 per time unit (38.1%) against replacing the monitored" in page.prose
@@ -25,9 +27,22 @@ def test_it_opens_with_the_interval_and_the_savings():
 def test_a_given_interval_is_priced_and_not_recommended():
     page = Page(report(scenario_named("bogie at 40")))
     assert page.headline == "Stopping for maintenance every 40 time units costs 373.3 per time unit"
+    assert "Cost and its parts against the interval" not in page.texts["figcaption"]
+    assert "Availability" not in page.texts["dt"]
     assert page.row("bearings")[0] == "replace at every down"
     assert page.row("brake")[0] == "replace at every 2nd down"
     assert page.row("front axle")[0] == "inspect at every down, and replace if defective"
+
+
+def test_the_leeway_that_is_stated_holds_when_its_ends_are_priced():
+    bogie = scenario_named("bogie")
+    scenario, result, _ = solve(bogie)
+    page = Page(render_report(scenario, result))
+    ends = map(float, re.search(r"intervals from ([\d.]+) to ([\d.]+),", page.prose).groups())
+    del bogie["interval_search"]
+    for end in ends:
+        assert 1.005 < solve(bogie | {"interval": end})[1].cost_rate / result.cost_rate < 1.0101
+    assert {"Total", "Set-up", "Repair", f"Best, {result.interval:.4g}"} <= set(page.texts["text"])
 
 
 def test_a_program_with_no_planned_work_has_an_empty_calendar():
@@ -47,5 +62,7 @@ def test_a_thousand_components_stay_a_small_page_that_says_what_it_leaves_out():
     html = report(renamed(scenario_named("bogie at 40"), [f"part {i}" for i in range(1000)]))
     page = Page(html)
     assert len(html) < 100_000
-    assert "the 40 dearest of 1,000 components" in page.prose
+    assert "The 20 dearest of 1,000 components" in page.texts["h3"]
+    assert page.row("Inspect at set downs")[0] == "499"
+    assert "988 cheaper components" in page.prose
     assert "share a row" in page.prose

@@ -24,6 +24,33 @@ def test_it_names_the_factor_that_matters_most_and_lists_every_case():
         assert page.row(str(case.index))[2] == f"{case.result.cost_rate:.4g}"
 
 
+def test_the_rules_share_a_plot_and_the_saving_is_given_as_a_range():
+    rules = [{"rule": "failure_based"}, {"rule": "threshold"}]
+    outputs = ["/comparisons/1/cost_rate", "/cost_rate", "/comparisons/1/extra_cost"]
+    visit = factor("/setup_cost", name="visit", values=[4, 8])
+    page = Page(report(sweep(pumps(compare=rules), visit, outputs=outputs)))
+    # Olde Keizer (2016): 3.42 against 3.77, and 4.29 against 5.13.
+    assert "the saving is 9.3% to 16.4%" in page.prose
+    assert page.texts["figcaption"] == [
+        "The options, against “visit”",
+        "Cost per time unit",
+        "Extra cost of the threshold rule (%)",
+    ]
+    assert {"Recommended", "Threshold", "10.3%"} <= set(page.texts["text"])
+
+
+def test_it_says_how_far_the_decision_moves():
+    page = Page(report(sweep(BELT, factor("/lifetime/shape", values=[1, 2.5]))))
+    assert "the best age is 493. In 1 case it is best to run to failure." in page.prose
+    assert "best age" not in report(sweep(BELT, factor("/age", values=[100, 200])))
+
+
+def test_levels_too_long_to_tell_apart_are_numbered():
+    levels = [{"type": "weibull", "shape": shape, "scale": 1000} for shape in (2, 3)]
+    page = Page(report(sweep(BELT, factor("/lifetime", values=levels))))
+    assert {"1st level", "2nd level"} <= set(page.texts["text"])
+
+
 def test_a_thousand_cases_stay_a_small_page_with_the_extremes_and_the_failures():
     scenario, result, tables = solve(
         sweep(

@@ -1,6 +1,15 @@
 import pytest
 
-from app.reports.wording import figure, listed, ordinal, percent, saving, shorten, visible
+from app.reports.wording import (
+    figure,
+    level_figure,
+    listed,
+    ordinal,
+    percent,
+    saving,
+    shorten,
+    visible,
+)
 
 
 @pytest.mark.parametrize(
@@ -29,7 +38,7 @@ def test_figures(value, text):
         (0.0543, "5.4%"),
         (0.38562, "38.6%"),
         (0.99758, "99.76%"),
-        (0.9999962, "99.9996%"),
+        (0.9999962, "99.99962%"),
         (1 - 1e-12, "over 99.9999%"),
         (1, "100%"),
         (12.345, "1,234%"),
@@ -37,6 +46,11 @@ def test_figures(value, text):
 )
 def test_a_share_is_never_rounded_to_none_or_all(share, text):
     assert percent(share) == text
+
+
+def test_a_level_far_from_zero_keeps_the_digits_that_matter():
+    assert level_figure(1000.43216, span=0.5) == "1,000.432"
+    assert level_figure(0, span=5) == "0"
 
 
 def test_a_saving_is_a_share_of_the_other_cost():

@@ -1,6 +1,9 @@
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from engine.errors import InvalidInput
+from engine.sweep.cases import Cases
 from tests.engine.sweep.studies import BELT, factor, pumps, study
 from tests.reference import scenario_named
 
@@ -84,7 +87,7 @@ def test_bad_levels_are_pointed_at(levels, at):
 @pytest.mark.parametrize(
     ("output", "remedy"),
     [
-        ("/cost", "use one of"),
+        ("/money", "use one of"),
         ("/costrate", "did you mean 'cost_rate'"),
         ("/cost_rate", "listed twice"),
         ("/interval", "there is no 'interval'"),
@@ -133,6 +136,31 @@ def test_outputs_may_lie_in_what_a_factor_adds():
 )
 def test_factors_that_would_count_twice_or_not_at_all_are_refused(factors, at):
     assert refusal(pumps(), *factors).pointer == at
+
+
+PATHS = st.builds(
+    "{}{}".format,
+    st.sampled_from(
+        ["", "/components", "/components/*", "/components/0/degradation", "/compare/1", "/simulate"]
+    ),
+    st.sampled_from(
+        ["", "/*", "/0", "/count", "/name", "/type", "/rate", "/rule", "/threshold/pump", "/~"]
+    ),
+)
+LEVELS = st.sampled_from([2, None, "never", "block", [], {}, [{}], {"type": "poisson", "rate": 1}])
+FACTORS = st.builds(lambda path, level: factor(path, values=[level]), PATHS, LEVELS) | st.builds(
+    lambda path: factor(path, multipliers=[2]), PATHS
+)
+
+
+@settings(max_examples=200)
+@given(st.lists(FACTORS, min_size=1, max_size=2))
+def test_any_factors_give_a_scenario_or_a_fault_with_a_pointer(factors):
+    try:
+        outcome = Cases(study(pumps(compare=RULES), *factors)).scenario(0).kind
+    except InvalidInput as fault:
+        outcome = fault.errors[0].pointer
+    assert outcome == "replacement_policy" or outcome.startswith("/")
 
 
 @pytest.mark.parametrize(

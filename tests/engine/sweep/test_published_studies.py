@@ -31,6 +31,7 @@ def pumps(k=1, n=2, cp=5, cc=11, cs=4, p=300, levels=5, rate=0.7, **fields):
 
 def line(preventive, soft_failure, setup, shape):
     scenario = scenario_named("line")
+    scenario["compare"] = [{"rule": "failure_based"}, {"rule": "age_based"}]
     scenario["setup_cost"] *= setup
     for component in scenario["components"]:
         component["preventive_cost"] *= preventive
@@ -43,7 +44,7 @@ def line(preventive, soft_failure, setup, shape):
 STUDIES = {
     "corrective_cost": [pumps(cc=cc, compare=CLASSICAL) for cc in (7, 9, 11)],
     "setup_cost": [pumps(cs=cs, compare=CLASSICAL) for cs in (4, 6, 8)],
-    "redundancy": [pumps(k, n) for k in range(1, 5) for n in range(k, 6)],
+    "redundancy": [pumps(k, n, compare=CLASSICAL) for k in range(1, 5) for n in range(k, 6)],
     "monitoring_accuracy": [
         pumps(compare=CLASSICAL),
         pumps(cp=3, cc=8, cs=5, p=500, levels=10, rate=2.5, compare=CLASSICAL),

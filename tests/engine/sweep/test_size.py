@@ -50,6 +50,22 @@ def test_large_programs_allow_fewer_cases():
     assert "1,000 components" in catalog.estimate(study(base, many("/setup_cost", 2001))).reason
 
 
+def test_the_number_of_effects_is_limited():
+    outputs = [f"/curve/{point}/age" for point in range(11)]
+    assert catalog.estimate(study(BELT, many("/age", 10_000), outputs=outputs[:10])).accepted
+    too_many = study(BELT, many("/age", 10_000), outputs=outputs)
+    assert "110,000 effects" in catalog.estimate(too_many).reason
+
+
+def test_a_large_level_may_not_be_repeated_in_every_case():
+    [pump] = pumps()["components"]
+    fleet = factor("/components", values=[[pump | {"name": str(i)} for i in range(200)]])
+    assert (
+        "levels would fill"
+        in catalog.estimate(study(pumps(), fleet, many("/setup_cost", 10_000))).reason
+    )
+
+
 def test_the_estimate_builds_few_of_the_cases(monkeypatch):
     built = []
     build = Cases.scenario
