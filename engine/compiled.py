@@ -1,23 +1,20 @@
-"""The one way to compile a kernel: without the GIL, and cached on disk.
-
-numba notices a change only in the file that defines a cached kernel, so kernels that call each
-other belong in one file.
-"""
+"""The one way to compile a kernel: without the GIL, and cached on disk."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 
+from engine.kernel_cache import KernelCache
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 
 def kernel(function: F) -> F:
     # Fused multiply-adds are allowed; reordering sums and assuming finite values are not.
-    return cast(
-        F,
-        numba.njit(nogil=True, cache=True, error_model="numpy", fastmath={"contract"})(function),
-    )
+    compiled = numba.njit(nogil=True, error_model="numpy", fastmath={"contract"})(function)
+    compiled._cache = KernelCache(function)
+    return cast(F, compiled)
 
 
 def inlined(function: F) -> F:
@@ -25,3 +22,9 @@ def inlined(function: F) -> F:
     return cast(
         F, numba.njit(forceinline=True, error_model="numpy", fastmath={"contract"})(function)
     )
+
+
+def is_uncached(value: Any) -> bool:
+    """Whether `value` is a kernel whose first call would have to compile it."""
+    cache = getattr(value, "_cache", None)
+    return isinstance(cache, KernelCache) and not cache.is_filled()

@@ -4,20 +4,35 @@ Kernels release the GIL, so plain threads serve. Unlike numba's own threading la
 both after a fork and when several threads solve at once.
 """
 
+import math
 import os
+import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from typing import TypeVar
 
 T = TypeVar("T")
 
 
 def machine_cores() -> int:
-    """The cores that this process may run on."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """The cores that this process may run on, and can keep busy within any quota."""
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(allowed or 1, core_quota() or sys.maxsize)
+
+
+@cache
+def core_quota(control_group: Path = Path("/sys/fs/cgroup")) -> int | None:
+    """A container's allowance of processor time (`docker run --cpus`) in cores, if it has one."""
+    for names in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
+        # No quota is written as "max" in version 2 of control groups, and as -1 in version 1.
+        with suppress(OSError, ValueError):
+            words = " ".join((control_group / name).read_text() for name in names).split()
+            quota, period = map(int, words)
+            return math.ceil(quota / period) if quota > 0 else None
+    return None
 
 
 _thread_count: Callable[[], int] = machine_cores

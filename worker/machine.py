@@ -7,7 +7,7 @@ import socket
 import uuid
 from pathlib import Path
 
-from engine.threads import machine_cores
+from engine.threads import core_quota, machine_cores
 
 
 def new_worker_id() -> str:
@@ -24,9 +24,12 @@ def _host() -> str:
 
 
 def _machine_id() -> str:
-    """The same for workers that compete for the same cores, even from separate containers."""
+    """The same for workers that compete for the same cores, even from separate containers.
+
+    A container with a quota has that share to itself, so it counts as a machine.
+    """
     boot_id = Path("/proc/sys/kernel/random/boot_id")
-    machine = boot_id.read_text() if boot_id.exists() else socket.gethostname()
+    machine = boot_id.read_text() if boot_id.exists() and not core_quota() else socket.gethostname()
     cores = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
     return hashlib.sha256(f"{machine}{cores}".encode()).hexdigest()[:8]
 

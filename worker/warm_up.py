@@ -13,7 +13,6 @@ import subprocess
 import sys
 import threading
 from importlib import import_module
-from typing import Any
 
 import engine
 from engine import catalog
@@ -22,33 +21,22 @@ log = logging.getLogger("maintopt.worker")
 
 
 def warm_up() -> None:
-    from numba.core.dispatcher import Dispatcher
     from numba.core.registry import cpu_target
+
+    from engine.compiled import is_uncached
 
     modules = [
         import_module(module.name) for module in pkgutil.walk_packages(engine.__path__, "engine.")
     ]
     # Most of the time of a process's first call to any kernel goes on this.
     cpu_target.target_context.refresh()
-    kernels = [
-        value
-        for module in modules
-        for value in vars(module).values()
-        if isinstance(value, Dispatcher) and value.stats.cache_path
-    ]
-    if not all(map(_is_cached, kernels)):
+    if any(is_uncached(value) for module in modules for value in vars(module).values()):
         log.info("Compiling the solvers in the background. Until then, a job may take longer.")
         command = [sys.executable, "-P", "-m", __name__]
         # Its standard input closes when this process ends, however it ends.
         compiler = subprocess.Popen(command, stdin=subprocess.PIPE)
         os.setpriority(os.PRIO_PROCESS, compiler.pid, 19)
         threading.Thread(target=compiler.wait, daemon=True).start()
-
-
-def _is_cached(kernel: Any) -> bool:
-    """Whether today's source has been compiled for this model of processor."""
-    processor = kernel.targetctx.codegen().magic_tuple()
-    return any(key[1] == processor for key in kernel._cache._cache_file._load_index())
 
 
 def _exit_with_worker() -> None:
