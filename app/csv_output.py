@@ -5,6 +5,8 @@ import io
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
+from pydantic_core import to_json
+
 from engine.kinds import Cell, PolicyTable
 from engine.sweep.cases import Cases
 from engine.sweep.result import SweepCase
@@ -34,10 +36,13 @@ def cases_csv(sweep: SweepScenario, solved: Iterable[SweepCase]) -> Iterator[byt
 
 def csv_rows(rows: Iterable[Sequence[Cell]]) -> bytes:
     """Rows as UTF-8, in the form of RFC 4180. Null is an empty cell."""
+    listed = list(rows)
+    # Numbers and booleans are spelt as in JSON, whose writer is many times faster.
+    as_json = to_json(listed)
+    if listed and b'"' not in as_json and b"null" not in as_json:
+        return as_json[2:-2].replace(b"],[", b"\r\n") + b"\r\n"
     out = io.StringIO()
-    csv.writer(out).writerows(
-        [cell if type(cell) is int else _cell(cell) for cell in row] for row in rows
-    )
+    csv.writer(out).writerows(map(_cell, row) for row in listed)
     return out.getvalue().encode()
 
 

@@ -28,6 +28,7 @@ _SURROGATE_ESCAPE = re.compile(r"\\u[dD][89a-fA-F]")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _BROKEN_CHARACTER = "holds a broken character (a lone surrogate): remove it"
 _BINARY_HINT = "With curl, send a UTF-16 file by --data-binary, since -d alters it."
+_TABLE_HINT = "Give a table of records to `maintopt fit`, or to a route under /v1/fits."
 
 
 class UnreadableJson(InvalidInput):
@@ -82,7 +83,8 @@ def read_json(data: bytes) -> Any:
             parse_int=hooks.integer,
         )
     except json.JSONDecodeError as failure:
-        raise UnreadableJson(_explain(failure)) from None
+        hint = "" if json.detect_encoding(data).startswith("utf-8") else f" {_BINARY_HINT}"
+        raise UnreadableJson(_explain(failure) + hint) from None
     except RecursionError:
         raise _too_deep() from None
     _require_shallow(document)
@@ -94,6 +96,8 @@ def read_json(data: bytes) -> Any:
 
 
 def _decode(data: bytes) -> str:
+    if data.startswith(b"PK\x03\x04"):
+        raise UnreadableJson(f"This is a workbook or an archive, not JSON. {_TABLE_HINT}")
     encoding = json.detect_encoding(data)
     try:
         return data.decode(encoding)
@@ -110,13 +114,15 @@ def _explain(failure: json.JSONDecodeError) -> str:
     text = failure.doc.rstrip()
     if not text:
         return "The text is empty. Give a JSON object."
-    if text.startswith("@"):
+    if text.startswith("@") or re.fullmatch(r"[^{\n]{1,300}\.json", text):
         return "This is a file's name, not its content. With curl, use --data-binary @FILE."
     if failure.pos >= len(text) or failure.msg.startswith("Unterminated string"):
         return (
             "The JSON ends too soon. Check that it was sent whole, and that every bracket and "
             "quote is closed."
         )
+    if re.match(r'\s*["\w]', text, re.ASCII):
+        return f"This is not a JSON object, which starts with '{{'. {_TABLE_HINT}"
     cause = failure.msg.removesuffix(" at")
     return (
         f"This is not JSON at line {failure.lineno}, column {failure.colno}: "

@@ -17,6 +17,8 @@ from app.api.problems import CROSS_SITE, NO_KEY, Refusal
 from worker.jobs import NO_OWNER
 
 _ANSWER_HEADERS = [(b"x-content-type-options", b"nosniff"), (b"cache-control", b"no-store")]
+# Nobody can register a name under these.
+_PRIVATE_DOMAINS = (".localhost", ".local", ".internal")
 
 
 class Keyring:
@@ -75,13 +77,13 @@ def _require_local_name(request: Request) -> None:
     if not _is_address(listening_on) or not ip_address(listening_on).is_loopback:
         return
     name = _host_and_port("//" + request.headers.get("host", "localhost"))[0].rstrip(".")
-    if _is_address(name) or name.rpartition(".")[2] == "localhost":
+    if _is_address(name) or "." not in name or name.endswith(_PRIVATE_DOMAINS):
         return
     if name != socket.gethostname().lower():
         raise Refusal(
             CROSS_SITE,
-            "Without API keys, a service on the loopback address answers only as localhost or by "
-            "its address. To serve under another name, set MAINTOPT_API_KEYS.",
+            "Without API keys, a service on the loopback address does not answer under a public "
+            "name. Call it as localhost, or set MAINTOPT_API_KEYS.",
         )
 
 

@@ -53,8 +53,8 @@ class _Schemas(GenerateJsonSchema):
 
 def scenario_examples() -> Json:
     return {
-        name: {"summary": example.summary, "value": example.scenario}
-        for kind in catalog.kinds().values()
+        name: {"summary": f"{kind_name}: {example.summary}", "value": example.scenario}
+        for kind_name, kind in catalog.kinds().items()
         for name, example in kind.examples.items()
     }
 
@@ -105,7 +105,8 @@ def _models() -> tuple[list[Any], list[Any]]:
     )
     rows = [k.policy_row for k in kinds if k.policy_row] or [dict]
     row = _union("PolicyItem", rows, "A row of a policy table, whose form follows the job's kind.")
-    policy_page = _page("PolicyPage", "A page of a policy table.", row, "Rows, in a fixed order.")
+    about = "A page of a policy table. It is shorter than `limit` where rows are very wide."
+    policy_page = _page("PolicyPage", about, row, "Rows, in a fixed order.")
     answers = [job, JobPage, policy_page, CasePage, Decisions, catalog.Estimate]
     return [scenario, DecisionRequest], [*answers, Problem, Health, Readiness]
 

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 from anyio import from_thread
@@ -10,6 +10,7 @@ from anyio import from_thread
 from app.api.models import Case
 from app.api.problems import NO_RESULT, WRONG_KIND, Refusal
 from engine import catalog
+from engine.kinds import PolicyTable
 from engine.schema import Result, Scenario
 from worker.jobs import JobRecord, JobStore
 
@@ -66,3 +67,9 @@ class StoredJob:
     def cases(self) -> Iterator[Case]:
         for document in self.case_documents(0, self._job.case_count):
             yield Case.model_validate_json(document, extra="ignore")
+
+
+@lru_cache(maxsize=2)
+def paged_policy(store: JobStore, job: JobRecord) -> PolicyTable:
+    """Kept from one page to the next, since a large program takes a second to open."""
+    return StoredJob(store, job).policy()

@@ -1,4 +1,4 @@
-"""Solving in this process."""
+"""Solving in this process. Only what the job needs is imported, since that is most of its time."""
 
 import json
 import os
@@ -7,15 +7,8 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from typing import Any, TypeVar
 
-from app.csv_output import cases_csv, policy_csv
-from app.reports import render_report
 from engine import catalog
 from engine.kinds import Output, PolicyTable, Progress
-from engine.schema import Scenario
-from engine.sweep.result import SweepCase
-from engine.sweep.scenario import SweepScenario
-from engine.sweep.solver import read_cases, solve_sweep
-from worker.jobs import Settings
 
 T = TypeVar("T")
 
@@ -25,7 +18,7 @@ _MEMORY_SETTING = "MAINTOPT_JOB_MEMORY_MB"
 class LocalJob:
     """A scenario solved here, with the same parts as a job on the service."""
 
-    def __init__(self, read: Callable[[], Scenario], progress: Progress) -> None:
+    def __init__(self, read: Callable[[], Any], progress: Progress) -> None:
         self._scenario, self._output = _interruptibly(lambda: _solve(read(), progress))
         self.name = self._scenario.name
         self.result: dict[str, Any] = json.loads(self._output.result.model_dump_json())
@@ -35,13 +28,14 @@ class LocalJob:
         return table.rows(0, limit) if table else []
 
     def csv(self) -> Iterator[bytes]:
-        if isinstance(self._scenario, SweepScenario):
-            return cases_csv(self._scenario, self._cases() or ())
+        from app.csv_output import cases_csv, policy_csv
+
         table = self._policy()
-        assert table is not None
-        return policy_csv(table)
+        return policy_csv(table) if table else cases_csv(self._scenario, self._cases() or ())
 
     def report(self) -> Iterator[bytes]:
+        from app.reports import render_report
+
         result = self._output.result
         page = render_report(self._scenario, result, policy=self._policy(), cases=self._cases())
         yield page.encode()
@@ -52,20 +46,31 @@ class LocalJob:
             return None
         return open_policy(self._scenario, self._output.result, self._output.parts.__getitem__)
 
-    def _cases(self) -> Iterator[SweepCase] | None:
-        if not isinstance(self._scenario, SweepScenario):
+    def _cases(self) -> Iterator[Any] | None:
+        if self._scenario.kind != "sweep":
             return None
+        from engine.sweep.solver import read_cases
+
         return read_cases(self._scenario, self._output.parts.__getitem__)
 
 
-def _solve(scenario: Scenario, progress: Progress) -> tuple[Scenario, Output]:
-    # The service's other settings have no bearing here, so a bad one must not stand in the way.
-    setting = {_MEMORY_SETTING: os.environ.get(_MEMORY_SETTING, "")}
-    memory_mb = Settings.from_environment(setting).job_memory_mb
+def _solve(scenario: Any, progress: Progress) -> tuple[Any, Output]:
+    memory_mb = _memory_limit_mb()
     catalog.require_within_limits(scenario, memory_mb)
-    if isinstance(scenario, SweepScenario):
-        return scenario, solve_sweep(scenario, progress, memory_mb)
-    return scenario, catalog.solve(scenario, progress)
+    if scenario.kind != "sweep":
+        return scenario, catalog.solve(scenario, progress)
+    from engine.sweep.solver import solve_sweep
+
+    return scenario, solve_sweep(scenario, progress, memory_mb)
+
+
+def _memory_limit_mb() -> int:
+    if _MEMORY_SETTING not in os.environ:
+        return catalog.DEFAULT_MEMORY_MB
+    from worker.jobs import Settings
+
+    # The service's other settings have no bearing here, so a bad one must not stand in the way.
+    return Settings.from_environment({_MEMORY_SETTING: os.environ[_MEMORY_SETTING]}).job_memory_mb
 
 
 def _interruptibly(work: Callable[[], T]) -> T:

@@ -11,6 +11,7 @@ from typing import Any
 import httpx
 
 from app.cli.exits import Exit, Failure, refused
+from app.cli.terminal import note
 from engine.kinds import Progress
 
 KEY_VARIABLE = "MAINTOPT_API_KEY"
@@ -19,6 +20,8 @@ PATIENCE_SECONDS = 120.0
 _WAIT = {"Prefer": "wait=1"}
 _PASSING = (429, 502, 503, 504)
 _UNFINISHED = ("queued", "running")
+_POLLS_BEFORE_NOTE = 3
+_LOOPBACK = re.compile(r"localhost|127(\.[0-9]+){3}|::1")
 
 
 @contextmanager
@@ -28,7 +31,15 @@ def connect(url: str) -> Iterator[httpx.Client]:
         raise Failure(Exit.BAD_INPUT, f"{KEY_VARIABLE} must be the key alone, without spaces.")
     headers = {"Authorization": f"Bearer {key}"} if key else {}
     timeout = httpx.Timeout(PATIENCE_SECONDS, connect=5)
-    with httpx.Client(base_url=_base_url(url), headers=headers, timeout=timeout) as client:
+    base = _base_url(url)
+    # A company's proxy, set in the environment, cannot reach this machine's own address.
+    direct = httpx.HTTPTransport() if _LOOPBACK.fullmatch(base.host) else None
+    try:
+        client = httpx.Client(base_url=base, headers=headers, timeout=timeout, transport=direct)
+    except (ImportError, ValueError, httpx.InvalidURL):
+        message = "The proxy in HTTP_PROXY, HTTPS_PROXY or ALL_PROXY is not an http(s) address."
+        raise Failure(Exit.BAD_INPUT, message) from None
+    with client:
         try:
             yield client
         except httpx.HTTPError as failure:
@@ -44,7 +55,8 @@ def _base_url(url: str) -> httpx.URL:
         # People paste what their browser shows, which is the docs page.
         address = re.sub(r"/(docs/?)?(#.*)?$", "", url.strip())
         base = httpx.URL(address if "://" in address else f"http://{address}")
-        if base.scheme in ("http", "https") and base.host and (base.port or 0) < 2**16:
+        is_host = re.fullmatch(rb"[\w.:-]+", base.raw_host)
+        if base.scheme in ("http", "https") and is_host and (base.port or 0) < 2**16:
             return base
     raise Failure(Exit.BAD_INPUT, "--url is not an address such as http://127.0.0.1:8000.")
 
@@ -71,9 +83,7 @@ class RemoteJob:
         job = self._ask("POST", route, content=body, params=query, headers=headers)
         self._path = f"/v1/jobs/{job['id']}"
         try:
-            while job["status"] in _UNFINISHED:
-                progress(job["progress"]["fraction"], job["progress"]["message"] or job["status"])
-                job = self._ask("GET", self._path, headers=_WAIT)
+            job = self._follow(job)
         except KeyboardInterrupt:
             with suppress(httpx.HTTPError):
                 client.post(f"{self._path}/cancel", timeout=0.5)
@@ -99,6 +109,18 @@ class RemoteJob:
     def report(self) -> Iterator[bytes]:
         return self._download("report")
 
+    def _follow(self, job: dict[str, Any]) -> dict[str, Any]:
+        polls = 0
+        while job["status"] in _UNFINISHED:
+            self._progress(job["progress"]["fraction"], job["progress"]["message"] or job["status"])
+            polls += 1
+            if polls == _POLLS_BEFORE_NOTE and job["status"] == "queued":
+                with suppress(httpx.HTTPError):
+                    if problem := _problem(self._client.get("/readyz")):
+                        note(problem["detail"])
+            job = self._ask("GET", f"{self._path}", headers=_WAIT)
+        return job
+
     def _download(self, part: str) -> Iterator[bytes]:
         with self._client.stream("GET", f"{self._path}/{part}") as answer:
             if not answer.is_success:
@@ -108,6 +130,7 @@ class RemoteJob:
 
     def _ask(self, method: str, path: str, **request: Any) -> dict[str, Any]:
         give_up = time.monotonic() + PATIENCE_SECONDS
+        told = False
         while True:
             try:
                 answer = self._client.request(method, path, **request)
@@ -118,12 +141,18 @@ class RemoteJob:
                 if time.monotonic() >= give_up:
                     message = f"The service stopped answering. The job is kept at {self.url}"
                     raise Failure(Exit.NO_SERVICE, message) from None
+                cause = "The service does not answer."
             else:
                 if answer.is_success and (document := _document(answer, "id", "items")):
                     return document
-                if answer.status_code not in _PASSING or time.monotonic() >= give_up:
+                problem = _problem(answer)
+                passing = answer.status_code in _PASSING and (problem or self._path)
+                if not passing or time.monotonic() >= give_up:
                     raise _refusal(answer)
-            self._progress(0, "Waiting for the service")
+                cause = problem["detail"] if problem else "The service does not answer."
+            if not told:
+                note(f"{cause} Trying again for up to {PATIENCE_SECONDS:g} seconds.")
+                told = True
             time.sleep(1)
 
 
@@ -135,9 +164,15 @@ def _document(answer: httpx.Response, *any_of: str) -> dict[str, Any] | None:
     return None
 
 
-def _refusal(answer: httpx.Response) -> Failure:
+def _problem(answer: httpx.Response) -> dict[str, Any] | None:
+    """The service's own refusal, as against that of a proxy or of some other server."""
     problem = _document(answer, "type")
-    if problem is None or not str(problem["type"]).startswith("urn:maintopt:"):
+    return problem if problem and str(problem["type"]).startswith("urn:maintopt:") else None
+
+
+def _refusal(answer: httpx.Response) -> Failure:
+    problem = _problem(answer)
+    if problem is None:
         return Failure(
             Exit.NO_SERVICE,
             f"{_shown(answer.url)} answered {answer.status_code}, and not as maintopt does. "

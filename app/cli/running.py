@@ -13,7 +13,7 @@ import click
 
 from app.cli.exits import Exit, Failure
 from app.cli.summary import MOST_POLICY_ROWS, summary
-from app.cli.terminal import plain, progress_bar
+from app.cli.terminal import note, progress_bar
 
 if TYPE_CHECKING:
     from engine.schema import Scenario
@@ -103,8 +103,15 @@ def _write(path: Path, pieces: Iterator[bytes]) -> None:
     first = next(pieces)
     try:
         with path.open("wb") as file:
-            file.write(first)
-            file.writelines(pieces)
+            try:
+                file.write(first)
+                file.writelines(pieces)
+                file.flush()
+            except BaseException:
+                # Half a policy table would pass for a whole one.
+                if path.is_file() and not path.is_symlink():
+                    path.unlink()
+                raise
     except OSError as failure:
         raise Failure(Exit.FAILED, f"Cannot write {path}: {failure.strerror}.") from None
-    click.echo(plain(f"Wrote {path}"), err=True)
+    note(f"Wrote {path}")

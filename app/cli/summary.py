@@ -38,6 +38,8 @@ def figure(value: float | None, missing: str = "-") -> str:
 
 def share(value: float) -> str:
     """A percentage with enough digits to tell it from 100%."""
+    if 0 < value < 1e-6:
+        return "under 0.0001%"
     texts = (f"{100 * value:.{digits}g}%" for digits in range(4, 13))
     return next((text for text in texts if text != "100%"), "100%")
 
@@ -139,6 +141,7 @@ def _policy(rows: list[Json]) -> Block:
     acting = [row for row in rows if any(map(any, row["replace"].values()))]
     if not acting:
         return ["Policy: never replace anything."]
+    acting.sort(key=lambda row: list(row["levels"].values()))
     names = list(acting[0]["levels"])
     cells = [[units(row, name) for name in names] for row in acting]
     return [
@@ -164,10 +167,18 @@ def _program(result: Json, policy_rows: PolicyRows) -> Iterator[Block]:
         *([("Optimality gap", share(gap))] if gap else []),
     )
     plans = [
-        [_short(p["name"]), f"{p['count']:,}", p["policy"], _decision(p), figure(p["cost_rate"])]
-        for p in result["components"]
+        [
+            _short(plan["name"]),
+            f"{plan['count']:,}",
+            plan["policy"],
+            _decision(plan),
+            f"{plan['failure_probability']:.1%}",
+            figure(plan["cost_rate"]),
+        ]
+        for plan in result["components"]
     ]
-    yield _rows(["Component", "Units", "Policy", "Decision", "Cost rate of one"], plans, "<><<>")
+    header = ["Component", "Units", "Policy", "Decision", "Fail first", "Cost rate of one"]
+    yield _rows(header, plans, "<><<>>")
     rules = [
         [r["rule"], figure(r["interval"]), figure(r["cost_rate"]), _extra(r["extra_cost"])]
         for r in result["comparisons"]

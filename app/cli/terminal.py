@@ -22,6 +22,11 @@ def _is_unsafe(char: str) -> bool:
     return char in _DIRECTION_OVERRIDES or unicodedata.category(char) in _UNSAFE_CATEGORIES
 
 
+def note(text: str) -> None:
+    """A line on standard error, which leaves standard output to the result."""
+    print(plain(text), file=sys.stderr, flush=True)
+
+
 def table(header: Sequence[str] | None, rows: Iterable[Sequence[str]], align: str) -> list[str]:
     """Lines of aligned columns; `align` has `<` or `>` for each. No figure is ever cut short."""
     from rich.cells import cell_len

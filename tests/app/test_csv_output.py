@@ -24,5 +24,12 @@ def test_other_text_comes_back_unchanged():
     assert read_back(*names) == names
 
 
+def test_rows_without_text_are_written_like_those_with_it():
+    rows = [[0, 2.5, True], (-7, 1e-30, False)]
+    assert csv_rows(rows) == b"0,2.5,true\r\n-7,1e-30,false\r\n"
+    assert csv_rows([*rows, ["a"]]) == csv_rows(rows) + b"a\r\n"
+    assert csv_rows([]) == b""
+
+
 def test_booleans_and_null_are_written_as_in_json():
     assert read_back(True, False, None) == ["true", "false", ""]

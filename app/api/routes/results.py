@@ -15,7 +15,7 @@ from app.api.describe import answer, operation, table_answer
 from app.api.inputs import OwnedJob, parse_body, parse_query, store_of
 from app.api.models import TableQuery
 from app.api.problems import bad_cursor
-from app.api.stored import StoredJob, require_kind, require_result
+from app.api.stored import StoredJob, paged_policy, require_kind, require_result
 from app.csv_output import cases_csv, policy_csv
 from app.json_input import read_json
 from app.reports import CONTENT_SECURITY_POLICY, render_report
@@ -24,6 +24,7 @@ from engine.validation import validate
 from worker.jobs import JobRecord
 
 MAX_CASE_PAGE_BYTES = 32 * 2**20
+MAX_POLICY_PAGE_CELLS = 2_000_000
 
 router = APIRouter(prefix="/v1/jobs/{id}", tags=["Results"])
 
@@ -57,11 +58,12 @@ async def get_policy(request: Request, job: OwnedJob) -> Response:
     require_result(job)
 
     def read() -> Response:
-        table = StoredJob(store_of(request), job).policy()
+        table = paged_policy(store_of(request), job)
         if query.format == "csv":
             return _csv_answer(policy_csv(table), "policy", job)
         start = _position(query.cursor, table.size)
-        rows = table.rows(start, start + query.limit)
+        limit = min(query.limit, MAX_POLICY_PAGE_CELLS // len(table.columns))
+        rows = table.rows(start, start + limit)
         return page_answer(map(to_json, rows), _cursor(start + len(rows), table.size))
 
     return await to_thread.run_sync(read)

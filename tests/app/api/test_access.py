@@ -111,6 +111,8 @@ def test_the_services_own_pages_and_links_to_it_are_let_through(idle, keyed):
         {"Origin": idle.url},
         {"Origin": "http://localhost:8000", "Host": "localhost:8000"},
         {"Origin": "http://[::1]:8000", "Host": "[::1]:8000"},
+        {"Host": "api:8000"},
+        {"Host": "host.docker.internal:8000"},
         {"Origin": "https://proxy.example", "Sec-Fetch-Site": "same-origin"},
         {"Sec-Fetch-Site": "cross-site", "Sec-Fetch-Mode": "navigate"},
     ):

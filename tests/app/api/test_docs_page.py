@@ -1,11 +1,13 @@
 """The docs page in a real browser."""
 
 import json
+import re
 import shutil
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from engine import catalog
 from tests.app.api.helpers import LIFETIMES
 from tests.service import PATIENCE
 
@@ -53,17 +55,26 @@ def try_out(page, operation_id):
 
 def execute(operation):
     """The job that the page shows."""
-    operation.get_by_role("button", name="Execute").click()
-    return json.loads(operation.locator(".live-responses-table .highlight-code pre").inner_text())
+    with operation.page.expect_response("**/v1/**") as sent:
+        operation.get_by_role("button", name="Execute").click()
+    shown = operation.locator(".live-responses-table .highlight-code pre")
+    expect(shown).to_contain_text(sent.value.headers["location"], timeout=PATIENCE * 1000)
+    return json.loads(shown.inner_text())
 
 
-def test_the_first_example_runs_from_try_it_out(page, service, tmp_path):
+def test_an_example_of_each_kind_runs_from_try_it_out(page, service, tmp_path):
     assert page.url.startswith(f"{service.url}/docs")
     operation = try_out(page, "create_job")
     expect(operation.get_by_placeholder("Prefer")).to_have_value("wait=60")
     job = service.wait(execute(operation))
-    page.screenshot(path=tmp_path / "docs.png", full_page=True)
+    page.screenshot(path=tmp_path / "docs.png")
     assert job["result"]["cost_rate"] == pytest.approx(3.42455, rel=1e-5)
+    choice = operation.locator(".opblock-section-request-body .examples-select select")
+    for kind in catalog.KIND_NAMES[1:]:
+        choice.select_option(next(iter(catalog.get(kind).examples)))
+        expect(operation.locator("textarea")).to_have_value(re.compile(f'"kind": "{kind}"'))
+        job = service.wait(execute(operation))
+        assert (job["kind"], job["status"]) == (kind, "succeeded")
 
 
 def test_a_file_route_offers_a_file_picker(page, service, tmp_path):
@@ -71,5 +82,5 @@ def test_a_file_route_offers_a_file_picker(page, service, tmp_path):
     operation = try_out(page, "fit_lifetime")
     operation.locator("input[type=file]").set_input_files(tmp_path / "fans.csv")
     result = service.wait(execute(operation))["result"]
-    page.screenshot(path=tmp_path / "docs.png", full_page=True)
+    page.screenshot(path=tmp_path / "docs.png")
     assert (result["failures"], len(result["fits"])) == (5, 4)

@@ -53,9 +53,3 @@ def test_a_refusal_is_raised_with_its_problem(service):
     with closing(client.http), pytest.raises(EXAMPLE["MaintoptProblem"]) as caught:
         client.solve(BELT | {"age": -1})
     assert caught.value.args[0]["errors"][0]["pointer"] == "/age"
-
-
-def test_the_docs_show_the_client_as_it_is():
-    source = SOURCE.read_text()
-    shown = source[source.index("class MaintoptProblem") : source.index("\n\nif __name__")]
-    assert shown in (ROOT / "docs" / "integration.md").read_text()

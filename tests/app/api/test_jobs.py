@@ -1,4 +1,5 @@
 import json
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -118,6 +119,22 @@ def test_an_idempotency_key_gives_the_same_job_for_the_same_body_only(idle):
     long_key = idle.client.post("/v1/jobs", json=BELT, headers={"Idempotency-Key": "k" * 256})
     assert problem(long_key, 422)["errors"][0]["parameter"] == "Idempotency-Key"
     assert len(all_items(idle.client, "/v1/jobs")) == 1
+
+
+def test_concurrent_retries_make_one_job(idle):
+    start = threading.Barrier(16)
+
+    def post(cost):
+        start.wait()
+        scenario = BELT | {"preventive_cost": cost}
+        return idle.client.post("/v1/jobs", json=scenario, headers={"Idempotency-Key": "race"})
+
+    with ThreadPoolExecutor(16) as clients:
+        answers = list(clients.map(post, [100, 101] * 8))
+    (job,) = all_items(idle.client, "/v1/jobs")
+    won = idle.client.get(job["links"]["scenario"]).json()["preventive_cost"] == 101
+    assert {answer.json()["id"] for answer in answers[won::2]} == {job["id"]}
+    assert {answer.status_code for answer in answers[not won :: 2]} == {422}
 
 
 def test_cancel_keeps_the_record_and_delete_removes_it(idle):

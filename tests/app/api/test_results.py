@@ -1,5 +1,6 @@
 import pytest
 
+from app.api.routes.results import MAX_POLICY_PAGE_CELLS
 from app.reports import CONTENT_SECURITY_POLICY
 from tests.app.api.helpers import BELT, STUDY, all_items, csv_table, pointers, problem, succeeded
 from tests.reference import scenario_named
@@ -23,6 +24,16 @@ def test_the_csv_is_the_whole_table_whatever_the_limit(service):
     assert answer.headers["content-disposition"] == f'attachment; filename="policy-{job["id"]}.csv"'
     _, *lines = answer.text.splitlines()
     assert len(set(lines)) == len(lines) == job["result"]["solver"]["states"]
+
+
+def test_a_page_of_very_wide_rows_is_cut_short_and_leads_on(service):
+    scenario = scenario_named("chapter 5, base") | {"min_working": 150}
+    scenario["components"][0] |= {"count": 150, "failure_level": 2}
+    path = succeeded(service, scenario)["links"]["policy"]
+    page = service.client.get(path, params={"limit": 10_000}).json()
+    assert len(page["items"]) == MAX_POLICY_PAGE_CELLS // 300
+    rest = all_items(service.client, path, limit=10_000, cursor=page["next_cursor"])
+    assert len({tuple(row["levels"]["pump"]) for row in page["items"] + rest}) == 151 * 152 / 2
 
 
 def test_the_csv_holds_what_the_pages_hold(service, pumps):

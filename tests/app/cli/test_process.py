@@ -16,6 +16,9 @@ from tests.app.api.helpers import BELT
 from tests.reference import scenario_named
 from tests.service import MAINTOPT, PATIENCE, ROOT, eventually
 
+# Minutes of work on any machine, in little memory.
+ENDLESS = scenario_named("chapter 5, base") | {"simulate": {"horizon": 1e7, "replications": 400}}
+
 
 def imported_by(code):
     script = f"import sys\n{code}\nprint(*sys.modules)"
@@ -38,6 +41,13 @@ def test_the_api_loads_no_numba_to_describe_check_and_size_every_kind():
     )
     assert "fastapi" in modules
     assert not modules & {"numba", "matplotlib", "celery"}
+
+
+def test_a_solve_here_loads_nothing_of_the_service_or_of_other_kinds():
+    arguments = ["solve", "examples/age_replacement.json"]
+    modules = imported_by(f"from app.cli import main; main({arguments}, standalone_mode=False)")
+    assert "engine.age_replacement.solver" in modules
+    assert not modules & {"fastapi", "redis", "httpx", "jinja2", "matplotlib", "engine.sweep"}
 
 
 def test_version(maintopt):
@@ -102,8 +112,8 @@ def solving_on_a_terminal(scenario, folder, *options):
 
 
 def test_a_terminal_gets_a_progress_bar_and_ctrl_c_stops_a_running_solve(tmp_path):
-    with solving_on_a_terminal(scenario_named("9 different"), tmp_path) as (process, read_until):
-        read_until(b"weep")
+    with solving_on_a_terminal(ENDLESS, tmp_path) as (process, read_until):
+        read_until(b"imulat")
         process.send_signal(signal.SIGINT)
         shown = read_until(b"Interrupted.")
         assert (process.wait(PATIENCE), process.stdout.read()) == (130, b"")
@@ -113,9 +123,9 @@ def test_a_terminal_gets_a_progress_bar_and_ctrl_c_stops_a_running_solve(tmp_pat
 
 @pytest.mark.service
 def test_ctrl_c_cancels_the_job_on_the_service(service, tmp_path):
-    scenario = scenario_named("9 different") | {"reference": "interrupted"}
+    scenario = ENDLESS | {"reference": "interrupted"}
     with solving_on_a_terminal(scenario, tmp_path, "--url", service.url) as (process, read_until):
-        read_until(b"weep")
+        read_until(b"imulat")
         process.send_signal(signal.SIGINT)
         read_until(b"Interrupted.")
         assert process.wait(PATIENCE) == 130

@@ -1,6 +1,6 @@
+import errno
 import json
 import re
-import socket
 from pathlib import Path
 
 import pytest
@@ -8,7 +8,6 @@ import pytest
 from engine import catalog
 from tests.app.api.helpers import BELT, LIFETIMES, READINGS, STUDY
 from tests.reference import scenario_named
-from tests.service import running_service
 
 PUMPS = scenario_named("chapter 5, base")
 BOGIE = scenario_named("bogie at 40")
@@ -110,21 +109,15 @@ def test_the_memory_limit_holds_here_too(maintopt):
     assert run.exit_code == 2 and "10,077,696 states" in run.stderr
 
 
-def test_a_service_that_is_not_there_exits_3_without_showing_a_password(maintopt):
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        run = maintopt("solve", BELT, "--url", f"me:secret@127.0.0.1:{closed.getsockname()[1]}")
-    assert run.exit_code == 3
-    assert "does not answer" in run.stderr and "secret" not in run.stderr
+def test_a_table_that_breaks_off_leaves_no_file(maintopt, monkeypatch):
+    def breaking(table):
+        yield b"level pump 1\r\n"
+        raise OSError(errno.ENOSPC, "No space left on device")
 
-
-@pytest.mark.service
-def test_the_key_comes_from_the_environment(maintopt):
-    with running_service(workers=False, api_keys="a:key") as keyed:
-        arguments = ["solve", BELT | {"age": -1}, "--url", f"{keyed.url}/docs#/Jobs"]
-        without, with_key = maintopt(*arguments), maintopt(*arguments, MAINTOPT_API_KEY="key")
-    assert without.exit_code == 3 and "MAINTOPT_API_KEY" in without.stderr
-    assert with_key.exit_code == 2 and "/age" in with_key.stderr
+    monkeypatch.setattr("app.csv_output.policy_csv", breaking)
+    run = maintopt("solve", PUMPS, "--csv", "t.csv")
+    assert run.exit_code == 1 and "No space left" in run.stderr
+    assert not Path("t.csv").exists()
 
 
 def test_a_fit_shows_its_columns_and_a_model_to_paste(maintopt, where):
