@@ -84,7 +84,7 @@ def _about_power_law(fits: list[DegradationFit]) -> Iterator[tuple[str, str]]:
         model = fit.degradation
         if not isinstance(model, PowerLaw):
             continue
-        if isinstance(model.rate, Weibull | Gamma) and model.rate.shape * model.exponent <= 1:
+        if isinstance(model.rate, Weibull | Gamma) and model.rate.shape * model.exponent < 1.000001:
             yield (
                 "infinite_mean_life",
                 "Under the power_law fit so many units wear slowly that the mean life is infinite "

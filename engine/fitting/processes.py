@@ -31,6 +31,7 @@ LogDensity = Callable[[Array, Array], Array]
 
 # From this many steps on, the density itself is the more accurate of the two.
 _MANY_STEPS = 300
+_SMALL_GAIN = 20
 _MOST_GROUPS = 3000
 _BLOCK = 50_000
 _STEADY = "the gains are in exact proportion to time, so they show no randomness"
@@ -69,12 +70,14 @@ def _gamma_log_densities(shape_rate: float, scale: float, step: float | None) ->
 
     def ramp(gains: Array, spans: Array, side: Array) -> Array:
         shape, x = shape_rate * spans, gains / scale
-        inside, upper = np.maximum(x, 0), side > 0
-        tail = np.empty_like(x)
-        tail[upper] = special.gammaincc(shape[upper], inside[upper])
-        tail[~upper] = special.gammainc(shape[~upper], inside[~upper])
-        edge = np.exp(shape * np.log(inside) - inside - special.gammaln(shape))
-        return scale * (side * (shape - x) * tail + edge)
+        upper, values = side > 0, np.empty_like(x)
+        a, y = shape[upper], np.maximum(x[upper], 0)
+        edge = np.exp(a * np.log(y) - y - special.gammaln(a))
+        values[upper] = (a - y) * special.gammaincc(a, y) + edge
+        # The same form would cancel to nothing in the lower tail, at gains far below the scale.
+        a, y = shape[~upper], np.maximum(x[~upper], 0)
+        values[~upper] = y * special.gammainc(a, y) - a * special.gammainc(a + 1, y)
+        return scale * values
 
     return lambda gains, spans: _log_densities(gains, spans, step, shape_rate * scale, ramp, exact)
 
@@ -127,14 +130,29 @@ def _require_no_falls(wear: Wear, remedy: str = "") -> None:
         )
 
 
+def _require_ties_from_rounding(wear: Wear, shape_rate: float, scale: float, remedy: str) -> None:
+    """A level reading among large gains was copied, and one such can halve the fitted shape."""
+    step = wear.resolution
+    if not (wear.ties and step) or wear.gains[wear.gains > 0].min() < _SMALL_GAIN * step:
+        return
+    # Half of the shape that the moments give, to allow for their error.
+    expected = special.gammainc(shape_rate / 2 * wear.spans, step / scale).sum()
+    if expected < wear.ties / 10:
+        raise NoFit(
+            f"its level always rises, and {wear.ties:,} of the readings stay level, first "
+            f"{wear.place(int(np.argmax(wear.gains == 0)))}, which their rounding cannot explain. "
+            f"Remove them if they were carried forward, {remedy}"
+        )
+
+
 def fit_gamma_process(wear: Wear, pulse: Pulse) -> DegradationFit:
     variance, rate = _variance_rate(wear), wear.mean_rate
-    _require_no_falls(
-        wear,
-        f". Correct them, or use the gamma process of the same mean and variance, shape_rate "
-        f"{rate**2 / variance:.6g} and scale {variance / rate:.6g}, which counts measurement "
-        "error as wear",
+    remedy = (
+        "or use the gamma process of the same mean and variance, shape_rate "
+        f"{rate**2 / variance:.6g} and scale {variance / rate:.6g}"
     )
+    _require_no_falls(wear, f". Correct them, {remedy}, which counts measurement error as wear")
+    _require_ties_from_rounding(wear, rate**2 / variance, variance / rate, remedy)
     gain_unit, span_unit = float(wear.gains.mean()), float(wear.spans.mean())
     gains, spans = wear.gains / gain_unit, wear.spans / span_unit
     if wear.ties and wear.resolution:
@@ -156,6 +174,9 @@ def fit_gamma_process(wear: Wear, pulse: Pulse) -> DegradationFit:
         scale=math.exp(best.scale) * gain_unit,
         initial=wear.initial,
     )
+    # At the true maximum the two mean rates agree, exactly unless the readings are rounded.
+    if not 0.7 < model.shape_rate * model.scale / rate < 1.4:
+        raise NoFit("the search ended far from the mean rate of the readings")
     spread, scale = best.intervals(gains.size)
     value = _in_blocks(
         wear, _gamma_log_densities(model.shape_rate, model.scale, wear.resolution), pulse
@@ -217,13 +238,13 @@ def _starts_at_zero(wear: Wear) -> bool:
 def fit_poisson(wear: Wear, pulse: Pulse) -> DegradationFit:
     if not wear.whole:
         raise NoFit("it counts whole levels, and these are not whole numbers")
+    if wear.gains.max() > 1e12:
+        raise NoFit("these levels are too large to be counts")
     _require_no_falls(wear)
     if not _starts_at_zero(wear):
         raise NoFit("it starts at level 0, and these units do not; subtract a new unit's level")
     means = wear.mean_rate * wear.spans
     value = float(np.sum(wear.gains * np.log(means) - means - special.gammaln(wear.gains + 1)))
-    if wear.gains.max() > 1e12:
-        raise NoFit("these levels are too large to be counts")
     return DegradationFit(
         degradation=PoissonWear(rate=wear.mean_rate),
         log_likelihood=value,

@@ -30,6 +30,32 @@ def _from_new(paths: Paths, initial: float) -> Paths:
     )
 
 
+def _common_step(gains: Array, levels: Array) -> float | None:
+    """The largest step of which every gain is a multiple: Euclid's algorithm on all at once."""
+    sizes = np.unique(np.abs(gains[gains != 0]))
+    step, slack = float(sizes[0]), 1e-11 * float(np.abs(levels).max())
+    for _ in range(12):
+        if step < 1000 * slack:
+            return None
+        misses = np.abs(sizes - step * np.round(sizes / step))
+        misses = misses[misses > slack + 1e-9 * sizes]
+        if not misses.size:
+            return step
+        step = float(misses.min())
+    return None
+
+
+def _last_digit(levels: Array) -> float:
+    """The place of the last digit in the larger levels, for those kept to so many digits."""
+    sizes = np.unique(np.abs(levels))
+    large = sizes[-max(sizes.size // 4, 20) :]
+    places = 10.0 ** (np.floor(np.log10(max(large[-1], 1e-200))) - np.arange(13))
+    for place in places:
+        if np.abs(large - place * np.round(large / place)).max() <= _NOISE * large[-1]:
+            break
+    return float(place)
+
+
 class Wear:
     """The readings, without repeats, and from new where a new unit's level is given."""
 
@@ -42,9 +68,14 @@ class Wear:
         self.spans = paths.spans
         noise = _NOISE * np.abs(paths.level[paths.later])
         self.gains = np.where(np.abs(paths.gains) > noise, paths.gains, 0.0)
+        self.whole = bool((paths.level == np.round(paths.level)).all())
+        self.resolution: float | None = None
+        """The step in which levels were read, if that shows: as whole levels, or as equal ones."""
+        if self.gains.any() and (self.whole or not self.gains.all()):
+            step = _common_step(self.gains, paths.level) or _last_digit(paths.level)
+            self.resolution, self.gains = step, step * np.round(self.gains / step)
         self.falls = int((self.gains < 0).sum())
         self.ties = int((self.gains == 0).sum())
-        self.whole = bool((paths.level == np.round(paths.level)).all())
         self.readings_per_unit = np.bincount(paths.unit)
         self.new_levels = paths.level[paths.time == 0]
         self.given_initial = initial
@@ -52,24 +83,6 @@ class Wear:
     @property
     def mean_rate(self) -> float:
         return float(self.gains.sum() / self.spans.sum())
-
-    @cached_property
-    def resolution(self) -> float | None:
-        """The step in which levels were read, if that shows: as whole levels, or as equal ones."""
-        if not (self.whole or self.ties):
-            return None
-        sizes = np.unique(np.abs(self.gains[self.gains != 0]))
-        step, slack = float(sizes[0]), 1e-11 * float(np.abs(self.paths.level).max())
-        # Euclid's algorithm on all the sizes at once. Off any grid, it gives up.
-        for _ in range(12):
-            misses = np.abs(sizes - step * np.round(sizes / step))
-            misses = misses[misses > slack + 1e-9 * sizes]
-            if not misses.size:
-                return step
-            step = float(misses.min())
-            if step < 1000 * slack:
-                break
-        return float(sizes[0])
 
     @property
     def initial_is_known(self) -> bool:

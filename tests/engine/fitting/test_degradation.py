@@ -5,6 +5,7 @@ import pytest
 from scipy import integrate, stats
 
 from engine.errors import InvalidInput, SolveFailed
+from engine.fitting import power_law
 from tests.engine.fitting.samples import WEAR, as_readings, fit_wear, frozen, paths, warned
 
 
@@ -25,9 +26,10 @@ def one_unit(*levels):
 
 @pytest.mark.parametrize("family", WEAR)
 def test_simulated_wear_gives_back_its_family_and_parameters(family):
-    result = fit_wear(simulated(family, 800, 1))
-    assert (result.units, result.fits[0].degradation.type) == (800, family)
-    assert parameters(result.fits[0]) == pytest.approx(WEAR[family], rel=0.05)
+    fit = fit_wear(simulated(family, 800, 1), family).fits[0]
+    assert parameters(fit) == pytest.approx(WEAR[family], rel=0.05)
+    result = fit_wear(simulated(family, 30, 1))
+    assert (result.units, result.fits[0].degradation.type) == (30, family)
     assert [fit.aic for fit in result.fits] == sorted(fit.aic for fit in result.fits)
 
 
@@ -39,15 +41,16 @@ def test_intervals_cover_the_truth_about_95_percent_of_the_time(family):
         assert 136 <= covered <= 148
 
 
-def test_power_law_intervals_cover_the_truth():
-    hits = []
-    for seed in range(30):
-        intervals = fit_wear(simulated("power_law", 40, seed), "power_law").fits[0].intervals
-        weibull = "rate.shape" in intervals and intervals["rate.shape"][1] < 8
-        names = WEAR["power_law"] if weibull else ["exponent"]
-        hits += [intervals[n][0] < WEAR["power_law"][n] < intervals[n][1] for n in names]
-    assert len(hits) > 70
-    assert 0.89 < np.mean(hits) < 1
+def test_power_law_intervals_cover_the_truth(monkeypatch):
+    # The truth has an interval only under its own family of rates.
+    monkeypatch.setattr(power_law, "FAMILIES", {"weibull": power_law.FAMILIES["weibull"]})
+    fits = [fit_wear(simulated("power_law", 15, seed), "power_law").fits[0] for seed in range(30)]
+    hits = [
+        [fit.intervals[name][0] < truth < fit.intervals[name][1] for fit in fits]
+        for name, truth in WEAR["power_law"].items()
+    ]
+    assert np.mean(hits, axis=1).min() >= 0.85
+    assert 0.9 <= np.mean(hits) < 1
 
 
 def test_each_likelihood_is_the_density_of_the_same_gains():
@@ -103,6 +106,26 @@ def test_readings_that_stay_level_do_not_distort_a_gamma_fit(step):
     assert parameters(result.fits[0]) == pytest.approx(exact, rel=0.03 if step < 2 else 0.2)
 
 
+@pytest.mark.parametrize("digits", [17, 6])
+def test_gains_lost_in_the_last_digit_do_not_distort_a_gamma_fit(digits):
+    gains = np.random.default_rng(0).gamma(0.03, 2, (40, 20))
+    levels = np.vectorize(lambda level: float(f"{level:.{digits}g}"))(gains.cumsum(axis=1))
+    times = np.tile(np.arange(1.0, 21), (40, 1))
+    result = fit_wear(as_readings(times, levels), "gamma_process", initial=0)
+    shape, _, scale = stats.gamma.fit(gains.ravel(), floc=0)
+    assert "readings_stay_level" in warned(result)
+    assert [*parameters(result.fits[0]).values()] == pytest.approx([shape, scale], rel=0.08)
+
+
+@pytest.mark.parametrize("decimals", [3, 15])
+def test_a_reading_carried_forward_leaves_the_gamma_process_out_and_says_where(decimals):
+    levels = np.random.default_rng(1).gamma(12, 0.1, 40).cumsum().round(decimals)
+    levels[7] = levels[6]
+    result = fit_wear(one_unit(*levels.tolist()))
+    assert [fit.degradation.type for fit in result.fits] == ["wiener"]
+    assert "stay level, first unit 'a' at time 7" in warned(result)["family_left_out"]
+
+
 def test_readings_that_fall_leave_the_gamma_process_out_and_say_where():
     readings = one_unit(0, 1.1, 2.3, 2.2, 3.9, 5.2)
     result = fit_wear(readings)
@@ -114,7 +137,7 @@ def test_readings_that_fall_leave_the_gamma_process_out_and_say_where():
 
 @pytest.mark.parametrize("family", ["gamma_process", "wiener", "power_law"])
 def test_initial_is_a_new_units_level(family):
-    readings = simulated(family, 200, 7, initial=12.5)
+    readings = simulated(family, 40 if family == "power_law" else 200, 7, initial=12.5)
     assert fit_wear(readings, family).fits[0].degradation.initial == 12.5
     later = [reading for reading in readings if reading["time"] > 0]
     traced = fit_wear(later, family)

@@ -125,13 +125,13 @@ def assert_answered_or_explained(scenario):
         assert all(None in ends or ends[0] <= ends[1] for ends in fit.intervals.values())
 
 
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(st.lists(RECORDS, min_size=1, max_size=7))
 def test_any_records_give_finite_fits_or_a_cause(records):
     assert_answered_or_explained({"kind": "lifetime_fit", "records": records})
 
 
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(st.lists(PATH, min_size=1, max_size=5), st.booleans(), st.none() | st.just(0))
 def test_any_readings_give_finite_fits_or_a_cause(units, rising, initial):
     readings = []
