@@ -23,14 +23,9 @@ log = logging.getLogger("maintopt.worker")
 def warm_up() -> None:
     from numba.core.registry import cpu_target
 
-    from engine.compiled import is_uncached
-
-    modules = [
-        import_module(module.name) for module in pkgutil.walk_packages(engine.__path__, "engine.")
-    ]
     # Most of the time of a process's first call to any kernel goes on this.
     cpu_target.target_context.refresh()
-    if any(is_uncached(value) for module in modules for value in vars(module).values()):
+    if uncached_kernels():
         log.info("Compiling the solvers in the background. Until then, a job may take longer.")
         command = [sys.executable, "-P", "-m", __name__]
         # Its standard input closes when this process ends, however it ends.
@@ -39,18 +34,30 @@ def warm_up() -> None:
         threading.Thread(target=compiler.wait, daemon=True).start()
 
 
-def _exit_with_worker() -> None:
-    os.read(sys.stdin.fileno(), 1)
-    os._exit(0)
+def uncached_kernels() -> list[str]:
+    """Load the whole engine, and name the kernels that a job would have to compile."""
+    from engine.compiled import is_uncached
+
+    return [
+        f"{module.name}.{name}"
+        for module in pkgutil.walk_packages(engine.__path__, "engine.")
+        for name, value in vars(import_module(module.name)).items()
+        if is_uncached(value)
+    ]
 
 
-def _solve_examples() -> None:
+def solve_examples() -> None:
     for kind in catalog.kinds().values():
         for example in kind.examples.values():
             catalog.solve(catalog.parse(example.scenario))
 
 
+def _exit_with_worker() -> None:
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(0)
+
+
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     threading.Thread(target=_exit_with_worker, daemon=True).start()
-    _solve_examples()
+    solve_examples()
