@@ -82,7 +82,7 @@ def _bound_reached(plan: Plan) -> str | None:
         return (
             "upper bound, thousands of lives long: the cost keeps falling as downs get rarer, so "
             "at these costs they never pay. Give the longest interval that you accept as "
-            "interval_search.max."
+            "interval_search.max." + _cheapest_dip(plan)
         )
     if span.low_given or span.step:
         if interval <= span.low * (1 + 1e-9):
@@ -93,6 +93,21 @@ def _bound_reached(plan: Plan) -> str | None:
             "give the shortest interval that you can work with as interval_search.min."
         )
     return None
+
+
+def _cheapest_dip(plan: Plan) -> str:
+    """A hazard that rises and then falls has a usable interval, short of giving up on downs."""
+    intervals = sorted(plan.curve)
+    costs = [plan.curve[interval].cost for interval in intervals]
+    dips = [
+        (costs[i], intervals[i])
+        for i in range(1, len(costs) - 1)
+        if costs[i] < min(costs[i - 1], costs[i + 1]) * (1 - 1e-6) and intervals[i] < plan.interval
+    ]
+    if not dips:
+        return ""
+    cost, interval = min(dips)
+    return f" Short of that, the cost dips to about {cost:.4g} near interval {interval:.3g}."
 
 
 def _names(plant: Plant, chosen: NDArray[np.bool_]) -> str:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.distributions import Array
+from engine.program.component import Periodic
 from engine.program.cycle import CAUSES, DECISION, DOWNS, REPAIR
 from engine.program.plant import Plant
 
@@ -34,6 +35,8 @@ class Constraint:
         self._plant, self.target = plant, target
         self._timed = np.flatnonzero(plant.repair_times > 0)
         self._free = np.flatnonzero((plant.repair_times > 0) & np.isnan(plant.given))
+        # Only a decision that counts downs has neighbours.
+        self._counted = [isinstance(plant.components[row], Periodic) for row in self._free]
 
     def least_unavailability(self, intervals: Array) -> Array:
         """The share of time lost when every decision serves availability alone."""
@@ -54,12 +57,17 @@ class Constraint:
         fixed_cost = plant.scenario.setup_cost + self._costs(cheapest[others], others).sum()
         fixed_time = plant.scenario.down_duration + self._times(cheapest[others], others).sum()
         budget = (1 - self.target - _MARGIN) * calendar - fixed_time
-        if budget < 0 or not rows.size:
+        if not rows.size:
             return Fit(None, math.inf)
         time_prices = self._time_prices()[rows]
         safe = plant.cycles(at, rows, prices=time_prices)[0]
         if self._times(safe, rows).sum() > budget:
-            return Fit(None, math.inf)
+            # Within the margin, only the safest decisions may still meet the target.
+            cycles = cheapest.copy()
+            cycles[rows] = safe
+            figures = plant.figures(at, cycles[None])[0]
+            met = figures.availability >= self.target
+            return Fit(cycles, figures.cost) if met else Fit(None, math.inf)
 
         # Cutting planes: try the price at which the two plans that straddle the budget tie.
         bound, price = self._totals(cheap)[0], 0.0
@@ -80,6 +88,7 @@ class Constraint:
 
         for change in _NEARBY:
             every = np.clip(safe[:, DECISION] + change, 1, plant.largest[rows])
+            every = np.where(self._counted, every, safe[:, DECISION])
             seen.append(plant.cycles(at, rows, decisions=every)[0])
         options = np.stack([safe, cheap, *seen])
         choice = _spend_slack(self._costs(options, rows), self._times(options, rows), budget, price)

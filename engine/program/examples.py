@@ -86,7 +86,7 @@ _MIXED = {
     "setup_cost": 9000,
     "interval_search": {"max": 364, "step": 7},
     "down_duration": 0.5,
-    "min_availability": 0.985,
+    "min_availability": 0.994,
     "components": [
         _part(
             "drive belts",
@@ -158,7 +158,7 @@ _MIXED = {
         ),
     ],
     "compare": [{"rule": "age_based"}],
-    "simulate": {"horizon": 3650, "warm_up": 3650, "replications": 100, "seed": 1},
+    "simulate": {"horizon": 3360, "warm_up": 3360, "replications": 100, "seed": 1},
 }
 
 EXAMPLES = {

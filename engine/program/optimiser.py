@@ -11,7 +11,7 @@ from engine.program.availability import Constraint
 from engine.program.cycle import DECISION
 from engine.program.interval_range import IntervalRange, interval_range
 from engine.program.interval_search import TOLERANCE, Objective, Search
-from engine.program.plant import Figures, Plant
+from engine.program.plant import Figures, Plant, share_up
 
 # Component cycles held at once.
 CYCLES_AT_ONCE = 50_000
@@ -59,8 +59,8 @@ class _Optimiser:
                 )
             return self._finish(given, None, complete=True)
         span = interval_range(plant.scenario, plant.typical_lives)
-        search = Search(self._objective(), span) if not self._constraint else None
-        if search:
+        if self._constraint is None:
+            search = Search(self._objective(), span)
             search.run()
         else:
             search = self._constrained_search(span)
@@ -94,9 +94,11 @@ class _Optimiser:
         by_time = replace(by_cost, values=unavailability, floor=in_downs)
         reach = Search(by_time, replace(span, practical_low=span.low))
         reach.run()
-        feasible = reach.intervals[1 - reach.values >= constraint.target]
-        seeds = [reach.best, *feasible[-1:]] if reach.best >= span.practical_low else feasible[-1:]
+        seeds = reach.intervals[share_up(reach.values) >= constraint.target][-1:].tolist()
         self._visit(np.array(seeds))
+        if reach.best >= span.practical_low or not self._curve:
+            seeds.append(reach.best)
+            self._visit(np.array(seeds))
         if not self._curve:
             raise self._unreachable(reach.best, reach.least)
 

@@ -22,6 +22,11 @@ _TILES_AT_ONCE = 4
 _NARROW = 0.25
 
 
+def share_up(share_lost: Array) -> Array:
+    """Rounded, so that 0.7 lost in 10 meets a target of 0.93."""
+    return np.round(np.maximum(1 - share_lost, -1.0), 15)
+
+
 class Figures(NamedTuple):
     """A program at one interval."""
 
@@ -139,7 +144,7 @@ class Plant:
         can_dip = self.narrow & (intervals[:, None] < 2 * self.typical_lives)
         costs[..., [REPAIR, SOFT_FAILURE]] *= ~can_dip[..., None]
         steady = (self.scenario.setup_cost + costs.sum(axis=(1, 2))) / calendar
-        availability = 1 - down_time / calendar
+        availability = share_up(down_time / calendar)
         return list(map(Figures, breakdown, availability.tolist(), steady.tolist()))
 
     def least_cost(self, intervals: Array) -> Array:

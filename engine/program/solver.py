@@ -203,8 +203,9 @@ def _simulate(
     if not math.isclose(simulation.cost_rate, cost, rel_tol=0.01, abs_tol=noise):
         message = (
             f"The simulated cost rate, {simulation.cost_rate:.6g}, is not the long-run one, "
-            f"{cost:.6g}. A run starts from all new and may miss rare failures. For the long run, "
-            "lengthen warm_up and horizon; for a budget, it is right as it stands."
+            f"{cost:.6g}. A run starts from all new, pays for whole downs and may miss rare "
+            "failures. For the long run, lengthen warm_up and horizon; for a budget, it is right "
+            "as it stands."
         )
         warnings.append(ResultWarning(code="simulation_differs", message=message))
     return simulation

@@ -1,20 +1,27 @@
-"""The policies that a component can follow. A new one is a file here and a name in this union."""
+"""The policies that a component can follow, one in each file. A new file here is a new policy."""
 
-from typing import Annotated
+import operator
+import pkgutil
+from collections.abc import Iterator
+from functools import reduce
+from importlib import import_module
+from typing import TYPE_CHECKING, Annotated
 
 from pydantic import Field
 
-from engine.program.policies.age_based import AgeBasedComponent
-from engine.program.policies.control_limit import ControlLimitComponent
-from engine.program.policies.failure_based import FailureBasedComponent
-from engine.program.policies.periodic_inspection import PeriodicInspectionComponent
-from engine.program.policies.periodic_replacement import PeriodicReplacementComponent
+from engine.program.component import Component
 
-AnyComponent = Annotated[
-    PeriodicReplacementComponent
-    | PeriodicInspectionComponent
-    | ControlLimitComponent
-    | AgeBasedComponent
-    | FailureBasedComponent,
-    Field(discriminator="policy"),
-]
+
+def _policies() -> Iterator[type[Component]]:
+    for file in pkgutil.iter_modules(__path__):
+        module = import_module(f"{__name__}.{file.name}")
+        for value in vars(module).values():
+            defined_here = isinstance(value, type) and value.__module__ == module.__name__
+            if defined_here and issubclass(value, Component):
+                yield value
+
+
+if TYPE_CHECKING:
+    AnyComponent = Component
+else:
+    AnyComponent = Annotated[reduce(operator.or_, _policies()), Field(discriminator="policy")]
