@@ -23,11 +23,9 @@ from engine.replacement.rules.figures import (
     first_cheapest,
     part,
 )
-from engine.replacement.rules.limits import MATRIX_STATES
 from engine.replacement.rules.renewal import Renewal
 from engine.replacement.rules.sampled import SampledBlocks
-from engine.replacement.sizing import sweep_work
-from engine.replacement.space import StateSpace
+from engine.replacement.rules.unattended import unattended
 from engine.replacement.system import System
 
 # Units that wear almost like clockwork take ages to fall out of step; the search stops here.
@@ -35,11 +33,6 @@ _SEARCHED_POINTS = 2**18
 _MOST_POINTS = 2**24
 _SETTLED = 1e-9
 _BATCH_WORK = 20_000_000
-# Multiply-adds for the joint chain, and what a sweep costs on top of them.
-_JOINT_WORK = 2e11
-_SWEEP_OVERHEAD = 1e5
-_JOINT_SWEEPS = 150
-_LIVES_TO_FAIL = 4
 
 
 @dataclass(frozen=True)
@@ -168,47 +161,8 @@ class Block:
             yield _Found(stretch, failed, np.concatenate(down))
 
     def _joint_inspections(self, every: int | None) -> Iterator[_Found]:
-        """Failed units leave their load to the others, so the whole system's law is needed."""
-        system = self._system
-        sweeps = _JOINT_WORK / (sweep_work(system) + system.units * _SWEEP_OVERHEAD)
-        sweeps, life = max(sweeps, _JOINT_SWEEPS), min(system.lives())
-        space = StateSpace(system)
-        if space.size <= MATRIX_STATES and space.size < 10 * life:
-            rows = np.eye(space.size)
-            space.wear.heartbeat = lambda: self._advance(0)
-            matrix = np.array([space.wear.forward(row) for row in rows])
-            values = np.array([_read(space, row) for row in rows])
-            stretches = follow([Curve(matrix, values, self._advance)])
-        elif (min(every, _LIVES_TO_FAIL * life) if every else life) <= sweeps:
-            stretches = self._swept(space, math.ceil(sweeps))
-        else:
-            return
-        for stretch in stretches:
+        for stretch in unattended(self._system, every, self._advance):
             yield _Found(stretch, stretch.values[0].T[:-1], stretch.values[0].T[-1])
-
-    def _swept(self, space: StateSpace, periods: int) -> Iterator[Stretch]:
-        space.wear.heartbeat = lambda: self._advance(0)
-        mass = np.zeros(space.size)
-        mass[0] = 1
-        last = _read(space, mass)
-        for period in range(periods):
-            mass = space.wear.forward(mass)
-            before, last = last, _read(space, mass)
-            yield Stretch(np.array([period, period + 1]), [np.array([before, last])])
-
-
-def _read(space: StateSpace, mass: Array) -> Array:
-    """The share of each group's units that is failed, and then the chance of being down."""
-    system = space.system
-    values = np.zeros(len(system.groups) + 1)
-    values[-1] = mass.sum(where=space.working < system.scenario.min_working)
-    for number, positions in enumerate(space.axes_of_groups()):
-        for position in positions:
-            table = mass.reshape(space.shape[position], -1)
-            values[number] += table.sum(axis=1) @ space.axis_states[position].failed
-            mass = table.sum(axis=0)
-        values[number] /= system.groups[number].count
-    return values
 
 
 class BlockWithCorrective(Block):

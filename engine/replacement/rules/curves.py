@@ -7,6 +7,7 @@ smooth, the periods are sampled at a stride of at most 1/32,768 of the time gone
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -24,6 +25,13 @@ _NEGLIGIBLE = 1e-150
 _PRODUCT_WORK = 10**9
 
 
+class Followed(Protocol):
+    def extend(self, points: int) -> Array:
+        """The last point again, and then `points` more: a power of two that never falls."""
+
+    def double_stride(self) -> None: ...
+
+
 class Curve:
     """The expectation of each column of `values`, under a stochastic `matrix`."""
 
@@ -36,7 +44,6 @@ class Curve:
         self._last = values[:1]
 
     def extend(self, points: int) -> Array:
-        """The last point again, and then `points` more: a power of two that never falls."""
         size, _, columns = self._readings.shape
         # Squaring the matrix costs as much as about size / 16 steps.
         while self._readings.shape[1] < min(MOST_READINGS, points // max(4, size // 16)):
@@ -86,7 +93,7 @@ class Stretch:
         return start + np.concatenate([[0], np.cumsum(steps)])
 
 
-def follow(curves: Sequence[Curve]) -> Iterator[Stretch]:
+def follow(curves: Sequence[Followed]) -> Iterator[Stretch]:
     """The curves on shared times, from period 0 and without end."""
     now, stride = 0, 1
     while True:

@@ -31,6 +31,10 @@ class Figures:
     standard_error: float = 0
 
 
+class OutOfWork(Exception):
+    """A computation has had its share of the time."""
+
+
 def part(advance: Advance, start: float, end: float) -> Advance:
     """An `Advance` whose 0 to 1 is `start` to `end` of the given one."""
     return lambda done: advance(start + (end - start) * done)

@@ -1,7 +1,7 @@
 """Rules that are a policy on the joint chain of all units' levels."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -29,9 +29,24 @@ def assuming(load_sharing: float, system: System, advance: Advance) -> Figures:
     return _figures(StateSpace(system), post, part(advance, 0.6, 1))
 
 
-def opportunistic(space: StateSpace, thresholds: Thresholds, advance: Advance) -> Figures:
-    """The entries of each of the space's groups must have the same thresholds."""
-    return _figures(space, _opportunistic_policy(space, thresholds), advance)
+class OpportunisticChain:
+    """Prices thresholds. The entries of each of the system's groups must have the same ones."""
+
+    def __init__(self, system: System, swept: Callable[[float], None]) -> None:
+        """`swept` is told of each share of a sweep that is done."""
+        self.groups = [group.entries for group in system.groups]
+        self._space, self._swept = StateSpace(system), swept
+        beats: list[int] = []
+        self._space.wear.heartbeat = lambda: beats.append(1)
+        self._space.wear.forward(np.eye(1, self._space.size)[0])
+        self._sweeps_per_beat = 1 / max(len(beats), 1)
+
+    def figures(self, thresholds: Thresholds, advance: Advance) -> Figures:
+        def counted(done: float) -> None:
+            self._swept(self._sweeps_per_beat)
+            advance(done)
+
+        return _figures(self._space, _opportunistic_policy(self._space, thresholds), counted)
 
 
 def _opportunistic_policy(space: StateSpace, thresholds: Sequence[tuple[int, int]]) -> Table:

@@ -94,14 +94,15 @@ class RuleComparison(Model):
     cost_rate: float
     """Long-run cost per time unit."""
     standard_error: float
-    """Standard error of `cost_rate` where it was simulated; 0 where it is exact."""
+    """Standard error of `cost_rate` where it was simulated; 0 where it is exact, which for
+    continuous wear means on the optimum's lattice."""
     extra_cost: float | None
     """The rule's cost over the optimum's, less 1. Null when the optimum costs nothing."""
     availability: float
     """Long-run share of periods that start with at least `min_working` units working."""
     search: Literal["given", "exhaustive", "local"]
-    """`given`: nothing was optimised. `exhaustive`: no other parameters are cheaper. `local`: no
-    nearby ones are."""
+    """`given`: nothing was optimised. `exhaustive`: no other parameters are cheaper. `local`: the
+    best that a search of nearby ones found."""
 
 
 def check_rule(rule: Rule, components: Sequence[ReplacementComponent], *path: str | int) -> None:

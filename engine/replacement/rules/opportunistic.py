@@ -8,23 +8,25 @@ ones first. The winner is computed exactly whenever its joint chain may be built
 import itertools
 import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
-from engine.replacement.rules import joint
-from engine.replacement.rules.figures import TIE, Advance, Figures, part
+from engine.errors import SolveFailed
+from engine.replacement.rules.figures import TIE, Advance, Figures, OutOfWork, part
 from engine.replacement.rules.independent import Independent
-from engine.replacement.rules.joint import Thresholds
+from engine.replacement.rules.joint import OpportunisticChain, Thresholds
 from engine.replacement.rules.limits import at_full_load, is_exact
 from engine.replacement.rules.renewal import Renewal
 from engine.replacement.rules.sampled import SampledOpportunities
 from engine.replacement.sizing import sweep_work
-from engine.replacement.space import StateSpace
 from engine.replacement.system import System
 
 # In multiply-adds, of which a core does some three billion a second.
 _EXHAUSTIVE_WORK = 4e10
 _DESCENT_WORK = 3e10
 _SWEEPS, _SWEEP_OVERHEAD, _STATE_OVERHEAD = 40, 2e5, 60
+# Lives that lie far apart take many more sweeps. A search stops at this multiple of its work.
+_OVERRUN = 3
 _MOST_TRIALS = 600
 _GRID = 6
 _DIRECTIONS = ((0, -1), (0, 1), (1, 0), (-1, 0), (1, 1), (-1, -1), (1, -1), (-1, 1))
@@ -55,10 +57,6 @@ class Choices:
         return high, min(max(round(lower), self.lower[0]), self.lower[-1], high)
 
 
-class _OutOfWork(Exception):
-    """A search has had its share of the time."""
-
-
 class Opportunistic:
     """`renewals` and `choices` have an item for each entry."""
 
@@ -74,7 +72,8 @@ class Opportunistic:
         self._renewals, self._choices, self._advance = renewals, choices, advance
         self._independent = Independent(system.scenario, lambda done: advance(0))
         self._known: dict[Thresholds, Figures] = {}
-        self._space: tuple[Hashable, StateSpace] | None = None
+        self._joint: OpportunisticChain | None = None
+        self._sweeps = 0.0
 
     def cheapest(self) -> tuple[Thresholds, Figures, bool]:
         """The best thresholds, their figures, and whether all others were tried."""
@@ -96,19 +95,29 @@ class Opportunistic:
         chain = self._chain(apart)
         exact = is_exact(chain, self._system)
         work = _evaluation_work(chain) if exact else math.inf
+        start = 0.0
         if 0 < count <= _EXHAUSTIVE_WORK / work:
-            best = _first_cheapest(
-                itertools.product(*choices), self._exact_cost(count, self._advance)
-            )
-            return best, self._known[best], True
+            with suppress(OutOfWork):
+                cost = self._exact_cost(count, _EXHAUSTIVE_WORK / work, part(self._advance, 0, 0.9))
+                best = _first_cheapest(itertools.product(*choices), cost)
+                return (
+                    best,
+                    self._known[best],
+                    not any(f.standard_error for f in self._known.values()),
+                )
+            start = 0.9 * len(self._known) / count
 
-        best = self._local_best(chain, plain, int(_DESCENT_WORK / work))
-        figures = self.figures(best, part(self._advance, 0.8, 1))
-        if _is_plain(plain) and self.figures(plain, self._advance).cost <= figures.cost:
-            return plain, self._known[plain], False
-        return best, figures, False
+        advance = part(self._advance, start, 1)
+        if _is_plain(plain):
+            self.figures(plain, advance)
+        best = self._local_best(chain, plain, int(_DESCENT_WORK / work), part(advance, 0, 0.8))
+        self.figures(best, part(advance, 0.8, 1))
+        best = _first_cheapest(list(self._known), lambda known: self._known[known].cost)
+        return best, self._known[best], False
 
-    def _local_best(self, chain: System, plain: Thresholds, affordable: int) -> Thresholds:
+    def _local_best(
+        self, chain: System, plain: Thresholds, affordable: int, advance: Advance
+    ) -> Thresholds:
         """Each of the chain's groups is moved as one. `affordable` counts exact evaluations."""
         groups = [group.entries for group in chain.groups]
         leader = {entry: entries[0] for entries in groups for entry in entries}
@@ -119,15 +128,17 @@ class Opportunistic:
         starts = list(dict.fromkeys(self._starts(plain)))
         halvings = math.log2(max(max(self._failed()) / _GRID, 2))
         if affordable >= len(starts) + 6 * len(moves) * halvings:
-            cost = self._exact_cost(affordable, part(self._advance, 0, 0.8))
-            return self._descend(_first_cheapest(starts, cost), moves, cost, 0.5 / _GRID)
+            with suppress(OutOfWork):
+                cost = self._exact_cost(affordable, affordable, advance)
+                return self._descend(_first_cheapest(starts, cost), moves, cost, 0.5 / _GRID)
+            affordable = 0
 
         sampler = SampledOpportunities(chain, self._labels())
-        trial = _metered(sampler.trial, len(starts) + _MOST_TRIALS, part(self._advance, 0, 0.4))
+        trial = _metered(sampler.trial, len(starts) + _MOST_TRIALS, part(advance, 0, 0.5))
         best = self._descend(_first_cheapest(starts, trial), moves, trial, 0.5 / _GRID)
         if affordable < 3:
             return best
-        cost = self._exact_cost(affordable, part(self._advance, 0.4, 0.8))
+        cost = self._exact_cost(affordable, affordable, part(advance, 0.5, 1))
         return self._descend(best, moves, cost, 0.125 / _GRID)
 
     def _starts(self, plain: Thresholds) -> Iterator[Thresholds]:
@@ -165,7 +176,7 @@ class Opportunistic:
                     if max(steps) == 1:
                         return best
                     share /= 2
-        except _OutOfWork:
+        except OutOfWork:
             return best
 
     def _best_plain(self) -> tuple[Thresholds, bool]:
@@ -185,11 +196,18 @@ class Opportunistic:
         pairs = zip(self._choices, levels, strict=True)
         return tuple(entry.nearest(level, level) for entry, level in pairs), proven
 
-    def _exact_cost(self, evaluations: int, advance: Advance) -> Callable[[Thresholds], float]:
-        def cost(thresholds: Thresholds) -> float:
-            return self.figures(thresholds, lambda done: advance(0)).cost
+    def _exact_cost(
+        self, evaluations: int, affordable: float, advance: Advance
+    ) -> Callable[[Thresholds], float]:
+        """For at most `evaluations`, and the sweeps that `affordable` ones may take."""
+        limit = self._sweeps + _OVERRUN * _SWEEPS * affordable
 
-        return _metered(cost, evaluations, advance)
+        def watch(done: float) -> None:
+            advance(0)
+            if self._sweeps > limit:
+                raise OutOfWork
+
+        return _metered(lambda levels: self.figures(levels, watch).cost, evaluations, advance)
 
     def figures(self, thresholds: Thresholds, advance: Advance) -> Figures:
         if thresholds not in self._known:
@@ -201,13 +219,18 @@ class Opportunistic:
             pairs = zip(self._renewals, thresholds, strict=True)
             return self._independent.figures([unit.threshold(upper) for unit, (upper, _) in pairs])
         chain = self._chain(thresholds)
-        key = [group.entries for group in chain.groups]
-        if self._space is None or self._space[0] != tuple(key):
-            self._space = None
-            if not is_exact(chain, self._system):
-                return SampledOpportunities(chain, thresholds).figures(thresholds, advance)
-            self._space = tuple(key), StateSpace(chain)
-        return joint.opportunistic(self._space[1], thresholds, advance)
+        if self._joint and self._joint.groups != [group.entries for group in chain.groups]:
+            self._joint = None
+        if self._joint is None and is_exact(chain, self._system):
+            self._joint = OpportunisticChain(chain, self._count_sweeps)
+        if self._joint:
+            # A chain that does not settle can still be simulated.
+            with suppress(SolveFailed):
+                return self._joint.figures(thresholds, advance)
+        return SampledOpportunities(chain, thresholds).figures(thresholds, advance)
+
+    def _count_sweeps(self, sweeps: float) -> None:
+        self._sweeps += sweeps
 
     def _chain(self, apart: Sequence[Hashable]) -> System:
         return at_full_load(self._system, self._cells, apart)
@@ -247,7 +270,7 @@ def _metered(
     def metered(thresholds: Thresholds) -> float:
         if thresholds not in known:
             if len(known) >= most:
-                raise _OutOfWork
+                raise OutOfWork
             advance(len(known) / most)
             known[thresholds] = cost(thresholds)
         return known[thresholds]

@@ -16,6 +16,7 @@ from engine.replacement.rules.limits import SAMPLED_LIVES
 from engine.replacement.system import System
 
 # Work is counted in units looked at, each about 10 to 30 ns.
+_CHANGE_WORK = 5
 _FINAL_WORK = 2e8
 _TRIAL_WORK = 1.5e6
 _CALL_WORK = 5e6
@@ -40,7 +41,8 @@ class _Sampler:
             tail = tails[first : first + wear.size].reshape(wear.shape)
             np.cumsum(wear, axis=1, out=tail[:, ::-1])
             changes += counts[index] * tail.diagonal().max() * (lost == 0)
-        self._changes = min(1.0, changes)
+        self._changes = changes
+        """At most how many units change their level in a mean period."""
         components = [group.unit.component for group in groups]
         self._fleet = kernels.Fleet(
             np.minimum(tails, 1, out=tails),
@@ -52,7 +54,7 @@ class _Sampler:
 
 
 def _standard_order(system: System, labels: Sequence[tuple[int, ...]] = ()) -> list[int]:
-    """The groups in an order that neither the listing nor the units of measure have a bearing on."""
+    """The groups, in an order that depends neither on the listing nor on the units of measure."""
     lives = system.lives()
 
     def key(index: int) -> tuple[object, ...]:
@@ -73,7 +75,8 @@ class SampledOpportunities(_Sampler):
         super().__init__(system, 1, order)
         groups = [system.groups[index] for index in order]
         self._entry = np.repeat([g.entries[0] for g in groups], [g.count for g in groups])
-        self._period_work = self._changes * system.units * (1 + self._spare / 20)
+        looks = min(1.0, self._changes) * system.units * (1 + self._spare / 20)
+        self._period_work = looks + _CHANGE_WORK * self._changes
 
     def trial(self, thresholds: Sequence[tuple[int, int]]) -> float:
         """A rough cost, with the same random numbers at each call."""
@@ -112,8 +115,8 @@ class SampledBlocks(_Sampler):
 
     def __init__(self, system: System) -> None:
         super().__init__(system, system.units, _standard_order(system))
-        moves = min(self._fleet.failed.sum(), 3 * self._changes * max(system.lives()) + 1)
-        self._run_work = 2 * system.units * float(moves)
+        changes = min(float(self._fleet.failed.sum()), 3 * self._changes * max(system.lives()) + 1)
+        self._run_work = (system.units + _CHANGE_WORK) * changes
         self._runs = int(max(1000, min(SAMPLED_LIVES / system.units, _FINAL_WORK / self._run_work)))
         self._renewal = system.scenario.setup_cost + self._fleet.preventive_cost.sum()
         self._dearer = self._fleet.corrective_cost - self._fleet.preventive_cost
@@ -151,6 +154,13 @@ class SampledBlocks(_Sampler):
             outages[run : run + batch] = np.partition(some, self._spare, axis=1)[:, self._spare]
             advance(run / self._runs)
         return ends, outages
+
+
+def compile_kernels(system: System) -> None:
+    """Call each kernel on a small `system`. Scenarios that need them are all slow to solve."""
+    fleet = _Sampler(system, system.units, range(len(system.groups)))._fleet
+    kernels.run_to_failure(fleet, 0, 1, np.empty((1, system.units), dtype=np.int64))
+    kernels.run_opportunistic(fleet, fleet.failed, fleet.failed, 0, 0, 0, 1)
 
 
 def _mean_figures(costs: Array, down: Array, unseen: float = 0) -> Figures:
