@@ -35,6 +35,8 @@ _CUSTOM: _Custom = {
     **{(".", delimiter): "point" for delimiter in ",\t| "},
 }
 _PLAIN = re.compile(r"[0-9.eE+\- \n]*")
+_DECIMAL_POINT = re.compile(r"\.(?!\d{3}(?!\d))|(?<!\d)0\.|\d{4}\.")
+_BLOCK = 50_000
 _TYPOGRAPHY = str.maketrans("−’", "-'")
 _WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d_]{1,12}|%)")
 
@@ -130,11 +132,15 @@ def _without_shared_unit(table: Table, column: Column, texts: dict[str, str]) ->
 def _plain_numbers(table: Table, cells: list[Cell]) -> Array | None:
     """The quick way, for a column that needs no second look."""
     with suppress(TypeError, ValueError):
-        joined = "\n".join(cells)  # type: ignore[arg-type]
-        if _PLAIN.fullmatch(joined):
-            clear = re.search(r"\.(?!\d{3}(?!\d))|(?<!\d)0\.|\d{4}\.", joined)
-            if "." not in joined or (clear and table.options.decimal != "comma"):
-                return np.fromiter(map(float, cells), np.float64, len(cells))
+        # In blocks, since one native call on a million cells would hold up the other threads.
+        blocks = [cells[start : start + _BLOCK] for start in range(0, len(cells), _BLOCK)]
+        texts = ["\n".join(block) for block in blocks]  # type: ignore[arg-type]
+        if not all(_PLAIN.fullmatch(text) for text in texts):
+            return None
+        pointed = [text for text in texts if "." in text]
+        clear = any(_DECIMAL_POINT.search(text) for text in pointed)
+        if not pointed or (clear and table.options.decimal != "comma"):
+            return np.concatenate([np.fromiter(map(float, block), np.float64) for block in blocks])
     return None
 
 

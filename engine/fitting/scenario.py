@@ -3,7 +3,7 @@
 from typing import Annotated, Literal, Self, get_args
 
 import numpy as np
-from pydantic import Field, Strict, model_validator
+from pydantic import Field, PlainSerializer, Strict, model_validator
 
 from engine.distributions import Array
 from engine.errors import invalid
@@ -23,6 +23,8 @@ LIFETIME_FAMILIES: tuple[LifetimeFamily, ...] = get_args(LifetimeFamily)
 
 _Text = Annotated[str, Strict(), Field(max_length=2000)]
 _ROWS = Field(min_length=1, max_length=MAX_ROWS, fail_fast=True)
+# Written in one native call, a million rows would hold up the other threads of the API.
+_ROW_BY_ROW = PlainSerializer(lambda rows: (row for row in rows), when_used="json")
 _FAMILIES = Field(min_length=1, max_length=4)
 
 
@@ -56,7 +58,7 @@ class LifetimeFitScenario(Scenario):
 
     kind: Literal["lifetime_fit"] = "lifetime_fit"
     """The kind of job."""
-    records: Annotated[list[LifetimeRecord], _ROWS]
+    records: Annotated[list[LifetimeRecord], _ROWS, _ROW_BY_ROW]
     """Every unit observed, failed or not. Leaving out the survivors makes lives look short."""
     families: Annotated[list[LifetimeFamily], _FAMILIES] = Field(default=list(LIFETIME_FAMILIES))
     """The distributions to fit."""
@@ -102,7 +104,7 @@ class DegradationFitScenario(Scenario):
 
     kind: Literal["degradation_fit"] = "degradation_fit"
     """The kind of job."""
-    readings: Annotated[list[DegradationReading], _ROWS]
+    readings: Annotated[list[DegradationReading], _ROWS, _ROW_BY_ROW]
     """The readings, in any order and at any spacing."""
     families: Annotated[list[DegradationFamily], _FAMILIES] | None = None
     """The models to fit. Left out: all of them, but `poisson` only if every level is whole."""

@@ -82,6 +82,7 @@ def test_an_accepted_scenario_can_be_posted_again_and_reports_rising_progress(na
     (example,) = catalog.get(name).examples.values()
     scenario, fractions = catalog.parse(example.scenario), []
     assert catalog.parse(json.loads(scenario.model_dump_json())) == scenario
+    assert catalog.parse(scenario.model_dump(mode="json")) == scenario
     catalog.solve(scenario, lambda fraction, message: fractions.append(fraction))
     assert len(fractions) > 100
     assert fractions == sorted(fractions)
