@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.compiled import kernel
 from engine.distributions import Array
 from engine.program.cycle import (
     CORRECTIVE,
@@ -25,7 +26,7 @@ from engine.program.cycle import (
     SOFT_FAILURE,
     TIE,
 )
-from engine.program.kernels import entry, inner
+from engine.program.kernels import inner
 from engine.program.kernels.delay_time import first_repairs, gains
 from engine.program.kernels.lifetime import (
     failure_between,
@@ -202,7 +203,7 @@ def _search(unit: Unit, lives: Array, every: float, max_every: float) -> Walk:
         before, walk, price_before, price = walk, after, price, price_after
 
 
-@entry
+@kernel
 def best_every(
     parameters: Array, prices: Array, decisions: Array, intervals: Array, cycles: Array
 ) -> None:

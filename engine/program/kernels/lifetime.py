@@ -51,7 +51,7 @@ def stretched(law: Law, by: float) -> Law:
 
 
 @inner
-def _inverse_gaussian(law: Law, log_ratio: float) -> tuple[float, float, float]:
+def inverse_gaussian(law: Law, log_ratio: float) -> tuple[float, float, float]:
     """The normal tails and the reflected term that make up its distribution function."""
     root = 2 * math.sqrt(law.shape)
     score = root * math.sinh(log_ratio / 2)
@@ -72,7 +72,7 @@ def tails(law: Law, time: float) -> tuple[float, float]:
     if law.family == LOGNORMAL:
         return normal_tails(z)
     if law.family == INVERSE_GAUSSIAN:
-        below, above, reflected = _inverse_gaussian(law, z)
+        below, above, reflected = inverse_gaussian(law, z)
         return below + reflected, max(above - reflected, 0.0)
     lower, upper = gamma_tails(math.exp(z), math.log(law.shape))
     return upper, lower
@@ -89,7 +89,7 @@ def mean_shares(law: Law, time: float) -> tuple[float, float]:
         return (lower, upper) if law.power > 0 else (upper, lower)
     if law.family == LOGNORMAL:
         return normal_tails(z - law.power)
-    below, above, reflected = _inverse_gaussian(law, z)
+    below, above, reflected = inverse_gaussian(law, z)
     return max(below - reflected, 0.0), above + reflected
 
 

@@ -13,10 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.compiled import kernel
 from engine.distributions import Array
 from engine.program import cycle as columns
 from engine.program.cycle import CORRECTIVE, PREVENTIVE, SOFT_FAILURE, TIE
-from engine.program.kernels import entry, inner
+from engine.program.kernels import inner
 from engine.program.kernels.gamma_process import TABLE_COLUMNS, gamma_cycle, gamma_table
 from engine.program.kernels.lifetime import load, stretched
 from engine.program.kernels.power_law import power_law_cycle
@@ -210,7 +211,7 @@ def _ends(unit: Monitored, limits: Array) -> int:
     return 2 if lowest < math.inf else 1
 
 
-@entry
+@kernel
 def best_limit(
     parameters: Array, prices: Array, decisions: Array, intervals: Array, cycles: Array
 ) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 
 from engine.distributions import Array
 from engine.program.kernels import inner
-from engine.program.kernels.lifetime import mean_shares, mean_wait, tails
+from engine.program.kernels.lifetime import inverse_gaussian, mean_wait, tails
 from engine.program.kernels.quadrature import NODES_8, WEIGHTS_8, block_length, block_rule
 from engine.program.laws import NEGLIGIBLE_SCORE, WIDEST, Law
 
@@ -87,6 +87,14 @@ def _downs_rule(law: Law) -> Array:
 
 
 @inner
+def _failure_within(rest: Law, time: float) -> tuple[float, float]:
+    """The chance of failing within `time` of the passage, and the mean time spent failed."""
+    below, _, reflected = inverse_gaussian(rest, math.log(time) - rest.location)
+    chance = below + reflected
+    return chance, time * chance - math.exp(rest.location) * max(below - reflected, 0.0)
+
+
+@inner
 def wiener_cycle(life: Law, share: float, gap: float) -> tuple[float, float, float]:
     """A cycle's mean downs, chance of failure, and mean time spent failed."""
     first = _passage(life, share)
@@ -110,11 +118,11 @@ def wiener_cycle(life: Law, share: float, gap: float) -> tuple[float, float, flo
         orders += 1
     rule = np.empty((0, 2)) if series else _downs_rule(first)
 
-    rest_mean, steepness = math.exp(rest.location), first.shape / (2 * mean)
+    steepness = first.shape / (2 * mean)
     factor = math.sqrt(first.shape * mean / (2 * math.pi))
-    at_once, chance = tails(first, _AT_ONCE)[0], tails(rest, 1.0)[0]
-    failed = at_once * chance
-    overrun = at_once * (chance - rest_mean * mean_shares(rest, 1.0)[0])
+    at_once = tails(first, _AT_ONCE)[0]
+    chance, time_failed = _failure_within(rest, 1.0)
+    failed, overrun = at_once * chance, at_once * time_failed
     edges = _panel_edges(first, rest)
     for i in range(len(edges) - 1):
         length = edges[i + 1] - edges[i]
@@ -132,8 +140,8 @@ def wiener_cycle(life: Law, share: float, gap: float) -> tuple[float, float, flo
                 time = rule[k, 0] + phase
                 fall = math.exp(-steepness * (time - mean) ** 2 / time)
                 density += rule[k, 1] * factor * fall / (time * math.sqrt(time))
-            weight, left = length * WEIGHTS_8[j] * density, 1 - phase
-            chance = tails(rest, left)[0]
+            weight = length * WEIGHTS_8[j] * density
+            chance, time_failed = _failure_within(rest, 1 - phase)
             failed += weight * chance
-            overrun += weight * (left * chance - rest_mean * mean_shares(rest, left)[0])
+            overrun += weight * time_failed
     return downs, failed, max(overrun, 0.0)

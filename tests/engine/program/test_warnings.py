@@ -88,7 +88,7 @@ def test_with_a_falling_hazard_downs_never_pay():
 
 
 def test_a_hazard_that_rises_and_falls_is_told_its_usable_interval():
-    component = replaced(law("lognormal", 100, 1.9), repair_cost=1500)
+    component = replaced(law("lognormal", 100, 2), repair_cost=300)
     usable = solve(component, setup_cost=100, interval_search={"max": 100})
     assert "interval_on_bound" not in codes(usable)
     told = message(solve(component, setup_cost=100), "interval_on_bound")
