@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import takewhile
 
 from app.uploads.cells import Cell, folded, text_of
 
@@ -37,7 +38,8 @@ class Role:
     def match(self, header: Cell) -> int:
         if key(header) in self.keys:
             return EXACT
-        found = words(text_of(header)[:300])
+        # "Hours since installation" are hours, and have nothing to do with a date.
+        found = list(takewhile(lambda word: word != "since", words(text_of(header)[:300])))
         return PARTIAL if self.hints.intersection(found) and self.vetoes.isdisjoint(found) else 0
 
 
@@ -65,7 +67,7 @@ _AGE_KEYS = (
 )
 _ENTRY_WORDS = names("entry entered truncation truncated")
 _NOT_AGE = _ENTRY_WORDS | names("""
-    repair down downtime lead labour labor cost date start install installed installation unit
+    repair down downtime lead labour labor cost date start install installed installation
     units design rated expected warranty mean per remaining interval id
 """)
 _IDS = names("""
@@ -76,7 +78,7 @@ IDENTIFIER = Role(_IDS | names("no nr number index row name sn serialnumber seri
 
 FAILURE_WORDS = names("""
     event events failed failure failures fail fails broken dead death died ausfall ausgefallen
-    defaillance panne fallo falla gefaald
+    defaillance panne fallo falla gefaald uncensored
 """)
 SUSPENSION_WORDS = names("""
     censored suspended suspension suspensions running survived survivors surviving alive working
@@ -90,7 +92,7 @@ _START = Role(
     names("""
         start started startdate datestart installed installdate installationdate dateinstalled
         installation install installedon inservicedate commissioned fitted from begin einbau
-        einbaudatum inbetriebnahme miseenservice instalacion
+        einbaudatum inbetriebnahme miseenservice instalacion datein dateinservice putintoservice
     """),
     names("start install installed installation commissioned commissioning fitted einbau"),
     names("cost by observation study"),
@@ -119,7 +121,8 @@ LIFETIME_ROLES: Roles = {
     "count": Role(
         names("""
             count counts quantity qty frequency freq numberofunits noofunits nunits numunits
-            unitcount numberinstate numberofitems anzahl menge nombre quantite cantidad aantal
+            unitcount numberinstate numberofitems numberingroup groupsize pcs pieces
+            anzahl menge nombre quantite cantidad aantal
         """),
         names("count quantity qty"),
         _CLOCKS | names("start starts repair repairs failure failures"),
@@ -129,9 +132,13 @@ LIFETIME_ROLES: Roles = {
         names("""
             end ended enddate dateend stop stopdate removed removal removaldate dateremoved
             removedon replaced retired failuredate faildate datefailed failedon failedat
-            dateoffailure eventdate to exit ausbau ausbaudatum ausfalldatum depose retiro
+            dateoffailure eventdate to exit ausbau ausbaudatum ausfalldatum depose retiro dateout
+            outofservice outofservicedate takenout lastseen
         """),
-        names("end stop removed removal replaced replacement retired ausbau"),
+        names("""
+            end stop removed removal replaced replacement retired decommissioned decommissioning
+            ausbau
+        """),
         names("cost by reason cause observation study"),
     ),
     "observed_until": Role(
@@ -153,7 +160,7 @@ DEGRADATION_ROLES: Roles = {
         _IDS,
         _CLOCKS | _WEAR | names("measure cost type"),
     ),
-    "time": Role(_AGE_KEYS, AGE_WORDS, _NOT_AGE | _WEAR),
+    "time": Role(_AGE_KEYS, AGE_WORDS, _NOT_AGE | _WEAR - names("reading measurement measured")),
     "level": Role(
         _WEAR - names("size length grade") | {"y"},
         _WEAR,

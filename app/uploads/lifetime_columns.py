@@ -25,12 +25,32 @@ _EARLY_WORDS = names("""
     start begin beginning initial install installed installation fitted fitting first einbau
 """)
 _UNITS_OF_AGE = AGE_WORDS | names("d y yr mi min")
+_STATES = names("running alive working")
 _LIKELY_COUNTS = names("n units items")
 _POSSIBLE_COUNTS = _LIKELY_COUNTS | names("number num weight weights wt amount")
 
 
 def _numeric(table: Table, index: int) -> bool:
     return not table.mostly(index, is_date) and any(map(is_number, table.samples[index]))
+
+
+def _dated(table: Table) -> list[int]:
+    return [index for index in table.free() if table.mostly(index, is_date)]
+
+
+def _choose_two_ends(table: Table) -> None:
+    """The dates of failures in one column, and those of other removals in another."""
+    headers = {index: set(words(table.name(index))) for index in _dated(table)}
+    failures = [index for index, found in headers.items() if found & FAILURE_WORDS]
+    removals = [
+        index
+        for index, found in headers.items()
+        if index not in failures
+        if found & SUSPENSION_WORDS or table.roles["end"].match(table.name(index))
+    ]
+    if table.is_open("end") and len(failures) == len(removals) == 1:
+        table.offer("end", failures)
+        table.offer("suspension_date", removals)
 
 
 def _choose_dates(table: Table, options: LifetimeOptions) -> None:
@@ -40,13 +60,15 @@ def _choose_dates(table: Table, options: LifetimeOptions) -> None:
     def figures(index: int) -> bool:
         return not table.samples[index] or any(map(is_figure, table.samples[index]))
 
-    if not table.offer("start", table.matching("start", dated)):
+    in_service = [i for i in table.free() if key(table.name(i)) == "inservice" and dated(i)]
+    if not table.offer("start", table.matching("start", dated) or in_service):
         table.offer("start", table.matching("start", lambda i: table.mostly(i, is_figure)))
     if "start" not in table.chosen:
         return
     if not options.observed_until:
         table.offer("observed_until", table.matching("observed_until", dated))
     table.offer("entry", table.matching("entry", dated))
+    _choose_two_ends(table)
     # "Failed" over dates is the date of the failure.
     ends = table.matching("end", figures) + table.matching("failed", dated)
     ends = ends or [i for i in table.free() if dated(i) and FAILURE_WORDS & {*words(table.name(i))}]
@@ -77,6 +99,27 @@ def _require_no_earlier_age(table: Table) -> None:
             )
 
 
+def _require_ages_at_entry(table: Table) -> None:
+    index = table.chosen["entry"]
+    name = table.name(index)
+    if set(map(text_of, table.samples[index])) == {"0", "1"} and "truncated" in words(name):
+        raise invalid(
+            f"Column {quoted(name)} holds 0 and 1, which are hardly ages. Name the ages at which "
+            "observation began with entry=COLUMN, or set entry=none."
+        )
+
+
+def _warn_of_dates_passed_over(table: Table) -> None:
+    """Beside two dates, 'Hours' may be those of the repair."""
+    dated = _dated(table)
+    if len(dated) > 1 and not table.options.time and table.matching("start", dated.__contains__):
+        table.log.warn(
+            "column_assumed",
+            f"{quoted(table.name(table.chosen['time']))} was read as the ages, and not the dates "
+            f"in {table.listing(dated)}. If that is wrong, set start=COLUMN and end=COLUMN.",
+        )
+
+
 def _require_one_unit_of_age(table: Table) -> None:
     for index in table.free():
         units = set(map(key, table.samples[index]))
@@ -93,7 +136,8 @@ def _choose_ages(table: Table, options: LifetimeOptions) -> None:
 
     if options.time and (options.start or options.end):
         raise invalid("Give either time, for ages, or start and end, for dates; not both.")
-    table.offer("entry", table.matching("entry", numeric))
+    if table.offer("entry", table.matching("entry", numeric)) and not options.entry:
+        _require_ages_at_entry(table)
     wants_dates = options.start or options.end or options.observed_until or options.observed_from
     if not wants_dates:
         table.offer_measure("time", numeric)
@@ -103,8 +147,10 @@ def _choose_ages(table: Table, options: LifetimeOptions) -> None:
             raise table.missing("start", "installation dates")
     elif options.observed_until or options.observed_from:
         raise invalid("observed_until and observed_from need dates: give start and end, not time.")
-    elif table.is_open("entry"):
-        _require_no_earlier_age(table)
+    else:
+        _warn_of_dates_passed_over(table)
+        if table.is_open("entry"):
+            _require_no_earlier_age(table)
 
 
 def _guess_ages(table: Table) -> None:
@@ -160,6 +206,12 @@ def _choose_tallies(table: Table) -> None:
         return [index for index in found if NOT_STATUS.isdisjoint(words(table.name(index)))]
 
     failures, suspensions = counting(FAILURE_WORDS), counting(SUSPENSION_WORDS)
+    # A unit that is neither failed nor running was removed: flags like these count nothing.
+    suspensions = [
+        index
+        for index in suspensions
+        if key(table.name(index)) not in _STATES or not all(map(is_flag, table.samples[index]))
+    ]
     if len(failures) == len(suspensions) == 1 and failures != suspensions:
         table.offer("failures", failures)
         table.offer("suspensions", suspensions)
@@ -212,12 +264,19 @@ def _require_no_hidden_status(table: Table) -> None:
             )
 
 
+def _may_count_units(header: str) -> bool:
+    found = words(header)
+    number_of = found[:2] in (["number", "of"], ["no", "of"]) and AGE_WORDS.isdisjoint(found)
+    return number_of or key(header) in _POSSIBLE_COUNTS
+
+
 def _choose_count(table: Table) -> None:
     if table.offer("count", table.matching("count", lambda i: table.mostly(i, is_number))):
         return
     for index in table.free() if table.is_open("count") else []:
         header, texts = key(table.name(index)), list(map(text_of, table.samples[index]))
-        if header not in _POSSIBLE_COUNTS or not all(t.removesuffix(".0").isdigit() for t in texts):
+        whole = all(text.removesuffix(".0").isdigit() for text in texts)
+        if not (whole and _may_count_units(table.name(index))):
             continue
         distinct = len(set(texts)) == len(texts)
         if distinct and len(texts) > 2 and texts == [str(i + 1) for i in range(len(texts))]:

@@ -38,6 +38,7 @@ _PLAIN = re.compile(r"[0-9.eE+\- \n]*")
 _DECIMAL_POINT = re.compile(r"\.(?!\d{3}(?!\d))|(?<!\d)0\.|\d{4}\.")
 _BLOCK = 50_000
 _TYPOGRAPHY = str.maketrans("−’", "-'")
+_DURATION = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 _WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d_]{1,12}|%)")
 
 
@@ -54,6 +55,9 @@ def is_number(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return True
     text = _tidy(cell)[:100]
+    if duration := _DURATION.fullmatch(text):
+        # A shorter one may be a time of day.
+        return int(duration[1]) > 24
     with_unit = _WITH_UNIT.fullmatch(text)
     return bool(_marks(with_unit[1] if with_unit else text))
 
@@ -129,6 +133,20 @@ def _without_shared_unit(table: Table, column: Column, texts: dict[str, str]) ->
     return figures
 
 
+def _hours(table: Table, column: Column, texts: dict[str, str]) -> dict[str, float]:
+    """Durations such as 1200:15, if the whole column is written so."""
+    hours = {}
+    for cell, text in texts.items():
+        duration = _DURATION.fullmatch(text)
+        if not duration:
+            return {}
+        whole, minutes, seconds = map(int, duration.groups("0"))
+        hours[cell] = (3600 * whole + 60 * minutes + seconds) / 3600
+    if hours:
+        table.log.note(f"Column {quoted(column.name)} was read as hours and minutes.")
+    return hours
+
+
 def _plain_numbers(table: Table, cells: list[Cell]) -> Array | None:
     """The quick way, for a column that needs no second look."""
     with suppress(TypeError, ValueError):
@@ -151,6 +169,9 @@ def _typed_numbers(table: Table, column: Column, empty: float | None) -> Array:
         if empty is None:
             raise column.fault_at(cell, "needs a number. Fill it in or remove the row")
         values[cell] = empty
+        del texts[cell]
+    for cell, hours in _hours(table, column, texts).items():
+        values[cell] = hours
         del texts[cell]
     texts = _without_shared_unit(table, column, texts)
     mark = _settle_mark(table, column, texts)

@@ -32,7 +32,7 @@ _NO_DATE = names("na none null nat open current present ongoing")
 class Service:
     time: Array
     running: Mask | None = None
-    """Whether the unit has no removal date."""
+    """Whether the unit has no date in the column `end`."""
     entry: Array | None = None
 
 
@@ -77,6 +77,16 @@ def _from_meter(table: Table, start: Column, end: Column, options: LifetimeOptio
     return Service(time)
 
 
+def _report_running(table: Table, count: int) -> None:
+    table.log.note(f"Rows with no removal date, run to the end of observation: {count:,}.")
+    if unused := [index for index in table.free() if table.mostly(index, is_date)]:
+        table.log.warn(
+            "column_assumed",
+            "Units with no removal date were taken as running, whatever the dates in "
+            f"{table.listing(unused)}. Put all removal dates in one column, beside a status.",
+        )
+
+
 def read_service(table: Table, columns: dict[str, Column], options: LifetimeOptions) -> Service:
     start, end = columns["start"], _emptied(columns["end"])
     if not table.mostly(table.chosen["start"], is_date_or_serial):
@@ -84,11 +94,15 @@ def read_service(table: Table, columns: dict[str, Column], options: LifetimeOpti
     dated = {"start": start, "end": end}
     if "observed_until" in columns:
         dated["observed_until"] = columns["observed_until"]
+    if "suspension_date" in columns:
+        dated["suspension_date"] = _emptied(columns["suspension_date"])
     if "entry" in columns and table.mostly(table.chosen["entry"], is_date):
         dated["entry"] = columns["entry"]
     days = dict(zip(dated, read_dates(table, list(dated.values())), strict=True))
     installed, removed, seen = days["start"], days["end"], "observed_until" in days
     require_filled(start, installed)
+    undated = np.isnan(removed)
+    removed = np.where(undated, days.get("suspension_date", np.nan), removed)
     running = np.isnan(removed)
     until = days.get("observed_until", np.full(running.size, np.nan))
     if stated := options.observed_until or (None if seen else _stated_in_title(table)):
@@ -117,9 +131,7 @@ def read_service(table: Table, columns: dict[str, Column], options: LifetimeOpti
     last = np.where(running, np.maximum(until, installed), removed)
     table.log.note(f"Ages are in {options.time_unit}, from {quoted(start.name)}.")
     if running.any():
-        table.log.note(
-            f"Rows with no removal date, run to the end of observation: {running.sum():,}."
-        )
+        _report_running(table, int(running.sum()))
     since: Array | float | None = days.get("entry")
     if options.observed_from:
         since = stated_date("observed_from", options.observed_from, options.date_order)
@@ -127,4 +139,4 @@ def read_service(table: Table, columns: dict[str, Column], options: LifetimeOpti
             last < since, end, "is before observed_from. Remove the row, or set an earlier date"
         )
     entry = None if since is None else in_time_unit(table, np.fmax(since - installed, 0))
-    return Service(in_time_unit(table, last - installed), running, entry)
+    return Service(in_time_unit(table, last - installed), undated, entry)

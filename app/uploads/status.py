@@ -1,6 +1,7 @@
 """Reads which records are failures."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from engine.errors import invalid
 from engine.fitting.records import Mask
 
 _FAILED = FAILURE_WORDS | names("""
-    f fault faulty breakdown corrective uncensored notcensored exact defekt defaillant enpanne
+    f fault faulty breakdown corrective notcensored exact defekt defaillant enpanne
     fallado averia defect
 """)
 _SUSPENDED = SUSPENSION_WORDS | names("""
@@ -23,8 +24,12 @@ _SUSPENDED = SUSPENSION_WORDS | names("""
 """)
 _YES = names("1 true t yes y ja j oui si wahr vrai verdadero waar")
 _NO = names("0 false no n nein nee non falsch faux falso onwaar")
-_NEGATIONS = names("not non no un nicht")
-_LEGEND = re.compile(r"\b([01]) ?(?:[=:]|if|for|means) ?([^\W\d]+)|([^\W\d]+) ?[=:] ?([01])\b")
+_PHRASE = r"[^\W\d]++(?: [^\W\d]++)*+"
+_MEANS = "(?:[=:-]|if|for|means)"
+_LEGENDS = (
+    re.compile(rf"\b(?P<digit>[01]) ?{_MEANS} ?(?P<phrase>{_PHRASE})(?! ?[=:] ?[01])"),
+    re.compile(rf"(?P<phrase>{_PHRASE}) ?[=:] ?(?P<digit>[01])\b"),
+)
 
 
 def _token(cell: Cell) -> str:
@@ -44,19 +49,36 @@ def is_flag(cell: Cell) -> bool:
     return _token(cell) in _YES | _NO
 
 
-def yes_means_failed(header: str) -> bool | None:
-    """What the header says of 1, yes and true; None if it does not say."""
-    for legend in _LEGEND.finditer(folded(header)):
-        meaning = said_by_word(legend[2] or legend[3])
-        if meaning is not None:
-            return meaning == ((legend[1] or legend[4]) == "1")
-    found = words(header)
+def _says_failed(name: str) -> bool | None:
+    """Whether a header's name, such as 'Failed?' or 'Not failed', is true of a failure."""
+    found = words(name)
     failure = not FAILURE_WORDS.isdisjoint(found)
-    suspension = not SUSPENSION_WORDS.isdisjoint(found) or key(header) == "inservice"
+    suspension = not SUSPENSION_WORDS.isdisjoint(found) or key(name) == "inservice"
     # An "event type" or a "failure code" of 1 may be any kind of event.
     if failure == suspension or not names("type code mode class free").isdisjoint(found):
         return None
-    return failure == _NEGATIONS.isdisjoint(found)
+    before = {first for first, word in pairwise(found) if word in FAILURE_WORDS | SUSPENSION_WORDS}
+    # "No failures" may deny them or count them.
+    if "no" in before:
+        return None
+    return failure == names("not non un nicht never without").isdisjoint(found)
+
+
+def yes_means_failed(header: str) -> bool | None:
+    """What the header says of 1, yes and true; None if it does not say."""
+    text = folded(header)
+    for pattern in _LEGENDS:
+        for legend in pattern.finditer(text):
+            phrase = _token(legend["phrase"])
+            meaning = said_by_word(phrase)
+            if phrase in _YES | _NO and (named := _says_failed(text[: legend.start()])) is not None:
+                meaning = named == (phrase in _YES)
+            if meaning is not None:
+                return meaning == (legend["digit"] == "1")
+    # A legend that is not understood may say the opposite of the name.
+    if re.search(r"\b[01]\b", re.sub(r"\b[01] ?(/|or|,) ?[01]\b", "", text)):
+        return None
+    return _says_failed(header)
 
 
 def _by_given_values(

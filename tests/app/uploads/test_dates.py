@@ -80,6 +80,26 @@ def test_with_no_status_a_removal_is_a_failure():
     assert "all_taken_as_failures" in warned(lifetime(f"installed,removed\n{rows}", **UNTIL))
 
 
+@pytest.mark.parametrize("header", ["In service,Out of service", "Date in,Date out", "from,to"])
+def test_dates_are_found_by_their_usual_names(header):
+    assert lives(f"{header},failed\n2020-01-01,2020-01-11,1\n") == [(10, True)]
+
+
+def test_failures_and_other_removals_in_columns_of_their_own():
+    rows = "2020-01-01,2020-01-11,2020-01-15\n2020-01-01,,2020-01-21\n2021-12-01,,\n"
+    for header in "removal date", "suspended on":
+        file = f"installed,failure date,{header}\n{rows}"
+        assert lives(file, **UNTIL) == [(10, True), (20, False), (30, False)]
+    unknown = lifetime(f"installed,failure date,sold\n{rows}", **UNTIL)
+    assert "'sold'" in warned(unknown)["column_assumed"]
+
+
+def test_ages_that_are_taken_in_place_of_dates_are_reported():
+    file = "installed,removed,hours lost,failed\n2020-01-01,2020-01-11,3,1\n"
+    assert "start=COLUMN" in warned(lifetime(file))["column_assumed"]
+    assert lives(file, start="installed") == [(10, True)]
+
+
 def test_a_late_start_of_observation_gives_each_older_unit_an_entry():
     rows = ["installed,removed,failed", "2020-01-01,2020-01-31,1", "2020-01-21,2020-01-26,0"]
     expected = [(30, True, 10, 1), (5, False, 0, 1)]

@@ -11,6 +11,8 @@ ROWS = "A,0,0\nA,10,1.5\nB,0,0\nB,10,2\nB,20,3\n"
     [
         "unit,time,level",
         "Serial No.,Operating hours,Crack length [mm]",
+        "Asset,Measurement time,Measured wear",
+        "unit,Time since install,Condition score",
         "specimen,megacycles,inches",
         "Anlage,Betriebsstunden,Verschleiß",
     ],

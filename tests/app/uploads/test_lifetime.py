@@ -21,6 +21,18 @@ ONE_OF_EACH = [(10, True), (20, False)]
         ("State", "failure", "Still running"),
         ("Status (0 = failed)", "0", "1"),
         ("Status (1=failed, 0=suspended)", "1", "0"),
+        ("Failed (yes/no)", "yes", "no"),
+        ("Censored yes/no", "no", "yes"),
+        ("censored (0=no; 1=yes)", "0", "1"),
+        ("Failed (no = 0, yes = 1)", "1", "0"),
+        ("failed (0=yes)", "0", "1"),
+        ("Failed (1/0)", "1", "0"),
+        ("Failed (0 = still running)", "1", "0"),
+        ("Status (1 = not failed)", "0", "1"),
+        ("Status (failed=1, suspended=0)", "1", "0"),
+        ("Status (failed: 1 - suspended: 0)", "1", "0"),
+        ("Failed: 0 = no, 1 = yes", "1", "0"),
+        ("uncensored", "1", "0"),
         ("Reason", "breakdown", "preventive"),
         ("Ausgefallen", "ja", "nein"),
     ],
@@ -29,9 +41,20 @@ def test_statuses(header, failure, suspension):
     assert lives(f'time,"{header}"\n10,{failure}\n20,{suspension}\n') == ONE_OF_EACH
 
 
-@pytest.mark.parametrize("header", ["status", "censor", "event type", "delta"])
+@pytest.mark.parametrize(
+    "header",
+    [
+        "status",
+        "censor",
+        "event type",
+        "delta",
+        "No failure",
+        "event (1=lost)",
+        "Status (0 failed, 1 ok)",
+    ],
+)
 def test_a_header_that_does_not_say_what_1_means_is_refused_until_a_parameter_does(header):
-    file = f"time,{header}\n10,1\n20,0\n"
+    file = f'time,"{header}"\n10,1\n20,0\n'
     assert f"failed='{header}'" in refusal(lives, file)
     assert lives(file, failed=header) == ONE_OF_EACH
     assert lives(file, failed=header, failed_value="0") == [(10, False), (20, True)]
@@ -60,6 +83,11 @@ def test_the_source_says_which_column_was_read_as_what():
     source = lifetime("Tag,Run hours,Event,Qty,Site\nA,10,1,2,x\nB,20,0,3,y\n").source
     assert source.columns == {"time": "Run hours", "failed": "Event", "count": "Qty"}
     assert "Columns not used: 'Tag', 'Site'." in source.notes
+
+
+@pytest.mark.parametrize("header", ["Unit age", "Hours since installation", "TTF [h]", "age_days"])
+def test_ages_are_found_by_their_usual_names(header):
+    assert lives(f"{header},cost,failed\n10,5,1\n20,6,0\n") == ONE_OF_EACH
 
 
 def test_parameters_name_columns_by_header_or_number():
@@ -129,10 +157,18 @@ def test_a_column_that_is_filled_only_far_down_is_read():
     assert records(file)[-2:] == [(10, True, 0, 1), (20, False, 5, 1)]
 
 
-def test_a_column_that_may_hold_counts_is_never_passed_over():
-    file = "time,failed,weight\n10,1,4\n20,0,9\n"
-    assert "count='weight'" in refusal(records, file)
-    assert [record[3] for record in records(file, count="weight")] == [4, 9]
+def test_flags_are_neither_counts_nor_ages():
+    file = "time,failed,running\n10,1,0\n20,0,0\n"
+    assert "failed=COLUMN" in refusal(lives, file)
+    assert lives(file, failed="failed") == ONE_OF_EACH
+    assert "entry=COLUMN" in refusal(lives, "time,failed,truncated\n10,1,1\n20,0,0\n")
+
+
+@pytest.mark.parametrize("header", ["weight", "Number of pumps"])
+def test_a_column_that_may_hold_counts_is_never_passed_over(header):
+    file = f"time,failed,{header}\n10,1,4\n20,0,9\n"
+    assert f"count='{header}'" in refusal(records, file)
+    assert [record[3] for record in records(file, count=header)] == [4, 9]
     assert [record[3] for record in records(file, count="none")] == [1, 1]
 
 

@@ -65,3 +65,8 @@ def test_two_decimal_marks_in_one_column_are_refused():
 
 def test_a_lone_column_with_decimal_commas_is_not_cut_in_two():
     assert times("hours\n12,5\n13,75\n") == [12.5, 13.75]
+
+
+def test_hours_and_minutes_are_ages_but_times_of_day_are_not():
+    assert times(column(",", "10:30", "1200:15", "48:00:36")) == [10.5, 1200.25, 48.01]
+    assert "No column of ages" in refusal(times, column(",", "10:30", "14:15"))
