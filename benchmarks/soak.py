@@ -1,6 +1,6 @@
 """Sends jobs from many clients while processes are killed at random, and checks every result.
 
-    python -m benchmarks.soak [--jobs 2000] [--clients 50] [--seconds 120] [--seed 1]
+    python -m benchmarks.soak [--jobs 2000] [--clients 50] [--seed 1]
 
 It starts its own service on the loopback address, with default settings: a store, two APIs and
 two workers. One API and one worker are spared, so that their memory shows any leak.
@@ -16,6 +16,7 @@ import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import httpx
@@ -28,15 +29,16 @@ from tests.service import MAINTOPT, Process, Service, empty_service
 Json = dict[str, Any]
 
 VARIANTS = 40
-MEAN_SECONDS_BETWEEN_KILLS = 3.0
-# Time allowed for the last jobs, after which a job counts as lost.
-GRACE_SECONDS = 180
+# Counted from when the last victim runs again, so that each kill meets a process at work.
+MEAN_SECONDS_BETWEEN_KILLS = 1.5
+# A job that has not ended by then counts as lost, and no more are sent.
+MOST_SECONDS_PER_JOB = 240
 MOST_GROWTH_MB = 10
 
 
 def scenario(variant: int) -> Json:
-    """Most solve in milliseconds. One in four takes long enough to be caught by a kill."""
-    units = 6 if variant % 4 == 0 else 2
+    """Most solve in milliseconds. One in eight takes long enough to be caught by a kill."""
+    units = 6 if variant % 8 == 0 else 2
     components = [
         {
             "name": f"pump {i}",
@@ -79,7 +81,6 @@ class Soak:
         self.api = service.start_api()
         self.urls.append(service.url)
         service.await_ready()
-        self.began = time.monotonic()
 
     def run(self) -> list[str]:
         """How each job fared."""
@@ -97,28 +98,30 @@ class Soak:
                     watcher.result()
 
     def one_job(self, number: int) -> str:
-        due = self.began + self.options.seconds * number / self.options.jobs
-        time.sleep(max(0, due - time.monotonic()))
+        if self.over.is_set():
+            return "not sent"
+        ask = partial(self.ask, time.monotonic() + MOST_SECONDS_PER_JOB)
         variant, key = number % VARIANTS, {"Idempotency-Key": f"soak-{number}"}
         try:
-            job = self.ask("POST", "/v1/jobs", json=scenario(variant), headers=key).json()
+            job = ask("POST", "/v1/jobs", json=scenario(variant), headers=key).json()
             path = f"/v1/jobs/{job['id']}"
             while job["status"] in ("queued", "running"):
-                answer = self.ask("GET", path, headers={"Prefer": "wait=10"})
+                answer = ask("GET", path, headers={"Prefer": "wait=10"})
                 if answer.status_code == 404:
                     return "lost"
                 job = answer.json()
-            self.ask("DELETE", path)
+            ask("DELETE", path)
         except TimeoutError:
+            self.over.set()
             return "lost"
         if job["status"] != "succeeded":
             return f"failed ({job['error']['type']})"
         pairs = zip(figures_of(job["result"]), self.expected[variant], strict=True)
         return "right" if all(abs(a - b) <= 1e-9 * abs(b) for a, b in pairs) else "wrong"
 
-    def ask(self, method: str, path: str, **request: Any) -> httpx.Response:
+    def ask(self, deadline: float, method: str, path: str, **request: Any) -> httpx.Response:
         """Retry as a client should: on a broken connection, and on 503."""
-        while time.monotonic() < self.began + self.options.seconds + GRACE_SECONDS:
+        while time.monotonic() < deadline:
             with suppress(httpx.TransportError):
                 answer = self.client.request(method, random.choice(self.urls) + path, **request)
                 if answer.status_code != 503:
@@ -141,10 +144,12 @@ class Soak:
             elif victim == "worker":
                 self.worker.kill()
                 self.worker = service.start_worker()
+                self.worker.await_log("Taking up to")
             elif victim == "API":
                 self.api.kill()
                 port = self.urls[1].rsplit(":")[-1]
                 self.api = service.start("api", [*MAINTOPT, "api", "--port", port])
+                self.api.await_log("The API is at")
             else:
                 service.store.kill()
                 time.sleep(chance.uniform(0, 1))
@@ -169,15 +174,19 @@ def resident_mb(process: Process) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    for name, default in {"jobs": 2000, "clients": 50, "seconds": 120, "seed": 1}.items():
+    for name, default in {"jobs": 2000, "clients": 50, "seed": 1}.items():
         parser.add_argument(f"--{name}", type=int, default=default)
     options = parser.parse_args()
     with empty_service(show_logs=False) as service:
         soak = Soak(service, options)
+        began = time.monotonic()
         outcomes = Counter(soak.run())
-        seconds = time.monotonic() - soak.began
+        seconds = time.monotonic() - began
         counts = {k.decode(): int(v) for k, v in service.redis.hgetall("maintopt:counts").items()}
         left = len(service.redis.keys("maintopt:job:*"))
+        # The spared worker alone could have solved every job, so the other must show that it works.
+        soak.spared_worker.stop()
+        assert service.solve(scenario(1))["status"] == "succeeded"
 
     endings = sum(count for name, count in counts.items() if name.startswith("ended "))
     recovered = {name.split()[-1]: n for name, n in counts.items() if name.startswith("recovered")}

@@ -8,10 +8,11 @@ import warnings
 from contextlib import suppress
 from typing import Any
 
+import billiard.util
 import psutil
 from celery import signals
 from celery.apps.worker import Worker
-from celery.exceptions import SecurityWarning
+from celery.exceptions import SecurityWarning, WorkerLostError
 from celery.worker.consumer import Consumer
 
 from worker.celery_app import create_celery
@@ -56,10 +57,7 @@ def run(settings: Settings, concurrency: int) -> None:
         def install_platform_tweaks(self, worker: Any) -> None:
             """Keep our signal handlers: Celery's would wait for running jobs to end."""
 
-    # Having a receiver keeps Celery from replacing the log handlers.
-    signals.setup_logging.connect(lambda **_: None, weak=False)
-    # Its warning about root is for workers that accept pickle.
-    warnings.simplefilter("ignore", SecurityWarning)
+    _tidy_celerys_log()
     log.info("Taking up to %d jobs at once", concurrency)
     PromptWorker(
         app=create_celery(settings),
@@ -71,6 +69,18 @@ def run(settings: Settings, concurrency: int) -> None:
         without_heartbeat=True,
         without_mingle=True,
     ).start()
+
+
+def _tidy_celerys_log() -> None:
+    # Having a receiver keeps Celery from replacing the log handlers.
+    signals.setup_logging.connect(lambda **_: None, weak=False)
+    # Its warning about root is for workers that accept pickle.
+    warnings.simplefilter("ignore", SecurityWarning)
+    # The pool says how a child ended, and we say what became of its job. A traceback adds nothing.
+    billiard.util.get_logger().propagate = True
+    logging.getLogger("celery.worker.request").addFilter(
+        lambda record: WorkerLostError.__name__ not in record.getMessage()
+    )
 
 
 def _stop_on_signals(presence: Presence) -> None:

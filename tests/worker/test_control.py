@@ -44,6 +44,7 @@ def test_cancel_ends_the_process_of_a_solve_that_never_calls_back(cluster):
     for held in [cluster.hold(), cluster.hold()]:
         cluster.finish(*held[:2])
     assert cluster.job(job)["status"] == "cancelled"
+    assert "WorkerLostError" not in cluster.log
 
 
 def test_concurrent_retries_make_one_job(cluster):

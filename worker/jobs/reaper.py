@@ -37,7 +37,8 @@ class Reaper:
                     log.warning("%s %s", describe(job_id.decode(), unit.decode()), words.decode())
         except StoreError as failure:
             if self._watcher:
-                log.warning("%s", failure)
+                # The cause may name the server, so it is for the log and not for clients.
+                log.warning("%s%s", failure, f" ({failure.__cause__})" if failure.__cause__ else "")
             self._watcher = None
         else:
             if not self._watcher:
