@@ -46,13 +46,7 @@ def get(name: str) -> Kind:
 
 
 def kinds() -> dict[str, Kind]:
-    found = {}
-    for name in KIND_NAMES:
-        try:
-            found[name] = get(name)
-        except ImportError:
-            continue
-    return found
+    return {name: get(name) for name in KIND_NAMES}
 
 
 def parse(data: Any) -> Scenario:
@@ -102,6 +96,6 @@ def _refusal(size: Size, memory_mb: int) -> str | None:
         return None
     states = "" if size.states is None else f"has {in_words(size.states)} states and "
     return (
-        f"This job {states}needs about {in_words(size.memory_mb)} MB, and the limit is {memory_mb:,} MB "
-        f"(MAINTOPT_JOB_MEMORY_MB). {size.remedy}"
+        f"This job {states}needs about {in_words(size.memory_mb)} MB, "
+        f"and the limit is {memory_mb:,} MB (MAINTOPT_JOB_MEMORY_MB). {size.remedy}"
     ).strip()

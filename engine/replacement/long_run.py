@@ -121,7 +121,7 @@ def long_run(space: StateSpace, post: Table, progress: Progress) -> LongRun:
         down = chain.advance(mass, image)
         change = image - mass
         error = float(np.abs(change).sum())
-        if error <= wanted:
+        if error <= (max(wanted, 1e-8) if accelerator.stalls > 1 else wanted):
             figures = _figures(chain, chain.settled(mass), down)
             # A rare failure with a huge penalty weighs far more than its share of the mass.
             drift = abs(down - before) * scenario.system_failure_cost

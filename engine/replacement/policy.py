@@ -91,7 +91,8 @@ class ReplacementPolicy:
     def _listed(self, start: int, stop: int) -> tuple[list[Any], list[Any]]:
         """Rows `start` to `stop` of the table, as lists by component."""
         # Added digit by digit, since a table of many equal entries can pass 2^63 rows.
-        carry, parts = np.arange(max(min(stop, self.size) - start, 0)), []
+        carry = np.arange(max(min(stop, self.size) - start, 0))
+        parts: list[Indices] = []
         for unit, size in zip(self._units[::-1], self._shape[::-1], strict=True):
             start, digit = divmod(start, size)
             carry, ranks = np.divmod(carry + digit, size)

@@ -1,6 +1,7 @@
 """How much work and memory a system takes, and the lattice that continuous wear can afford."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -26,11 +27,20 @@ _MOST_STATES = 2**31 - 1
 _MOST_WORK = 2 * 10**11
 
 
-def history_shape(size: int) -> tuple[int, type[np.floating]]:
-    """How many past iterates the acceleration keeps, and in what precision."""
-    if size <= 100_000:
-        return 20, np.float64
-    return (6 if size <= 30_000_000 else 3), np.float32
+@dataclass(frozen=True)
+class History:
+    """How many past iterates the acceleration keeps: at first, and when it keeps stalling."""
+
+    first_depth: int
+    most_depth: int
+    precision: type[np.floating]
+
+    @classmethod
+    def of(cls, states: int) -> "History":
+        if states <= 100_000:
+            return cls(20, 120, np.float64)
+        depth = 6 if states <= 30_000_000 else 3
+        return cls(depth, max(depth, 12_000_000 // states), np.float32)
 
 
 def sweep_work(system: System) -> int:
@@ -55,8 +65,8 @@ def solve_bytes(system: System) -> int:
     """The peak of the optimiser's arrays, which also covers the long-run figures and the table."""
     axes = lay_out(system)
     states = laid_out_states(axes)
-    depth, precision = history_shape(states)
-    per_state = 4 * 8 + depth * np.dtype(precision).itemsize + 2 + 4
+    history = History.of(states)
+    per_state = 4 * 8 + history.most_depth * np.dtype(history.precision).itemsize + 2 + 4
     if system.load_sharing:
         per_state += 9
     if states < _MOST_STATES and Pace.of(system).ordered:

@@ -35,7 +35,7 @@ from engine.replacement.space import StateSpace
 
 _EPSILON = float(np.finfo(np.float64).eps)
 _SAMPLE = 2048
-_SETBACKS_IN_ORDER = 6
+_STALLS_IN_ORDER = 12
 
 
 @dataclass(frozen=True)
@@ -97,8 +97,9 @@ def optimise(space: StateSpace, tolerance: float, progress: Progress) -> Optimum
     accelerator = Accelerator(np.zeros(space.size))
     done, message = 0.0, "Finding the optimal policy"
     space.wear.heartbeat = lambda: progress(done, message)
-    limit = most_sweeps(space.system)
-    for iteration in range(1, limit + 1):
+    sweeps, limit = 0, most_sweeps(space.system)
+    while sweeps < limit:
+        sweeps += 1
         values, image = accelerator.point, accelerator.image
         low, high, rounding = bellman.sweep(values, image)
         gap = high - low
@@ -107,7 +108,7 @@ def optimise(space: StateSpace, tolerance: float, progress: Progress) -> Optimum
             break
         if low > 0 and gap < low:
             done = max(done, min(1.0, log(gap / low) / log(tolerance)))
-        if ordered and accelerator.setbacks >= _SETBACKS_IN_ORDER:
+        if ordered and accelerator.stalls >= _STALLS_IN_ORDER:
             ordered, accelerator = None, Accelerator(values)
             continue
         if ordered:
@@ -132,4 +133,4 @@ def optimise(space: StateSpace, tolerance: float, progress: Progress) -> Optimum
         waiting[post == np.arange(space.size)] = 0
     # Costs are never negative, and abandoning the system costs the penalty each period.
     low, high = max(low - rounding, 0), min(high + rounding + tie * units, bellman.penalty)
-    return Optimum(min(low, high) * bellman.money, high * bellman.money, post, waiting, iteration)
+    return Optimum(min(low, high) * bellman.money, high * bellman.money, post, waiting, sweeps)
