@@ -8,6 +8,8 @@ from engine.errors import MaintoptError
 from engine.kinds import Output, ignore_progress
 from engine.replacement.decisions import DecisionRequest
 from engine.schema import Scenario
+from engine.sweep.scenario import SweepScenario
+from engine.sweep.solver import read_cases, solve_sweep
 from engine.validation import validate
 
 _PAGE = 10_000
@@ -34,6 +36,13 @@ class Solution:
         request = validate(DecisionRequest, {"readings": readings})
         return table.decide(request).model_dump(mode="json")["decisions"]
 
+    def cases(self) -> Iterator[dict[str, Any]]:
+        """The cases of a sweep, in order, as the `cases` route lists them."""
+        if not isinstance(self._scenario, SweepScenario):
+            raise MaintoptError(f"A {self._scenario.kind} has no cases: only a sweep does.")
+        cases = read_cases(self._scenario, self._output.parts.__getitem__)
+        return (case.model_dump(mode="json") for case in cases)
+
     def _table(self) -> Any:
         open_policy = catalog.get(self._scenario.kind).open_policy
         if open_policy is None:
@@ -50,6 +59,9 @@ def solve(
     """Solve a scenario of any kind. `progress` may stop the solve by raising."""
     parsed = catalog.parse(scenario)
     catalog.require_within_limits(parsed, memory_mb)
+    if isinstance(parsed, SweepScenario):
+        # Each of its cases is held to the limit in turn.
+        return Solution(parsed, solve_sweep(parsed, progress or ignore_progress, memory_mb))
     return Solution(parsed, catalog.solve(parsed, progress or ignore_progress))
 
 

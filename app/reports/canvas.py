@@ -1,6 +1,7 @@
 """Draws plots in one style: narrow enough for a phone, and readable without colour."""
 
 import io
+import math
 import threading
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -11,7 +12,7 @@ from typing import Any
 import matplotlib
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import FixedLocator, Formatter, LogLocator, MaxNLocator, NullLocator
 
 from app.reports import svg
 from app.reports.page import Plot
@@ -30,6 +31,7 @@ LINES: Sequence[dict[str, Any]] = [
 ]
 
 _WIDTH_INCHES = 4.4
+_CHARACTERS_ACROSS = 36
 _SETTINGS: dict[Any, Any] = {
     **{key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"},
     "svg.fonttype": "none",
@@ -105,9 +107,21 @@ class Canvas:
         self.figure.legend(loc="outside lower center", ncols=columns, **options)
 
     def finish(self, title: str, note: str = "") -> Plot:
+        self._space_ticks()
         document = io.StringIO()
         self.figure.savefig(document, format="svg", metadata=_NO_METADATA)
         return Plot(title, svg.inline(document.getvalue(), visible(title), self._texts), note)
+
+    def _space_ticks(self) -> None:
+        """Drop figures from the horizontal axis until long ones no longer touch."""
+        axis = self.axes.xaxis
+        if isinstance(axis.get_major_locator(), FixedLocator):
+            return
+        low, high = self.axes.get_xlim()
+        ticks = [tick for tick in axis.get_majorticklocs() if low <= tick <= high]
+        longest = max(map(len, axis.get_major_formatter().format_ticks(ticks)), default=0)
+        if (step := math.ceil(len(ticks) * longest / _CHARACTERS_ACROSS)) > 1:
+            axis.set_ticks(ticks[::step])
 
 
 @contextmanager

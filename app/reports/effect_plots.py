@@ -22,7 +22,11 @@ _FEW_LEVELS = 6
 _LABEL_LENGTH = 16
 _MOST_ROWS = 30
 _MOST_POINTS = 200
-_OPTION_LINES = [{"color": INK, "lw": 2.4}, *LINES[1:], {"color": BLUE, "lw": 1}]
+_OPTION_LINES: list[dict[str, Any]] = [
+    {"color": INK, "lw": 2.4},
+    *LINES[1:],
+    {"color": BLUE, "lw": 1},
+]
 _OPTION_MARKS = "os^vDxP"
 MOST_OPTIONS = len(_OPTION_LINES)
 
@@ -43,8 +47,16 @@ def options_plot(factor: SweepFactor, options: Mapping[Output, Effects]) -> Plot
         styles = zip(_OPTION_LINES, _OPTION_MARKS, strict=True)
         for (output, effects), (line, mark) in zip(options.items(), styles, strict=False):
             levels, figures, note = _along(output, effects[factor.name])
-            marks = {"marker": mark, "ms": 4.5, "markevery": math.ceil(len(levels) / 10)}
-            canvas.axes.plot(levels, figures[1], label=output.option, **line, **marks)
+            every = math.ceil(len(levels) / 10)
+            canvas.axes.plot(
+                levels,
+                figures[1],
+                label=output.option,
+                marker=mark,
+                ms=4.5,
+                markevery=every,
+                **line,
+            )
             top = max(top, figures[1].max())
         _factor_axis(canvas, factor)
         canvas.axes.set(ylabel="Cost per time unit", ylim=(0, 1.08 * top or 1))
@@ -59,7 +71,8 @@ def effect_plots(
     figures = np.concatenate([_figures(output, found) for found in effects.values()])
     low, high = figures.min(), figures.max()
     # Differences within the solver's tolerance must not fill the plot.
-    margin = max(0.08 * (high - low), 1e-5 * max(abs(low), abs(high))) or 1
+    size = 100 if output.is_share else max(abs(low), abs(high))
+    margin = max(0.08 * (high - low), 1e-5 * size) or 1
     limits = low - margin, high + margin
     groups: list[list[SweepFactor]] = [[]]
     for factor in factors:
@@ -152,7 +165,7 @@ def _rows(
                 bbox=backing,
                 in_layout=False,
             )
-            rows = len(labels) + 1 + np.arange(len(found))
+            rows = range(len(labels) + 1, len(labels) + 1 + len(found))
             low, mean, high = _figures(output, found).T
             axes.hlines(rows, *limits, color=RULE, lw=0.4)
             axes.hlines(rows, low, high, color=PALE_BLUE, lw=5)

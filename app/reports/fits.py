@@ -11,8 +11,8 @@ from engine.degradation import PowerLaw
 from engine.fitting.scenario import FileSource
 from engine.schema import Model
 
-# A smaller difference in AIC is no evidence for either family.
-_CLOSE = 2
+# Differences in AIC: below the first there is no evidence for either family.
+_CLOSE, _CLEAR = 2, 10
 
 
 def verdict(models: Sequence[Any], fits: Sequence[Any]) -> str:
@@ -26,8 +26,8 @@ def verdict(models: Sequence[Any], fits: Sequence[Any]) -> str:
             f"The data cannot tell the {listed(close)} apart, so check that your decision holds "
             "under each."
         )
-    margin = figure(fits[1].aic - fits[0].aic, 2)
-    return f"The {names[0]} fits better than the {names[1]}, by {margin} in AIC."
+    how = "clearly" if fits[1].aic - fits[0].aic > _CLEAR else "somewhat"
+    return f"The {names[0]} fits the data {how} better than the next best, the {names[1]}."
 
 
 def ranking(models: Sequence[Any], fits: Sequence[Any]) -> Table:

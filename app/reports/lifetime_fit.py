@@ -8,13 +8,14 @@ from app.reports import fits
 from app.reports.canvas import INK, LINES, Canvas, drawing, use_log_scale
 from app.reports.inputs import in_words, label
 from app.reports.page import Plot, Report, Section, Table, Tables
-from app.reports.wording import capitalised, counted, figure, percent
+from app.reports.wording import capitalised, counted, figure
 from engine.distributions import Array, Distribution, Exponential, Lognormal
 from engine.fitting.records import Lifetimes
 from engine.fitting.result import LifetimeFit, LifetimeFitResult
 from engine.fitting.scenario import LifetimeFitScenario
 from engine.fitting.survival import product_limit
 
+_GREY = "#b3bdc7"
 _POINTS = 80
 _ENOUGH_UNITS = 10
 
@@ -120,7 +121,9 @@ def _plots(lives: Lifetimes, models: list[Distribution]) -> list[Plot]:
     plots = []
     with drawing(3.6) as canvas:
         shares = 100 * np.concatenate([[0], 1 - survival, 1 - survival[-1:]])
-        canvas.axes.step([start, *ages, end], shares, where="post", color=INK, lw=1.5, label="Data")
+        canvas.axes.step(
+            [start, *ages, end], shares, where="post", color=_GREY, lw=4.5, label="Data"
+        )
         grid = np.linspace(start, end, _POINTS)
         _draw_fits(
             canvas, models, grid, [-100 * np.expm1(-h) for h in _hazards(models, start, grid)]
@@ -144,15 +147,14 @@ def _on_weibull_paper(
     )
     with drawing(3.6) as canvas, np.errstate(divide="ignore", invalid="ignore"):
         axes = canvas.axes
-        axes.plot(ages, seen, "o", color=INK, ms=3.5 if ages.size < 60 else 2, label="Data")
+        axes.plot(
+            ages, seen, "o", color=INK, zorder=3, ms=3.5 if ages.size < 60 else 2, label="Data"
+        )
         _draw_fits(canvas, models, grid, [np.log(h) for h in _hazards(models, start, grid)])
         if (decades := math.log10(grid[-1] / grid[0])) > 0:
             use_log_scale(axes.xaxis, decades)
         marks = _marks(low, high)
-        axes.set_yticks(
-            list(marks.values()),
-            [percent(share) if share >= 1e-5 else f"{100 * share:.0e}%" for share in marks],
-        )
+        axes.set_yticks(list(marks.values()), [f"{figure(100 * share)}%" for share in marks])
         axes.set(ylabel="Failed", ylim=(low, high))
         return canvas.finish(
             "The same on Weibull paper", "This scale spreads out the early failures."
@@ -181,7 +183,7 @@ def _draw_fits(
     canvas: Canvas, models: list[Distribution], ages: Array, curves: list[Array]
 ) -> None:
     for model, curve, style in zip(models, curves, LINES, strict=False):
-        width = 2.2 if model is models[0] else 1.1
+        width = 1.8 if model is models[0] else 1.1
         canvas.axes.plot(ages, curve, lw=width, label=capitalised(label(model.type)), **style)
     canvas.axes.set_xlabel("Age")
     canvas.axes.grid(axis="y")

@@ -6,7 +6,7 @@ from typing import Any
 
 from app.reports.canvas import bars
 from app.reports.inputs import budget, cost_parts, input_tables, worth_listing
-from app.reports.page import Plot, Report, Section, Table, Tables
+from app.reports.page import Plot, Report, Section, Table, Tables, warns
 from app.reports.program_plots import calendar, interval_curve, interval_figure
 from app.reports.wording import counted, figure, level_figure, ordinal, percent, quoted, saving
 from engine.program.result import ComponentPlan, IntervalCost, ProgramResult
@@ -58,6 +58,8 @@ def _headline(scenario: ProgramScenario, result: ProgramResult) -> str:
         every += " of operation"
     if scenario.interval is not None:
         return f"Stopping for maintenance {every} costs {figure(result.cost_rate)} per time unit"
+    if warns(result, "interval_on_bound"):
+        return f"Stop for maintenance {every}, the end of the range searched"
     return f"Stop for maintenance {every}"
 
 

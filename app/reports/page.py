@@ -81,6 +81,10 @@ class Report:
     sections: Sequence[Section]
 
 
+def warns(result: Result, code: str) -> bool:
+    return any(warning.code == code for warning in result.warnings)
+
+
 def _finalize(value: Any) -> Any:
     return visible(value) if isinstance(value, str) and not isinstance(value, Markup) else value
 

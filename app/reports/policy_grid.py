@@ -31,8 +31,8 @@ from app.reports.wording import as_given, counted, listed, quoted
 _FIRST, _SECOND, _OTHERS = 1, 2, 4
 _MID_BLUE = "#5f9fd6"
 _FILLS = {
-    _FIRST: ("A", "#dcebf7", BLUE, "||||"),
-    _SECOND: ("B", PALE_ORANGE, ORANGE, "----"),
+    _FIRST: ("A", "#dcebf7", BLUE, "|||"),
+    _SECOND: ("B", PALE_ORANGE, ORANGE, "---"),
     _FIRST | _SECOND: ("AB", _MID_BLUE, BLUE, ""),
 }
 _MOST_LETTERED = 12
@@ -57,7 +57,7 @@ def grids(policy: PolicyReader, by_spending: Sequence[str], spares: int) -> tupl
             for unit in (first, second)
         ]
         key = f"A is {names[0]} and B is {names[1]}."
-    key += " Find their levels on the two axes: the cell says what to replace."
+    key += " The cell at their two levels says what to replace."
     if others:
         key += " Each grid holds the other units at the levels in its title."
     if retired := [quoted(name) for name in policy.retired if name != second.name]:
@@ -159,6 +159,8 @@ def _axis(axis: Axis, levels: list[float]) -> list[float]:
         )
         ticks = ticks[(ticks >= working[0]) & (ticks <= working[-1])]
         ticks = ticks[np.interp(ticks, working, centres[:-1]) < centres[-1] - 0.14]
+        if len(ticks) * max(map(len, map(as_given, ticks)), default=0) > 30:
+            ticks = ticks[::2]
     places = [*np.interp(ticks, working, centres[:-1]), centres[-1]]
     axis.set_ticks(places, [*map(as_given, ticks), "failed"])
     axis.set_tick_params(length=2)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from app.reports.page import warns
 from app.reports.wording import level_figure, listed
 from engine.replacement.component import ReplacementComponent
 from engine.replacement.decisions import Decision, DecisionRequest
@@ -29,7 +30,7 @@ Levels = Mapping[Unit, float]
 
 def retired_components(scenario: ReplacementScenario, result: ReplacementResult) -> list[str]:
     """Those that are replaced far less often than once a life, so stay failed."""
-    if all(warning.code != "component_left_failed" for warning in result.warnings):
+    if not warns(result, "component_left_failed"):
         return []
     return [
         component.name

@@ -1,9 +1,11 @@
 """The report on the replacement policy of a k-out-of-N system."""
 
+import math
+
 from app.reports import rule_comparison as rules
 from app.reports.canvas import bars
 from app.reports.inputs import budget, cost_parts, input_tables, worth_listing
-from app.reports.page import Report, Section, Table, Tables
+from app.reports.page import Report, Section, Table, Tables, warns
 from app.reports.policy_grid import grids
 from app.reports.policy_reader import LEFT_FAILED, PolicyReader, retired_components
 from app.reports.wording import as_given, capitalised, figure, listed, percent, quoted
@@ -18,6 +20,9 @@ _NEGLIGIBLE_SAVING = 0.001
 def describe(scenario: ReplacementScenario, result: ReplacementResult, tables: Tables) -> Report:
     if tables.policy is None:
         raise TypeError("the report on a replacement policy needs its `policy` table")
+    if warns(result, "system_abandoned"):
+        # What is left of the visit rate is the solver's tolerance.
+        result = result.model_copy(update={"visit_rate": 0.0})
     policy = PolicyReader(scenario, tables.policy, retired_components(scenario, result))
     spending = {
         c.name: c.preventive_cost * r.preventive_rate + c.corrective_cost * r.corrective_rate
@@ -174,7 +179,7 @@ def _components(
 
 
 def _unless_negligible(rate: float, visit_rate: float) -> str:
-    return "about 0" if 0 < rate < 1e-6 * visit_rate else figure(rate, 3)
+    return "about 0" if 0 < rate < 1e-6 * (visit_rate or math.inf) else figure(rate, 3)
 
 
 def _crowding(scenario: ReplacementScenario, policy: PolicyReader) -> list[Table]:

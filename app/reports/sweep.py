@@ -152,8 +152,10 @@ def _summary(sweep: SweepScenario, rows: list[_Row], effects: dict[str, Effects]
         moves = [
             f"{figure(greatest - least, 3)} for {quoted(name)}"
             for name, least, greatest in _swings(effects["/cost_rate"])
+            if greatest > least * (1 + _SAME_COST)
         ]
-        text.append(f"Between a factor's levels, the mean cost differs by up to {listed(moves)}.")
+        if moves:
+            text.append(f"Across a factor's levels, the mean cost moves by {listed(moves)}.")
     return text
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from engine import catalog
 from engine.errors import InvalidInput
-from engine.kinds import PROCESS_MEMORY_MB, Size
+from engine.kinds import PROCESS_MEMORY_MB, Size, in_words
 from engine.sweep.cases import Cases
 from engine.sweep.factor import MAX_CASES
 from engine.sweep.scenario import SweepScenario
@@ -61,7 +61,7 @@ def sweep_size(sweep: SweepScenario) -> Size:
 def _too_many(sweep: SweepScenario) -> str | None:
     count = sweep.case_count
     if count > MAX_CASES:
-        return f"This sweep has {count:,} cases, and the limit is {MAX_CASES:,}."
+        return f"This sweep has {in_words(count)} cases, and the limit is {MAX_CASES:,}."
     components = len(getattr(sweep.base, "components", ()))
     if count * components > MAX_COMPONENT_ROWS:
         return (

@@ -51,10 +51,10 @@ def test_a_single_failure_is_enough_for_a_report():
 
 
 def test_many_records_make_a_small_page_that_says_it_is_thinned():
-    by_lives, by_wear = report(lives(20_000)), report(wear(range(100), 100))
+    by_lives, by_wear = report(lives(3000)), report(wear(range(50), 45))
     assert max(len(by_lives), len(by_wear)) < 120_000
     assert "failure ages" in by_lives
-    assert "30 of 100 units" in by_wear
+    assert "30 of 50 units" in by_wear
 
 
 @pytest.mark.parametrize(

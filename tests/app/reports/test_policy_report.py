@@ -120,9 +120,13 @@ def test_the_level_stated_for_continuous_wear_is_where_the_decision_changes():
     assert [decision.replace["pump"] for decision in decisions] == [[False], [True]]
 
 
-def test_an_abandoned_system_is_called_that():
-    page = Page(report(pumps(system_failure_cost=0)))
+@pytest.mark.parametrize("visit_rate", [0, 1e-15])
+def test_an_abandoned_system_is_called_that_whatever_rounding_leaves(visit_rate):
+    scenario, result, tables = solve(pumps(system_failure_cost=0))
+    result = result.model_copy(update={"visit_rate": visit_rate})
+    page = Page(render_report(scenario, result, **tables))
     assert "let the system fail" in page.headline
+    assert page.texts["dd"][-1] == "never"
     assert page.texts["li"]
 
 

@@ -45,6 +45,11 @@ def test_the_leeway_that_is_stated_holds_when_its_ends_are_priced():
     assert {"Total", "Set-up", "Repair", f"Best, {result.interval:.4g}"} <= set(page.texts["text"])
 
 
+def test_an_interval_on_the_bound_of_the_search_is_not_passed_off_as_the_best():
+    page = Page(report(scenario_named("bogie") | {"interval_search": {"max": 30}}))
+    assert page.headline.endswith("every 30 time units, the end of the range searched")
+
+
 def test_a_program_with_no_planned_work_has_an_empty_calendar():
     page = Page(report(scenario_named("line, failure-based")))
     assert page.row("x")[0] == "replace only after it fails"

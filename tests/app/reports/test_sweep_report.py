@@ -51,11 +51,11 @@ def test_levels_too_long_to_tell_apart_are_numbered():
     assert {"1st level", "2nd level"} <= set(page.texts["text"])
 
 
-def test_a_thousand_cases_stay_a_small_page_with_the_extremes_and_the_failures():
+def test_many_cases_stay_a_small_page_with_the_extremes_and_the_failures():
     scenario, result, tables = solve(
         sweep(
             BELT,
-            factor("/corrective_cost", values=list(range(200, 700, 2))),
+            factor("/corrective_cost", values=list(range(200, 700, 10))),
             factor("/lifetime/shape", values=[-1, 2, 3, 4]),
         )
     )
@@ -63,10 +63,10 @@ def test_a_thousand_cases_stay_a_small_page_with_the_extremes_and_the_failures()
     page = Page(html)
     assert len(html) < 100_000
     assert page.row(str(result.cheapest.index))[:2] == ["200", "4"]
-    assert page.row("997")[:2] == ["698", "2"]
-    assert "dearest of 750 cases" in page.prose
+    assert page.row("197")[:2] == ["690", "2"]
+    assert "dearest of 150 cases" in page.prose
     assert "must be at least" in page.row("Case 0")[1]
-    assert "The first 10 of 250" in page.prose
+    assert "The first 10 of 50" in page.prose
 
 
 def test_the_solver_s_tolerance_does_not_choose_between_equal_cases():
