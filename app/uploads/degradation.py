@@ -106,6 +106,7 @@ def _from_grid(table: Table, columns: dict[str, Column], grid: Grid) -> _Reading
     if cells.size > MAX_ROWS:
         raise invalid(f"The table has more than {MAX_ROWS:,} readings. Fit fewer units.")
     across, down = np.divmod(cells, len(series[0].cells))
+    clocks: dict[str, Column]
     if grid.across == "unit":
         names, unit_at, time_at = [column.name for column in series], across, down
         clocks = {role: columns[role] for role in ("time", "end", "start") if role in columns}

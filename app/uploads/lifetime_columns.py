@@ -251,11 +251,17 @@ def _choose_status(table: Table) -> None:
 
 def _require_no_hidden_status(table: Table) -> None:
     """Before every row is taken as a failure, make sure that no column might say otherwise."""
+    rows = max(map(len, table.samples))
     for index in table.free():
         sample = table.samples[index]
         values = set(map(folded, sample))
         few = 1 < len(values) <= 3 < len(sample) and key(table.name(index)) not in _POSSIBLE_COUNTS
-        if few or all(map(is_flag, values)) or any(said_by_word(v) is not None for v in values):
+        # Among many names, a C or an F is one more name.
+        said = [v for v in values if said_by_word(v) is not None]
+        telling = all(map(is_flag, values)) or any(len(v) > 1 or len(values) < 4 for v in said)
+        # A failure mode is left empty for a unit that has not failed.
+        gaps = len(sample) < rows and not FAILURE_WORDS.isdisjoint(words(table.name(index)))
+        if few or telling or gaps:
             name = quoted(table.name(index))
             raise invalid(
                 f"No column is headed as a status, but {name} may be one. If so, set "

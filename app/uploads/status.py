@@ -113,6 +113,34 @@ def _meaning_of_yes(table: Table, column: Column, named: bool) -> bool:
     return meaning is not False
 
 
+def _by_usual_values(
+    table: Table, column: Column, tokens: dict[Cell, str], named: bool
+) -> dict[Cell, bool]:
+    """The meaning of each cell that has one. An empty cell has none, except beside crosses."""
+    present = set(tokens.values())
+    if present == {"x", ""}:
+        yes = _meaning_of_yes(table, column, named)
+        return {cell: (token == "x") == yes for cell, token in tokens.items()}
+    # F is false beside T, and alone under a header that asks a question.
+    f_is_false = "t" in present or (present == {"f"} and key(column.name) == "failed")
+    flags = _YES | _NO | ({"f"} if f_is_false else set())
+    meanings = {}
+    for cell, token in tokens.items():
+        if token and token not in flags:
+            said = said_by_word(cell)
+            if said is None:
+                raise column.fault_at(
+                    cell,
+                    "is not a status that is known. Use failed and suspended, or list the "
+                    "values that mean failed as failed_value=A,B",
+                )
+            meanings[cell] = said
+    if flagged := [cell for cell, token in tokens.items() if token in flags]:
+        yes = _meaning_of_yes(table, column, named)
+        meanings |= {cell: (tokens[cell] in _YES) == yes for cell in flagged}
+    return meanings
+
+
 def read_status(
     table: Table, column: Column, given: str | None, named: bool, running: Mask | None
 ) -> Mask:
@@ -121,24 +149,7 @@ def read_status(
     if given:
         meanings = _by_given_values(table, column, tokens, given)
     else:
-        meanings = {}
-        present = set(tokens.values())
-        # F is false beside T, and alone under a header that asks a question.
-        f_is_false = "t" in present or (present == {"f"} and key(column.name) == "failed")
-        flags = _YES | _NO | ({"f"} if f_is_false else set())
-        for cell, token in tokens.items():
-            if token and token not in flags:
-                said = said_by_word(cell)
-                if said is None:
-                    raise column.fault_at(
-                        cell,
-                        "is not a status that is known. Use failed and suspended, or list the "
-                        "values that mean failed as failed_value=A,B",
-                    )
-                meanings[cell] = said
-        if flagged := [cell for cell, token in tokens.items() if token in flags]:
-            yes = _meaning_of_yes(table, column, named)
-            meanings |= {cell: (tokens[cell] in _YES) == yes for cell in flagged}
+        meanings = _by_usual_values(table, column, tokens, named)
         _require_status(column, set(tokens) - set(meanings), running)
     for meaning, label in ((True, "failed"), (False, "suspended")):
         if values := [text_of(cell) for cell in meanings if meanings[cell] == meaning]:

@@ -24,7 +24,10 @@ _SAMPLE_ROWS = 1000
 _TESTED_CELLS = 50
 _MOST_FOOTERS = 10
 _MOST_CELLS = 6 * MAX_ROWS
-_SUMMARIES = names("total totals grandtotal sum average avg mean median count summe gesamt totaal")
+_SUMMARIES = names("""
+    total totals subtotal grandtotal sum average avg mean median count min max minimum maximum
+    stdev stddev summe gesamt totaal
+""")
 _UNITS = names("""
     h hr hrs hours d days weeks months years s sec min km mi miles cycles m mm cm um μm in inch
     inches pct percent pcs no id date text yyyymmdd ddmmyyyy mmddyyyy fs yn

@@ -25,4 +25,4 @@ def product_limit(lives: Lifetimes) -> tuple[Array, Array]:
     failures = totals(which, lives.count[lives.failed])
     not_yet_gone = _count_from(lives.time, lives.count, ages)
     not_yet_entered = _count_from(lives.entry, lives.count, ages)
-    return ages, np.cumprod(1 - failures / (not_yet_gone - not_yet_entered))
+    return ages, np.cumprod(1 - failures / (not_yet_gone - not_yet_entered), dtype=np.float64)

@@ -32,6 +32,8 @@ ONE_OF_EACH = [(10, True), (20, False)]
         ("Status (failed=1, suspended=0)", "1", "0"),
         ("Status (failed: 1 - suspended: 0)", "1", "0"),
         ("Failed: 0 = no, 1 = yes", "1", "0"),
+        ("Failed", "x", ""),
+        ("Suspended", "", "X"),
         ("uncensored", "1", "0"),
         ("Reason", "breakdown", "preventive"),
         ("Ausgefallen", "ja", "nein"),
@@ -73,10 +75,21 @@ def test_ones_own_statuses_are_listed_and_a_misspelt_one_is_reported():
 
 
 def test_ages_alone_are_failures_with_a_warning():
-    for file in ("hours\n10\n20\n", "10\n20\n"):
+    for file in ("hours\n10\n20\n", "10\n20\n", "id,hours\n1,10\n2,20\nMax,20\nStd dev,7\n"):
         assert lives(file) == [(10, True), (20, True)]
         assert "all_taken_as_failures" in warned(lifetime(file))
     assert not warned(lifetime("hours\n10\n20\n", failed="none"))
+
+
+def test_letters_that_name_units_are_no_statuses():
+    assert len(lives("unit,hours\nA,10\nB,5\nC,4\nD,7\n")) == 4
+
+
+def test_empty_failure_modes_may_be_suspensions():
+    file = "time to failure,failure mode\n10,seal\n20,\n30,shaft\n"
+    assert "failed='failure mode'" in refusal(lives, file)
+    named = lives(file, failed="failure mode", failed_value="seal,shaft")
+    assert named == [*ONE_OF_EACH, (30, True)]
 
 
 def test_the_source_says_which_column_was_read_as_what():
