@@ -105,6 +105,7 @@ def job_creation(body: Json, inputs: Sequence[Json] = ()) -> Json:
     answers = {
         202: answer("The job is stored, and will run.", "Job", _LOCATION | RETRY_AFTER),
         201: answer("The job has ended already. Its `status` says how.", "Job", _LOCATION),
+        404: refusal(404, "The job was deleted while this request waited for it."),
     }
     return operation(answers, [429, 503], inputs=[*inputs, PREFER, _IDEMPOTENCY_KEY], body=body)
 

@@ -20,6 +20,11 @@ _SWAGGER_UI = {
     "validatorUrl": None,
     "displayRequestDuration": True,
     "showExtensions": False,
+    "showCommonExtensions": False,
+    # Colouring a page of a policy table would freeze the browser.
+    "syntaxHighlight": False,
+    # Open, the list of schemas takes seconds to work out before the page responds.
+    "defaultModelsExpandDepth": 0,
     "oauth2RedirectUrl": None,
 }
 

@@ -115,17 +115,10 @@ class JobPage(Page):
     """Newest first."""
 
 
-class Case(SweepCase):
-    """One combination of a sweep's levels, solved or not."""
-
-    status: Status  # type: ignore[assignment]
-    """As a job's. A failed case does not fail the others."""
-
-
 class CasePage(Page):
     """A page of a sweep's cases. It is shorter than `limit` where their results are very large."""
 
-    items: list[Case]
+    items: list[SweepCase]
     """In the order of `index`."""
 
 

@@ -20,7 +20,8 @@ from engine.replacement.decisions import DecisionRequest, Decisions
 SUMMARY = "What to replace, and when, at the lowest long-run cost"
 DESCRIPTION = """\
 **To try it:** open `POST /v1/jobs`, press *Try it out*, choose an example and press *Execute*.
-The job's `links` lead to its report and its policy table.
+The job's `links` lead to its report and its policy table. Every field is described under a
+route's *Schema* tab, and in *Schemas* at the foot of the page.
 
 - **Units** are your own: keep to one time unit and one currency. Every rate is per time unit.
 - **Decisions** that a scenario gives are evaluated. Those left out, or null, are optimised.
@@ -64,7 +65,7 @@ def build_document(app: FastAPI) -> Json:
         title=app.title,
         version=app.version,
         summary=SUMMARY,
-        description=DESCRIPTION,
+        description=_unwrapped(DESCRIPTION),
         tags=TAGS,
         routes=app.routes,
     )

@@ -7,11 +7,11 @@ from typing import Any
 
 from anyio import from_thread
 
-from app.api.models import Case
 from app.api.problems import NO_RESULT, WRONG_KIND, Refusal
 from engine import catalog
 from engine.kinds import PolicyTable
 from engine.schema import Result, Scenario
+from engine.sweep.result import SweepCase
 from worker.jobs import JobRecord, JobStore
 
 _CASES_PER_READ = 100
@@ -64,9 +64,9 @@ class StoredJob:
             last = min(stop, first + _CASES_PER_READ)
             yield from from_thread.run(self._store.cases, self._job, first, last)
 
-    def cases(self) -> Iterator[Case]:
+    def cases(self) -> Iterator[SweepCase]:
         for document in self.case_documents(0, self._job.case_count):
-            yield Case.model_validate_json(document, extra="ignore")
+            yield SweepCase.model_validate_json(document, extra="ignore")
 
 
 @lru_cache(maxsize=2)

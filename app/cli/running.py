@@ -78,6 +78,8 @@ def run(
             for path, content in ((report, job.report), (csv, job.csv)):
                 if path:
                     _write(path, content())
+        if job.result["kind"] == "sweep" and job.result["cheapest"] is None:
+            raise Failure(Exit.FAILED, "Every case failed.")
 
 
 def read_file(file: Path) -> bytes:

@@ -19,6 +19,7 @@ from app.api.stored import StoredJob, paged_policy, require_kind, require_result
 from app.csv_output import cases_csv, policy_csv
 from app.json_input import read_json
 from app.reports import CONTENT_SECURITY_POLICY, render_report
+from engine.catalog import KIND_NAMES
 from engine.replacement.decisions import DecisionRequest
 from engine.validation import validate
 from worker.jobs import JobRecord
@@ -139,6 +140,7 @@ async def get_cases(request: Request, job: OwnedJob) -> Response:
 async def get_report(request: Request, job: OwnedJob) -> Response:
     """One self-contained HTML page with the recommendation, plots, tables and inputs. Open it in a
     browser, print it, or save it and send it on."""
+    require_kind(job, job.kind in KIND_NAMES, "report in this release")
     require_result(job)
 
     def render() -> Response:

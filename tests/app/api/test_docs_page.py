@@ -27,7 +27,7 @@ def browser():
         yield playwright.chromium.launch(executable_path=BROWSER)
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def page(browser, service):
     page = browser.new_page(viewport={"width": 1200, "height": 900})
     page.set_default_timeout(PATIENCE * 1000)

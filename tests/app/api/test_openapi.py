@@ -1,5 +1,6 @@
 import json
 import re
+import sys
 
 import pytest
 import schemathesis
@@ -115,9 +116,20 @@ def test_a_named_example_runs_and_its_answers_fit_the_document(service, api, nam
         "scenario": "get_scenario",
         "policy": "get_policy",
         "cases": "get_cases",
+        "report": "get_report",
     }
     for link in routes.keys() & job["links"]:
         checked(api, routes[link], service.client.get(job["links"][link]))
+    accepted = service.client.get(job["links"]["scenario"]).json()
+    assert catalog.parse(accepted) == catalog.parse(scenario)
+    assert not has_loaded_numba(service)
+
+
+def has_loaded_numba(service):
+    """Whether the API's process has; only Linux tells."""
+    family = (member for process in service.processes for member in process.family())
+    api = next(p for p in family if {"api", "app.launcher.api_server"} & set(p.cmdline()))
+    return sys.platform == "linux" and any("llvmlite" in part.path for part in api.memory_maps())
 
 
 @pytest.mark.service

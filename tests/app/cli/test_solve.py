@@ -83,6 +83,13 @@ def test_a_solve_that_fails_exits_1(maintopt, where):
     assert "availability" in run.stderr
 
 
+@pytest.mark.parametrize(("costs", "code"), [([-1, 50], 0), ([-1, -2], 1)])
+def test_a_sweep_exits_1_only_if_every_case_fails(maintopt, costs, code):
+    factor = {"name": "cost", "paths": ["/preventive_cost"], "values": costs}
+    run = maintopt("solve", STUDY | {"factors": [factor]})
+    assert run.exit_code == code and "/base/preventive_cost" in run.stdout
+
+
 @pytest.mark.parametrize(
     ("arguments", "hint"),
     [
