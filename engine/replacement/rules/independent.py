@@ -23,6 +23,7 @@ from engine.replacement.scenario import ReplacementScenario
 
 # Work is counted as in `case_work`. The proof that a choice is the cheapest gets a few seconds.
 _PROOF_WORK = 6e8
+_DESCENT_WORK = 3e8
 _BATCH_WORK = 4_000_000
 _CALL_CASES = 500
 _MOST_CHOICES = 4_000_000
@@ -74,14 +75,15 @@ class Independent:
 
     def _descend(self, options: Sequence[Options], choice: Integers) -> tuple[float, Integers]:
         """Give identical entries together, and then each alone, their best option, until none
-        gains."""
+        gains or the work runs out. The first of these moves is always made."""
         twins: dict[int, list[int]] = {}
         for index, entry in enumerate(options):
             twins.setdefault(id(entry), []).append(index)
         moves = [indices for indices in twins.values() if len(indices) > 1]
         moves += [[index] for index, entry in enumerate(options) if len(entry) > 1]
         cost, settled = float(self._evaluate(options, choice[None])[0, 0]), 0
-        while settled < len(moves):
+        limit = self._work + _DESCENT_WORK
+        while settled < len(moves) and self._work < limit:
             move = moves[0]
             moves = [*moves[1:], move]
             costs = self._scan(options, choice, move)

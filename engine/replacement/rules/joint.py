@@ -32,21 +32,28 @@ def assuming(load_sharing: float, system: System, advance: Advance) -> Figures:
 class OpportunisticChain:
     """Prices thresholds. The entries of each of the system's groups must have the same ones."""
 
-    def __init__(self, system: System, swept: Callable[[float], None]) -> None:
-        """`swept` is told of each share of a sweep that is done."""
+    def __init__(self, system: System) -> None:
         self.groups = [group.entries for group in system.groups]
-        self._space, self._swept = StateSpace(system), swept
+        self._space = StateSpace(system)
         beats: list[int] = []
         self._space.wear.heartbeat = lambda: beats.append(1)
         self._space.wear.forward(np.eye(1, self._space.size)[0])
         self._sweeps_per_beat = 1 / max(len(beats), 1)
 
-    def figures(self, thresholds: Thresholds, advance: Advance) -> Figures:
+    def figures(
+        self, thresholds: Thresholds, advance: Advance, swept: Callable[[float], None]
+    ) -> Figures:
+        """`swept` is told of each share of a sweep that is done."""
+
         def counted(done: float) -> None:
-            self._swept(self._sweeps_per_beat)
+            swept(self._sweeps_per_beat)
             advance(done)
 
-        return _figures(self._space, _opportunistic_policy(self._space, thresholds), counted)
+        try:
+            return _figures(self._space, _opportunistic_policy(self._space, thresholds), counted)
+        finally:
+            # The callback refers back to the space, which would then outlive its use.
+            self._space.wear.heartbeat = lambda: None
 
 
 def _opportunistic_policy(space: StateSpace, thresholds: Sequence[tuple[int, int]]) -> Table:

@@ -100,11 +100,8 @@ class Opportunistic:
             with suppress(OutOfWork):
                 cost = self._exact_cost(count, _EXHAUSTIVE_WORK / work, part(self._advance, 0, 0.9))
                 best = _first_cheapest(itertools.product(*choices), cost)
-                return (
-                    best,
-                    self._known[best],
-                    not any(f.standard_error for f in self._known.values()),
-                )
+                simulated = any(figures.standard_error for figures in self._known.values())
+                return best, self._known[best], not simulated
             start = 0.9 * len(self._known) / count
 
         advance = part(self._advance, start, 1)
@@ -222,11 +219,11 @@ class Opportunistic:
         if self._joint and self._joint.groups != [group.entries for group in chain.groups]:
             self._joint = None
         if self._joint is None and is_exact(chain, self._system):
-            self._joint = OpportunisticChain(chain, self._count_sweeps)
+            self._joint = OpportunisticChain(chain)
         if self._joint:
             # A chain that does not settle can still be simulated.
             with suppress(SolveFailed):
-                return self._joint.figures(thresholds, advance)
+                return self._joint.figures(thresholds, advance, self._count_sweeps)
         return SampledOpportunities(chain, thresholds).figures(thresholds, advance)
 
     def _count_sweeps(self, sweeps: float) -> None:

@@ -91,8 +91,9 @@ class Renewal:
 
     def ages(self, advance: Advance) -> Options:
         """Never, and then every age that a unit may reach, from the oldest down."""
-        ages, *cycle = self._life_table(NEVER, advance)
-        return self.on_failure.then(self._options(ages, *cycle, self._age_beats(ages))[::-1])
+        ages, length, survived, failed = self._life_table(NEVER, advance)
+        options = self._options(ages, length, survived, failed, self._age_beats(ages))
+        return self.on_failure.then(options[::-1])
 
     def age(self, age: int, advance: Advance) -> Options:
         if age == NEVER:
