@@ -1,0 +1,126 @@
+"""The optimum, its policy and its long-run figures, beside a plain MDP."""
+
+import numpy as np
+import pytest
+
+import engine
+from engine.replacement import layout, pace, solver
+from tests.engine.replacement.brute_force import BruteForce
+from tests.engine.replacement.systems import poisson, pump, random_system, system
+
+
+def assert_agrees(scenario):
+    solution, plain = engine.solve(scenario), BruteForce(scenario)
+    result, period = solution.result, scenario.get("period", 1)
+    least = plain.least_cost() / period
+    low, high = result["cost_rate_bounds"]
+    assert low - 1e-9 <= least <= high + 1e-9
+    assert result["cost_rate"] == pytest.approx(least, rel=1e-6, abs=1e-12)
+
+    decisions = solution.decide([plain.reading(state) for state in plain.states])
+    policy, states = np.array([plain.action_number(d) for d in decisions]), range(len(decisions))
+    regret, margin = plain.action_costs(), 1e-3 * least * period + 1e-9
+    assert regret[states, policy].max() <= margin
+    assert [d["cost_now"] for d in decisions] == pytest.approx(plain.price[states, policy])
+    waiting = [d["cost_of_waiting"] for d in decisions]
+    assert waiting == pytest.approx(regret[:, 0], rel=1e-4, abs=margin)
+
+    shares = plain.long_run(policy)
+    replaced = np.array(plain.actions)[policy]
+    failed = np.array([plain.failed(state) for state in plain.states])
+    assert shares @ plain.cost[states, policy] / period == pytest.approx(least, rel=1e-6, abs=1e-12)
+    assert result["availability"] == pytest.approx(1 - shares @ plain.down, abs=1e-7)
+    assert result["visit_rate"] == pytest.approx(shares @ replaced.any(axis=1) / period, abs=1e-7)
+    for rates in result["components"]:
+        own = [unit["name"] == rates["name"] for unit in plain.units]
+        for rate, which in ("preventive_rate", ~failed), ("corrective_rate", failed):
+            expected = shares @ (replaced & which)[:, own].sum(axis=1) / period
+            assert rates[rate] == pytest.approx(expected, abs=1e-7)
+    return result
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_poisson_wear(seed):
+    assert_agrees(random_system(seed, wears=["poisson"]))
+
+
+@pytest.mark.parametrize("seed", range(100, 130))
+def test_mixed_wear(seed):
+    assert_agrees(random_system(seed))
+
+
+@pytest.mark.parametrize("seed", range(200, 225))
+def test_load_sharing(seed):
+    assert_agrees(random_system(seed, load_sharing=True))
+
+
+@pytest.mark.parametrize("load_sharing", [False, True])
+@pytest.mark.parametrize("seed", range(300, 310))
+def test_binomial_moves_that_large_groups_take(seed, load_sharing, monkeypatch):
+    monkeypatch.setattr(layout, "_MATRIX_STATES", 0)
+    monkeypatch.setattr(layout, "_SPREAD_UNITS", 0)
+    assert_agrees(random_system(seed, load_sharing=load_sharing))
+
+
+@pytest.mark.parametrize("seed", range(400, 410))
+def test_one_axis_for_each_unit_that_fine_lattices_take(seed, monkeypatch):
+    monkeypatch.setattr(layout, "_MATRIX_STATES", 0)
+    assert_agrees(random_system(seed, load_sharing=seed % 2))
+
+
+@pytest.mark.parametrize("seed", range(500, 520))
+def test_ordered_sweeps_that_slow_wear_takes(seed, monkeypatch):
+    monkeypatch.setattr(pace, "_STEPS_PER_LIFE", 0)
+    assert_agrees(random_system(seed, load_sharing=seed % 2))
+
+
+VALVE = pump(name="valve", count=1, preventive_cost=2, failure_level=3, degradation=poisson(0.4))
+EVERY_PERIOD = {"type": "increments", "probabilities": [0, 1]}
+CORNERS = {
+    "k is 1": system(pump(), VALVE),
+    "k is N": system(pump(), VALVE, min_working=3),
+    "one unit": system(pump(count=1)),
+    "a failure level of 1": system(pump(failure_level=1), VALVE, min_working=2),
+    "no set-up cost": system(pump(), VALVE, min_working=2, setup_cost=0),
+    "corrective below preventive": system(pump(corrective_cost=2), VALVE, min_working=2),
+    "free replacements": system(pump(preventive_cost=0, corrective_cost=0), VALVE, min_working=2),
+    "failure within a period": system(pump(degradation=poisson(60)), VALVE, min_working=2),
+    "slow wear": system(pump(degradation=poisson(0.007)), min_working=2),
+    "slow beside fast": system(pump(degradation=poisson(0.005)), VALVE, min_working=3),
+    "a periodic chain": system(pump(degradation=EVERY_PERIOD), min_working=2),
+    "two periods at once": system(
+        pump(count=1, degradation=EVERY_PERIOD),
+        {**VALVE, "degradation": EVERY_PERIOD},
+        min_working=2,
+        setup_cost=0.5,
+    ),
+}
+
+
+@pytest.mark.parametrize("scenario", CORNERS.values(), ids=CORNERS)
+def test_corners(scenario):
+    assert_agrees(scenario)
+
+
+@pytest.mark.parametrize("penalty", [0, 0.5])
+def test_a_low_penalty_abandons_the_system(penalty):
+    result = assert_agrees(system(pump(), VALVE, min_working=2, system_failure_cost=penalty))
+    assert result["cost_rate"] == pytest.approx(penalty)
+    assert result["availability"] == pytest.approx(0, abs=1e-9)
+    assert [warning["code"] for warning in result["warnings"]] == ["system_abandoned"]
+
+
+@pytest.mark.parametrize("apart", [1e-2, 1e-4, 1e-6])
+def test_ways_to_run_a_system_that_nearly_tie_take_few_sweeps(apart):
+    """One of three is left failed, and it hardly matters which."""
+    pumps = [pump(name=f"{n}", count=1, preventive_cost=5 + n * apart) for n in range(3)]
+    result = engine.solve(system(*pumps)).result
+    cheapest_two = BruteForce(system(*pumps[:2]))
+    assert result["cost_rate"] == pytest.approx(cheapest_two.least_cost(), rel=1e-6)
+    assert result["solver"]["iterations"] < 1000
+
+
+def test_running_out_of_sweeps_is_an_error(monkeypatch):
+    monkeypatch.setattr(solver, "most_sweeps", lambda system: 3)
+    with pytest.raises(engine.SolveFailed, match="only known to lie between"):
+        engine.solve(system())

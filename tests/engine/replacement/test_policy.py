@@ -1,0 +1,89 @@
+"""The policy table, decisions on readings, and the warnings about a policy."""
+
+import pytest
+
+import engine
+from engine.replacement import sizing, solver, storage
+from tests.engine.replacement.systems import gamma_process, poisson, pump, system
+
+VALVE = pump(name="valve", count=1, preventive_cost=2, failure_level=3, degradation=poisson(0.4))
+
+
+def test_a_decision_keeps_the_order_of_its_reading():
+    decisions = engine.solve(system()).decide([{"pump": [4, 0]}, {"pump": [0, 4]}])
+    assert [d["replace"]["pump"] for d in decisions] == [[True, False], [False, True]]
+    assert [d["cost_now"] for d in decisions] == [9, 9]
+    assert decisions[0]["cost_of_waiting"] > 0
+
+
+def test_a_reading_past_the_failure_level_is_a_failure():
+    at, past = engine.solve(system()).decide([{"pump": [5, 3]}, {"pump": [17.5, 3]}])
+    assert at == past
+    assert at["cost_now"] == 4 + 11 + 5
+
+
+@pytest.mark.parametrize(
+    "components",
+    [[pump(), VALVE], [pump(count=1), VALVE, pump(name="spare")]],
+    ids=["different", "equal entries"],
+)
+def test_the_table_lists_each_state_once_and_agrees_with_decisions(components, monkeypatch):
+    monkeypatch.setattr(storage, "_CHUNK_STATES", 17)
+    solution = engine.solve(system(*components, min_working=2))
+    rows = list(solution.policy())
+    levels = [row["levels"] for row in rows]
+    assert len({str(state) for state in levels}) == len(rows) == 21 * 4 * 6 ** (len(components) - 2)
+    assert all(units == sorted(units) for state in levels for units in state.values())
+    assert [d["replace"] for d in solution.decide(levels)] == [row["replace"] for row in rows]
+
+
+def test_a_tie_goes_to_fewer_replacements_and_then_to_the_first_listed():
+    twins = system(pump(name="a", count=1), pump(name="b", count=1), pump(name="c", count=1))
+    [decision] = engine.solve(twins).decide([{"a": [5], "b": [5], "c": [5]}])
+    assert decision["replace"] == {"a": [True], "b": [True], "c": [False]}
+    free = system(pump(preventive_cost=0, corrective_cost=0), setup_cost=0, system_failure_cost=0)
+    assert not any(any(row["replace"]["pump"]) for row in engine.solve(free).policy())
+
+
+def test_a_continuous_reading_goes_to_the_nearest_working_point():
+    liner = pump(count=1, failure_level=9.5, cells=10, degradation=gamma_process(2, 0.5))
+    solution = engine.solve(system(liner))
+    rows = list(solution.policy())
+    assert [row["levels"]["pump"][0] for row in rows] == pytest.approx([*range(10), 9.5])
+    limit = next(row["levels"]["pump"][0] for row in rows if row["replace"]["pump"][0])
+    readings = [-0.2, limit - 0.51, limit - 0.49, 9.49, 9.5]
+    decisions = solution.decide([{"pump": [level]} for level in readings])
+    assert [d["cost_now"] for d in decisions] == [0, 0, 9, 9, 15]
+
+
+def test_a_large_table_keeps_no_cost_of_waiting(monkeypatch):
+    assert sizing.WAITING_STATES == 1_000_000
+    monkeypatch.setattr(solver, "WAITING_STATES", 20)
+    [decision] = engine.solve(system()).decide([{"pump": [4, 0]}])
+    assert (decision["cost_now"], decision["cost_of_waiting"]) == (9, None)
+
+
+@pytest.mark.parametrize(
+    ("reading", "pointer", "words"),
+    [
+        ({"pumps": [0, 0]}, "/readings/0/pumps", "did you mean 'pump'"),
+        ({}, "/readings/0/pump", "give 2"),
+        ({"pump": [1]}, "/readings/0/pump", "give 2"),
+        ({"pump": [1, 2.5]}, "/readings/0/pump/1", "whole level"),
+        ({"pump": [-1, 2]}, "/readings/0/pump/0", "from 0"),
+        ({"pump": [1, True]}, "/readings/0/pump/1", "must be a number"),
+    ],
+)
+def test_a_bad_reading_is_pointed_at(reading, pointer, words):
+    with pytest.raises(engine.InvalidInput) as refusal:
+        engine.solve(system()).decide([reading])
+    [(at, detail)] = refusal.value.errors
+    assert at == pointer
+    assert words in detail
+
+
+def test_a_unit_left_failed_for_ever_is_warned_of():
+    assert engine.solve(system()).result["warnings"] == []
+    [warning] = engine.solve(system(pump(count=3))).result["warnings"]
+    assert warning["code"] == "component_left_failed"
+    assert "1 of the 3 units of 'pump'" in warning["message"]

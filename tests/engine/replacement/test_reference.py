@@ -1,0 +1,14 @@
+"""The published systems, and their large relatives."""
+
+import pytest
+
+import engine
+from tests.reference import assert_holds, cases
+
+
+@pytest.mark.parametrize("case", cases("optimal", "scale"))
+def test_cost_rate(case):
+    result = engine.solve(case["scenario"]).result
+    assert_holds(case, result)
+    low, high = result["cost_rate_bounds"]
+    assert low <= result["cost_rate"] <= high <= low * (1 + 1e-6)
