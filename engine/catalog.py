@@ -1,6 +1,6 @@
 """The kinds of job, and the three steps that every job takes: parse, size, solve."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cache
 from importlib import import_module
 from typing import Any
@@ -87,6 +87,16 @@ def solve(scenario: Scenario, progress: Progress = ignore_progress) -> Output:
             f"The figure {pointer(*first['loc'])} is beyond the range of floating point. "
             "Check the inputs for a wrong unit or exponent."
         ) from failure
+
+
+def compile_kernels() -> Iterator[str]:
+    """Call every kernel, which fills the cache on disk. Yields each kind of job when it is done."""
+    for name, kind in kinds().items():
+        for example in kind.examples.values():
+            solve(parse(example.scenario))
+        if kind.compile_rest:
+            kind.compile_rest()
+        yield name
 
 
 def _refusal(size: Size, memory_mb: int) -> str | None:

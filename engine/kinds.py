@@ -99,3 +99,5 @@ class Kind:
     """Takes the scenario, the result and the reader of its parts."""
     policy_row: type | None = None
     """The model of one of the table's `rows`."""
+    compile_rest: Callable[[], None] | None = None
+    """Calls the kernels that none of the `examples` reaches."""

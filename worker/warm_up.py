@@ -46,12 +46,6 @@ def uncached_kernels() -> list[str]:
     ]
 
 
-def solve_examples() -> None:
-    for kind in catalog.kinds().values():
-        for example in kind.examples.values():
-            catalog.solve(catalog.parse(example.scenario))
-
-
 def _exit_with_worker() -> None:
     os.read(sys.stdin.fileno(), 1)
     os._exit(0)
@@ -60,4 +54,4 @@ def _exit_with_worker() -> None:
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     threading.Thread(target=_exit_with_worker, daemon=True).start()
-    solve_examples()
+    list(catalog.compile_kernels())

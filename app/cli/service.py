@@ -75,8 +75,6 @@ def compile_kernels() -> None:
     """
     from engine import catalog
 
-    for kind in catalog.kinds().values():
-        for name, example in kind.examples.items():
-            started = time.perf_counter()
-            catalog.solve(catalog.parse(example.scenario))
-            click.echo(f"{name}: {time.perf_counter() - started:.1f} s")
+    started = time.perf_counter()
+    for kind in catalog.compile_kernels():
+        click.echo(f"{kind}: ready after {time.perf_counter() - started:.1f} s")

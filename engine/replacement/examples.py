@@ -1,4 +1,4 @@
-"""Small scenarios for the docs page. Between them they reach every kernel."""
+"""Small scenarios for the docs page."""
 
 from engine.kinds import Example
 

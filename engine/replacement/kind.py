@@ -8,6 +8,7 @@ from engine.replacement.result import ReplacementResult
 from engine.replacement.scenario import ReplacementScenario
 from engine.replacement.sizing import choose_cells, refusal, solve_bytes
 from engine.replacement.system import System
+from engine.validation import validate
 
 # Larger numbers are not finite to most JSON readers.
 _LARGEST_REPORTED = 10**300
@@ -17,6 +18,12 @@ def _solve(scenario: ReplacementScenario, progress: Progress) -> Output:
     from engine.replacement.solve import solve
 
     return solve(scenario, progress)
+
+
+def _compile_rest() -> None:
+    from engine.replacement.rules.sampled import compile_kernels
+
+    compile_kernels(System.of(validate(ReplacementScenario, EXAMPLES["two_pumps"].scenario), [0]))
 
 
 def _size(scenario: ReplacementScenario) -> Size:
@@ -63,4 +70,5 @@ KIND = Kind(
     examples=EXAMPLES,
     open_policy=ReplacementPolicy,
     policy_row=ReplacementPolicyRow,
+    compile_rest=_compile_rest,
 )

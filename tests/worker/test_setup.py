@@ -51,8 +51,8 @@ def test_a_late_server_with_a_password_and_a_database_number():
         assert "hunter2" not in cluster.log
 
 
-def test_the_examples_reach_every_kernel():
-    warm_up.solve_examples()
+def test_compiling_reaches_every_kernel():
+    assert list(catalog.compile_kernels()) == list(catalog.KIND_NAMES)
     assert warm_up.uncached_kernels() == []
 
 

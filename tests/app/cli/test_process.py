@@ -54,9 +54,9 @@ def test_version(maintopt):
     assert maintopt("--version").stdout == f"maintopt {version('maintopt')}\n"
 
 
-def test_compile_solves_every_example(maintopt):
+def test_compile_covers_every_kind(maintopt):
     run = maintopt("compile")
-    names = [name for kind in catalog.kinds().values() for name in kind.examples]
+    names = list(catalog.KIND_NAMES)
     assert (run.exit_code, [line.split(":")[0] for line in run.stdout.splitlines()]) == (0, names)
 
 
