@@ -14,7 +14,7 @@ import numpy as np
 from engine.distributions import Array
 from engine.program.component import Periodic
 from engine.program.cycle import CAUSES, DECISION, DOWNS, REPAIR
-from engine.program.plant import Plant
+from engine.program.plant import Plant, Rows
 
 # Kept clear of the budget, so that the reported availability is not short by a rounding.
 _MARGIN = 1e-14
@@ -36,7 +36,7 @@ class Constraint:
         self._timed = np.flatnonzero(plant.repair_times > 0)
         self._free = np.flatnonzero((plant.repair_times > 0) & np.isnan(plant.given))
         # Only a decision that counts downs has neighbours.
-        self._counted = [isinstance(plant.components[row], Periodic) for row in self._free]
+        self._counted = [isinstance(plant.components[row], Periodic) for row in self._free.tolist()]
 
     def least_unavailability(self, intervals: Array) -> Array:
         """The share of time lost when every decision serves availability alone."""
@@ -101,12 +101,12 @@ class Constraint:
         prices[:, REPAIR] = self._plant.repair_times
         return prices
 
-    def _costs(self, cycles: Array, rows: Array) -> Array:
+    def _costs(self, cycles: Array, rows: Rows) -> Array:
         """Money per down, for all the units of each row."""
         per_cycle = (cycles[..., : len(CAUSES)] * self._plant.prices[rows]).sum(axis=-1)
         return self._plant.counts[rows] * per_cycle / cycles[..., DOWNS]
 
-    def _times(self, cycles: Array, rows: Array) -> Array:
+    def _times(self, cycles: Array, rows: Rows) -> Array:
         """Repair time per down, for all the units of each row."""
         per_repair = self._plant.counts[rows] * self._plant.repair_times[rows]
         return per_repair * cycles[..., REPAIR] / cycles[..., DOWNS]
@@ -116,7 +116,7 @@ class Constraint:
         return float(self._costs(cycles, rows).sum()), float(self._times(cycles, rows).sum())
 
 
-def _spend_slack(costs: Array, times: Array, budget: float, price: float) -> Array:
+def _spend_slack(costs: Array, times: Array, budget: float, price: float) -> Rows:
     """Choose an option for each column. Option 0 fits the budget, and option 1 ties at `price`."""
     columns = np.arange(costs.shape[1])
     choice = np.zeros(len(columns), dtype=np.intp)

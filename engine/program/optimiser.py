@@ -89,7 +89,7 @@ class _Optimiser:
             return lost, in_downs(intervals) if by_cost.narrow_lives.size else lost
 
         def in_downs(intervals: Array) -> Array:
-            return plant.scenario.down_duration / plant.calendar(intervals)
+            return np.asarray(plant.scenario.down_duration / plant.calendar(intervals))
 
         by_time = replace(by_cost, values=unavailability, floor=in_downs)
         reach = Search(by_time, replace(span, practical_low=span.low))

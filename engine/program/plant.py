@@ -24,7 +24,7 @@ _NARROW = 0.25
 
 def share_up(share_lost: Array) -> Array:
     """Rounded, so that 0.7 lost in 10 meets a target of 0.93."""
-    return np.round(np.maximum(1 - share_lost, -1.0), 15)
+    return np.maximum(1 - share_lost, -1.0).round(15)
 
 
 class Figures(NamedTuple):

@@ -1,4 +1,4 @@
-"""The commands and code of the pages on the API, the command line and integration, as written."""
+"""The manual's commands and code, as written, and every file in examples/."""
 
 import json
 import os
@@ -13,6 +13,8 @@ from tests.reference import scenario_named
 from tests.service import MAINTOPT, ROOT, service  # noqa: F401
 
 pytestmark = pytest.mark.service
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 @pytest.fixture
@@ -66,3 +68,50 @@ def test_the_integration_page(service, folder, capsys):  # noqa: F811
     exec(client + use, names)
     names["client"].http.close()
     assert use.endswith(f"# {capsys.readouterr().out}")
+
+
+@pytest.mark.skipif(not shutil.which("curl"), reason="curl is not installed")
+def test_the_readme(service, folder):  # noqa: F811
+    _, post, solve = blocks("../README.md", "sh", service.url)
+    job = service.wait(json.loads(shell(post)))
+    (shown,) = blocks("../README.md", "jsonc", service.url)
+    shown = json.loads(shown.replace(", …", ""))
+    assert job["status"] == shown["status"]
+    assert set(job["links"]) >= set(shown["links"])
+    assert {name: round(job["result"][name], 5) for name in shown["result"]} == shown["result"]
+    assert "3.42455" in shell(solve)
+    assert (folder / "pumps.html").exists()
+
+
+@pytest.mark.parametrize("file", sorted(ROOT.glob("examples/*.json")), ids=lambda file: file.name)
+def test_every_example_scenario_solves(service, file):  # noqa: F811
+    job = service.wait(service.client.post("/v1/jobs", content=file.read_bytes()).json())
+    assert job["status"] == "succeeded", job["error"]
+    assert not job["result"].get("failed_count")
+
+
+def test_every_example_table_fits(folder):
+    commands = {
+        "synthetic_pump_lives.csv": "lifetime --observed-until 2025-12-31",
+        "synthetic_liner_wear.csv": "degradation",
+    }
+    for file in ROOT.glob("examples/*.csv"):
+        fitted = shell(f"maintopt fit {commands.pop(file.name)} --json examples/{file.name}")
+        assert json.loads(fitted)["fits"]
+    assert not commands
+
+
+def test_the_python_page(folder, capsys):
+    (code,) = blocks("python.md", "python", "")
+    exec(code, {})
+    assert [capsys.readouterr().out] == blocks("python.md", "text", "")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_a_file_and_a_heading(page):
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]

@@ -167,7 +167,8 @@ def _closer(unit: Monitored, limits: Array, count: int, i: int) -> tuple[int, fl
 @inner
 def _next(unit: Monitored, limits: Array, count: int, best: float) -> tuple[int, float, float]:
     """The cell, position and mark of the next limit to try; no position when the search is over."""
-    cell, position, mark, lowest = np.int64(0), math.nan, 0.0, best * (1 - 1e-10)
+    cell: int = np.int64(0)  # type: ignore[assignment]
+    position, mark, lowest = math.nan, 0.0, best * (1 - 1e-10)
     for i in range(count - 1):
         bound = _bound(unit, limits, i)
         if bound < lowest:

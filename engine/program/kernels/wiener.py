@@ -59,7 +59,8 @@ def _panel_edges(first: Law, rest: Law) -> Array:
     """Phases between which both the passage's density and the chance of failure are smooth."""
     edges = np.empty(160)
     edges[0], edges[1] = _AT_ONCE, 1.0
-    count = np.int64(2)
+    # A plain literal would make numba compile each callee twice.
+    count: int = np.int64(2)  # type: ignore[assignment]
     time, growth = max(math.exp(first.earliest), _AT_ONCE), math.exp(1.6 * first.width)
     while time < _latest(first) * growth and time * (growth - 1) < 1.2:
         count = _insert(edges, count, max(time - np.floor(time), _AT_ONCE))

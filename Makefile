@@ -1,0 +1,53 @@
+# Each target installs what it needs into .venv. Only Python 3.11 or later and make are required.
+
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+PEERS = $(VENV)-peers
+INSTALL = -m pip install --quiet --disable-pip-version-check
+
+.PHONY: serve install compile test lint bench bench-quick
+
+# make serve ARGS="--port 8080"
+serve: install
+	@exec $(BIN)/maintopt serve $(ARGS)
+
+install: $(VENV)/has-maintopt
+
+compile: install
+	$(BIN)/maintopt compile
+
+# Compiled first, or every worker that a test starts would compile the solvers for itself.
+test: $(VENV)/has-test compile
+	$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
+
+lint: $(VENV)/has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(VENV)/has-test $(PEERS)/has-peers compile
+	$(BIN)/python -m benchmarks --peers $(PEERS)/bin/python $(ARGS)
+
+bench-quick:
+	@$(MAKE) --no-print-directory bench ARGS="--quick $(ARGS)"
+
+$(VENV)/has-pip $(PEERS)/has-pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' \
+		|| { echo "maintopt needs Python 3.11 or later. Name one: make PYTHON=python3.12"; exit 1; }
+	$(PYTHON) -m venv $(@D)
+	@touch $@
+
+$(VENV)/has-maintopt: pyproject.toml $(VENV)/has-pip
+	@echo "Installing maintopt into $(VENV). The first time takes a minute or two."
+	@$(BIN)/python $(INSTALL) --editable .
+	@touch $@
+
+$(VENV)/has-test $(VENV)/has-lint: $(VENV)/has-%: $(VENV)/has-maintopt
+	$(BIN)/python $(INSTALL) --editable '.[$*]'
+	@touch $@
+
+$(PEERS)/has-peers: benchmarks/peers.txt $(PEERS)/has-pip
+	$(PEERS)/bin/python $(INSTALL) --requirement $<
+	@touch $@
