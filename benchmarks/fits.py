@@ -1,23 +1,18 @@
-"""How a fit scales with its records, from the upload of a CSV file to the result.
+"""How a fit scales with its records, from the upload of a CSV file to the result."""
 
-python -m benchmarks.fits [--quick]
-"""
-
-import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import httpx
 import numpy as np
 import psutil
 
+from benchmarks.measure import Json, Row, new_service
 from engine import catalog
-from tests.service import Service, empty_service
-
-Json = dict[str, Any]
+from tests.service import Service
 
 _SHAPE, _SCALE = 2.2, 900.0
 _SHAPE_RATE, _WEAR_SCALE = 2.0, 0.5
@@ -93,38 +88,26 @@ def _watch(service: Service, fit: _Fit, size: int) -> _Run:
     return _Run(*upload.result(), slowest, peak)
 
 
-def _compare(fit: _Fit, size: int) -> Json:
+def _compare(fit: _Fit, size: int) -> Row:
     # A service of its own, with the default limits, so that no earlier job sets the peak.
-    with empty_service(show_logs=False) as service:
-        service.start_store()
-        service.start_worker()
-        service.start_api()
-        service.await_ready()
+    with new_service() as service:
         _upload(service, fit, fit.write(2000))
         small = min((_watch(service, fit, size // 10) for _ in range(3)), key=lambda r: r.seconds)
         large = _watch(service, fit, size)
         stored = service.client.get(large.job["links"]["scenario"]).json()
     estimate = catalog.estimate(catalog.parse(stored)).memory_mb
-    return {
-        "work": f"{size:,} {fit.rows}: CSV upload to {fit.route} fit, all families",
-        "beside": f"{size // 10:,} {fit.rows}",
-        "target": "about 10×",
-        "ours_seconds": large.seconds,
-        "other_seconds": small.seconds,
-        "ratio": large.seconds / small.seconds,
-        "note": f"worker's peak {large.peak_mb:,.0f} MB, estimate {estimate:,} MB "
+    return Row(
+        work=f"{size:,} {fit.rows}: CSV upload to {fit.route} fit, all families",
+        beside=f"{size // 10:,} {fit.rows}",
+        target="about 10×",
+        ours_seconds=large.seconds,
+        other_seconds=small.seconds,
+        ratio=large.seconds / small.seconds,
+        note=f"worker's peak {large.peak_mb:,.0f} MB, estimate {estimate:,} MB "
         f"({estimate / large.peak_mb:.1f}×); another client waited at most "
         f"{large.slowest_answer:.2f} s",
-    }
+    )
 
 
-def run(quick: bool) -> list[Json]:
+def run(quick: bool) -> list[Row]:
     return [_compare(fit, 100_000 if quick else 1_000_000) for fit in _FITS]
-
-
-if __name__ == "__main__":
-    for row in run("--quick" in sys.argv):
-        print(
-            f"{row['work']}: {row['ours_seconds']:.1f} s; {row['beside']}: "
-            f"{row['other_seconds']:.2f} s; {row['ratio']:.1f}×; {row['note']}"
-        )

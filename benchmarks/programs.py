@@ -1,30 +1,22 @@
-"""Maintenance programs: beside a grid search, and from 100 to 10,000 components.
-
-python -m benchmarks.programs [--quick]
-"""
+"""Maintenance programs: beside a grid search, and from 100 to 10,000 components."""
 
 import json
 import math
 import multiprocessing
-import re
-import sys
 import time
-from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from itertools import pairwise
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
 import engine
+from benchmarks.measure import Json, Row, fastest, peak_mb
 from engine.distributions import Array
 from engine.program.examples import EXAMPLES
 from tests.engine.program.programs import program, random_component
 from tests.reference import scenario_named
-
-Json = dict[str, Any]
 
 GRID = 500
 # Downs that the grid adds one by one, before an integral takes over. Enough for six digits.
@@ -83,31 +75,22 @@ def _unit_costs(component: Json, shares: Array, intervals: Array) -> Array:
     return cost / (downs * intervals)
 
 
-def _fastest(action: Callable[[], Json], repeats: int) -> tuple[float, Json]:
-    times = []
-    for _ in range(repeats):
-        began = time.perf_counter()
-        answer = action()
-        times.append(time.perf_counter() - began)
-    return min(times), answer
-
-
-def _beside_the_grid(quick: bool) -> Json:
+def _beside_the_grid(quick: bool) -> Row:
     line = scenario_named("line")
-    ours, result = _fastest(lambda: engine.solve(line).result, 20)
-    other, grid = _fastest(lambda: grid_search(line), 2 if quick else 5)
+    ours, result = fastest(lambda: engine.solve(line).result, 20)
+    other, grid = fastest(lambda: grid_search(line), 2 if quick else 5)
     grid_cost = grid.pop("cost_rate")
     assert math.isclose(engine.solve(grid).result["cost_rate"], grid_cost, rel_tol=1e-6)
     assert result["cost_rate"] < grid_cost
-    return {
-        "work": "Zhu's production line",
-        "beside": f"a vectorised NumPy grid of {GRID} intervals × {GRID} limits",
-        "target": "20×, with a cheaper policy",
-        "ours_seconds": ours,
-        "other_seconds": other,
-        "ratio": other / ours,
-        "note": f"cost rate {result['cost_rate']:,.1f}; the grid's is {grid_cost:,.1f}",
-    }
+    return Row(
+        work="Zhu's production line",
+        beside=f"a vectorised NumPy grid of {GRID} intervals × {GRID} limits",
+        target="20×, with a cheaper policy",
+        ours_seconds=ours,
+        other_seconds=other,
+        ratio=other / ours,
+        note=f"cost rate {result['cost_rate']:,.1f}; the grid's is {grid_cost:,.1f}",
+    )
 
 
 class Run(NamedTuple):
@@ -118,22 +101,17 @@ class Run(NamedTuple):
     estimate_mb: int
 
 
-def _peak_mb() -> float:
-    # Not getrusage, whose peak starts from the parent's.
-    return int(re.findall(r"VmHWM:\s+(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
-
-
 def _solve_distinct(components: int, fields: Json) -> Run:
     """A random mix of all five policies, from the scenario's text to the result's."""
     engine.solve(EXAMPLES["production_line"].scenario)
-    idle = _peak_mb()
+    idle = peak_mb()
     rng = np.random.default_rng(0)
     parts = [random_component(rng, 0.7, offsets=False) for _ in range(components)]
     text = json.dumps(program(*parts, setup_cost=100 * components, **fields))
     del parts
     began = time.perf_counter()
     json.dumps(engine.solve(json.loads(text)).result)
-    seconds, peak = time.perf_counter() - began, _peak_mb()
+    seconds, peak = time.perf_counter() - began, peak_mb()
     estimate = engine.estimate(json.loads(text))["memory_mb"]
     return Run(components, seconds, peak, peak - idle, estimate)
 
@@ -143,31 +121,29 @@ def _in_new_process(components: int, **fields: Any) -> Run:
         return pool.submit(_solve_distinct, components, fields).result()
 
 
-def _growth(small: Run, large: Run) -> Json:
-    return {
-        "work": f"A program of {large.components:,} distinct components",
-        "beside": f"one of {small.components:,}",
-        "target": "linear: about 10× the time and the memory",
-        "ours_seconds": large.seconds,
-        "other_seconds": small.seconds,
-        "ratio": large.seconds / small.seconds,
-        "note": f"{large.growth_mb:.0f} MB above an idle solver, beside {small.growth_mb:.0f} MB",
-    }
+def _growth(small: Run, large: Run) -> Row:
+    return Row(
+        work=f"A program of {large.components:,} distinct components",
+        beside=f"one of {small.components:,}",
+        target="linear: about 10× the time and the memory",
+        ours_seconds=large.seconds,
+        other_seconds=small.seconds,
+        ratio=large.seconds / small.seconds,
+        note=f"{large.growth_mb:.0f} MB above an idle solver, beside {small.growth_mb:.0f} MB",
+    )
 
 
-def _estimate(run: Run, what: str) -> Json:
-    return {
-        "work": f"Estimated memory of a program of {run.components:,} components{what}",
-        "beside": "its measured peak",
-        "target": "1× to 2×",
-        "ours_seconds": None,
-        "other_seconds": None,
-        "ratio": run.estimate_mb / run.peak_mb,
-        "note": f"{run.estimate_mb} MB estimated, {run.peak_mb:.0f} MB measured",
-    }
+def _estimate(run: Run, what: str) -> Row:
+    return Row(
+        work=f"Estimated memory of a program of {run.components:,} components{what}",
+        beside="its measured peak",
+        target="1× to 2×",
+        ratio=run.estimate_mb / run.peak_mb,
+        note=f"{run.estimate_mb} MB estimated, {run.peak_mb:.0f} MB measured",
+    )
 
 
-def run(quick: bool) -> list[Json]:
+def run(quick: bool) -> list[Row]:
     rows = [_beside_the_grid(quick)]
     runs = [_in_new_process(size) for size in (100, 1000, 10_000)[: 2 if quick else 3]]
     rows += [_growth(*pair) for pair in pairwise(runs)]
@@ -176,8 +152,3 @@ def run(quick: bool) -> list[Json]:
     rules = [{"rule": "failure_based"}, {"rule": "age_based"}]
     largest = _in_new_process(50_000, interval=30, compare=rules)
     return [*rows, _estimate(runs[-1], ""), _estimate(largest, ", with two comparisons")]
-
-
-if __name__ == "__main__":
-    for row in run(quick="--quick" in sys.argv):
-        print(json.dumps(row, ensure_ascii=False))

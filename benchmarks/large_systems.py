@@ -1,0 +1,128 @@
+"""Large replacement policies as whole jobs through HTTP: time, memory and look-ups."""
+
+import statistics
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks.measure import Json, Row, fastest, new_service, peak_mb, solved, timed
+from benchmarks.numpy_baseline import Baseline
+from benchmarks.systems import different, identical
+from engine import catalog
+from engine.replacement.solver import Bellman
+from engine.replacement.space import StateSpace
+from engine.replacement.system import System
+from tests.reference import CASES
+from tests.service import Service
+
+_KNOWN_COSTS = {c["name"]: c["expect"]["/cost_rate"] for c in CASES if c["topic"] == "scale"}
+
+
+class Job(NamedTuple):
+    name: str
+    seconds: float
+    result: Json
+    peak_mb: float
+    estimate_mb: int
+
+    @property
+    def note(self) -> str:
+        solver = self.result["solver"]
+        return (
+            f"{solver['states']:,} states, {solver['iterations']} sweeps in "
+            f"{solver['seconds']:.2f} s, cost rate {self.result['cost_rate']:.6f}, "
+            f"peak {self.peak_mb:,.0f} MB"
+        )
+
+
+def run(quick: bool) -> Iterator[Row]:
+    jobs, repeats = [], 2 if quick else 3
+    for units in (8,) if quick else (8, 9):
+        job = _whole_job(f"{units} different", different(units), repeats)
+        other = _numpy_seconds(job, different(units), repeats)
+        work = f"{job.name}, the whole job"
+        yield Row(work, "plain NumPy", "5×", other / job.seconds, job.seconds, other, job.note)
+        jobs.append(job)
+        if units == 8:
+            job = _whole_job("35-of-40", identical(35, 40), repeats)
+            work, beside = "35-out-of-40, the whole job", "plain NumPy on 8 different"
+            yield Row(work, beside, "1×", other / job.seconds, job.seconds, other, job.note)
+            jobs.append(job)
+
+    normal = _whole_job("7 different", different(7), 5)
+    slow = _whole_job("7 different with wear 100 times slower", different(7, 100), repeats)
+    seconds = slow.seconds, normal.seconds
+    yield Row(slow.name, "normal wear", "at most 10×", seconds[0] / seconds[1], *seconds, slow.note)
+
+    yield from _one_sweep(8 if quick else 9)
+    yield _decisions(8 if quick else 9)
+    for name, scenario in {} if quick else _largest().items():
+        jobs.append(job := _whole_job(name, scenario, 1))
+        yield Row(f"{name}, the whole job", "", "within 4 GB", None, job.seconds, None, job.note)
+    for job in [*jobs, slow]:
+        work, ratio = f"Estimated memory of {job.name}", job.estimate_mb / job.peak_mb
+        yield Row(work, "its measured peak", "1× to 2×", ratio, note=f"{job.estimate_mb:,} MB")
+
+
+def _largest() -> dict[str, Json]:
+    gamma = {"type": "gamma_process", "shape_rate": 1, "scale": 0.7}
+    worn = [unit | {"degradation": gamma, "cells": 150} for unit in different(3)["components"]]
+    makes = [unit | {"count": 12} for unit in different(2)["components"]]
+    return {
+        "10 different": different(10),
+        "55-of-60": identical(55, 60),
+        "8 different under load sharing": different(8) | {"load_sharing": 0.5},
+        "3 different on 150 cells": different(3) | {"components": worn},
+        "two makes, 12 of each": different(23) | {"components": makes},
+    }
+
+
+def _whole_job(name: str, scenario: Json, repeats: int) -> Job:
+    # A service of its own, so that no earlier job sets the peak.
+    with new_service() as service:
+        solved(service, different(7))
+        seconds, job = fastest(lambda: solved(service, scenario), repeats)
+        peak = max(peak_mb(process.pid) for process in service.workers[0].family())
+        estimate = service.client.post("/v1/estimates", json=scenario).json()["memory_mb"]
+    cost = job["result"]["cost_rate"]
+    assert abs(cost / _KNOWN_COSTS.get(name, cost) - 1) <= 1e-6, (name, cost)
+    return Job(name, seconds, job["result"], peak, estimate)
+
+
+def _numpy_seconds(job: Job, scenario: Json, repeats: int) -> float:
+    seconds, (low, high) = fastest(lambda: Baseline(scenario).solve(1e-6), repeats)
+    assert low <= job.result["cost_rate"] * (1 + 1e-7) and job.result["cost_rate_bounds"][0] <= high
+    return seconds
+
+
+def _one_sweep(units: int) -> Iterator[Row]:
+    space = StateSpace(System.of(catalog.parse(different(units)), [0] * units))
+    values, image = np.random.default_rng(0).random((2, space.size))
+    bellman, baseline = Bellman(space), Baseline(different(units))
+    copy, _ = fastest(lambda: np.copyto(image, values), 20)
+    sweeps = {"Our": lambda: bellman.sweep(values, image), "NumPy's": baseline.sweep}
+    for whose, sweep in sweeps.items():
+        seconds, _ = fastest(sweep, 5)
+        work = f"{whose} sweep of {units} different"
+        yield Row(work, "one copy of the value array", "", seconds / copy, seconds, copy)
+
+
+def _decisions(units: int) -> Row:
+    """Random states, so that the large table's chunks are not at hand."""
+    random, times = np.random.default_rng(0), []
+
+    def ask(service: Service, job: Json, reading: Json) -> float:
+        path, body = job["links"]["decisions"], {"readings": [reading]}
+        seconds, answer = timed(lambda: service.client.post(path, json=body))
+        answer.raise_for_status()
+        return seconds
+
+    with new_service() as service:
+        large, small = solved(service, different(units)), solved(service, identical(1, 2))
+        for levels in random.integers(6, size=(300, units)).tolist():
+            reading = {f"unit{i}": [level] for i, level in enumerate(levels)}
+            times.append((ask(service, large, reading), ask(service, small, {"pump": levels[:2]})))
+    ours, other = map(statistics.median, zip(*times, strict=True))
+    work = f"One decision from a table of {6**units:,} rows"
+    return Row(work, "a table of 21", "at most 3×", ours / other, ours, other)

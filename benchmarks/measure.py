@@ -1,0 +1,59 @@
+"""Clocks, memory readings, and the line that a benchmark reports."""
+
+import re
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from tests.service import Service, empty_service
+
+Json = dict[str, Any]
+T = TypeVar("T")
+
+
+class Row(NamedTuple):
+    work: str
+    beside: str
+    target: str
+    ratio: float | None
+    ours_seconds: float | None = None
+    other_seconds: float | None = None
+    note: str = ""
+
+
+def timed(action: Callable[[], T]) -> tuple[float, T]:
+    began = time.perf_counter()
+    answer = action()
+    return time.perf_counter() - began, answer
+
+
+def fastest(action: Callable[[], T], repeats: int) -> tuple[float, T]:
+    return min((timed(action) for _ in range(repeats)), key=lambda run: run[0])
+
+
+def peak_mb(process: int | str = "self") -> float:
+    # Not getrusage, whose peak starts from the parent's.
+    status = Path(f"/proc/{process}/status").read_text()
+    return int(re.findall(r"VmHWM:\s+(\d+)", status)[0]) / 1024
+
+
+@contextmanager
+def new_service() -> Iterator[Service]:
+    """One worker with the default limits, on a store that syncs every write."""
+    with empty_service(show_logs=False) as service:
+        service.start_store()
+        service.start_worker()
+        service.start_api()
+        service.await_ready()
+        yield service
+
+
+def solved(service: Service, scenario: Json) -> Json:
+    """The job, from its POST to its result."""
+    job = service.client.post("/v1/jobs", json=scenario, headers={"Prefer": "wait=60"}).json()
+    while job["status"] in ("queued", "running"):
+        job = service.job(job, {"Prefer": "wait=60"})
+    assert job["status"] == "succeeded", job
+    return job
