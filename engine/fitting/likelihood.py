@@ -15,10 +15,12 @@ from scipy import optimize, special
 Curve = Callable[[float], float]
 Limits = tuple[float, float]
 Ends = tuple[float | None, float | None]
+Falls = tuple[float, float]
+"""How far the log-likelihood lies below its peak at an interval's lower and upper ends."""
 
 # The logarithms of numbers that floating point still holds after a change of unit.
 LOG_LIMITS: Limits = (-600.0, 600.0)
-Z_95 = float(special.ndtri(0.975))
+_LARGE_SAMPLE: Falls = (float(special.ndtri(0.975)) ** 2 / 2,) * 2
 _IMPOSSIBLE = -1e100
 # A maximum that stands out by less than this is rounding noise on a plateau.
 _PROMINENCE = 1e-6
@@ -87,14 +89,29 @@ def _polish(curve: Curve, x: float, width: float) -> float:
     return x + h * slope / bend if abs(slope) < bend / 10 else x
 
 
-def interval(curve: Curve, peak: Peak, step: float, limits: Limits) -> Ends:
-    """Where a log-likelihood has fallen far enough for 95%, on either side; None if it does not."""
+def _falls_for_95(events: float) -> tuple[Falls, Falls]:
+    """Those of a log-spread and of a log-scale that are exact for a normal sample of this size.
+
+    They tend to `_LARGE_SAMPLE`, under which the interval of the spread holds the truth in only
+    93% of samples of 15, since few values understate their spread.
+    """
+    size = max(events, 2)
+    low, high = (special.chdtri(size - 1, tail) / size - 1 for tail in (0.025, 0.975))
+    scale = size / 2 * math.log1p(special.stdtrit(size - 1, 0.975) ** 2 / (size - 1))
+    return (size / 2 * (low - math.log1p(low)), size / 2 * (high - math.log1p(high))), (
+        scale,
+        scale,
+    )
+
+
+def interval(curve: Curve, peak: Peak, step: float, limits: Limits, falls: Falls) -> Ends:
+    """Where a log-likelihood has fallen so far, on either side; None if it does not."""
     curve = _guarded(curve)
 
-    def excess(x: float) -> float:
-        return math.sqrt(2 * max(peak.value - curve(x), 0)) - Z_95
+    def end(stride: float, limit: float, fall: float) -> float | None:
+        def excess(x: float) -> float:
+            return math.sqrt(max(peak.value - curve(x), 0)) - math.sqrt(fall)
 
-    def end(stride: float, limit: float) -> float | None:
         inside = peak.at
         while inside != limit:
             outside = limit if abs(stride) >= abs(limit - inside) else inside + stride
@@ -105,7 +122,7 @@ def interval(curve: Curve, peak: Peak, step: float, limits: Limits) -> Ends:
             inside, stride = outside, 2 * stride
         return None
 
-    return end(-step, limits[0]), end(step, limits[1])
+    return end(-step, limits[0], falls[0]), end(step, limits[1], falls[1])
 
 
 def transformed(ends: Ends, function: Curve, falling: bool = False) -> list[float | None]:
@@ -116,8 +133,9 @@ def transformed(ends: Ends, function: Curve, falling: bool = False) -> list[floa
 
 def rate_interval(events: float, exposure: float) -> list[float | None]:
     """The interval of a constant rate, from a count of events in a total time."""
+    step = 2 / math.sqrt(events)
     ends = interval(
-        lambda u: events * (u - math.expm1(u)), Peak(0, 0), 2 / math.sqrt(events), LOG_LIMITS
+        lambda u: events * (u - math.expm1(u)), Peak(0, 0), step, LOG_LIMITS, _LARGE_SAMPLE
     )
     return transformed(ends, lambda u: events / exposure * math.exp(u))
 
@@ -179,15 +197,13 @@ class Maximum:
         return value
 
     def intervals(self, events: float) -> tuple[Ends, Ends]:
-        """Those of the log-spread and the log-scale. `events` only sizes the first step."""
+        """Those of the log-spread and the log-scale, from so many failures, gains or units."""
         self._latest_spread, self._latest_scale = self.spread, self.scale
         step = 2 / math.sqrt(events)
+        scale_step = step * self._width(self.spread)
+        spread_falls, scale_falls = _falls_for_95(events)
+        spread, scale = Peak(self.spread, self.value), Peak(self.scale, self.value)
         return (
-            interval(self._at_spread, Peak(self.spread, self.value), step, self._wide_limits),
-            interval(
-                self._at_scale,
-                Peak(self.scale, self.value),
-                step * self._width(self.spread),
-                LOG_LIMITS,
-            ),
+            interval(self._at_spread, spread, step, self._wide_limits, spread_falls),
+            interval(self._at_scale, scale, scale_step, LOG_LIMITS, scale_falls),
         )

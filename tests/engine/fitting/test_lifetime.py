@@ -61,12 +61,16 @@ def test_intervals_cover_the_truth_about_95_percent_of_the_time(family):
 
 
 @pytest.mark.parametrize("family", ["weibull", "gamma", "lognormal"])
-def test_an_interval_ends_where_the_profile_has_fallen_by_the_chi_squared_quantile(family):
+def test_an_interval_ends_where_the_profile_has_fallen_as_far_as_a_normal_samples(family):
     records = lives(family, 25, np.random.default_rng(3))
     fit, data = fit_lives(records, family).fits[0], arrays(records)
-    model = fit.distribution.model_dump()
+    model, size = fit.distribution.model_dump(), data.failed.sum()
+    squares = stats.chi2(size - 1).ppf([0.025, 0.975])
+    of_shape = squares - size - size * np.log(squares / size)
+    of_scale = [size * np.log1p(stats.t(size - 1).ppf(0.975) ** 2 / (size - 1))] * 2
+    ratios = {"shape": of_shape, "sigma": of_shape[::-1], "scale": of_scale, "mu": of_scale}
     for name, other in (list(fit.intervals), list(fit.intervals)[::-1]):
-        for end in fit.intervals[name]:
+        for end, ratio in zip(fit.intervals[name], ratios[name], strict=True):
             profile = optimize.minimize_scalar(
                 lambda x, name=name, other=other, end=end: (
                     -log_likelihood(data, **{**model, name: end, other: x})
@@ -74,7 +78,18 @@ def test_an_interval_ends_where_the_profile_has_fallen_by_the_chi_squared_quanti
                 bounds=(model[other] / 5, model[other] * 5),
             )
             fall = fit.log_likelihood + profile.fun
-            assert 2 * fall == pytest.approx(stats.chi2(1).ppf(0.95), rel=1e-4)
+            assert 2 * fall == pytest.approx(ratio, rel=1e-4)
+
+
+@pytest.mark.parametrize("size", [2, 5, 40])
+def test_a_complete_lognormal_sample_gets_the_exact_intervals(size):
+    logs = np.random.default_rng(7).normal(6, 0.5, size)
+    found = fit_lives(failures(*np.exp(logs).tolist()), "lognormal").fits[0].intervals
+    sigma = np.sqrt(size * logs.var() / stats.chi2(size - 1).ppf([0.975, 0.025]))
+    assert found["mu"] == pytest.approx(
+        stats.t(size - 1, logs.mean(), stats.sem(logs)).interval(0.95)
+    )
+    assert found["sigma"] == pytest.approx(sigma, rel=1e-5)
 
 
 def test_a_count_stands_for_repeated_records():
