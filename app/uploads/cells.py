@@ -17,6 +17,7 @@ _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00\x1a\u200b-\u200f\u2060\ufeff]")
 _FIGURE = re.compile(r"[-+−]?[.,]?\d[\d\s.,'’/:+-]*([eET][-+]?[\d:.+-]+Z?)?")
 _AFTER_CLOCK = re.compile(r"(?<=:\d\d) ?([ap]m|utc)$", re.IGNORECASE)
 _WORDED_FIGURE = re.compile(r"\d[\d\s.,'-]*[^\d]{1,12}[\d\s:]*|[^\W\d]{3,9}\.? \d\d?,? \d{4}.*")
+_LONG_DATE = re.compile(r"[^\W\d]{3,10},? ([^\W\d]{3,9} \d\d?,|\d\d?\.? [^\W\d]{3,9}) \d{4}")
 
 
 def text_of(cell: Cell) -> str:
@@ -39,7 +40,9 @@ def is_figure(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return True
     text = _AFTER_CLOCK.sub("", text_of(cell)[:60])
-    return bool(_FIGURE.fullmatch(text) or _WORDED_FIGURE.fullmatch(text))
+    return bool(
+        _FIGURE.fullmatch(text) or _WORDED_FIGURE.fullmatch(text) or _LONG_DATE.fullmatch(text)
+    )
 
 
 @dataclass(frozen=True)

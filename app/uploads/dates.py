@@ -30,6 +30,8 @@ _CLOCK = re.compile(
 )
 _PART = r"(\d{1,4}|[a-z]{3,10})(?:st|nd|rd|th)?"
 _CALENDAR = re.compile(rf"{_PART}([-/., 年]+){_PART}[-/., 月]+{_PART}[.日]?", re.ASCII)
+# A spreadsheet's long date starts with the day of the week.
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun|die|mit|don|fre|sam|son)[a-z]*[., ]+")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d:\d\d)?", re.ASCII)
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _ANY_ORDER = "any"
@@ -77,7 +79,7 @@ def readings_of(cell: Cell) -> dict[str, float]:
             return {_ANY_ORDER: (datetime.fromisoformat(cell) - _DAY_ZERO) / timedelta(1)}
         except ValueError:
             return {}
-    text, clock = _split_clock(folded(cell)[:60])
+    text, clock = _split_clock(_WEEKDAY.sub("", folded(cell)[:60]))
     if re.fullmatch(r"(19|20)\d{6}", text, re.ASCII):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
     calendar = _CALENDAR.fullmatch(text)

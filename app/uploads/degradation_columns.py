@@ -5,14 +5,19 @@ from typing import Literal, NamedTuple
 
 from app.uploads.cells import is_figure
 from app.uploads.dates import is_date, is_date_or_serial
-from app.uploads.errors import quoted
-from app.uploads.headers import key, names
+from app.uploads.errors import listed, quoted
+from app.uploads.headers import key, names, words
 from app.uploads.numbers import is_number
 from app.uploads.options import DegradationOptions
 from app.uploads.table import Table
 from engine.errors import invalid
 
 _MEASURES = names("mm um μm in m h") | {""}
+_BESIDE_UNITS = names("""
+    mean average avg median min max comment comments remark remarks note notes inspector date limit
+""")
+_UNITS_OF_LENGTH = names("mm um μm cm in inch mil mils")
+_SINCE_LAST = re.compile(r"\bsince (the )?(last|previous|prior)( (inspection|reading|check)\b|$)")
 
 
 class Grid(NamedTuple):
@@ -78,7 +83,7 @@ def _ages_across(table: Table) -> Grid | None:
 
 def _units_across(table: Table) -> Grid | None:
     """A row for each age, under headers like 'Hours', 'Pump 1', 'Pump 2'."""
-    spare = table.free()
+    spare = [index for index in table.free() if key(table.headers[index]) not in _BESIDE_UNITS]
     headers = [table.headers[index] for index in spare]
     stems = {re.sub(r"\d+|\b[A-Z]\b", "#", header) for header in headers}
     alike = len(stems) == 1 and len(set(headers)) == len(headers) > 1
@@ -90,7 +95,8 @@ def _units_across(table: Table) -> Grid | None:
 def _guess_level(table: Table) -> None:
     spare = [index for index in table.free() if _numeric(table, index)]
     if len(spare) != 1 or table.matching("level", lambda index: not table.samples[index]):
-        raise table.missing("level", "levels")
+        grid = ". If each column holds one unit, head them alike, as 'Unit 1' and 'Unit 2'"
+        raise table.missing("level", "levels", grid if len(spare) > 1 else "")
     table.offer("level", spare)
     table.log.note(f"{quoted(table.name(spare[0]))} is the only column of numbers left for levels.")
 
@@ -106,6 +112,26 @@ def _guess_unit(table: Table) -> None:
     table.log.warn("column_assumed", f"{assumed}. If that is wrong, set unit=COLUMN.")
 
 
+def _require_running_totals(table: Table, options: DegradationOptions) -> None:
+    for role in ("time", "level"):
+        header = table.name(table.chosen[role]) if role in table.chosen else ""
+        if _SINCE_LAST.search(" ".join(words(header))) and not getattr(options, role):
+            raise invalid(
+                f"Column {quoted(header)} seems to count from the reading before. Give the total "
+                f"since new or, if it is that, set {role}={quoted(header)}."
+            )
+
+
+def _require_one_unit_of_level(table: Table) -> None:
+    for index in table.free():
+        units = set(map(key, table.samples[index]))
+        if len(units) > 1 and units <= _UNITS_OF_LENGTH:
+            raise invalid(
+                f"Column {quoted(table.name(index))} shows levels in several units: "
+                f"{listed(sorted(units))}. Convert them to one, and remove that column."
+            )
+
+
 def choose_columns(table: Table, options: DegradationOptions) -> Grid | None:
     """Give the columns their roles. None if each row holds one reading."""
     grid = None if options.time or options.end or options.level else _ages_across(table)
@@ -118,9 +144,11 @@ def choose_columns(table: Table, options: DegradationOptions) -> Grid | None:
         columns = table.listing(grid.columns)
         table.log.note(f"Each of {columns} holds one {grid.across}; empty cells are skipped.")
         return grid
+    _require_one_unit_of_level(table)
     _offer_unit(table)
     if not table.offer_measure("level", lambda index: _numeric(table, index)):
         _guess_level(table)
+    _require_running_totals(table, options)
     if table.is_open("unit"):
         _guess_unit(table)
     return None

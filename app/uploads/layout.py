@@ -57,6 +57,8 @@ class Layout:
     def merit(self) -> tuple[int, bool, int]:
         """For choosing a delimiter: known names, then rows that keep to the header, then width."""
         data = [cells for _, cells in self.head[self.first_data :]]
+        if not data:
+            return self.score, False, 0
         if not any(any(map(is_figure, filled(cells))) for cells in data):
             return 0, False, 0
         extents = list(map(_extent, data))

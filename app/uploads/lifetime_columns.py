@@ -1,6 +1,7 @@
 """Decides which columns of a lifetime file hold ages, dates, statuses and counts."""
 
 from app.uploads.cells import folded, is_figure, text_of
+from app.uploads.counts import POSSIBLE_COUNTS, choose_count, numbers_the_rows
 from app.uploads.dates import holds_calendar_years, is_date, is_date_or_serial
 from app.uploads.errors import listed, quoted
 from app.uploads.headers import (
@@ -25,9 +26,13 @@ _EARLY_WORDS = names("""
     start begin beginning initial install installed installation fitted fitting first einbau
 """)
 _UNITS_OF_AGE = AGE_WORDS | names("d y yr mi min")
+_LAST_SEEN_SOUND = names("lastinspected lastinspection lastgood lastok intervalstart")
 _STATES = names("running alive working")
-_LIKELY_COUNTS = names("n units items")
-_POSSIBLE_COUNTS = _LIKELY_COUNTS | names("number num weight weights wt amount")
+# These describe a unit, however few their values.
+_DESCRIPTIONS = names("""
+    site location plant area line region country manufacturer maker make model vendor supplier
+    brand material batch lot fleet customer standort hersteller
+""")
 
 
 def _numeric(table: Table, index: int) -> bool:
@@ -103,10 +108,27 @@ def _require_ages_at_entry(table: Table) -> None:
     index = table.chosen["entry"]
     name = table.name(index)
     if set(map(text_of, table.samples[index])) == {"0", "1"} and "truncated" in words(name):
-        raise invalid(
-            f"Column {quoted(name)} holds 0 and 1, which are hardly ages. Name the ages at which "
-            "observation began with entry=COLUMN, or set entry=none."
-        )
+        held = "0 and 1"
+    elif numbers_the_rows(table, index) and AGE_WORDS.isdisjoint(words(name)):
+        held = "1, 2, 3 and so on"
+    else:
+        return
+    raise invalid(
+        f"Column {quoted(name)} holds {held}, which are hardly ages. Name the ages at which "
+        "observation began with entry=COLUMN, or set entry=none."
+    )
+
+
+def _warn_of_intervals(table: Table) -> None:
+    """Beside the age at which a failure was found, that at which the unit was last seen sound."""
+    for index in table.free():
+        if key(table.name(index)) in _LAST_SEEN_SOUND and _numeric(table, index):
+            table.log.warn(
+                "column_assumed",
+                f"{quoted(table.name(index))} was not read: each failure was taken to happen at "
+                f"the age in {quoted(table.name(table.chosen['time']))}. If it was only found "
+                "then, lives look long; give the middle of the two ages instead.",
+            )
 
 
 def _warn_of_dates_passed_over(table: Table) -> None:
@@ -149,6 +171,7 @@ def _choose_ages(table: Table, options: LifetimeOptions) -> None:
         raise invalid("observed_until and observed_from need dates: give start and end, not time.")
     else:
         _warn_of_dates_passed_over(table)
+        _warn_of_intervals(table)
         if table.is_open("entry"):
             _require_no_earlier_age(table)
 
@@ -160,7 +183,7 @@ def _guess_ages(table: Table) -> None:
         for index in table.free()
         if table.mostly(index, is_number) and not all(map(is_flag, table.samples[index]))
         if not IDENTIFIER.match(table.headers[index]) and not holds_calendar_years(table, index)
-        if key(table.headers[index]) not in _POSSIBLE_COUNTS
+        if key(table.headers[index]) not in POSSIBLE_COUNTS
     ]
     if len(spare) != 1 or table.matching("time", lambda index: not table.samples[index]):
         raise table.missing("time", "ages", ", or name the dates with start=COLUMN and end=COLUMN")
@@ -254,47 +277,23 @@ def _require_no_hidden_status(table: Table) -> None:
     rows = max(map(len, table.samples))
     for index in table.free():
         sample = table.samples[index]
-        values = set(map(folded, sample))
-        few = 1 < len(values) <= 3 < len(sample) and key(table.name(index)) not in _POSSIBLE_COUNTS
+        values, header = set(map(folded, sample)), table.name(index)
+        if key(header) in _DESCRIPTIONS or (IDENTIFIER.match(header) and len(values) == rows > 2):
+            continue
+        few = 1 < len(values) <= 3 < len(sample) and key(header) not in POSSIBLE_COUNTS
         # Among many names, a C or an F is one more name.
         said = [v for v in values if said_by_word(v) is not None]
         telling = all(map(is_flag, values)) or any(len(v) > 1 or len(values) < 4 for v in said)
         # A failure mode is left empty for a unit that has not failed.
-        gaps = len(sample) < rows and not FAILURE_WORDS.isdisjoint(words(table.name(index)))
-        if few or telling or gaps:
-            name = quoted(table.name(index))
+        gaps = len(sample) < rows and not FAILURE_WORDS.isdisjoint(words(header))
+        reasons = len(values) > 1 and {"reason", "removal"} <= set(words(header))
+        if few or telling or gaps or reasons:
+            name = quoted(header)
             raise invalid(
                 f"No column is headed as a status, but {name} may be one. If so, set "
                 f"failed={name}, with the values that mean failed as failed_value=A,B. If every "
                 "record is a failure, set failed=none."
             )
-
-
-def _may_count_units(header: str) -> bool:
-    found = words(header)
-    number_of = found[:2] in (["number", "of"], ["no", "of"]) and AGE_WORDS.isdisjoint(found)
-    return number_of or key(header) in _POSSIBLE_COUNTS
-
-
-def _choose_count(table: Table) -> None:
-    if table.offer("count", table.matching("count", lambda i: table.mostly(i, is_number))):
-        return
-    for index in table.free() if table.is_open("count") else []:
-        header, texts = key(table.name(index)), list(map(text_of, table.samples[index]))
-        whole = all(text.removesuffix(".0").isdigit() for text in texts)
-        if not (whole and _may_count_units(table.name(index))):
-            continue
-        distinct = len(set(texts)) == len(texts)
-        if distinct and len(texts) > 2 and texts == [str(i + 1) for i in range(len(texts))]:
-            continue
-        if header in _LIKELY_COUNTS and not (distinct and len(texts) > 20):
-            table.offer("count", [index])
-            return
-        name = quoted(table.name(index))
-        raise invalid(
-            f"Column {name} may hold the number of units in each row. If so, set count={name}; "
-            "if not, count=none."
-        )
 
 
 def choose_columns(table: Table, options: LifetimeOptions) -> None:
@@ -306,7 +305,7 @@ def choose_columns(table: Table, options: LifetimeOptions) -> None:
         _choose_tallies(table)
     if table.is_open("failed"):
         _choose_status(table)
-    _choose_count(table)
+    choose_count(table)
     if "time" not in table.chosen and "start" not in table.chosen:
         _guess_ages(table)
     if table.is_open("failed"):

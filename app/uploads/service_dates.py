@@ -17,7 +17,7 @@ from app.uploads.dates import (
 from app.uploads.errors import quoted
 from app.uploads.headers import key, names
 from app.uploads.layout import filled
-from app.uploads.numbers import read_numbers
+from app.uploads.numbers import is_number, read_numbers
 from app.uploads.options import LifetimeOptions
 from app.uploads.status import said_by_word
 from app.uploads.table import Table
@@ -89,7 +89,8 @@ def _report_running(table: Table, count: int) -> None:
 
 def read_service(table: Table, columns: dict[str, Column], options: LifetimeOptions) -> Service:
     start, end = columns["start"], _emptied(columns["end"])
-    if not table.mostly(table.chosen["start"], is_date_or_serial):
+    first = table.chosen["start"]
+    if table.mostly(first, is_number) and not table.mostly(first, is_date_or_serial):
         return _from_meter(table, start, end, options)
     dated = {"start": start, "end": end}
     if "observed_until" in columns:

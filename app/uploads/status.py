@@ -128,6 +128,12 @@ def _by_usual_values(
     for cell, token in tokens.items():
         if token and token not in flags:
             said = said_by_word(cell)
+            if said is None and token.isdigit() and key(column.name) == "failures":
+                raise column.fault_at(
+                    cell,
+                    "is not a status. If the column counts failures, add one that counts "
+                    f"'suspensions' or, with none, set count={quoted(column.name)} and failed=none",
+                )
             if said is None:
                 raise column.fault_at(
                     cell,

@@ -28,6 +28,13 @@ _SUMMARIES = names("""
     total totals subtotal grandtotal sum average avg mean median count min max minimum maximum
     stdev stddev summe gesamt totaal
 """)
+# Spelt out, since every row is tested. A plain "Total" above the last row may be a name.
+_SUBTOTALS = frozenset(
+    spell(word) + colon
+    for word in ("subtotal", "sub-total", "sub total", "zwischensumme", "sous-total", "subtotaal")
+    for spell in (str.lower, str.upper, str.title, str.capitalize)
+    for colon in ("", ":")
+)
 _UNITS = names("""
     h hr hrs hours d days weeks months years s sec min km mi miles cycles m mm cm um μm in inch
     inches pct percent pcs no id date text yyyymmdd ddmmyyyy mmddyyyy fs yn
@@ -224,9 +231,13 @@ class Table:
         most = min(MAX_ROWS, _MOST_CELLS // len(picks))
         numbers: list[int] = []
         last: list[Row] = []
+        subtotals: list[int] = []
         for row in islice(self.layout.rows(), self._skip, None):
             number, cells = row
             if cells == header:
+                continue
+            if cells[0] in _SUBTOTALS:
+                subtotals.append(number)
                 continue
             if len(cells) != width:
                 self._require_no_overflow(number, cells)
@@ -241,6 +252,8 @@ class Table:
                     break
         if len(numbers) > most:
             raise invalid(f"The table has more than {most:,} rows. Split it, or group equal rows.")
+        if subtotals:
+            self.log.warn("rows_left_out", f"{_span(subtotals)}: left out, as subtotals.")
         keep = len(numbers) - self._count_footers(last[-_MOST_FOOTERS:])
         del numbers[keep:]
         if unused := self.free():

@@ -134,3 +134,19 @@ def test_dates_that_a_spreadsheet_half_converted_are_reported():
     assert "dates_may_be_swapped" in warned(lifetime(as_workbook([HEADER, *rows])))
     rows[0][0] = datetime(2020, 1, 13)
     assert not warned(lifetime(as_workbook([HEADER, *rows])))
+
+
+@pytest.mark.parametrize(
+    ("start", "end"),
+    [
+        ("Monday, January 6, 2020", "Thursday, January 16, 2020"),
+        ("Mon 6 Jan 2020", "Thu 16 Jan 2020"),
+        ("Montag, 6. Januar 2020", "Donnerstag, 16. Januar 2020"),
+    ],
+)
+def test_long_dates_with_the_day_of_the_week(start, end):
+    assert lives(f'installed,removed,failed\n"{start}","{end}",1\n') == [(10, True)]
+
+
+def test_a_month_without_its_day_is_refused_as_a_date():
+    assert "YYYY-MM-DD" in refusal(lives, "installed,removed,failed\n2020-01,2021-03,1\n")

@@ -106,3 +106,26 @@ def test_a_measure_that_shrinks_is_refused_with_the_remedy():
 
 def test_a_given_initial_level_passes_into_the_scenario():
     assert degradation("unit,time,level\nA,5,1\nB,7,2\n", initial=0.5).initial == 0.5
+
+
+def test_a_mean_and_remarks_beside_the_units_columns_are_no_units():
+    file = "Hours,Wear A,Wear B,Mean,Remarks\n0,0,0,0,new\n10,1.5,2,1.75,\n20,,3,3,\n"
+    assert readings(file) == [(f"Wear {unit}", *rest) for unit, *rest in TWO_UNITS]
+
+
+@pytest.mark.parametrize(
+    ("header", "role"),
+    [("Hours since last inspection,wear", "time"), ("hours,Wear since previous reading", "level")],
+)
+def test_steps_are_not_taken_for_totals(header, role):
+    file = f"unit,{header}\n{ROWS}"
+    assert f"set {role}=" in refusal(readings, file)
+    assert readings(file, time="2", level="3") == TWO_UNITS
+
+
+def test_levels_in_several_units_are_refused():
+    assert "several units" in refusal(readings, "unit,time,wear,UoM\nA,1,0.1,mm\nA,2,500,µm\n")
+
+
+def test_a_header_alone_has_no_rows():
+    assert "no rows of data" in refusal(readings, "Unit,Hours,Wear (mm)\n")

@@ -231,3 +231,51 @@ def test_options_pass_into_the_scenario():
         "n",
         "r",
     )
+
+
+@pytest.mark.parametrize("header", ["Frequency (Hz)", "N [rpm]", "Quantity, kg"])
+def test_a_measurement_is_no_count(header):
+    file = f'time,failed,"{header}"\n10,1,50\n20,0,60\n'
+    assert records(file) == [(10, True, 0, 1), (20, False, 0, 1)]
+
+
+@pytest.mark.parametrize("header", ["Blade count", "Qty in stock"])
+def test_a_count_of_other_things_is_refused_until_a_parameter_settles_it(header):
+    file = f"time,failed,{header}\n10,1,5\n20,0,6\n"
+    assert "count=none" in refusal(records, file)
+    assert [record[3] for record in records(file, count=header)] == [5, 6]
+    assert [record[3] for record in records(file, count="none")] == [1, 1]
+
+
+def test_counts_of_failures_alone_are_refused_with_a_remedy_that_keeps_them():
+    file = "Hours,Failures\n10,2\n20,1\n"
+    assert "count='Failures' and failed=none" in refusal(records, file)
+    assert records(file, count="Failures", failed="none") == [(10, True, 0, 2), (20, True, 0, 1)]
+
+
+def test_numbered_entries_are_no_ages_at_entry():
+    file = "Entry #,time,failed\n1,10,1\n2,20,0\n3,30,1\n"
+    assert "entry=none" in refusal(records, file)
+    assert [record[2] for record in records(file, entry="none")] == [0, 0, 0]
+
+
+def test_failures_between_inspections_are_not_silently_taken_as_exact():
+    scenario = lifetime("Last inspected,State end time,State F or S\n5,10,F\n20,20,S\n")
+    assert "'Last inspected' was not read" in warned(scenario)["column_assumed"]
+
+
+def test_a_subtotal_is_no_record():
+    file = "Pump,Hours\nP1,10\nP2,20\nSubtotal,30\nP3,15\n"
+    assert lives(file) == [(10, True), (20, True), (15, True)]
+    assert "Row 4" in warned(lifetime(file))["rows_left_out"]
+
+
+def test_a_site_or_a_name_is_no_hidden_status():
+    file = "Serial,Site,Hours to failure\nA,N,10\nB,S,20\nC,N,30\nF,S,40\n"
+    assert lives(file) == [(10, True), (20, True), (30, True), (40, True)]
+
+
+def test_reasons_for_removal_are_not_all_taken_for_failures():
+    file = "Hours,Reason for removal\n10,seized\n20,upgrade\n"
+    assert "failed='Reason for removal'" in refusal(lives, file)
+    assert lives(file, failed="2", failed_value="seized") == ONE_OF_EACH
