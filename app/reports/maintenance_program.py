@@ -58,9 +58,20 @@ def _headline(scenario: ProgramScenario, result: ProgramResult) -> str:
         every += " of operation"
     if scenario.interval is not None:
         return f"Stopping for maintenance {every} costs {figure(result.cost_rate)} per time unit"
+    if _downs_never_pay(scenario, result):
+        return "At these costs, stopping for maintenance never pays"
+    if warns(result, "no_availability"):
+        return "At these costs, the cheapest program hardly lets the system run"
     if warns(result, "interval_on_bound"):
         return f"Stop for maintenance {every}, the end of the range searched"
     return f"Stop for maintenance {every}"
+
+
+def _downs_never_pay(scenario: ProgramScenario, result: ProgramResult) -> bool:
+    """Whether the search gave up at a top of its own, whose value means nothing to the reader."""
+    has_max = scenario.interval_search is not None and scenario.interval_search.max is not None
+    at_top = warns(result, "interval_on_bound") and result.interval > 2 * result.curve[0].interval
+    return at_top and not has_max
 
 
 def _key_figures(scenario: ProgramScenario, result: ProgramResult) -> list[tuple[str, str]]:
@@ -89,16 +100,21 @@ def _summary(
     cost = [f"The program costs {figure(result.cost_rate)} per time unit in the long run."]
     if scenario.interval is not None:
         cost = ["This interval was given: leave it out to find the best, and see the cost curve."]
+    if gave_up := _downs_never_pay(scenario, result):
+        cost = [
+            "The rarer the downs, the lower the cost. The figures below are for the longest "
+            "interval tried: give the longest that you accept, and solve again."
+        ]
     compared = {each.rule: each.cost_rate for each in result.comparisons}
     for rule in sorted(compared, key=compared.__getitem__):
         cost.append(saving(result.cost_rate, compared[rule], _RULES[rule][1]))
-    if not compared:
+    if not compared and not gave_up:
         cost.append(_against_half_the_interval(scenario, result))
-    if result.optimality_gap > 0:
+    if (gap := result.optimality_gap) or warns(result, "availability_binds"):
+        margin = f" by more than {percent(max(gap, 1e-5))}" if gap else ""
         cost.append(
             f"It is held back by the required availability of {percent(scenario.min_availability)}"
-            f", and no program that meets that is cheaper by more than "
-            f"{percent(max(result.optimality_gap, 1e-5))}."
+            f", and no program that meets that is cheaper{margin}."
         )
     if len(result.components) <= 3:
         actions = (

@@ -8,7 +8,7 @@ import numpy as np
 
 from app.reports.canvas import BLUE, INK, LINES, ORANGE, QUIET, RULE, drawing, use_log_scale
 from app.reports.inputs import label
-from app.reports.page import Plot
+from app.reports.page import Plot, warns
 from app.reports.wording import as_given, capitalised, counted, figure
 from engine.program.result import IntervalCost, ProgramResult
 from engine.program.scenario import ProgramScenario
@@ -56,6 +56,8 @@ def interval_curve(scenario: ProgramScenario, result: ProgramResult) -> Plot:
         axes.grid(axis="y")
         canvas.legend()
         note = "Each interval is shown with the best decisions for that interval."
+        if warns(result, "availability_binds"):
+            note += " Those that cannot meet the required availability are left out."
         return canvas.finish("Cost and its parts against the interval", note)
 
 

@@ -11,6 +11,7 @@ from engine.program.plant import Plant
 from engine.schema import ResultWarning
 
 _MANY_EMPTY_DOWNS = 0.1
+_HARDLY_UP, _MOSTLY_DOWN = 0.01, 0.5
 _NAMES_SHOWN = 5
 
 
@@ -34,6 +35,14 @@ def search_warnings(plan: Plan) -> Iterator[ResultWarning]:
 
 def warnings_for(plant: Plant, plan: Plan) -> Iterator[ResultWarning]:
     yield from search_warnings(plan)
+    if free := plan.unconstrained:
+        yield ResultWarning(
+            code="availability_binds",
+            message=f"min_availability rules out the cheapest program, which costs "
+            f"{free.figures.cost:.6g} against this one's {plan.figures.cost:.6g}. That one has "
+            f"interval {free.interval:.6g} and availability "
+            f"{max(free.figures.availability, 0):.8g}.",
+        )
     decisions, optimised = plan.cycles[:, DECISION], np.isnan(plant.given)
     never = [c.means_never(d) for c, d in zip(plant.components, decisions, strict=True)]
     if names := _names(plant, optimised & np.array(never)):
@@ -64,11 +73,11 @@ def warnings_for(plant: Plant, plan: Plan) -> Iterator[ResultWarning]:
             message=f"About {empty:.0%} of the downs have no work, yet each is charged setup_cost. "
             "If such downs can be skipped, the true cost is lower.",
         )
-    if plan.figures.availability <= 0:
+    if plan.figures.availability < _HARDLY_UP:
         yield ResultWarning(
             code="no_availability",
-            message="Downs and repairs would take all the time there is, so availability is "
-            "reported as 0. Set min_availability, or check down_duration and repair_duration.",
+            message="Downs and repairs would take all the time there is, or nearly all. Set "
+            "min_availability, or check down_duration and repair_duration.",
         )
 
 
@@ -84,15 +93,22 @@ def _bound_reached(plan: Plan) -> str | None:
             "at these costs they never pay. Give the longest interval that you accept as "
             "interval_search.max." + _cheapest_dip(plan)
         )
-    if span.low_given or span.step:
-        if interval <= span.low * (1 + 1e-9):
-            return "lower bound. A shorter one may be cheaper: lower interval_search.min or step."
-    elif interval <= 1.1 * min(plan.curve) and interval <= 1.1 * span.practical_low:
+    given = span.low_given or span.step
+    lowest = span.low * (1 + 1e-9) if given else 1.1 * min(*plan.curve, span.practical_low)
+    if interval > lowest:
+        return None
+    if plan.figures.availability < _MOSTLY_DOWN:
         return (
-            "lower bound: the cost keeps falling as downs get more frequent. Check setup_cost, or "
-            "give the shortest interval that you can work with as interval_search.min."
+            "lower bound, where the system is mostly down: time lost has no price in the cost. Set "
+            "min_availability, or give the shortest interval that you accept as "
+            "interval_search.min."
         )
-    return None
+    if given:
+        return "lower bound. A shorter one may be cheaper: lower interval_search.min or step."
+    return (
+        "lower bound: the cost keeps falling as downs get more frequent. Check setup_cost, or "
+        "give the shortest interval that you can work with as interval_search.min."
+    )
 
 
 def _cheapest_dip(plan: Plan) -> str:

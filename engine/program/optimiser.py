@@ -32,6 +32,8 @@ class Plan:
     span: IntervalRange | None
     """Where the interval was searched for, unless it was given."""
     complete: bool
+    unconstrained: "Plan | None" = None
+    """The cheapest plan, where it misses `min_availability`."""
 
 
 def optimise(plant: Plant) -> Plan:
@@ -39,7 +41,7 @@ def optimise(plant: Plant) -> Plan:
     target = plant.scenario.min_availability
     if not target or free.figures.availability >= target:
         return free
-    return _Optimiser(plant, Constraint(plant, target)).plan()
+    return replace(_Optimiser(plant, Constraint(plant, target)).plan(), unconstrained=free)
 
 
 class _Optimiser:

@@ -5,6 +5,7 @@ import pytest
 from app.reports import render_report
 from app.reports.program_plots import due_downs
 from tests.app.reports.pages import Page, renamed, report, solve
+from tests.engine.program.programs import law, program, replaced
 from tests.reference import scenario_named
 
 
@@ -48,6 +49,27 @@ def test_the_leeway_that_is_stated_holds_when_its_ends_are_priced():
 def test_an_interval_on_the_bound_of_the_search_is_not_passed_off_as_the_best():
     page = Page(report(scenario_named("bogie") | {"interval_search": {"max": 30}}))
     assert page.headline.endswith("every 30 time units, the end of the range searched")
+
+
+@pytest.mark.parametrize(
+    ("shape", "fields", "headline"),
+    [
+        (0.7, {}, "stopping for maintenance never pays"),
+        (3, {"down_duration": 300}, "the cheapest program hardly lets the system run"),
+    ],
+)
+def test_an_interval_that_nobody_can_use_is_not_recommended(shape, fields, headline):
+    page = Page(report(program(replaced(law("weibull", 100, shape)), **fields)))
+    assert page.headline == f"At these costs, {headline}"
+    assert "saves" not in page.prose
+
+
+def test_a_target_that_binds_is_named_even_with_no_gap():
+    target = {"down_duration": 2, "min_availability": 0.99, "interval_search": {"step": 50}}
+    page = Page(report(program(replaced(law("weibull", 100)), **target)))
+    assert page.headline == "Stop for maintenance every 200 time units"
+    assert "availability of 99%, and no program that meets that is cheaper." in page.prose
+    assert "cannot meet the required availability are left out" in page.prose
 
 
 def test_a_program_with_no_planned_work_has_an_empty_calendar():

@@ -24,6 +24,10 @@ def codes(result):
     return {warning["code"] for warning in result["warnings"]}
 
 
+def message(result, code):
+    return next(warning["message"] for warning in result["warnings"] if warning["code"] == code)
+
+
 def law(family, typical, shape=3.0):
     """A distribution near `typical`, which a larger `shape` narrows."""
     return {"type": family} | {

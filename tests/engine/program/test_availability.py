@@ -12,6 +12,7 @@ from tests.engine.program.programs import (
     grid_costs,
     inspected,
     law,
+    message,
     program,
     replaced,
     solve,
@@ -73,6 +74,7 @@ def test_a_binding_target_beside_every_combination(share, where, intervals):
     scenario["min_availability"] = target
     result = engine.solve(scenario).result
     assert result["availability"] >= target
+    assert f"which costs {free['cost_rate']:.6g} " in message(result, "availability_binds")
     assert (
         free["cost_rate"]
         < result["cost_rate"]
@@ -117,4 +119,12 @@ def test_an_unreachable_target_fails_with_the_best_that_can_be_reached(fields):
 def test_availability_is_never_negative():
     result = solve(replaced(law("weibull", 100), repair_duration=500), interval=100)
     assert result["availability"] == 0
+    assert "no_availability" in codes(result)
+
+
+@pytest.mark.parametrize("clock_stops", [False, True])
+def test_a_program_that_saves_money_by_staying_down_says_so(clock_stops):
+    component = replaced(law("weibull", 100))
+    result = solve(component, down_duration=300, clock_stops_during_down=clock_stops)
+    assert "Set min_availability" in message(result, "interval_on_bound")
     assert "no_availability" in codes(result)

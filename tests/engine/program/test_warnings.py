@@ -9,16 +9,13 @@ from tests.engine.program.programs import (
     gamma_process,
     inspected,
     law,
+    message,
     power_law,
     replaced,
     solve,
     wearing,
     wiener,
 )
-
-
-def message(result, code):
-    return next(warning["message"] for warning in result["warnings"] if warning["code"] == code)
 
 
 @pytest.mark.parametrize(
