@@ -1,7 +1,7 @@
 """Takes the store's steps on Redis, blocking or not, and fails quickly when Redis is away."""
 
 import asyncio
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -23,6 +23,7 @@ _OPTIONS: dict[str, Any] = {"protocol": 2, "socket_connect_timeout": TIMEOUT_SEC
 # One more try, since a pooled connection may date from before a restart of Redis.
 _RETRY: tuple[Any, ...] = (NoBackoff(), 1, (redis.ConnectionError,))
 _MOST_CONNECTIONS = 32
+_NAPS = 10
 # Replies of a server that is up, but cannot serve for now.
 _UNAVAILABLE = ("MISCONF", "BUSY", "LOADING", "MASTERDOWN", "NOREPLICAS", "READONLY")
 
@@ -56,33 +57,55 @@ class AsyncConnection:
             url,
             retry=redis.asyncio.retry.Retry(*_RETRY),
             socket_timeout=None,
-            max_connections=_MOST_CONNECTIONS,
+            # One more, for the subscription to endings.
+            max_connections=_MOST_CONNECTIONS + 1,
             **_OPTIONS,
         )
         self.client = redis.asyncio.Redis.from_pool(pool)
         self._script = self.client.register_script(SCRIPT)
+        self._turns = asyncio.Semaphore(_MOST_CONNECTIONS)
+        self._replies = 0
 
     async def take(self, step: str, *arguments: Argument) -> Any:
+        """Waiting for a connection is no sign of an outage, as long as others get replies."""
+        replies_at_turn = None
+
+        async def in_turn() -> Any:
+            nonlocal replies_at_turn
+            async with self._turns:
+                replies_at_turn = self._replies
+                try:
+                    reply = await self._script(args=(step, *arguments))
+                except redis.ResponseError:
+                    self._replies += 1
+                    raise
+                self._replies += 1
+                return reply
+
         with store_errors():
-            return await within_timeout(self._script(args=(step, *arguments)))
+            return await within_timeout(
+                in_turn(), lambda: self._replies if replies_at_turn is None else replies_at_turn
+            )
 
     async def close(self) -> None:
         await self.client.aclose()
 
 
-async def within_timeout(request: Any) -> Any:
-    """Await `request`, or raise `TimeoutError`.
+async def within_timeout(request: Any, progress: Callable[[], int] = int) -> Any:
+    """Await `request`, or raise `TimeoutError`. The time starts anew when `progress` changes.
 
     The time is counted in short naps. A large upload can hold the interpreter for seconds, and
     that must use up one nap, not pass for silence from Redis.
     """
-    naps = 10
     task = asyncio.ensure_future(request)
+    naps = 0
     try:
-        for _ in range(naps):
-            await asyncio.wait([task], timeout=TIMEOUT_SECONDS / naps)
+        while naps < _NAPS:
+            before = progress()
+            await asyncio.wait([task], timeout=TIMEOUT_SECONDS / _NAPS)
             if task.done():
                 return task.result()
+            naps = naps + 1 if progress() == before else 0
         raise TimeoutError
     finally:
         task.cancel()

@@ -4,6 +4,7 @@ import asyncio
 import itertools
 import json
 import random
+import signal
 import subprocess
 import sys
 from contextlib import closing
@@ -113,7 +114,7 @@ async def test_pages_agree_with_filtering_by_hand(store):
         (None, "queued", "cancelled"),
         (None, "age_replacement", "sweep"),
         (None, "a", ""),
-        (30, 620),
+        (100, 620),
     ):
         filters = {"status": status, "kind": kind, "reference": reference}
         expected = [
@@ -232,6 +233,29 @@ async def test_figures_count_what_happened(store, leases):
     assert figures.ended == {(kind, "succeeded"): 1, (kind, "failed"): 1}
     assert figures.durations[kind].buckets[-2:] == [("3600.0", 2), ("+Inf", 2)]
     assert figures.durations[kind].sum_seconds > 0
+
+
+async def test_a_long_line_of_requests_is_no_outage_unless_it_stands_still(store, server):
+    job = await store.create("", BELT)
+
+    def burst():
+        return asyncio.gather(*(store.get("", job.id) for _ in range(400)), return_exceptions=True)
+
+    async def from_afar(script=store._redis._script, **step):
+        """So slow that the last in line waits for longer than the time-out."""
+        await asyncio.sleep(0.2)
+        return await script(**step)
+
+    store._redis._script = from_afar
+    assert await burst() == [job] * 400
+
+    server.store.signal_family(signal.SIGSTOP)
+    try:
+        async with asyncio.timeout(10):
+            assert {type(answer) for answer in await burst()} == {StoreAway}
+    finally:
+        server.store.signal_family(signal.SIGCONT)
+    assert await store.get("", job.id) == job
 
 
 async def test_an_absent_server_is_a_clear_error(settings):
