@@ -1,5 +1,6 @@
 """`python -m worker CONCURRENCY`: the process that `maintopt worker` becomes."""
 
+import gc
 import os
 import sys
 
@@ -19,6 +20,8 @@ def main() -> None:
     for name in [name for name in os.environ if name.startswith("CELERY_")]:
         del os.environ[name]
 
+    # Loading makes no garbage to speak of. `run` turns the collector on again.
+    gc.disable()
     from worker.jobs import Settings, logs
     from worker.server import run
 

@@ -1,5 +1,6 @@
 """The worker's main process: a Celery worker with a pool of solving processes."""
 
+import gc
 import logging
 import os
 import signal
@@ -34,6 +35,9 @@ def run(settings: Settings, concurrency: int) -> None:
     presence = Presence(settings, worker_id)
     _stop_on_signals(presence)
     warm_up()
+    # The children's collectors then leave all this alone, and its memory stays shared.
+    gc.freeze()
+    gc.enable()
 
     class PresentConsumer(Consumer):
         def ensure_connected(self, connection: Any) -> Any:
@@ -76,6 +80,10 @@ def _tidy_celerys_log() -> None:
     signals.setup_logging.connect(lambda **_: None, weak=False)
     # Its warning about root is for workers that accept pickle.
     warnings.simplefilter("ignore", SecurityWarning)
+    # At each outage it would advise a setting that loses running jobs.
+    logging.getLogger("py.warnings").addFilter(
+        lambda record: "cancel_long_running_tasks" not in record.getMessage()
+    )
     # The pool says how a child ended, and we say what became of its job. A traceback adds nothing.
     billiard.util.get_logger().propagate = True
     logging.getLogger("celery.worker.request").addFilter(

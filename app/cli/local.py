@@ -1,5 +1,6 @@
 """Solving in this process. Only what the job needs is imported, since that is most of its time."""
 
+import gc
 import json
 import os
 import threading
@@ -31,6 +32,8 @@ class LocalJob:
         from app.csv_output import cases_csv, policy_csv
 
         table = self._policy()
+        # A long table's rows would have the collector walk every loaded library again and again.
+        gc.freeze()
         return policy_csv(table) if table else cases_csv(self._scenario, self._cases() or ())
 
     def report(self) -> Iterator[bytes]:

@@ -1,5 +1,6 @@
 """Serves the API on a socket that already listens. `serve` runs this module as a child."""
 
+import gc
 import signal
 import socket
 import sys
@@ -7,8 +8,10 @@ from contextlib import suppress
 
 import uvicorn
 
-from app.api import create_app
 from worker.jobs import Settings, logs
+
+# The most that macOS grants.
+_OPEN_FILES = 10_240
 
 
 class _Server(uvicorn.Server):
@@ -18,9 +21,29 @@ class _Server(uvicorn.Server):
         await super().shutdown(sockets)
 
 
+def _allow_many_connections() -> None:
+    """Each waiting request holds a file, and the usual allowance is 256 or 1,024."""
+    with suppress(ImportError, OSError, ValueError):
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = _OPEN_FILES if hard == resource.RLIM_INFINITY else min(_OPEN_FILES, hard)
+        if 0 <= soft < wanted:
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+
+
 def serve_api(listener: socket.socket, settings: Settings) -> None:
+    _allow_many_connections()
+    # What is loaded now stays for good. Left to the collector, it is walked again and again, which
+    # takes two thirds of the time of a long table.
+    gc.disable()
+    from app.api import create_app
+
+    app = create_app(settings)
+    gc.freeze()
+    gc.enable()
     config = uvicorn.Config(
-        create_app(settings),
+        app,
         lifespan="on",
         log_config=None,
         # Longer than clients and proxies keep an idle connection, so that they close it first.

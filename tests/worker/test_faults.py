@@ -95,6 +95,7 @@ def test_kill_of_redis_for_longer_than_a_lease(cluster, load):
     assert load.assert_each_ends_once()["attempts"] == load.solves == 1
     assert len(cluster.solves(load.other[0]["name"])) == 1
     assert all(process.popen.poll() is None for process in survivors)
+    assert "Deprecation" not in cluster.log
 
 
 def test_kill_of_everything_uses_up_no_attempt(cluster, load):
