@@ -23,6 +23,7 @@ MAX_KEYS = 20_000
 _MOST_FAULTS = 20
 # Longer whole numbers are read as floats: no field takes one, and converting them is quadratic.
 _LONGEST_INTEGER = 40
+_NUMBER_SHAPES = bytes.maketrans(b"123456789E", b"000000000e")
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
 _SURROGATE_ESCAPE = re.compile(r"\\u[dD][89a-fA-F]")
 _SURROGATE = re.compile("[\ud800-\udfff]")
@@ -40,6 +41,9 @@ class UnreadableJson(InvalidInput):
 
 class _WithRepeatedKeys(dict[str, Any]):
     repeated: list[str]
+
+
+_CONTAINERS = frozenset((list, dict, _WithRepeatedKeys))
 
 
 class _Hooks:
@@ -74,13 +78,15 @@ def read_json(data: bytes) -> Any:
     if text.count("[") > MAX_LISTS and _STRING.sub("", text).count("[") > MAX_LISTS:
         raise invalid(f"The JSON holds more than {MAX_LISTS:,} lists. Give each row as an object.")
     hooks = _Hooks()
+    # Hooks on numbers make the parser several times slower, so they are used only where needed.
+    watched = _may_hold_huge_number(text)
     try:
         document = json.loads(
             text,
             object_pairs_hook=hooks.object,
-            parse_float=hooks.real,
+            parse_float=hooks.real if watched else None,
             parse_constant=hooks.real,
-            parse_int=hooks.integer,
+            parse_int=hooks.integer if watched else None,
         )
     except json.JSONDecodeError as failure:
         hint = "" if json.detect_encoding(data).startswith("utf-8") else f" {_BINARY_HINT}"
@@ -108,6 +114,11 @@ def _decode(data: bytes) -> str:
         else:
             detail = f"The text starts as UTF-16 and then breaks. {_BINARY_HINT}"
         raise UnreadableJson(detail) from None
+
+
+def _may_hold_huge_number(text: str) -> bool:
+    shapes = text.encode().translate(_NUMBER_SHAPES)
+    return any(sign in shapes for sign in (b"0e000", b"0e+000", b"0" * _LONGEST_INTEGER))
 
 
 def _explain(failure: json.JSONDecodeError) -> str:
@@ -140,8 +151,8 @@ def _require_shallow(document: Any) -> None:
         level = [
             child
             for node in level
-            for child in (node.values() if isinstance(node, dict) else node)
-            if isinstance(child, (dict, list))
+            for child in (node if type(node) is list else node.values())
+            if type(child) in _CONTAINERS
         ]
     if level:
         raise _too_deep()

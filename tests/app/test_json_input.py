@@ -24,7 +24,12 @@ def test_every_encoding_gives_the_same_document(encoding, escaped):
 
 
 @pytest.mark.parametrize(
-    "number", ["NaN", "Infinity", "-Infinity", "1e999", "-1e999", "9" * 400, "9" * 100_000], ids=len
+    "number",
+    [
+        *("NaN", "Infinity", "-Infinity", "1e999", "-1.5E+0309"),
+        *("9" * 400, "9" * 100_000, "9" * 250 + ".5e99"),
+    ],
+    ids=len,
 )
 def test_a_number_that_is_not_finite_is_pointed_at(number):
     error = refusal(f'{{"a/b": [0, {{"c": {number}}}]}}'.encode())
