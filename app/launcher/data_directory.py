@@ -20,7 +20,7 @@ def locked(directory: Path) -> Iterator[Path]:
     import fcntl
 
     try:
-        directory = directory.expanduser().resolve()
+        directory = Path(os.path.realpath(os.path.expanduser(directory)))
         directory.mkdir(mode=0o700, parents=True, exist_ok=True)
         lock = (directory / "serve.lock").open("a+")
     except OSError as failure:

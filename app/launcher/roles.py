@@ -15,6 +15,7 @@ from engine.threads import machine_cores
 from worker.jobs import Settings, StoreAway, logs
 from worker.jobs.connection import Connection
 from worker.jobs.inspection import inspect_server
+from worker.jobs.settings import LEAST_JOB_MEMORY_MB
 
 log = logging.getLogger("maintopt.launcher")
 
@@ -70,7 +71,14 @@ def _prepare(role: str) -> Settings:
             "MAINTOPT_REDIS_URL set."
         )
     logs.configure(role)
-    return Settings.from_environment()
+    settings = Settings.from_environment()
+    if settings.job_memory_mb == LEAST_JOB_MEMORY_MB:
+        log.warning(
+            "MAINTOPT_JOB_MEMORY_MB counts as %d, the least on which a solving process runs. "
+            "Only small jobs are accepted.",
+            LEAST_JOB_MEMORY_MB,
+        )
+    return settings
 
 
 def _module_command(module: str, argument: int) -> list[str]:

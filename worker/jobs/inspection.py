@@ -25,7 +25,7 @@ def inspect_server(url: str) -> None:
             "Correct or remove it."
         ) from failure
     try:
-        connection.take("workers")
+        _require_usable(connection)
         with store_errors():
             info = connection.client.info()
     except (StoreAway, redis.ResponseError):
@@ -36,3 +36,13 @@ def inspect_server(url: str) -> None:
         log.warning("Redis has appendonly off, so it loses jobs if it crashes. Set appendonly yes.")
     if str(info.get("maxmemory_policy")).startswith("allkeys"):
         log.warning("Redis may evict jobs when it is full. Set maxmemory-policy noeviction.")
+
+
+def _require_usable(connection: Connection) -> None:
+    try:
+        connection.take("workers")
+    except redis.ResponseError as failure:
+        raise BadSetting(
+            f"The server at MAINTOPT_REDIS_URL refuses the job store: {failure}. Check the "
+            "database number, and that the user may run scripts on keys that begin with maintopt:."
+        ) from None

@@ -8,6 +8,10 @@ from dataclasses import dataclass, field
 from urllib.parse import urlsplit
 
 from engine.errors import MaintoptError
+from engine.kinds import PROCESS_MEMORY_MB
+
+# A job's memory includes its process, so under a lower limit not even the smallest job would run.
+LEAST_JOB_MEMORY_MB = PROCESS_MEMORY_MB + 10
 
 _REDIS_URL_FORMS = "redis://[:password@]host[:port][/db], rediss://… for TLS, or unix:///path"
 
@@ -43,7 +47,9 @@ class Settings:
             redis_url=_redis_url(environment.get("MAINTOPT_REDIS_URL", "").strip()),
             api_keys=_api_keys(environment.get("MAINTOPT_API_KEYS", "").strip()),
             retention_days=number("retention_days", 0, 36_500),
-            job_memory_mb=int(number("job_memory_mb", 1, 1e9, whole=True)),
+            job_memory_mb=max(
+                LEAST_JOB_MEMORY_MB, int(number("job_memory_mb", 1, 1e9, whole=True))
+            ),
             job_seconds=number("job_seconds", 0.001, 1e9),
             max_body_mb=number("max_body_mb", 0.001, 2048),
             max_queued=int(number("max_queued", 1, 1e9, whole=True)),

@@ -40,8 +40,8 @@ async def get_readiness(request: Request) -> Response:
     if not workers:
         raise Refusal(
             NO_WORKER,
-            "Redis answers, but no worker does. Jobs are accepted, and wait for one. "
-            "Start `maintopt worker` with the same MAINTOPT_REDIS_URL.",
+            "Redis answers, but no worker does yet. Jobs are accepted, and wait for one. "
+            "If none is starting, run `maintopt worker` with the same MAINTOPT_REDIS_URL.",
         )
     return model_answer(Readiness(status="ready", workers=workers))
 

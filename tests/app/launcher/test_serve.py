@@ -114,6 +114,15 @@ def test_one_role_needs_a_redis_url(machine, role):
     assert "MAINTOPT_REDIS_URL is not set" in refusal(machine, role)
 
 
+@pytest.mark.service
+def test_a_server_that_cannot_hold_the_jobs_is_refused(machine):
+    machine.start_store()
+    said = refusal(machine, "api", "--port", 0, redis_url=f"{machine.redis_url}?db=99")
+    assert "MAINTOPT_REDIS_URL refuses the job store: DB index is out of range" in said
+    machine.redis.execute_command("ACL", "SETUSER", "default", "-@scripting")
+    assert "may run scripts" in refusal(machine, "worker")
+
+
 def test_a_bad_setting_is_refused(machine):
     said = refusal(machine, "serve", "--data-dir", machine.folder, job_seconds="1h")
     assert "MAINTOPT_JOB_SECONDS is '1h'" in said

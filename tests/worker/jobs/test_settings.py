@@ -1,5 +1,7 @@
 import pytest
 
+from engine import catalog
+from tests.reference import scenario_named
 from worker.jobs import BadSetting, Settings
 
 
@@ -23,6 +25,13 @@ def test_values_are_read():
     assert (settings.retention_days, settings.max_body_bytes) == (0, 2**19)
     assert settings.job_memory_mb == 1000
     assert settings.api_keys == {"k1": "a", "k:2": "a", "k3": "b"}
+
+
+def test_the_lowest_memory_limit_still_admits_small_jobs():
+    limit = read(job_memory_mb="64").job_memory_mb
+    small, large = (catalog.parse(scenario_named(n)) for n in ("chapter 5, base", "9 different"))
+    assert catalog.estimate(small, limit).accepted
+    assert not catalog.estimate(large, limit).accepted
 
 
 @pytest.mark.parametrize(
