@@ -1,5 +1,6 @@
 """How a command ends: a user's mistake gives a message and an exit code, never a traceback."""
 
+import gc
 import io
 import os
 import sys
@@ -34,6 +35,14 @@ def refused(faults: Iterable[tuple[str, str]]) -> Failure:
 
 
 class Commands(click.Group):
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        """Run as the whole process."""
+        try:
+            return super().__call__(*arguments, **options)
+        finally:
+            # Or Python would search every loaded library for garbage before it exits.
+            gc.freeze()
+
     def invoke(self, context: click.Context) -> Any:
         if isinstance(sys.stdout, io.TextIOWrapper):
             # A name that the terminal's encoding lacks must not cost the user the result.
@@ -46,8 +55,18 @@ class Commands(click.Group):
             raise Failure(Exit.FAILED, str(failure)) from None
         except MemoryError:
             raise Failure(Exit.FAILED, "This machine has too little free memory.") from None
+        except BrokenPipeError:
+            # Click ends quietly on this one.
+            raise
+        except OSError as failure:
+            raise Failure(Exit.FAILED, _in_words(failure)) from None
         except KeyboardInterrupt:
             _leave_at_once()
+
+
+def _in_words(failure: OSError) -> str:
+    cause = failure.strerror or failure
+    return f"Cannot use {failure.filename}: {cause}." if failure.filename else f"{cause}."
 
 
 def _leave_at_once() -> NoReturn:

@@ -52,8 +52,8 @@ def connect(url: str) -> Iterator[httpx.Client]:
 
 def _base_url(url: str) -> httpx.URL:
     with suppress(httpx.InvalidURL, UnicodeError):
-        # People paste what their browser shows, which is the docs page.
-        address = re.sub(r"/(docs/?)?(#.*)?$", "", url.strip())
+        # People paste the docs page from their browser, or the route from a call of curl.
+        address = re.sub(r"/((docs|v1|v1/jobs)/?)?(#.*)?$", "", url.strip())
         base = httpx.URL(address if "://" in address else f"http://{address}")
         is_host = re.fullmatch(rb"[\w.:-]+", base.raw_host)
         if base.scheme in ("http", "https") and is_host and (base.port or 0) < 2**16:

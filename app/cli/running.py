@@ -83,6 +83,8 @@ def run(
 
 
 def read_file(file: Path) -> bytes:
+    if str(file) == "-" and sys.stdin is None:
+        raise Failure(Exit.BAD_INPUT, "Standard input is closed: name a file in place of -.")
     try:
         return sys.stdin.buffer.read() if str(file) == "-" else file.read_bytes()
     except OSError as failure:
@@ -93,8 +95,16 @@ def require_writable(source: Path, *outputs: Path | None) -> None:
     """Checked first, so that a long solve is not lost to a mistyped folder."""
     taken = {source.resolve()}
     for path in filter(None, outputs):
-        if not path.exists() and not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
-            raise Failure(Exit.BAD_INPUT, f"Cannot write {path}: name a folder that you can use.")
+        if str(path) == "-":
+            raise Failure(Exit.BAD_INPUT, "Standard output is for the result: name a file, not -.")
+        try:
+            path.stat()
+        except FileNotFoundError:
+            if not os.access(path.parent, os.W_OK):
+                message = f"Cannot write {path}: name a folder that you can use."
+                raise Failure(Exit.BAD_INPUT, message) from None
+        except OSError as failure:
+            raise Failure(Exit.BAD_INPUT, f"Cannot write {path}: {failure.strerror}.") from None
         if path.resolve() in taken:
             raise Failure(Exit.BAD_INPUT, f"{path} is named twice: give each file its own name.")
         taken.add(path.resolve())

@@ -9,7 +9,7 @@ from celery import Celery
 from engine import catalog
 from tests.service import MAINTOPT, OTHER_SERVER, empty_service, is_alive, server_binary
 from tests.worker.cluster import Cluster, assert_right, belt
-from worker import machine, warm_up
+from worker import machine
 from worker.celery_app import broker_settings
 
 
@@ -49,11 +49,6 @@ def test_a_late_server_with_a_password_and_a_database_number():
         late = cluster.start_worker()
         late.await_log("appendonly off")
         assert "hunter2" not in cluster.log
-
-
-def test_compiling_reaches_every_kernel():
-    assert list(catalog.compile_kernels()) == list(catalog.KIND_NAMES)
-    assert warm_up.uncached_kernels() == []
 
 
 def test_compiling_holds_up_neither_jobs_nor_cancelling_nor_stopping(bare_cluster, tmp_path):

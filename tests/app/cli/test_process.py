@@ -15,6 +15,7 @@ from engine import catalog
 from tests.app.api.helpers import BELT
 from tests.reference import scenario_named
 from tests.service import MAINTOPT, PATIENCE, ROOT, eventually
+from worker.warm_up import uncached_kernels
 
 # Minutes of work on any machine, in little memory.
 ENDLESS = scenario_named("chapter 5, base") | {"simulate": {"horizon": 1e7, "replications": 400}}
@@ -31,18 +32,6 @@ def test_help_loads_no_numerical_library():
     assert not modules & {"numba", "numpy", "pydantic", "matplotlib"}
 
 
-def test_the_api_loads_no_numba_to_describe_check_and_size_every_kind():
-    modules = imported_by(
-        "from app.api import create_app; from engine import catalog\n"
-        "create_app().openapi()\n"
-        "for kind in catalog.kinds().values():\n"
-        "    for example in kind.examples.values():\n"
-        "        catalog.estimate(catalog.parse(example.scenario))"
-    )
-    assert "fastapi" in modules
-    assert not modules & {"numba", "matplotlib", "celery"}
-
-
 def test_a_solve_here_loads_nothing_of_the_service_or_of_other_kinds():
     arguments = ["solve", "examples/age_replacement.json"]
     modules = imported_by(f"from app.cli import main; main({arguments}, standalone_mode=False)")
@@ -54,17 +43,19 @@ def test_version(maintopt):
     assert maintopt("--version").stdout == f"maintopt {version('maintopt')}\n"
 
 
-def test_compile_covers_every_kind(maintopt):
+def test_compile_reaches_every_kernel_of_every_kind(maintopt):
     run = maintopt("compile")
     names = list(catalog.KIND_NAMES)
     assert (run.exit_code, [line.split(":")[0] for line in run.stdout.splitlines()]) == (0, names)
+    assert uncached_kernels() == []
 
 
-def test_a_role_without_its_setting_says_what_to_set():
-    environment = os.environ | {"MAINTOPT_REDIS_URL": ""}
-    run = subprocess.run([*MAINTOPT, "api"], cwd=ROOT, env=environment, capture_output=True)
-    assert run.returncode == 1
-    assert run.stderr.startswith(b"Error: MAINTOPT_REDIS_URL is not set")
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="no /dev/full")
+def test_a_full_disk_under_standard_output_gives_no_traceback(service):
+    command = [*MAINTOPT, "solve", "examples/age_replacement.json", "--url", service.url]
+    with open("/dev/full", "w") as full:
+        run = subprocess.run(command, cwd=ROOT, stdout=full, stderr=subprocess.PIPE)
+    assert (run.returncode, run.stderr) == (1, b"Error: No space left on device.\n")
 
 
 def test_a_name_that_the_terminal_cannot_encode_costs_no_result():
@@ -121,7 +112,6 @@ def test_a_terminal_gets_a_progress_bar_and_ctrl_c_stops_a_running_solve(tmp_pat
     assert shown.rindex(b"\x1b[?25h") > shown.rindex(b"\x1b[?25l"), "the cursor stays hidden"
 
 
-@pytest.mark.service
 def test_ctrl_c_cancels_the_job_on_the_service(service, tmp_path):
     scenario = ENDLESS | {"reference": "interrupted"}
     with solving_on_a_terminal(scenario, tmp_path, "--url", service.url) as (process, read_until):

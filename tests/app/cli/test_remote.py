@@ -46,21 +46,19 @@ def test_some_other_server_exits_3_without_waiting_for_it(maintopt, status):
     assert run.exit_code == 3 and f"answered {status}, and not as maintopt does" in run.stderr
 
 
-@pytest.mark.service
 def test_this_machine_is_reached_past_a_proxy(maintopt, service, closed_port):
     proxy = {"http_proxy": f"http://127.0.0.1:{closed_port}", "NO_PROXY": None, "no_proxy": None}
     assert maintopt("solve", BELT, "--url", service.url, **proxy).exit_code == 0
 
 
-@pytest.mark.service
-def test_the_key_comes_from_the_environment(maintopt, keyed):
-    arguments = ["solve", BELT | {"age": -1}, "--url", f"{keyed.url}/docs#/Jobs"]
+@pytest.mark.parametrize("pasted", ["/docs#/Jobs", "/v1/jobs"])
+def test_the_key_comes_from_the_environment(maintopt, keyed, pasted):
+    arguments = ["solve", BELT | {"age": -1}, "--url", keyed.url + pasted]
     without, with_key = maintopt(*arguments), maintopt(*arguments, MAINTOPT_API_KEY="key")
     assert without.exit_code == 3 and "MAINTOPT_API_KEY" in without.stderr
     assert with_key.exit_code == 2 and "/age" in with_key.stderr
 
 
-@pytest.mark.service
 def test_a_full_queue_and_a_missing_worker_are_told_and_waited_out(keyed, tmp_path):
     (tmp_path / "belt.json").write_text(json.dumps(BELT))
     blocking = keyed.submit(BELT, KEY)

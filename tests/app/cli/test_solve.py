@@ -13,7 +13,7 @@ PUMPS = scenario_named("chapter 5, base")
 BOGIE = scenario_named("bogie at 40")
 
 
-@pytest.fixture(params=["here", pytest.param("on a service", marks=pytest.mark.service)])
+@pytest.fixture(params=["here", "on a service"])
 def where(request):
     return [] if request.param == "here" else ["--url", request.getfixturevalue("service").url]
 
@@ -97,6 +97,9 @@ def test_a_sweep_exits_1_only_if_every_case_fails(maintopt, costs, code):
         (["."], "directory"),
         (["-"], "empty"),
         ([BELT, "--report", "none/r.html"], "Cannot write"),
+        ([BELT, "--report", "scenario.json/r.html"], "Not a directory"),
+        ([BELT, "--report", "r" * 300], "too long"),
+        ([BELT, "--report", "-"], "name a file"),
         ([BELT, "--report", "scenario.json"], "named twice"),
         ([BELT, "--csv", "t.csv"], "no table"),
         ([BELT, "--url", "ftp://127.0.0.1"], "--url"),
