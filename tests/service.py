@@ -1,7 +1,8 @@
 """Starts the service as real processes, for the tests that talk to it over HTTP.
 
 The embedded server is used unless MAINTOPT_TEST_REDIS_SERVER names a redis-server binary. In that
-case the shared service is an API and two workers on that server.
+case the shared service is an API and two workers on that server. The `service` marker selects the
+tests that are worth running again on it: those whose outcome depends on the server.
 """
 
 import os
@@ -30,10 +31,12 @@ PATIENCE = 180
 
 def eventually(condition, seconds=PATIENCE):
     """The first true value of `condition()`."""
-    deadline = time.monotonic() + seconds
+    start = time.monotonic()
     while not (value := condition()):
-        assert time.monotonic() < deadline, f"still not so after {seconds} s"
-        time.sleep(0.02)
+        waited = time.monotonic() - start
+        assert waited < seconds, f"still not so after {seconds} s"
+        # Ever less often, to leave the processor to whatever is awaited.
+        time.sleep(min(0.2, 0.01 + waited / 10))
     return value
 
 

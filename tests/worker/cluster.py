@@ -80,7 +80,7 @@ class Cluster(Service):
         """A note of each solve that has begun for scenarios of that name."""
         notes = self.folder / NOTES
         lines = notes.read_text().split("\n")[:-1] if notes.exists() else []
-        return [note for note in map(json.loads, lines) if note["name"] == name]
+        return [json.loads(line) for line in lines if f'"name": {json.dumps(name)}' in line]
 
     def solver(self, name, attempt=1):
         """The process that makes that attempt, once it has begun."""

@@ -6,8 +6,6 @@ from engine.threads import machine_cores
 from tests.service import eventually
 from tests.worker.cluster import assert_right, belt, sweep
 
-pytestmark = pytest.mark.service
-
 
 def test_a_lone_job_has_every_core_and_two_share_them(cluster):
     def await_threads(job, count):
@@ -43,6 +41,7 @@ def leave_room(cluster):
     cluster.redis.config_set("maxmemory", 0)
 
 
+@pytest.mark.service
 def test_a_table_that_fills_redis_fails_its_own_job_and_no_other(cluster, leave_room):
     def refusals():
         return cluster.redis.info("errorstats").get("errorstat_OOM", {"count": 0})["count"]
@@ -67,6 +66,7 @@ def test_a_table_that_fills_redis_fails_its_own_job_and_no_other(cluster, leave_
     assert cluster.solve(belt("table"))["status"] == "succeeded"
 
 
+@pytest.mark.service
 def test_a_full_redis_refuses_new_jobs_and_finishes_the_accepted(cluster, leave_room):
     kept = cluster.solve(belt())
     running = [cluster.hold(), cluster.hold()]
@@ -99,6 +99,7 @@ def test_the_time_limit_holds_for_each_job_and_each_case(bare_cluster):
     assert_right(plain["result"], belt())
 
 
+@pytest.mark.service
 def test_the_memory_limit_and_retention(bare_cluster):
     cluster = bare_cluster
     cluster.settings |= {"job_memory_mb": 400, "retention_days": 3 / 86_400}

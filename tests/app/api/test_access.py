@@ -2,7 +2,7 @@ import pytest
 
 from tests.app.api.helpers import BELT, STUDY, all_items, problem, succeeded
 from tests.reference import scenario_named
-from tests.service import running_service
+from tests.service import empty_service
 
 pytestmark = pytest.mark.service
 
@@ -13,7 +13,11 @@ READING = {"readings": [{"pump": [4, 0]}]}
 
 @pytest.fixture(scope="module")
 def keyed():
-    with running_service(api_keys=",".join(map(":".join, KEYS.items()))) as running:
+    with empty_service(api_keys=",".join(map(":".join, KEYS.items()))) as running:
+        running.start_store()
+        running.start_worker()
+        running.start_api()
+        running.await_ready()
         yield running
 
 

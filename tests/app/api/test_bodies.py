@@ -11,8 +11,6 @@ from engine import catalog
 from tests.app.api.helpers import BELT, LIFETIMES, pointers, problem, succeeded
 from tests.reference import scenario_named
 
-pytestmark = pytest.mark.service
-
 PUMPS = json.dumps(scenario_named("chapter 5, base"))
 NAMED = BELT | {"name": "Ü 泵 a+b&c=%20"}
 ROUTES = ["/v1/jobs", "/v1/estimates"]

@@ -15,10 +15,7 @@ BROWSER = next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
 )
 
-pytestmark = [
-    pytest.mark.service,
-    pytest.mark.skipif(not BROWSER, reason="no Chromium on the PATH"),
-]
+pytestmark = pytest.mark.skipif(not BROWSER, reason="no Chromium on the PATH")
 
 
 @pytest.fixture(scope="module")
@@ -82,5 +79,4 @@ def test_a_file_route_offers_a_file_picker(page, service, tmp_path):
     operation = try_out(page, "fit_lifetime")
     operation.locator("input[type=file]").set_input_files(tmp_path / "fans.csv")
     result = service.wait(execute(operation))["result"]
-    page.screenshot(path=tmp_path / "docs.png")
     assert (result["failures"], len(result["fits"])) == (5, 4)

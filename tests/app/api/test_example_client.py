@@ -12,8 +12,6 @@ from tests.app.api.helpers import BELT, all_items
 from tests.reference import scenario_named
 from tests.service import ROOT
 
-pytestmark = pytest.mark.service
-
 SOURCE = ROOT / "examples" / "client.py"
 EXAMPLE = runpy.run_path(str(SOURCE))
 

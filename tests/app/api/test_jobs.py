@@ -8,7 +8,6 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from tests.app.api.helpers import BELT, STUDY, WAIT, all_items, pointers, problem, succeeded
 from tests.reference import scenario_named
-from tests.service import running_service
 
 pytestmark = pytest.mark.service
 
@@ -194,17 +193,20 @@ def test_health_is_the_process_and_readiness_needs_a_worker(idle, service):
     assert service.client.get("/readyz").json()["workers"] >= 1
 
 
-def test_without_redis_every_route_that_needs_it_answers_503():
-    with running_service(workers=False) as away:
-        path = away.submit(STUDY)["links"]["self"]
-        away.store.kill()
-        paths = [f"{path}/{part}" for part in ("scenario", "policy", "cases", "report")]
-        answers = [away.client.get(p) for p in ("/v1/jobs", "/readyz", "/metrics", path, *paths)]
-        answers += [away.client.post(p, json=BELT) for p in ("/v1/jobs", f"{path}/cancel")]
-        for answer in answers:
-            problem(answer, 503)
-            assert int(answer.headers["retry-after"]) > 0
-        assert away.client.get("/healthz").status_code == 200
+def test_without_redis_every_route_that_needs_it_answers_503(idle):
+    path = idle.submit(STUDY)["links"]["self"]
+    paths = [f"{path}/{part}" for part in ("scenario", "policy", "cases", "report")]
+    idle.store.kill()
+    try:
+        answers = [idle.client.get(p) for p in ("/v1/jobs", "/readyz", "/metrics", path, *paths)]
+        answers += [idle.client.post(p, json=BELT) for p in ("/v1/jobs", f"{path}/cancel")]
+        assert idle.client.get("/healthz").status_code == 200
+    finally:
+        idle.start_store()
+    for answer in answers:
+        problem(answer, 503)
+        assert int(answer.headers["retry-after"]) > 0
+    assert idle.client.get(path).json()["status"] == "queued"
 
 
 def samples(service):

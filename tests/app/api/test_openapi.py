@@ -103,7 +103,6 @@ def checked(api, operation_id, answer):
     return answer
 
 
-@pytest.mark.service
 @pytest.mark.parametrize("name", examples("create_job"))
 def test_a_named_example_runs_and_its_answers_fit_the_document(service, api, name):
     scenario = examples("create_job")[name]["value"]
@@ -132,7 +131,6 @@ def has_loaded_numba(service):
     return sys.platform == "linux" and any("llvmlite" in part.path for part in api.memory_maps())
 
 
-@pytest.mark.service
 def test_the_example_readings_fit_the_first_example(service, api):
     job = service.solve(next(iter(examples("create_job").values()))["value"])
     for example in examples("get_decisions").values():
@@ -140,18 +138,27 @@ def test_the_example_readings_fit_the_first_example(service, api):
         assert checked(api, "get_decisions", answer).json()["decisions"][0]["cost_now"] > 0
 
 
-@pytest.mark.service
-@pytest.mark.parametrize("mode", list(GenerationMode), ids=lambda mode: mode.value)
-@pytest.mark.parametrize("name", [name for name in OPERATIONS if "/v1/" in OPERATIONS[name][1]])
+def modes(operation):
+    """Input can be wrong only where there is a body or a query."""
+    queried = any(p["in"] == "query" for p in operation.get("parameters", []))
+    return GenerationMode if queried or "requestBody" in operation else [GenerationMode.POSITIVE]
+
+
+@pytest.mark.parametrize(
+    ("name", "mode"),
+    [
+        pytest.param(name, mode, id=f"{name}-{mode.value}")
+        for name, (_, path, operation) in OPERATIONS.items()
+        for mode in modes(operation)
+        if "/v1/" in path
+    ],
+)
 def test_schemathesis_finds_no_500_and_no_answer_outside_the_document(request, api, name, mode):
     method, path, operation = OPERATIONS[name]
     # Random scenarios go where no worker spends time on them; other routes get a real result.
     solved = {"get_policy": "pumps", "get_decisions": "pumps", "get_cases": "study"}.get(name)
     target = request.getfixturevalue("service" if solved else "idle")
     job = request.getfixturevalue(solved) if solved else None
-    takes_input = any(p["in"] == "query" for p in operation.get("parameters", []))
-    if mode is GenerationMode.NEGATIVE and not (takes_input or "requestBody" in operation):
-        mode = GenerationMode.POSITIVE
 
     @settings(max_examples=40 if "requestBody" in operation else 15)
     @given(api[path][method].as_strategy(mode))

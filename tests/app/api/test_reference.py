@@ -7,8 +7,6 @@ import pytest
 from tests.app.api.helpers import all_items, succeeded
 from tests.reference import assert_holds, cases
 
-pytestmark = pytest.mark.service
-
 
 @pytest.mark.parametrize("case", cases("optimal", "rules", "program", "fit"))
 def test_reference_case(service, case):
