@@ -11,6 +11,7 @@ from typing import Any
 
 import matplotlib
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, Formatter, LogLocator, MaxNLocator, NullLocator
 
@@ -109,7 +110,8 @@ class Canvas:
     def finish(self, title: str, note: str = "") -> Plot:
         self._space_ticks()
         document = io.StringIO()
-        self.figure.savefig(document, format="svg", metadata=_NO_METADATA)
+        # `savefig` would draw the whole figure twice, once only to lay it out.
+        FigureCanvasSVG(self.figure).print_svg(document, metadata=_NO_METADATA)
         return Plot(title, svg.inline(document.getvalue(), visible(title), self._texts), note)
 
     def _space_ticks(self) -> None:

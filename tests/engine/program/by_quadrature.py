@@ -4,6 +4,7 @@ Slow, and only for moderate inputs. Nothing here comes from the engine.
 """
 
 import math
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -21,6 +22,12 @@ class Cycle(NamedTuple):
 
 
 def frozen(law):
+    return _frozen(**law)
+
+
+# SciPy takes a millisecond to freeze a distribution.
+@cache
+def _frozen(**law):
     match law["type"]:
         case "weibull":
             return stats.weibull_min(law["shape"], scale=law["scale"])

@@ -7,6 +7,7 @@ import pytest
 
 import engine
 from engine.program.examples import EXAMPLES
+from tests.engine.program.programs import codes
 from tests.reference import assert_holds, cases, scenario_named
 
 EXAMPLE_FILES = Path(__file__).parents[3] / "examples"
@@ -45,7 +46,8 @@ def test_comparisons_are_the_simpler_programs_optimised_again():
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
-def test_example_files_are_the_catalogs_and_solve_without_warnings(name):
+def test_example_files_are_the_catalogs_and_solve_without_surprises(name):
     scenario = json.loads((EXAMPLE_FILES / f"{name}.json").read_text())
     assert scenario == EXAMPLES[name].scenario
-    assert engine.solve(scenario).result["warnings"] == []
+    expected = {"availability_binds"} if "min_availability" in scenario else set()
+    assert codes(engine.solve(scenario).result) == expected

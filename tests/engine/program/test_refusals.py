@@ -91,7 +91,8 @@ def test_a_faulty_search(fields, pointer, cause):
 
 def test_a_search_of_many_hours_is_not_accepted():
     costly = wearing("control_limit", power_law(shape=200, offset=law("gamma", 1)))
-    estimate = engine.estimate(program(*[costly] * 3000))
+    rules = [{"rule": "age_based"}, {"rule": "failure_based"}]
+    estimate = engine.estimate(program(*[costly] * 800, compare=rules))
     assert not estimate["accepted"]
     assert "hours" in estimate["reason"]
 

@@ -37,14 +37,19 @@ def random_program(seed):
     return program(*components, setup_cost=300 * 10 ** rng.uniform(-1, 1), **bounds)
 
 
-def least_on_grid(scenario, intervals):
-    """The least cost at each interval, trying a grid of decisions for each component."""
+def assert_none_cheaper(scenario, intervals, cost_rate):
+    """At each interval, try a grid of decisions for each component."""
     total = scenario["setup_cost"] / intervals
-    for component in scenario["components"]:
-        choices = {"control_limit": LIMITS, "failure_based": [math.inf]}
+    choices = {"control_limit": LIMITS, "failure_based": [math.inf]}
+    for component in sorted(scenario["components"], key=lambda c: c["policy"] == "control_limit"):
         decisions = choices.get(component["policy"], EVERIES)
         total = total + grid_costs(component, intervals, decisions).min(axis=1)
-    return total
+        # No cost is negative, so an interval that is dearer already stays dearer.
+        hopeful = ~(total * SLACK >= cost_rate)
+        intervals, total = intervals[hopeful], total[hopeful]
+        if not intervals.size:
+            break
+    assert intervals.tolist() == []
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -53,7 +58,7 @@ def test_no_point_of_a_dense_grid_is_cheaper(seed):
     result = engine.solve(scenario).result
     nearby = np.minimum(result["interval"] * np.linspace(0.95, 1.05, 21), 250)
     intervals = np.concatenate([np.geomspace(4, 250, 100), nearby])
-    assert result["cost_rate"] <= least_on_grid(scenario, intervals).min() * SLACK
+    assert_none_cheaper(scenario, intervals, result["cost_rate"])
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -61,8 +66,7 @@ def test_no_decision_is_cheaper_at_a_given_interval(seed):
     rng = np.random.default_rng(seed)
     component, interval = random_component(rng, 1.5), 100 * math.exp(rng.uniform(-3, 1))
     scenario = program(component, interval=interval)
-    least = least_on_grid(scenario, np.array([interval]))[0]
-    assert engine.solve(scenario).result["cost_rate"] <= least * SLACK
+    assert_none_cheaper(scenario, np.array([interval]), engine.solve(scenario).result["cost_rate"])
 
 
 def test_every_is_found_among_thousands_of_downs():
@@ -74,8 +78,8 @@ def test_every_is_found_among_thousands_of_downs():
 def test_sharp_dips_between_coarse_intervals_are_found():
     lives = [replaced(law("weibull", life, 80), preventive_cost=300) for life in (61, 100, 143)]
     scenario = program(*lives, setup_cost=30, interval_search={"max": 140})
-    least = least_on_grid(scenario, np.geomspace(6, 140, 1500)).min()
-    assert engine.solve(scenario).result["cost_rate"] <= least * SLACK
+    result = engine.solve(scenario).result
+    assert_none_cheaper(scenario, np.geomspace(6, 140, 1500), result["cost_rate"])
 
 
 @pytest.mark.parametrize("step", [7.0, 0.25])
@@ -118,9 +122,8 @@ def test_posting_the_decisions_back_gives_the_same_figures(seed):
     assert (again["cost_rate"], again["components"]) == (result["cost_rate"], result["components"])
 
 
-@pytest.mark.parametrize("time, money", [(1e-3, 1), (1e6, 1), (1, 1e-3), (1, 1e6), (1e6, 1e-3)])
-@pytest.mark.parametrize("target", [0, 0.987], ids=["free", "constrained"])
-def test_rescaling_rescales_the_answer_and_nothing_else(time, money, target):
+@pytest.fixture(scope="module", params=[0, 0.987], ids=["free", "constrained"])
+def unscaled(request):
     scenario = program(
         replaced(law("weibull", 120), repair_duration=3),
         inspected(law("lognormal", 60), repair_duration=2),
@@ -131,10 +134,16 @@ def test_rescaling_rescales_the_answer_and_nothing_else(time, money, target):
         wearing("age_based", power_law("lognormal")),
         wearing("failure_based", gamma_process(life=300)),
         down_duration=0.2,
-        min_availability=target,
+        min_availability=request.param,
         simulate={"horizon": 1000, "replications": 10},
     )
-    base, scaled = (engine.solve(s).result for s in (scenario, rescaled(scenario, time, money)))
+    return scenario, engine.solve(scenario).result
+
+
+@pytest.mark.parametrize("time, money", [(1e-3, 1), (1e6, 1), (1, 1e-3), (1, 1e6), (1e6, 1e-3)])
+def test_rescaling_rescales_the_answer_and_nothing_else(unscaled, time, money):
+    scenario, base = unscaled
+    scaled = engine.solve(rescaled(scenario, time, money)).result
     assert scaled["cost_rate"] == pytest.approx(base["cost_rate"] * money / time, rel=1e-8)
     assert scaled["interval"] == pytest.approx(base["interval"] * time, rel=1e-6)
     assert scaled["availability"] == pytest.approx(base["availability"], rel=1e-8)
