@@ -2,6 +2,8 @@
 
 import socket
 import ssl
+import subprocess
+import sys
 
 import pytest
 from celery import Celery
@@ -20,6 +22,11 @@ def test_running_jobs_share_the_cores(monkeypatch, jobs, cap, threads):
     monkeypatch.setattr(machine, "machine_cores", lambda: 8)
     monkeypatch.setenv("NUMBA_NUM_THREADS", cap)
     assert machine.share_of_cores(jobs) == threads
+
+
+def test_the_store_loads_neither_celery_nor_numba():
+    code = "import sys, worker.jobs; sys.exit(bool({'celery', 'numba'} & set(sys.modules)))"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
 def test_the_broker_checks_certificates_as_the_store_does():

@@ -7,8 +7,6 @@ import pytest
 from engine import catalog
 from tests.worker.cluster import assert_right, belt, signer, sweep
 
-pytestmark = pytest.mark.service
-
 
 def test_a_thousand_cases_survive_the_kill_of_a_worker(cluster):
     plain, held = cluster.cue("plain"), cluster.cue("hold")
@@ -35,6 +33,7 @@ def test_a_thousand_cases_survive_the_kill_of_a_worker(cluster):
     assert Counter(times_solved.values()) == {1: 999, 2: 1}
 
 
+@pytest.mark.service
 def test_the_summary_is_that_of_the_sweep_solved_in_one_process(cluster):
     study = sweep(["plain"], [900, -1, 300])
     result = cluster.solve(study)["result"]
@@ -43,6 +42,7 @@ def test_the_summary_is_that_of_the_sweep_solved_in_one_process(cluster):
     assert (result["failed_count"], result["cheapest"]["index"]) == (1, 2)
 
 
+@pytest.mark.service
 def test_a_single_job_goes_ahead_of_a_sweeps_remaining_cases(cluster):
     names = [cluster.cue("hold") for _ in range(20)]
     job = cluster.submit(sweep(names))
@@ -69,6 +69,7 @@ def test_a_single_job_goes_ahead_of_a_sweeps_remaining_cases(cluster):
     assert cluster.traces_of(job) == []
 
 
+@pytest.mark.service
 def test_cases_that_fail_or_kill_their_worker_leave_the_rest(cluster):
     killer = cluster.cue("die")
     job = cluster.solve(sweep([killer, "crash", "plain", "refuse"]))

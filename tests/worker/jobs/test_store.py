@@ -5,8 +5,6 @@ import itertools
 import json
 import random
 import signal
-import subprocess
-import sys
 from contextlib import closing
 from dataclasses import replace
 from datetime import timedelta
@@ -262,8 +260,3 @@ async def test_an_absent_server_is_a_clear_error(settings):
     async with JobStore(replace(settings, redis_url=f"{settings.redis_url}.no")).running() as store:
         with pytest.raises(StoreAway, match="does not answer"):
             await store.create("", BELT)
-
-
-def test_the_store_loads_neither_celery_nor_numba():
-    code = "import sys, worker.jobs; sys.exit(bool({'celery', 'numba'} & set(sys.modules)))"
-    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
