@@ -77,7 +77,13 @@ def _gamma_log_density(u: Array, spread: float) -> Array:
 
 
 def _gamma_cumulative_hazard(u: Array, spread: float) -> Array:
-    return Gamma.model_construct(shape=math.exp(-spread), scale=1.0).cumulative_hazard(np.exp(u))
+    shape, x = math.exp(-spread), np.exp(u)
+    failed = special.gammainc(shape, x)
+    # The general form takes several times as long, and is needed only in the upper tail.
+    hazard, tail = -np.log1p(-failed), failed > 0.999
+    if tail.any():
+        hazard[tail] = Gamma.model_construct(shape=shape, scale=1.0).cumulative_hazard(x[tail])
+    return hazard
 
 
 FAMILIES = {

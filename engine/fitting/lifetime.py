@@ -72,6 +72,14 @@ class _Sample:
     def condensed(self) -> _Terms:
         return _Terms(self.exact.densities.condensed(), self.exact.survivals.condensed())
 
+    @cached_property
+    def freedom_spent(self) -> float:
+        """One degree if a failure ends the records; next to none if most units outlast them."""
+        lives = self.lives
+        if self.failure_ages.points[-1] >= lives.time[self.watched].max():
+            return 1
+        return self.failures / float(lives.count[self.watched].sum())
+
     def require_a_spread(self) -> None:
         """Refuse records whose likelihood has no bound: a spike at one age explains them all."""
         if self.failure_ages.points[0] < self.lives.time[self.watched].max():
@@ -121,7 +129,7 @@ def _fit_family(sample: _Sample, family: Family, pulse: Pulse) -> LifetimeFit:
     return _lifetime_fit(
         family.distribution(best.spread, best.scale + sample.log_unit),
         value - sample.failures * sample.log_unit,
-        family.intervals(*best.intervals(sample.failures), sample.log_unit),
+        family.intervals(*best.intervals(sample.failures, sample.freedom_spent), sample.log_unit),
     )
 
 

@@ -89,15 +89,17 @@ def _polish(curve: Curve, x: float, width: float) -> float:
     return x + h * slope / bend if abs(slope) < bend / 10 else x
 
 
-def _falls_for_95(events: float) -> tuple[Falls, Falls]:
+def _falls_for_95(events: float, spent: float) -> tuple[Falls, Falls]:
     """Those of a log-spread and of a log-scale that are exact for a normal sample of this size.
 
     They tend to `_LARGE_SAMPLE`, under which the interval of the spread holds the truth in only
-    93% of samples of 15, since few values understate their spread.
+    93% of samples of 15, since few values understate their spread. `spent` is the degrees of
+    freedom that go to finding the scale.
     """
-    size = max(events, 2)
-    low, high = (special.chdtri(size - 1, tail) / size - 1 for tail in (0.025, 0.975))
-    scale = size / 2 * math.log1p(special.stdtrit(size - 1, 0.975) ** 2 / (size - 1))
+    freedom = max(events - spent, 1)
+    size = freedom + spent
+    low, high = (special.chdtri(freedom, tail) / size - 1 for tail in (0.025, 0.975))
+    scale = size / 2 * math.log1p(special.stdtrit(freedom, 0.975) ** 2 / freedom)
     return (size / 2 * (low - math.log1p(low)), size / 2 * (high - math.log1p(high))), (
         scale,
         scale,
@@ -155,6 +157,7 @@ class Maximum:
     ) -> None:
         self._log_likelihood, self._limits, self._width = log_likelihood, spread_limits, width
         self._latest_spread, self._latest_scale = start
+        self._precision = 1e-6
         spread, value = climb(self._at_spread, start[0], 0.5, spread_limits, precision=1e-4)
         scale = self._latest_scale
         narrower = self._at_spread(spread - 0.5)
@@ -179,6 +182,7 @@ class Maximum:
             self._latest_scale,
             self._width(spread) / 2,
             LOG_LIMITS,
+            self._precision,
         )
         return value
 
@@ -193,15 +197,18 @@ class Maximum:
             self._latest_spread,
             0.25,
             self._wide_limits,
+            self._precision,
         )
         return value
 
-    def intervals(self, events: float) -> tuple[Ends, Ends]:
+    def intervals(self, events: float, spent: float = 1) -> tuple[Ends, Ends]:
         """Those of the log-spread and the log-scale, from so many failures, gains or units."""
         self._latest_spread, self._latest_scale = self.spread, self.scale
         step = 2 / math.sqrt(events)
+        # A profile needs only each inner maximum's height, which a rough place already gives.
+        self._precision = step / 1000
         scale_step = step * self._width(self.spread)
-        spread_falls, scale_falls = _falls_for_95(events)
+        spread_falls, scale_falls = _falls_for_95(events, spent)
         spread, scale = Peak(self.spread, self.value), Peak(self.scale, self.value)
         return (
             interval(self._at_spread, spread, step, self._wide_limits, spread_falls),

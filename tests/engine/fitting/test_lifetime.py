@@ -65,9 +65,10 @@ def test_an_interval_ends_where_the_profile_has_fallen_as_far_as_a_normal_sample
     records = lives(family, 25, np.random.default_rng(3))
     fit, data = fit_lives(records, family).fits[0], arrays(records)
     model, size = fit.distribution.model_dump(), data.failed.sum()
-    squares = stats.chi2(size - 1).ppf([0.025, 0.975])
+    freedom = size - (1 if data.failed[data.time.argmax()] else data.failed.mean())
+    squares = stats.chi2(freedom).ppf([0.025, 0.975])
     of_shape = squares - size - size * np.log(squares / size)
-    of_scale = [size * np.log1p(stats.t(size - 1).ppf(0.975) ** 2 / (size - 1))] * 2
+    of_scale = [size * np.log1p(stats.t(freedom).ppf(0.975) ** 2 / freedom)] * 2
     ratios = {"shape": of_shape, "sigma": of_shape[::-1], "scale": of_scale, "mu": of_scale}
     for name, other in (list(fit.intervals), list(fit.intervals)[::-1]):
         for end, ratio in zip(fit.intervals[name], ratios[name], strict=True):
@@ -90,6 +91,15 @@ def test_a_complete_lognormal_sample_gets_the_exact_intervals(size):
         stats.t(size - 1, logs.mean(), stats.sem(logs)).interval(0.95)
     )
     assert found["sigma"] == pytest.approx(sigma, rel=1e-5)
+
+
+@pytest.mark.parametrize("size", [2, 5])
+def test_few_failures_among_many_suspensions_cover_the_shape_on_both_sides(size):
+    # Here 2 × failures × shape / estimate is chi-squared, so the chance of each miss is known.
+    records = [*failures(*np.linspace(200, 800, size).tolist()), suspended(1000, 100_000)]
+    fit = fit_lives(records, "weibull").fits[0]
+    ends = 2 * size * np.array(fit.intervals["shape"]) / fit.distribution.shape
+    assert stats.chi2(2 * size).cdf(ends) == pytest.approx([0.025, 0.975], abs=0.011)
 
 
 def test_a_count_stands_for_repeated_records():
