@@ -35,7 +35,9 @@ class Increments(Model):
 
     type: Literal["increments"] = "increments"
     """The kind of wear."""
-    probabilities: Annotated[list[Probability], Field(min_length=1, max_length=MAX_LEVELS + 1)]
+    probabilities: Annotated[
+        list[Probability], Field(min_length=1, max_length=MAX_LEVELS + 1, fail_fast=True)
+    ]
     """Probabilities of gaining 0, 1, 2… levels in one period. They sum to 1."""
 
     @model_validator(mode="after")
@@ -63,7 +65,7 @@ class MarkovChain(Model):
     type: Literal["markov_chain"] = "markov_chain"
     """The kind of wear."""
     matrix: Annotated[
-        list[Annotated[list[Probability], Field(max_length=MAX_GRADES)]],
+        list[Annotated[list[Probability], Field(max_length=MAX_GRADES, fail_fast=True)]],
         Field(min_length=2, max_length=MAX_GRADES),
     ]
     """Row i holds the probabilities of each grade one period after grade i. Upper triangular;

@@ -7,7 +7,7 @@ from pydantic import Field
 from engine.replacement.component import MAX_UNITS
 from engine.schema import Model, Name, Number
 
-Reading = dict[Name, Annotated[list[Number], Field(max_length=MAX_UNITS)]]
+Reading = dict[Name, Annotated[list[Number], Field(max_length=MAX_UNITS, fail_fast=True)]]
 
 
 class DecisionRequest(Model):

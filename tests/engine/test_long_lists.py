@@ -1,0 +1,24 @@
+"""A long list of numbers gives its first fault only: noting millions would take gigabytes."""
+
+import pytest
+
+from engine.degradation import Increments, MarkovChain
+from engine.errors import InvalidInput
+from engine.replacement.decisions import DecisionRequest
+from engine.validation import validate
+
+QUOTED = ["0.1"] * 10
+
+
+@pytest.mark.parametrize(
+    ("model", "data", "pointers"),
+    [
+        (Increments, {"probabilities": QUOTED}, ["/probabilities/0"]),
+        (MarkovChain, {"matrix": [QUOTED] * 2}, ["/matrix/0/0", "/matrix/1/0"]),
+        (DecisionRequest, {"readings": [{"pump": QUOTED}]}, ["/readings/0/pump/0"]),
+    ],
+)
+def test_only_the_first_fault_is_noted(model, data, pointers):
+    with pytest.raises(InvalidInput) as caught:
+        validate(model, data)
+    assert [fault.pointer for fault in caught.value.errors] == pointers
