@@ -12,8 +12,6 @@ import pytest
 from tests.reference import scenario_named
 from tests.service import MAINTOPT, ROOT, service  # noqa: F401
 
-pytestmark = pytest.mark.service
-
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 

@@ -84,7 +84,6 @@ def test_the_policy_of_a_saved_report_would_stop_a_script(page, tmp_path):
     assert "Content Security Policy" in page.complaints[0]
 
 
-@pytest.mark.service
 @pytest.mark.parametrize("kind", ["replacement_policy", "sweep"])
 def test_a_served_report_is_the_same_page_and_opens_cleanly(page, service, kind):  # noqa: F811
     job = service.wait(service.submit(with_awkward_names(kind)))
