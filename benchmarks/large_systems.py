@@ -2,12 +2,13 @@
 
 import statistics
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from benchmarks.measure import Json, Row, fastest, new_service, peak_mb, solved, timed
-from benchmarks.numpy_baseline import Baseline
+from benchmarks.numpy_baseline import Plain, Tuned
 from benchmarks.systems import different, identical
 from engine import catalog
 from engine.replacement.solver import Bellman
@@ -16,6 +17,7 @@ from engine.replacement.system import System
 from tests.reference import CASES
 from tests.service import Service
 
+_BASELINES = {"plain NumPy": Plain, "tuned NumPy": Tuned}
 _KNOWN_COSTS = {c["name"]: c["expect"]["/cost_rate"] for c in CASES if c["topic"] == "scale"}
 
 
@@ -35,20 +37,21 @@ class Job(NamedTuple):
             f"peak {self.peak_mb:,.0f} MB"
         )
 
+    def beside(self, name: str, seconds: float, target: str) -> Row:
+        work, ratio = f"{self.name}, the whole job", seconds / self.seconds
+        return Row(work, name, target, ratio, self.seconds, seconds, self.note)
+
 
 def run(quick: bool) -> Iterator[Row]:
-    jobs, repeats = [], 2 if quick else 3
+    repeats = 2 if quick else 3
+    jobs = [_whole_job("35-of-40", identical(35, 40), repeats)]
     for units in (8,) if quick else (8, 9):
-        job = _whole_job(f"{units} different", different(units), repeats)
-        other = _numpy_seconds(job, different(units), repeats)
-        work = f"{job.name}, the whole job"
-        yield Row(work, "plain NumPy", "5×", other / job.seconds, job.seconds, other, job.note)
-        jobs.append(job)
-        if units == 8:
-            job = _whole_job("35-of-40", identical(35, 40), repeats)
-            work, beside = "35-out-of-40, the whole job", "plain NumPy on 8 different"
-            yield Row(work, beside, "1×", other / job.seconds, job.seconds, other, job.note)
-            jobs.append(job)
+        jobs.append(job := _whole_job(f"{units} different", different(units), repeats))
+        for name, baseline in _BASELINES.items():
+            other = _numpy_seconds(job, baseline, units, repeats if units == 8 else 1)
+            yield job.beside(name, other, "5×")
+            if units == 8:
+                yield jobs[0].beside(f"{name} on 8 different", other, "1×")
 
     normal = _whole_job("7 different", different(7), 5)
     slow = _whole_job("7 different with wear 100 times slower", different(7, 100), repeats)
@@ -90,8 +93,8 @@ def _whole_job(name: str, scenario: Json, repeats: int) -> Job:
     return Job(name, seconds, job["result"], peak, estimate)
 
 
-def _numpy_seconds(job: Job, scenario: Json, repeats: int) -> float:
-    seconds, (low, high) = fastest(lambda: Baseline(scenario).solve(1e-6), repeats)
+def _numpy_seconds(job: Job, baseline: type[Plain], units: int, repeats: int) -> float:
+    seconds, (low, high) = fastest(lambda: baseline(different(units)).solve(1e-6), repeats)
     assert low <= job.result["cost_rate"] * (1 + 1e-7) and job.result["cost_rate_bounds"][0] <= high
     return seconds
 
@@ -99,12 +102,12 @@ def _numpy_seconds(job: Job, scenario: Json, repeats: int) -> float:
 def _one_sweep(units: int) -> Iterator[Row]:
     space = StateSpace(System.of(catalog.parse(different(units)), [0] * units))
     values, image = np.random.default_rng(0).random((2, space.size))
-    bellman, baseline = Bellman(space), Baseline(different(units))
     copy, _ = fastest(lambda: np.copyto(image, values), 20)
-    sweeps = {"Our": lambda: bellman.sweep(values, image), "NumPy's": baseline.sweep}
+    sweeps = {name: baseline(different(units)).sweep for name, baseline in _BASELINES.items()}
+    sweeps["maintopt"] = partial(Bellman(space).sweep, values, image)
     for whose, sweep in sweeps.items():
         seconds, _ = fastest(sweep, 5)
-        work = f"{whose} sweep of {units} different"
+        work = f"One sweep of {units} different, by {whose}"
         yield Row(work, "one copy of the value array", "", seconds / copy, seconds, copy)
 
 

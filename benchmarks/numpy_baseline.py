@@ -1,7 +1,6 @@
-"""The factored value iteration in plain NumPy, for different units. It gives the cost rate alone.
+"""The factored value iteration in NumPy, for different units. It gives the cost rate alone.
 
-Every pass is one matrix product or runs over long contiguous rows, and no array is allocated in the
-loop. The steps are undamped, which is fastest on these systems.
+The steps are undamped, which is fastest on these systems, and BLAS may use every core.
 """
 
 from functools import reduce
@@ -33,15 +32,15 @@ def penalties(scenario: dict[str, Any]) -> Array:
     return down * float(scenario["system_failure_cost"])
 
 
-class Baseline:
+class Plain:
+    """Written as the mathematics reads: one operation along each axis."""
+
     def __init__(self, scenario: dict[str, Any]) -> None:
         components = scenario["components"]
         self._setup, self._penalties = scenario["setup_cost"], penalties(scenario)
         self._prices = [unit_prices(component) for component in components]
-        matrices = [unit_matrix(component) for component in components]
-        # Two axes in one product halve the passes over memory.
-        self._pairs = [reduce(np.kron, matrices[i : i + 2]) for i in range(0, len(matrices), 2)]
-        self.values, *self._spare = np.zeros((4, self._penalties.size))
+        self._matrices = [unit_matrix(component) for component in components]
+        self.values = np.zeros(self._penalties.size)
 
     def solve(self, tolerance: float) -> tuple[float, float]:
         """Bounds on the cost rate."""
@@ -49,6 +48,29 @@ class Baseline:
             low, high = self.sweep()
             if high - low <= tolerance * low:
                 return low, high
+
+    def sweep(self) -> tuple[float, float]:
+        waiting = self.values.reshape([len(prices) for prices in self._prices])
+        for matrix in self._matrices:
+            waiting = np.tensordot(waiting, matrix, axes=(0, 1))
+        best = waiting.copy()
+        for axis, prices in enumerate(self._prices):
+            along = np.moveaxis(best, axis, -1)
+            np.minimum(along, along[..., :1] + prices, out=along)
+        image = self._penalties + np.minimum(waiting, self._setup + best).ravel()
+        change, self.values = image - self.values, image - image[0]
+        return float(change.min()), float(change.max())
+
+
+class Tuned(Plain):
+    """Every pass is a matrix product or runs over long contiguous rows, and none allocates."""
+
+    def __init__(self, scenario: dict[str, Any]) -> None:
+        super().__init__(scenario)
+        matrices = self._matrices
+        # Two axes in one product halve the passes over memory.
+        self._pairs = [reduce(np.kron, matrices[i : i + 2]) for i in range(0, len(matrices), 2)]
+        self._spare = np.zeros((3, self.values.size))
 
     def sweep(self) -> tuple[float, float]:
         waiting, best, scratch = self._spare

@@ -23,8 +23,10 @@ from scipy import sparse
 
 from benchmarks.numpy_baseline import Array, penalties, unit_matrix, unit_prices
 
-# The two-step chain has period 2, so it pauses with this chance. The fastest of 0.05 to 0.5.
-_PAUSE = 0.2
+# The two-step chain has period 2, so it pauses with this chance.
+_PAUSE = 0.05
+# The fastest of vi, pi, and mpi with several numbers of evaluations, as tried on four units.
+_ALGORITHMS = {"plain": ("mpi", 20), "two_step": ("vi", 1)}
 
 
 class Run(NamedTuple):
@@ -64,7 +66,7 @@ def pymdptoolbox(model: Model, form: str, span: float) -> Iterator[Run]:
     }
     for name, transitions in matrices.items():
         solver = RelativeValueIteration(transitions, -model.cost.T, span, 10_000)
-        for _ in range(5):
+        for _ in range(3):
             solver.V, solver.gain, solver.iter = np.zeros(solver.S), 0, 0
             began = time.perf_counter()
             solver.run()
@@ -87,14 +89,12 @@ def solve_with_mdpsolver(model: Model, form: str, span: float) -> Iterator[Run]:
         all_columns += [[[*row.tolist(), size + y]] for y, row in enumerate(columns)]
         rewards += [[0.0]] * size
         span /= 2
-    for algorithm, evaluations in [("vi", 1), ("mpi", 10), ("mpi", 100), ("pi", 1)]:
-        solver = mdpsolver.model()
-        solver.mdp(rewards=rewards, tranMatProbs=all_chances, tranMatColumns=all_columns)
-        solver.solve(algorithm, span, criterion="average", parIterLim=evaluations)
-        values = np.array(solver.getValueVector()[:size]) * (1 if form == "plain" else 1 - _PAUSE)
-        name = f"mpi with {evaluations} evaluations" if algorithm == "mpi" else algorithm
-        yield Run(solver.getRuntime() / 1000, f"{name}, threaded", values)
-        del solver
+    algorithm, evaluations = _ALGORITHMS[form]
+    solver = mdpsolver.model()
+    solver.mdp(rewards=rewards, tranMatProbs=all_chances, tranMatColumns=all_columns)
+    solver.solve(algorithm, span, criterion="average", parIterLim=evaluations)
+    values = np.array(solver.getValueVector()[:size]) * (1 if form == "plain" else 1 - _PAUSE)
+    yield Run(solver.getRuntime() / 1000, f"{algorithm}, threaded", values)
 
 
 def main() -> None:

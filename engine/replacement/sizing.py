@@ -39,8 +39,9 @@ class History:
     def of(cls, states: int) -> "History":
         if states <= 100_000:
             return cls(20, 120, np.float64)
+        # Each one costs a pass over memory in every step, and more than three seldom pay.
         depth = 6 if states <= 30_000_000 else 3
-        return cls(depth, max(depth, 12_000_000 // states), np.float32)
+        return cls(3, max(depth, 12_000_000 // states), np.float32)
 
 
 def sweep_work(system: System) -> int:

@@ -95,9 +95,8 @@ def optimise(space: StateSpace, tolerance: float, progress: Progress) -> Optimum
     bellman, sample = Bellman(space), _sample(space.size)
     ordered = OrderedValues(space, bellman.renewal, bellman.penalty) if space.pace.ordered else None
     accelerator = Accelerator(np.zeros(space.size))
-    done, message = 0.0, "Finding the optimal policy"
-    space.wear.heartbeat = lambda: progress(done, message)
-    sweeps, limit = 0, most_sweeps(space.system)
+    done, first_gap, sweeps, limit = 0.0, 0.0, 0, most_sweeps(space.system)
+    space.wear.heartbeat = lambda: progress(done, f"Finding the optimal policy: sweep {sweeps:,}")
     while sweeps < limit:
         sweeps += 1
         values, image = accelerator.point, accelerator.image
@@ -106,8 +105,11 @@ def optimise(space: StateSpace, tolerance: float, progress: Progress) -> Optimum
         # The rest of the tolerance is for rounding, and for the margin that settles ties.
         if gap <= max(0.9 * tolerance * low - 2 * rounding, 4 * rounding):
             break
-        if low > 0 and gap < low:
-            done = max(done, min(1.0, log(gap / low) / log(tolerance)))
+        first_gap = first_gap or gap
+        if gap < first_gap:
+            # The gap falls about geometrically. Until the lower bound is positive, guess it.
+            last_gap = max(tolerance * (low if low > 0 else gap / 100) / 2, rounding)
+            done = max(done, min(1.0, log(first_gap / gap) / log(first_gap / last_gap)))
         if ordered and accelerator.stalls >= _STALLS_IN_ORDER:
             ordered, accelerator = None, Accelerator(values)
             continue

@@ -152,6 +152,9 @@ class Wear:
                 if source is not target:
                     target[:] = source
                 self._move(run, wear, layer.working, target, ahead)
+            elif len(layer.matrices) == 1:
+                # A lone axis would fill one column of a tile, and pay for all of them.
+                target[:] = source @ layer.matrices[0] if ahead else layer.matrices[0] @ source
             else:
                 arguments = (source, target, run.sizes, run.inner, wear, ahead)
                 self._tiling.split(wear_axes, *arguments, over=run.tiles)

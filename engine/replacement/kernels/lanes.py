@@ -6,7 +6,7 @@ and LLVM maps it to whatever vectors the processor has. The functions exist only
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from llvmlite import ir
@@ -14,6 +14,7 @@ from numba.core import types
 from numba.extending import intrinsic, models, overload, register_model
 
 WIDTH = 32
+SQUARE = 4
 
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _LANE = ir.IntType(32)
@@ -71,6 +72,32 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
         builder.store(lanes if vector == _VECTOR else builder.fptrunc(lanes, vector), address, 4)
 
     return types.void(array, types.intp, value), build
+
+
+@intrinsic
+def transpose(_: Any, target: Any, to: Any, to_gap: Any, source: Any, at: Any, at_gap: Any) -> Any:
+    """target[to + i·to_gap + j] = source[at + j·at_gap + i] for i, j below SQUARE, unchecked."""
+    line = ir.VectorType(ir.DoubleType(), SQUARE)
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        def lines(first: int) -> Iterator[Any]:
+            array, index, gap = arguments[first : first + 3]
+            data = context.make_array(signature.args[first])(context, builder, array).data
+            for i in range(SQUARE):
+                address = builder.gep(data, [builder.add(index, builder.mul(gap, gap.type(i)))])
+                yield builder.bitcast(address, line.as_pointer())
+
+        def pick(left: Any, right: Any, places: range) -> Any:
+            mask = ir.Constant(ir.VectorType(_LANE, len(places)), list(places))
+            return builder.shuffle_vector(left, right, mask)
+
+        a, b, c, d = (builder.load(address, align=8, typ=line) for address in lines(3))
+        upper, lower = pick(a, b, range(2 * SQUARE)), pick(c, d, range(2 * SQUARE))
+        for i, address in enumerate(lines(0)):
+            builder.store(pick(upper, lower, range(i, SQUARE**2, SQUARE)), address, 8)
+
+    doubles = types.float64[::1], types.intp, types.intp
+    return types.void(*doubles, *doubles), build
 
 
 def _define(function: Any, instruction: Callable[[Any, Any, Any], Any]) -> None:

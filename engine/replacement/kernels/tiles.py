@@ -10,10 +10,13 @@ from numpy.typing import NDArray
 
 from engine.compiled import inlined, kernel
 from engine.distributions import Array
-from engine.replacement.kernels.lanes import WIDTH, lesser, load, store
+from engine.replacement.kernels.lanes import SQUARE, WIDTH, lesser, load, store, transpose
 from engine.replacement.multisets import Indices
 
 Table = NDArray[np.int32]
+
+# The floats in one cache line.
+_LINE = 8
 
 
 @inlined
@@ -52,8 +55,8 @@ def _mix(
 @inlined
 def _new_tile(rows: int) -> Array:
     # Vectors that straddle cache lines load at half speed.
-    room = np.zeros(rows * WIDTH + 8)
-    return room[-(room.ctypes.data // 8) % 8 :]
+    room = np.zeros(rows * WIDTH + _LINE)
+    return room[-(room.ctypes.data // 8) % _LINE :]
 
 
 @inlined
@@ -70,14 +73,25 @@ def _find_columns(tops: Indices, first: int, columns: int, rows: int, inner: int
 
 
 @inlined
+def _rows_in_squares(width: int, rows: int, inner: int) -> int:
+    """On the innermost axes a column is contiguous, so its rows move a square at a time."""
+    return rows - rows % SQUARE if width == WIDTH and inner == 1 else 0
+
+
+@inlined
 def _fetch(tile: Array, source: Array, tops: Indices, width: int, rows: int, inner: int) -> None:
     if width == WIDTH and tops[WIDTH - 1] - tops[0] == WIDTH - 1:
         for row in range(rows):
             store(tile, row * WIDTH, load(source, tops[0] + row * inner))
-    else:
-        for row in range(rows):
-            for lane in range(width):
-                tile[np.uintp(row * WIDTH + lane)] = source[np.uintp(tops[lane] + row * inner)]
+        return
+    squared = _rows_in_squares(width, rows, inner)
+    for lanes in range(0, WIDTH, _LINE):
+        for row in range(0, squared, SQUARE):
+            for lane in range(lanes, lanes + _LINE, SQUARE):
+                transpose(tile, row * WIDTH + lane, WIDTH, source, tops[lane] + row, rows)
+    for row in range(squared, rows):
+        for lane in range(width):
+            tile[np.uintp(row * WIDTH + lane)] = source[np.uintp(tops[lane] + row * inner)]
 
 
 @inlined
@@ -85,10 +99,15 @@ def _put(tile: Array, target: Array, tops: Indices, width: int, rows: int, inner
     if width == WIDTH and tops[WIDTH - 1] - tops[0] == WIDTH - 1:
         for row in range(rows):
             store(target, tops[0] + row * inner, load(tile, row * WIDTH))
-    else:
-        for row in range(rows):
-            for lane in range(width):
-                target[np.uintp(tops[lane] + row * inner)] = tile[np.uintp(row * WIDTH + lane)]
+        return
+    squared = _rows_in_squares(width, rows, inner)
+    for lanes in range(0, WIDTH, _LINE):
+        for row in range(0, squared, SQUARE):
+            for lane in range(lanes, lanes + _LINE, SQUARE):
+                transpose(target, tops[lane] + row, rows, tile, row * WIDTH + lane, WIDTH)
+    for row in range(squared, rows):
+        for lane in range(width):
+            target[np.uintp(tops[lane] + row * inner)] = tile[np.uintp(row * WIDTH + lane)]
 
 
 @kernel
