@@ -18,14 +18,15 @@ compile: install
 	$(BIN)/maintopt compile
 
 # Compiled first, or every worker that a test starts would compile the solvers for itself.
+# Idle BLAS threads spin, and would hold up the tests that run beside them.
 test: $(VENV)/has-test compile
-	$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
 
 lint: $(VENV)/has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 
 bench: $(VENV)/has-test $(PEERS)/has-peers compile
 	$(BIN)/python -m benchmarks --peers $(PEERS)/bin/python $(ARGS)
