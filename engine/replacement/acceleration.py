@@ -15,6 +15,7 @@ import math
 import numpy as np
 
 from engine.distributions import Array
+from engine.replacement.kernels.least_squares import best_weights
 from engine.replacement.kernels.vectors import blend, extrapolate
 from engine.replacement.sizing import History
 from engine.replacement.tiling import split
@@ -69,8 +70,8 @@ class Accelerator:
         length, before, self._sketch = _DAMPING, self._sketch, sketch
         if before is not None:
             # A motion that shrinks by the factor λ each step has 1/(1 - λ) such steps to go.
-            slowing, speed = before - sketch, np.linalg.norm(sketch)
-            slowed = np.linalg.norm(slowing)
+            slowing, speed = before - sketch, math.sqrt(sketch @ sketch)
+            slowed = math.sqrt(slowing @ slowing)
             farthest = np.ptp(self.point) / max(np.ptp(sketch), 1e-300)
             steady = _DAMPING * speed >= farthest * slowed
             if steady or not self._plain_left or slowing @ sketch > 0.98 * slowed * speed:
@@ -90,15 +91,9 @@ class Accelerator:
         else:
             newest = self._held % self._depth
             self._held += 1
-            weights = self._weights(sketch, self._sketch, newest, min(self._held, self._depth))
+            held = self._sketch_changes[: self._held]
+            weights = best_weights(held, self._gram, newest, sketch, self._sketch)
             arguments = (self.image, self._previous, self._changes, newest, weights, self.point)
             split(extrapolate, arguments, self.point.size, self.point.size)
         self._sketch = sketch
         self.image, self._previous = self._previous, self.image
-
-    def _weights(self, sketch: Array, before: Array, newest: int, held: int) -> Array:
-        changes, gram = self._sketch_changes[:held], self._gram[:held, :held]
-        np.subtract(sketch, before, out=changes[newest])
-        gram[newest] = gram[:, newest] = changes @ changes[newest]
-        ridge = np.diag(gram.diagonal() * 1e-13 + 1e-300)
-        return np.asarray(np.linalg.solve(gram + ridge, changes @ sketch))

@@ -26,7 +26,7 @@ from engine.errors import SolveFailed
 from engine.kinds import Progress
 from engine.replacement.acceleration import Accelerator
 from engine.replacement.kernels.tiles import Table
-from engine.replacement.kernels.vectors import add_penalty, blend, choose
+from engine.replacement.kernels.vectors import add_penalty, blend, choose, sampled_change
 from engine.replacement.multisets import Indices
 from engine.replacement.ordered import OrderedValues
 from engine.replacement.renewal import Renewal
@@ -52,9 +52,9 @@ class Optimum:
 
 
 @lru_cache(maxsize=16)
-def _sample(size: int) -> Indices | slice:
+def _sample(size: int) -> Indices:
     if size <= _SAMPLE:
-        return slice(None)
+        return np.arange(size)
     return np.sort(np.random.default_rng(0).integers(size, size=_SAMPLE))
 
 
@@ -115,7 +115,7 @@ def optimise(space: StateSpace, tolerance: float, progress: Progress) -> Optimum
             continue
         if ordered:
             ordered.sweep(values, image, low, high)
-        accelerator.step(image[sample] - values[sample], gap)
+        accelerator.step(sampled_change(values, image, sample), gap)
     else:
         raise SolveFailed(
             f"After {limit:,} sweeps the cost per period is only known to lie between "

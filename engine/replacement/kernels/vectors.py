@@ -7,6 +7,7 @@ from engine.compiled import kernel
 from engine.distributions import Array
 from engine.replacement.kernels.lanes import WIDTH, greater, lesser, load, store
 from engine.replacement.kernels.tiles import Table
+from engine.replacement.multisets import Indices
 
 Counts = NDArray[np.int16]
 
@@ -67,6 +68,14 @@ def settle_post(
     """Do nothing wherever the best renewal does not pay for its set-up."""
     for x in range(np.uintp(start), np.uintp(stop)):
         post[x] = post[x] if setup + renewed[x] < kept[x] else np.int32(x)
+
+
+@kernel
+def sampled_change(old: Array, new: Array, sample: Indices) -> Array:
+    change = np.empty(sample.size)
+    for i in range(sample.size):
+        change[i] = new[np.uintp(sample[i])] - old[np.uintp(sample[i])]
+    return change
 
 
 @kernel
