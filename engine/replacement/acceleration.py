@@ -24,7 +24,7 @@ _DAMPING = 0.7
 # Progress is an error below this share of the best so far; a blow-up is one above this multiple.
 _PROGRESS, _BLOW_UP = 0.8, 100
 # Steps without progress before the first stall, and the plain steps that follow it.
-_PATIENCE, _PLAIN_STEPS = 10, 16
+_PATIENCE, _PLAIN_STEPS = 5, 4
 
 
 class Accelerator:
@@ -57,8 +57,8 @@ class Accelerator:
             return
         self.stalls += 1
         self._depth = min(2 * self._depth, len(self._changes))
-        self._patience = min(2 * self._patience, _PATIENCE + self._depth)
-        self._plain_left = round(_PLAIN_STEPS * 1.1 ** min(self.stalls, 60))
+        self._patience = min(2 * self._patience, 2 * _PATIENCE + self._depth)
+        self._plain_left = round(_PLAIN_STEPS * 1.3 ** min(self.stalls, 27))
         self._held, self._sketch, self._best = 0, None, math.inf
         if blown_up:
             self.point[:] = self._previous
