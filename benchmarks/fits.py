@@ -3,14 +3,12 @@
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from typing import NamedTuple
 
 import httpx
 import numpy as np
-import psutil
 
-from benchmarks.measure import Json, Row, new_service
+from benchmarks.measure import Json, Row, new_service, worker_peaks
 from engine import catalog
 from tests.service import Service
 
@@ -74,18 +72,19 @@ def _upload(service: Service, fit: _Fit, file: bytes) -> tuple[Json, float]:
 
 
 def _watch(service: Service, fit: _Fit, size: int) -> _Run:
-    file, workers = fit.write(size), service.workers[0].family()
-    slowest = peak = 0.0
-    with ThreadPoolExecutor(1) as pool, httpx.Client(trust_env=False, timeout=60) as other:
+    file, slowest = fit.write(size), 0.0
+    with (
+        worker_peaks(service) as peaks,
+        ThreadPoolExecutor(1) as pool,
+        httpx.Client(trust_env=False, timeout=60) as other,
+    ):
         upload = pool.submit(_upload, service, fit, file)
         while not upload.done():
             began = time.perf_counter()
             other.get(f"{service.url}/healthz").raise_for_status()
             slowest = max(slowest, time.perf_counter() - began)
-            with suppress(psutil.NoSuchProcess):
-                peak = max(peak, *(worker.memory_info().rss / 2**20 for worker in workers))
             time.sleep(0.03)
-    return _Run(*upload.result(), slowest, peak)
+    return _Run(*upload.result(), slowest, max(peaks))
 
 
 def _compare(fit: _Fit, size: int) -> Row:

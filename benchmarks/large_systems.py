@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.measure import Json, Row, fastest, new_service, peak_mb, solved, timed
+from benchmarks.measure import Json, Row, fastest, new_service, solved, timed, worker_peaks
 from benchmarks.numpy_baseline import Plain, Tuned
 from benchmarks.systems import different, identical
 from engine import catalog
@@ -85,12 +85,12 @@ def _whole_job(name: str, scenario: Json, repeats: int) -> Job:
     # A service of its own, so that no earlier job sets the peak.
     with new_service() as service:
         solved(service, different(7))
-        seconds, job = fastest(lambda: solved(service, scenario), repeats)
-        peak = max(peak_mb(process.pid) for process in service.workers[0].family())
+        with worker_peaks(service) as peaks:
+            seconds, job = fastest(lambda: solved(service, scenario), repeats)
         estimate = service.client.post("/v1/estimates", json=scenario).json()["memory_mb"]
     cost = job["result"]["cost_rate"]
     assert abs(cost / _KNOWN_COSTS.get(name, cost) - 1) <= 1e-6, (name, cost)
-    return Job(name, seconds, job["result"], peak, estimate)
+    return Job(name, seconds, job["result"], max(peaks), estimate)
 
 
 def _numpy_seconds(job: Job, baseline: type[Plain], units: int, repeats: int) -> float:

@@ -1,9 +1,10 @@
 """Clocks, memory readings, and the line that a benchmark reports."""
 
 import re
+import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -37,6 +38,29 @@ def peak_mb(process: int | str = "self") -> float:
     # Not getrusage, whose peak starts from the parent's.
     status = Path(f"/proc/{process}/status").read_text()
     return int(re.findall(r"VmHWM:\s+(\d+)", status)[0]) / 1024
+
+
+@contextmanager
+def worker_peaks(service: Service) -> Iterator[list[float]]:
+    """Readings of its worker's peak memory, taken as it works: a large process may be replaced."""
+    peaks: list[float] = []
+    processes, over = service.workers[0].family(), threading.Event()
+
+    def read() -> None:
+        for process in processes:
+            with suppress(OSError, IndexError):
+                peaks.append(peak_mb(process.pid))
+
+    def watch() -> None:
+        while not over.wait(0.05):
+            read()
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield peaks
+    finally:
+        over.set()
+        read()
 
 
 @contextmanager
