@@ -72,10 +72,13 @@ def _largest() -> dict[str, Json]:
     gamma = {"type": "gamma_process", "shape_rate": 1, "scale": 0.7}
     worn = [unit | {"degradation": gamma, "cells": 150} for unit in different(3)["components"]]
     makes = [unit | {"count": 12} for unit in different(2)["components"]]
+    # With so dear a visit, a decision can end in nearly every state.
+    patient = {"min_working": 1, "setup_cost": 3000, "system_failure_cost": 3000}
     return {
         "10 different": different(10),
         "55-of-60": identical(55, 60),
         "8 different under load sharing": different(8) | {"load_sharing": 0.5},
+        "9 different with rare visits": different(9) | patient,
         "3 different on 150 cells": different(3) | {"components": worn},
         "two makes, 12 of each": different(23) | {"components": makes},
     }

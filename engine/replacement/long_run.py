@@ -3,9 +3,12 @@
 The distribution right after the replacements is iterated to its fixed point. Every iterate is the
 start plus changes that the chain itself makes, so the limit is the long-run average from all new,
 also where the chain is periodic or not irreducible.
+
+A patient policy can end a decision in nearly every state, and no estimate can know that beforehand.
+So this stage makes no passing copies, and `sizing` counts it at its largest.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import log
 
 import numpy as np
@@ -14,13 +17,13 @@ from engine.distributions import Array
 from engine.errors import SolveFailed
 from engine.kinds import Progress
 from engine.replacement.acceleration import Accelerator
+from engine.replacement.kernels.mass import folded_change, gather_mass, net_gain, spread_mass
 from engine.replacement.kernels.tiles import Table
-from engine.replacement.kernels.vectors import gather_mass
+from engine.replacement.kernels.vectors import blend
 from engine.replacement.ordered import dwell
 from engine.replacement.sizing import most_sweeps
 from engine.replacement.space import StateSpace
 
-_SKETCH = 4093
 _EPSILON = float(np.finfo(np.float64).eps)
 
 
@@ -49,7 +52,7 @@ class _Chain:
         self.space, self.post = space, post
         ends = np.zeros(space.size, dtype=bool)
         ends[post] = True
-        self.states = np.flatnonzero(ends)
+        self.states = np.flatnonzero(ends).astype(np.int32)
         number = np.empty(space.size, dtype=np.int32)
         number[self.states] = np.arange(self.states.size, dtype=np.int32)
         self._slots = number[post]
@@ -59,18 +62,30 @@ class _Chain:
 
     def advance(self, mass: Array, image: Array) -> float:
         """Put the next iterate in `image`. Gives the chance of finding the system down."""
-        self.arrivals.fill(0)
-        self.arrivals[self.states] = mass
+        spread_mass(mass, self.states, self.arrivals)
         self.space.wear.advance(self.arrivals)
-        decided, down = self.decide(self.arrivals)
-        image[:] = decided if self.step == 1 else mass + self.step * (decided - mass)
+        down = self.decide(self.arrivals, image)
+        if self.step != 1:
+            blend(mass, image, self.step, 0, mass.size)
         return down
 
-    def decide(self, arrivals: Array) -> tuple[Array, float]:
+    def decide(self, arrivals: Array, decided: Array) -> float:
+        """Put the distribution after the decisions in `decided`. Gives the mass that is down."""
         space = self.space
-        needed, size = space.system.scenario.min_working, self.states.size
-        parts = space.tiling.split(gather_mass, arrivals, self._slots, space.working, needed, size)
-        return sum(part[0] for part in parts[1:]) + parts[0][0], sum(part[1] for part in parts)
+        common = arrivals, self._slots, space.working, space.system.scenario.min_working
+        # Each thread needs totals of its own, and together they may not outgrow the states.
+        shares = space.size // decided.size
+
+        def gather(first: int, last: int) -> tuple[Array, float]:
+            totals = np.empty_like(decided) if first else decided
+            totals.fill(0)
+            edges = (space.size * share // shares for share in (first, last))
+            return totals, gather_mass(*common, totals, *edges)
+
+        parts = space.tiling.split(gather, over=shares)
+        for totals, _ in parts[1:]:
+            decided += totals
+        return sum(down for _, down in parts)
 
     def settled(self, mass: Array) -> Array:
         """The distribution over periods, from the last iterate."""
@@ -83,34 +98,39 @@ class _ChainOfVisits(_Chain):
     def __init__(self, space: StateSpace, post: Table) -> None:
         super().__init__(space, post)
         self._dwell, self._waits = dwell(space), post == np.arange(space.size)
-        self._periods = np.empty(0)
+        self._periods = np.empty(self.states.size)
         self.step = 1.0
 
     def advance(self, mass: Array, image: Array) -> float:
-        entering = np.zeros(self.space.size)
-        entering[self.states] = mass
-        spent = self._dwell * self._waits
-        periods, arrivals = self.space.wear.solve_forward(
-            entering * np.where(self._waits, spent, 1), spent
-        )
-        visiting = arrivals * ~self._waits
+        entering, spent = self.arrivals, self._dwell * self._waits
+        spread_mass(mass, self.states, entering)
+        np.multiply(entering, spent, out=entering, where=self._waits)
+        periods, arrivals = self.space.wear.solve_forward(entering, spent)
+        visiting = np.multiply(arrivals, ~self._waits, out=spent)
         if self._waits[-1]:
             visiting[-1] = periods[-1] / self._dwell[-1]
-        image[:] = self.decide(visiting)[0]
+        self.decide(visiting, image)
         total = periods.sum()
-        self._periods, self.arrivals = periods[self.states] / total, arrivals / total
-        return self.decide(self.arrivals)[1]
+        np.divide(periods[self.states], total, out=self._periods)
+        np.divide(arrivals, total, out=self.arrivals)
+        needed = self.space.system.scenario.min_working
+        return float(self.arrivals[self.space.working < needed].sum())
 
     def settled(self, mass: Array) -> Array:
         return self._periods
 
 
 def long_run(space: StateSpace, post: Table, progress: Progress) -> LongRun:
+    figures, states, mass = _settle(space, post, progress)
+    return replace(figures, idle=_idle(space, states, mass))
+
+
+def _settle(space: StateSpace, post: Table, progress: Progress) -> tuple[LongRun, Table, Array]:
+    """The figures but for `idle`, the states that decisions end in, and their shares of time."""
     chain = (_ChainOfVisits if space.pace.ordered else _Chain)(space, post)
-    start = np.zeros(chain.states.size)
-    start[0] = 1
-    accelerator = Accelerator(start)
     scenario = space.system.scenario
+    accelerator = Accelerator(np.zeros(chain.states.size))
+    accelerator.point[0] = 1
     wanted = 1e-11 if space.size < 100_000 else min(1e-7, scenario.tolerance / 10)
     wanted = max(wanted, 200 * _EPSILON * chain.step)
     done, message = 0.0, "Working out what the policy does"
@@ -119,17 +139,16 @@ def long_run(space: StateSpace, post: Table, progress: Progress) -> LongRun:
     for _ in range(limit):
         mass, image = accelerator.point, accelerator.image
         down = chain.advance(mass, image)
-        change = image - mass
-        error = float(np.abs(change).sum())
+        change, error = folded_change(mass, image)
         if error <= (max(wanted, 1e-8) if accelerator.stalls > 1 else wanted):
-            figures = _figures(chain, chain.settled(mass), down)
+            figures = _figures(chain, down)
             # A rare failure with a huge penalty weighs far more than its share of the mass.
             drift = abs(down - before) * scenario.system_failure_cost
             if drift <= 10 * wanted * figures.cost or error <= 200 * _EPSILON * chain.step:
-                return figures
+                return figures, chain.states, chain.settled(mass)
         before = down
         done = max(done, min(1.0, log(max(error, wanted)) / log(wanted)))
-        accelerator.step(_fold(change), error)
+        accelerator.step(change, error)
     raise SolveFailed(
         f"The policy's long-run behaviour did not settle in {limit:,} sweeps. This happens when "
         "some units wear many thousand times as fast as others. Make the period longer, or solve "
@@ -137,33 +156,20 @@ def long_run(space: StateSpace, post: Table, progress: Progress) -> LongRun:
     )
 
 
-def _fold(change: Array) -> Array:
-    """A short vector that every entry adds to. A sample would miss where the mass lies."""
-    whole = change.size - change.size % _SKETCH
-    if not whole:
-        return change
-    folded = change[:whole].reshape(-1, _SKETCH).sum(axis=0)
-    folded[: change.size - whole] += change[whole:]
-    return folded
-
-
-def _figures(chain: _Chain, mass: Array, down: float) -> LongRun:
-    space = chain.space
-    visited = np.maximum(chain.arrivals, 0)
-    visited[chain.states[chain.post[chain.states] == chain.states]] = 0
-    landed = np.zeros(space.size)
-    landed[chain.states] = chain.decide(visited)[0]
-    visits = float(visited.sum())
+def _figures(chain: _Chain, down: float) -> LongRun:
+    """Uses up the chain's arrivals."""
+    space, gained = chain.space, chain.arrivals
+    visits = net_gain(gained, chain.post)
     # Each renewal adds one new unit, and a corrective one takes a failed unit away.
-    gained = np.subtract(landed, visited, out=landed)
     groups = space.axes_of_groups()
     owner = [number for number, positions in enumerate(groups) for _ in positions]
     renewed, corrective = np.zeros(len(groups)), np.zeros(len(groups))
     for number, states in zip(owner, space.axis_states, strict=True):
         table = gained.reshape(len(states.failed), -1)
-        marginal, gained = table.sum(axis=1), table.sum(axis=0)
-        renewed[number] += marginal @ states.new
-        corrective[number] -= marginal @ states.failed
+        marginal = table.sum(axis=1) if table.shape[1] > 1 else gained
+        renewed[number] += np.einsum("i,i", marginal, states.new)
+        corrective[number] -= np.einsum("i,i", marginal, states.failed)
+        gained = table.sum(axis=0)
     corrective = np.maximum(corrective, 0)
     preventive = np.maximum(renewed - corrective, 0)
     scenario, down = space.system.scenario, min(max(down, 0), 1)
@@ -171,14 +177,14 @@ def _figures(chain: _Chain, mass: Array, down: float) -> LongRun:
     for group, early, late in zip(space.system.groups, preventive, corrective, strict=True):
         component = group.unit.component
         cost += component.preventive_cost * early + component.corrective_cost * late
-    return LongRun(float(cost), down, visits, preventive, corrective, _idle(chain, mass))
+    return LongRun(float(cost), down, visits, preventive, corrective, [])
 
 
-def _idle(chain: _Chain, mass: Array) -> list[int]:
-    space, idle = chain.space, []
+def _idle(space: StateSpace, states: Table, mass: Array) -> list[int]:
+    idle = []
     # What is left of the states that the chain has left for good is far below this.
     likely = mass > 1e-6 * mass.max()
-    states, mass = chain.states[likely], mass[likely]
+    states, mass = states[likely], mass[likely]
     for group, positions in zip(space.system.groups, space.axes_of_groups(), strict=True):
         failed = sum(
             space.axis_states[p].failed[states // space.tiling.strides[p] % space.shape[p]]

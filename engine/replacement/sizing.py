@@ -25,6 +25,8 @@ _HARD_STATES = 4_000_000
 _GATHER_WORK = 20
 _MOST_STATES = 2**31 - 1
 _MOST_WORK = 2 * 10**11
+# The most states with a history in double precision, and with a deep one.
+_PRECISE_STATES, _DEEP_STATES = 100_000, 30_000_000
 
 
 @dataclass(frozen=True)
@@ -37,10 +39,10 @@ class History:
 
     @classmethod
     def of(cls, states: int) -> "History":
-        if states <= 100_000:
+        if states <= _PRECISE_STATES:
             return cls(20, 120, np.float64)
         # Each one costs a pass over memory in every step, and more than three seldom pay.
-        depth = 6 if states <= 30_000_000 else 3
+        depth = 6 if states <= _DEEP_STATES else 3
         return cls(3, max(depth, 12_000_000 // states), np.float32)
 
 
@@ -63,16 +65,19 @@ def most_sweeps(system: System) -> int:
 
 
 def solve_bytes(system: System) -> int:
-    """The peak of the optimiser's arrays, which also covers the long-run figures and the table."""
+    """The peak of a solve's arrays: that of the long-run figures, if the policy is patient."""
     axes = lay_out(system)
     states = laid_out_states(axes)
-    history = History.of(states)
-    per_state = 4 * 8 + history.most_depth * np.dtype(history.precision).itemsize + 2 + 4
+    # The arrivals, the policy, its slots, and the units working.
+    per_state = 8 + 4 + 4 + 2
     if system.load_sharing:
         per_state += 9
     if states < _MOST_STATES and Pace.of(system).ordered:
         per_state += 14 * 8
-    total = 0
+    # The iterates hold only the states that a decision ends in, and fewer have a longer history.
+    total = max(_iterate_bytes(min(states, n)) for n in (_PRECISE_STATES, _DEEP_STATES, states))
+    # The sums over the first axis and the second.
+    total += 12 * states // axes[0].size
     for axis in axes:
         total += axis.size * 4 * (2 + min(axis.count, axis.failed - 1))
         total += len(system.layers) * 8 * 3 * (axis.failed + 1) ** 2
@@ -81,6 +86,11 @@ def solve_bytes(system: System) -> int:
         else:
             total += 4 * axis.move_entries + 2 * (axis.failed * axis.count + 1) ** 2
     return total + states * per_state
+
+
+def _iterate_bytes(states: int) -> int:
+    history = History.of(states)
+    return states * (4 + 3 * 8 + history.most_depth * np.dtype(history.precision).itemsize)
 
 
 def refusal(system: System) -> str | None:

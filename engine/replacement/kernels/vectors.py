@@ -103,15 +103,3 @@ def extrapolate(
         out[x] = image[x]
         for k in range(weights.size):
             out[x] -= weights[k] * changes[k, x]
-
-
-@kernel
-def gather_mass(
-    mass: Array, slots: Table, working: Counts, needed: int, size: int, start: int, stop: int
-) -> tuple[Array, float]:
-    """Sum `mass` by slot, and over the states in which the system is down."""
-    totals, down = np.zeros(size), 0.0
-    for x in range(np.uintp(start), np.uintp(stop)):
-        totals[np.uintp(slots[x])] += mass[x]
-        down += mass[x] if working[x] < needed else 0.0
-    return totals, down

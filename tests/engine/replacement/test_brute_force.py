@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import engine
-from engine.replacement import layout, pace, solver
+from engine import threads
+from engine.replacement import layout, pace, solver, tiling
 from tests.engine.replacement.brute_force import BruteForce
 from tests.engine.replacement.systems import poisson, pump, random_system, system
 
@@ -60,6 +61,15 @@ def test_binomial_moves_that_large_groups_take(seed, load_sharing, monkeypatch):
     monkeypatch.setattr(layout, "_MATRIX_STATES", 0)
     monkeypatch.setattr(layout, "_SPREAD_UNITS", 0)
     assert_agrees(random_system(seed, load_sharing=load_sharing))
+
+
+@pytest.mark.parametrize("setup_cost", [0, 40, 3000])
+@pytest.mark.parametrize("seed", range(350, 354))
+def test_many_threads_with_few_or_many_states_that_wait(seed, setup_cost, monkeypatch):
+    monkeypatch.setattr(tiling, "THREADED_STATES", 0)
+    monkeypatch.setattr(threads, "_thread_count", lambda: 5)
+    costs = {"setup_cost": setup_cost, "system_failure_cost": 3000}
+    assert_agrees(random_system(seed) | costs)
 
 
 @pytest.mark.parametrize("seed", range(400, 410))
