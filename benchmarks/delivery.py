@@ -4,16 +4,19 @@ import os
 import statistics
 import sys
 from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 
 from celery import Celery
 
 from benchmarks.measure import Row, new_service, solved, timed
 from benchmarks.systems import different, identical
 from engine import catalog
-from tests.service import MAINTOPT, empty_service, eventually
+from tests.service import MAINTOPT, Service, empty_service, eventually
 from worker.celery_app import broker_settings
 
 TWO_PUMPS, MID_SIZED = identical(1, 2), different(7)
+_BATCH = 25
 
 _BROKER_VARIABLE = "BASELINE_BROKER_URL"
 _url = os.environ.get(_BROKER_VARIABLE)
@@ -44,26 +47,35 @@ def round_trip(repeats: int = 300) -> tuple[float, float]:
     return ours, floor
 
 
-def two_workers(jobs: int) -> tuple[float, float]:
-    """Seconds for `jobs` mid-sized jobs on two single-threaded workers, and on one."""
-    expected = catalog.solve(catalog.parse(MID_SIZED)).result.model_dump()["cost_rate"]
-
-    def batch(size: int) -> None:
-        posted = [service.submit(MID_SIZED) for _ in range(size)]
-        for job in reversed(posted):
-            assert abs(service.wait(job)["result"]["cost_rate"] / expected - 1) < 1e-6
-
-    times = []
+@contextmanager
+def _single_threaded(workers: int) -> Iterator[Service]:
     with empty_service(show_logs=False) as service:
         service.start_store()
         service.start_api()
-        for count in (1, 2):
+        for _ in range(workers):
             command = [*MAINTOPT, "worker", "--concurrency", 1]
             service.start("worker", command, {"NUMBA_NUM_THREADS": "1"})
-            eventually(lambda n=count: service.client.get("/readyz").json().get("workers") == n)
-            batch(10)
-            times.append(timed(lambda: batch(jobs))[0])
-    return times[1], times[0]
+        eventually(lambda: service.client.get("/readyz").json().get("workers") == workers)
+        yield service
+
+
+def two_workers(jobs: int) -> tuple[float, float]:
+    """Seconds for `jobs` mid-sized jobs on two single-threaded workers, and on one.
+
+    The two services take turns, since a shared machine's speed drifts within a minute.
+    """
+    expected = catalog.solve(catalog.parse(MID_SIZED)).result.model_dump()["cost_rate"]
+
+    def batch(service: Service) -> None:
+        posted = [service.submit(MID_SIZED) for _ in range(_BATCH)]
+        for job in reversed(posted):
+            assert abs(service.wait(job)["result"]["cost_rate"] / expected - 1) < 1e-6
+
+    with _single_threaded(2) as two, _single_threaded(1) as one:
+        turns = [partial(batch, service) for service in (two, one)]
+        times = [[timed(turn)[0] for turn in turns] for _ in range(1 + jobs // _BATCH)]
+    with_two, with_one = (sum(column[1:]) for column in zip(*times, strict=True))
+    return with_two, with_one
 
 
 def run(quick: bool) -> Iterator[Row]:
