@@ -129,7 +129,8 @@ def _birth(pid: int) -> float | None:
     """When a process began, or None if it has ended."""
     with suppress(psutil.Error):
         process = psutil.Process(pid)
-        if process.status() != psutil.STATUS_ZOMBIE:
+        # A zombie keeps its ports and locks until its last thread has ended.
+        if process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1:
             return process.create_time()
     return None
 
