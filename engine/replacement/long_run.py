@@ -5,7 +5,7 @@ start plus changes that the chain itself makes, so the limit is the long-run ave
 also where the chain is periodic or not irreducible.
 
 A patient policy can end a decision in nearly every state, and no estimate can know that beforehand.
-So this stage makes no passing copies, and `sizing` counts it at its largest.
+So this stage works in place where it can, and `sizing` counts it at its largest.
 """
 
 from dataclasses import dataclass, replace
