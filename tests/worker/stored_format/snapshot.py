@@ -8,9 +8,11 @@ fixture is never written again: it stands for the data that users hold.
 
 import base64
 import json
+import sys
 from pathlib import Path
 
 from engine import catalog
+from tests.released.surface import releases
 from tests.service import running_service
 from tests.worker.cluster import belt
 from worker.jobs.record import FORMAT
@@ -123,6 +125,9 @@ def _answers(client, job):
 
 
 def main():
+    path = FOLDER / f"format_{FORMAT}.json"
+    if any(f"SHA-256 of {path.name}" in release["facts"] for release in releases().values()):
+        sys.exit(f"{path.name} is released, and is never rewritten. Raise FORMAT first.")
     with running_service(workers=False, show_logs=False, **SETTINGS) as service:
         worker = service.start_worker()
         jobs = [
@@ -138,7 +143,7 @@ def main():
         f'"{name}": [\n' + ",\n".join(json.dumps(item) for item in items) + "\n]"
         for name, items in lists.items()
     )
-    (FOLDER / f"format_{FORMAT}.json").write_text("{" + ",\n".join(entries) + "}\n")
+    path.write_text("{" + ",\n".join(entries) + "}\n")
 
 
 if __name__ == "__main__":
