@@ -7,10 +7,10 @@ from itertools import islice
 
 from pydantic_core import to_json
 
-from engine.kinds import Cell, PolicyTable
-from engine.sweep.cases import Cases
-from engine.sweep.result import SweepCase
-from engine.sweep.scenario import SweepScenario
+from engine.jobs.kinds import Cell, PolicyTable
+from engine.jobs.sweep.cases import Cases
+from engine.jobs.sweep.result import SweepCase
+from engine.jobs.sweep.scenario import SweepScenario
 
 _CELLS_PER_PIECE = 100_000
 _CASES_PER_PIECE = 100

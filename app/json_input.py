@@ -12,8 +12,8 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from engine.errors import FieldError, InvalidInput, invalid, pointer
-from engine.validation import printable
+from engine.core.errors import FieldError, InvalidInput, invalid, pointer
+from engine.core.validation import printable
 
 MAX_DEPTH = 32
 # No scenario comes near these. Within the body limit, more would take a gigabyte to refuse.

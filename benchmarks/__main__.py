@@ -11,7 +11,7 @@ import psutil
 
 from benchmarks import delivery, fits, large_systems, peers, programs, start_up
 from benchmarks.measure import Row
-from engine.threads import machine_cores
+from engine.core.threads import machine_cores
 
 
 def hardware() -> str:

@@ -11,7 +11,7 @@ from celery import Celery
 
 from benchmarks.measure import Row, new_service, solved, timed
 from benchmarks.systems import different, identical
-from engine import catalog
+from engine.jobs import catalog
 from tests.service import MAINTOPT, Service, empty_service, eventually
 from worker.celery_app import broker_settings
 

@@ -9,7 +9,7 @@ import httpx
 import numpy as np
 
 from benchmarks.measure import Json, Row, new_service, worker_peaks
-from engine import catalog
+from engine.jobs import catalog
 from tests.service import Service
 
 _SHAPE, _SCALE = 2.2, 900.0

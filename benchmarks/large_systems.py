@@ -10,10 +10,10 @@ import numpy as np
 from benchmarks.measure import Json, Row, fastest, new_service, solved, timed, worker_peaks
 from benchmarks.numpy_baseline import Plain, Tuned
 from benchmarks.systems import different, identical
-from engine import catalog
-from engine.replacement.solver import Bellman
-from engine.replacement.space import StateSpace
-from engine.replacement.system import System
+from engine.jobs import catalog
+from engine.mdp.states import StateSpace
+from engine.mdp.value_iteration import Bellman
+from engine.models.system import System
 from tests.reference import CASES
 from tests.service import Service
 

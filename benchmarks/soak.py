@@ -23,7 +23,7 @@ import httpx
 import psutil
 import redis
 
-from engine import catalog
+from engine.jobs import catalog
 from tests.service import MAINTOPT, Process, Service, empty_service
 
 Json = dict[str, Any]

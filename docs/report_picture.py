@@ -9,7 +9,7 @@ from PIL import Image
 from playwright.sync_api import sync_playwright
 
 from app.reports import render_report
-from engine import catalog
+from engine.jobs import catalog
 
 DOCS = Path(__file__).parent
 WIDTH, MARGIN = 1000, 12

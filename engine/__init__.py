@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING, Any
 
-from engine.errors import InvalidInput, MaintoptError, SolveFailed, TooLarge
+from engine.core.errors import InvalidInput, MaintoptError, SolveFailed, TooLarge
 
 if TYPE_CHECKING:
-    from engine.solution import Solution, estimate, solve
+    from engine.jobs.solution import Solution, estimate, solve
 
 __all__ = [
     "InvalidInput",
@@ -21,7 +21,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that importing `engine.errors` does not load SciPy.
     if name in __all__:
-        from engine import solution
+        from engine.jobs import solution
 
         return getattr(solution, name)
     raise AttributeError(f"module 'engine' has no attribute {name!r}")

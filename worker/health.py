@@ -2,7 +2,7 @@
 
 import sys
 
-from engine.errors import MaintoptError
+from engine.core.errors import MaintoptError
 from worker.jobs import Settings
 from worker.jobs.connection import Connection
 from worker.machine import is_on_this_host

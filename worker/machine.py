@@ -7,7 +7,7 @@ import socket
 import uuid
 from pathlib import Path
 
-from engine.threads import core_quota, machine_cores
+from engine.core.threads import core_quota, machine_cores
 
 
 def new_worker_id() -> str:

@@ -8,14 +8,15 @@ from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
-from engine import catalog
-from engine.kinds import Output, Progress
-from engine.schema import Scenario
-from engine.sweep.cases import Cases
-from engine.sweep.result import CaseProblem, SweepCase
-from engine.sweep.scenario import SweepScenario
-from engine.sweep.summary import summarise
-from engine.threads import set_thread_count
+from engine.core.progress import Progress
+from engine.core.schema import Scenario
+from engine.core.threads import set_thread_count
+from engine.jobs import catalog
+from engine.jobs.kinds import Output
+from engine.jobs.sweep.cases import Cases
+from engine.jobs.sweep.result import CaseProblem, SweepCase
+from engine.jobs.sweep.scenario import SweepScenario
+from engine.jobs.sweep.summary import summarise
 from worker.guard import Guard, Stopped
 from worker.jobs import problems
 from worker.jobs.cases import CASES_PER_STEP

@@ -15,7 +15,7 @@ import threading
 from importlib import import_module
 
 import engine
-from engine import catalog
+from engine.jobs import catalog
 
 log = logging.getLogger("maintopt.worker")
 
@@ -36,7 +36,7 @@ def warm_up() -> None:
 
 def uncached_kernels() -> list[str]:
     """Load the whole engine, and name the kernels that a job would have to compile."""
-    from engine.compiled import is_uncached
+    from engine.core.compiled import is_uncached
 
     return [
         f"{module.name}.{name}"

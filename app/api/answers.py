@@ -8,8 +8,8 @@ from pydantic_core import to_json
 
 from app.api.inputs import idempotency_key, store_of, wait_seconds
 from app.api.models import JobLinks, JobProgress, JobSummary, Problem
-from engine import catalog
-from engine.schema import Scenario
+from engine.core.schema import Scenario
+from engine.jobs import catalog
 from worker.jobs import JobRecord, StoreAway
 
 JSON = "application/json"

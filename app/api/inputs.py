@@ -11,8 +11,8 @@ from pydantic import BaseModel
 from app.api.access import Owner
 from app.api.problems import BODY_TOO_LARGE, UNREADABLE, Refusal, bad_parameters
 from app.options import option_at, parameters
-from engine.errors import InvalidInput
-from engine.validation import printable, validate
+from engine.core.errors import InvalidInput
+from engine.core.validation import printable, validate
 from worker.jobs import JobRecord, JobStore, Settings
 
 MAX_WAIT_SECONDS = 60

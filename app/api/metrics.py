@@ -7,7 +7,7 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, Metric, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
 from prometheus_client.registry import Collector
 
-from engine.catalog import KIND_NAMES
+from engine.jobs.catalog import KIND_NAMES
 from worker.jobs import STATUSES, Figures
 
 MEDIA_TYPE = CONTENT_TYPE_PLAIN_0_0_4

@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from engine.catalog import KIND_NAMES
-from engine.schema import Model
-from engine.sweep.result import SweepCase
+from engine.core.schema import Model
+from engine.jobs.catalog import KIND_NAMES
+from engine.jobs.sweep.result import SweepCase
 from worker.jobs import Status
 
 MAX_PAGE_SIZE = 10_000

@@ -14,8 +14,8 @@ from typing_extensions import TypeAliasType
 
 from app.api.describe import Json
 from app.api.models import CasePage, Health, JobPage, JobSummary, Page, Problem, Readiness
-from engine import catalog
-from engine.replacement.decisions import DecisionRequest, Decisions
+from engine.jobs import catalog
+from engine.jobs.replacement.decisions import DecisionRequest, Decisions
 
 SUMMARY = "What to replace, and when, at the lowest long-run cost"
 DESCRIPTION = """\

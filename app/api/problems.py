@@ -12,7 +12,7 @@ from starlette.routing import compile_path
 from app.api.models import Problem, ProblemFault
 from app.json_input import UnreadableJson
 from app.uploads import Unreadable
-from engine.errors import InvalidInput, MaintoptError, SolveFailed, TooLarge
+from engine.core.errors import InvalidInput, MaintoptError, SolveFailed, TooLarge
 from worker import jobs
 
 MEDIA_TYPE = "application/problem+json"

@@ -8,10 +8,10 @@ from typing import Any
 from anyio import from_thread
 
 from app.api.problems import NO_RESULT, WRONG_KIND, Refusal
-from engine import catalog
-from engine.kinds import PolicyTable
-from engine.schema import Result, Scenario
-from engine.sweep.result import SweepCase
+from engine.core.schema import Result, Scenario
+from engine.jobs import catalog
+from engine.jobs.kinds import PolicyTable
+from engine.jobs.sweep.result import SweepCase
 from worker.jobs import JobRecord, JobStore
 
 _CASES_PER_READ = 100

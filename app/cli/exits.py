@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 import click
 
 from app.cli.terminal import plain
-from engine.errors import InvalidInput, MaintoptError
+from engine.core.errors import InvalidInput, MaintoptError
 
 
 class Exit(IntEnum):

@@ -12,9 +12,9 @@ from app import uploads
 from app.cli.exits import Failure, refused
 from app.cli.running import JobRequest, read_file, require_writable, run, shared_parameters
 from app.options import Parameter, option_at, parameters
-from engine.errors import InvalidInput
-from engine.schema import Scenario
-from engine.validation import validate
+from engine.core.errors import InvalidInput
+from engine.core.schema import Scenario
+from engine.core.validation import validate
 
 _COLUMNS = "Columns are found by their usual names; a refusal names the option to set."
 

@@ -8,8 +8,9 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from typing import Any, TypeVar
 
-from engine import catalog
-from engine.kinds import Output, PolicyTable, Progress
+from engine.core.progress import Progress
+from engine.jobs import catalog
+from engine.jobs.kinds import Output, PolicyTable
 
 T = TypeVar("T")
 
@@ -52,7 +53,7 @@ class LocalJob:
     def _cases(self) -> Iterator[Any] | None:
         if self._scenario.kind != "sweep":
             return None
-        from engine.sweep.solver import read_cases
+        from engine.jobs.sweep.solver import read_cases
 
         return read_cases(self._scenario, self._output.parts.__getitem__)
 
@@ -62,7 +63,7 @@ def _solve(scenario: Any, progress: Progress) -> tuple[Any, Output]:
     catalog.require_within_limits(scenario, memory_mb)
     if scenario.kind != "sweep":
         return scenario, catalog.solve(scenario, progress)
-    from engine.sweep.solver import solve_sweep
+    from engine.jobs.sweep.solver import solve_sweep
 
     return scenario, solve_sweep(scenario, progress, memory_mb)
 

@@ -12,7 +12,7 @@ import httpx
 
 from app.cli.exits import Exit, Failure, refused
 from app.cli.terminal import note
-from engine.kinds import Progress
+from engine.core.progress import Progress
 
 KEY_VARIABLE = "MAINTOPT_API_KEY"
 PATIENCE_SECONDS = 120.0

@@ -16,7 +16,7 @@ from app.cli.summary import MOST_POLICY_ROWS, summary
 from app.cli.terminal import note, progress_bar
 
 if TYPE_CHECKING:
-    from engine.schema import Scenario
+    from engine.core.schema import Scenario
 
 OUTPUT_FILE = click.Path(dir_okay=False, readable=False, writable=True, path_type=Path)
 

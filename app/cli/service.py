@@ -73,7 +73,7 @@ def compile_kernels() -> None:
     Solves the examples of every kind of job, which fills the cache on disk. Run it when you build
     an image.
     """
-    from engine import catalog
+    from engine.jobs import catalog
 
     started = time.perf_counter()
     for kind in catalog.compile_kernels():

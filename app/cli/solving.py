@@ -27,7 +27,7 @@ def solve(
     FILE is a scenario in JSON, or - for standard input.
     """
     from app.json_input import read_json
-    from engine import catalog
+    from engine.jobs import catalog
 
     require_writable(file, report, csv)
     data = read_file(file)

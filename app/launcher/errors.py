@@ -1,4 +1,4 @@
-from engine.errors import MaintoptError
+from engine.core.errors import MaintoptError
 
 
 class CannotStart(MaintoptError):

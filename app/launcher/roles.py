@@ -11,7 +11,7 @@ from app.launcher.embedded import EmbeddedServer, embedded_server, server_binary
 from app.launcher.errors import CannotStart
 from app.launcher.listener import listen, url_of
 from app.launcher.supervisor import Child, Supervisor
-from engine.threads import machine_cores
+from engine.core.threads import machine_cores
 from worker.jobs import Settings, StoreAway, logs
 from worker.jobs.connection import Connection
 from worker.jobs.inspection import inspect_server

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from importlib import import_module
 
 from app.reports.page import CONTENT_SECURITY_POLICY, Tables, render
-from engine.kinds import PolicyTable
-from engine.schema import Result, Scenario
-from engine.sweep.result import SweepCase
+from engine.core.schema import Result, Scenario
+from engine.jobs.kinds import PolicyTable
+from engine.jobs.sweep.result import SweepCase
 
 __all__ = ["CONTENT_SECURITY_POLICY", "render_report"]
 

@@ -4,7 +4,7 @@ from app.reports.canvas import INK, LINES, drawing
 from app.reports.inputs import input_tables
 from app.reports.page import Plot, Report, Section, Table, Tables
 from app.reports.wording import figure, percent, saving
-from engine.age_replacement.scenario import AgeReplacementResult, AgeReplacementScenario
+from engine.jobs.age_replacement.scenario import AgeReplacementResult, AgeReplacementScenario
 
 
 def describe(

@@ -9,11 +9,14 @@ from app.reports.canvas import BLUE, ORANGE, drawing
 from app.reports.inputs import in_words, label
 from app.reports.page import Plot, Report, Section, Table, Tables
 from app.reports.wording import as_given, capitalised, counted, figure
-from engine.degradation import GammaProcess, PoissonWear, PowerLaw, Wiener
-from engine.distributions import Array
-from engine.fitting.records import Paths
-from engine.fitting.result import DegradationFitResult
-from engine.fitting.scenario import DegradationFitScenario
+from engine.core.arrays import Array
+from engine.jobs.fitting.records import Paths
+from engine.jobs.fitting.result import DegradationFitResult
+from engine.jobs.fitting.scenario import DegradationFitScenario
+from engine.models.wear.gamma_process import GammaProcess
+from engine.models.wear.poisson import PoissonWear
+from engine.models.wear.power_law import PowerLaw
+from engine.models.wear.wiener import Wiener
 
 Wear = GammaProcess | Wiener | PowerLaw | PoissonWear
 

@@ -11,9 +11,9 @@ from app.reports.inputs import in_words
 from app.reports.page import Plot
 from app.reports.sweep_outputs import Output
 from app.reports.wording import ordinal, quoted, shorten
-from engine.sweep.factor import SweepFactor
-from engine.sweep.result import SweepEffect
-from engine.sweep.targets import is_number
+from engine.jobs.sweep.factor import SweepFactor
+from engine.jobs.sweep.result import SweepEffect
+from engine.jobs.sweep.targets import is_number
 
 Effects = dict[str, list[SweepEffect]]
 """One output's effects that have figures, by factor name."""

@@ -7,9 +7,9 @@ from typing import Any
 from app.reports.inputs import label
 from app.reports.page import Section, Table
 from app.reports.wording import capitalised, figure, listed
-from engine.degradation import PowerLaw
-from engine.fitting.scenario import FileSource
-from engine.schema import Model
+from engine.core.schema import Model
+from engine.jobs.fitting.scenario import FileSource
+from engine.models.wear.power_law import PowerLaw
 
 # Differences in AIC: below the first there is no evidence for either family.
 _CLOSE, _CLEAR = 2, 10

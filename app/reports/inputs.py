@@ -7,7 +7,7 @@ from pydantic import BaseModel
 
 from app.reports.page import Table
 from app.reports.wording import as_given, capitalised, counted, figure, listed, shorten
-from engine.simulation import Simulate, Simulation
+from engine.simulation.summary import Simulate, Simulation
 
 _WHOLE_LIST, _SHORT_LIST = 40, 20
 

@@ -9,11 +9,12 @@ from app.reports.canvas import INK, LINES, Canvas, drawing, use_log_scale
 from app.reports.inputs import in_words, label
 from app.reports.page import Plot, Report, Section, Table, Tables
 from app.reports.wording import capitalised, counted, figure
-from engine.distributions import Array, Distribution, Exponential, Lognormal
-from engine.fitting.records import Lifetimes
-from engine.fitting.result import LifetimeFit, LifetimeFitResult
-from engine.fitting.scenario import LifetimeFitScenario
-from engine.fitting.survival import product_limit
+from engine.core.arrays import Array
+from engine.jobs.fitting.records import Lifetimes
+from engine.jobs.fitting.result import LifetimeFit, LifetimeFitResult
+from engine.jobs.fitting.scenario import LifetimeFitScenario
+from engine.jobs.fitting.survival import product_limit
+from engine.models.distributions import Distribution, Exponential, Lognormal
 
 _GREY = "#b3bdc7"
 _POINTS = 80

@@ -9,8 +9,8 @@ from app.reports.inputs import budget, cost_parts, input_tables, worth_listing
 from app.reports.page import Plot, Report, Section, Table, Tables, warns
 from app.reports.program_plots import calendar, interval_curve, interval_figure
 from app.reports.wording import counted, figure, level_figure, ordinal, percent, quoted, saving
-from engine.program.result import ComponentPlan, IntervalCost, ProgramResult
-from engine.program.scenario import ProgramScenario
+from engine.jobs.program.result import ComponentPlan, IntervalCost, ProgramResult
+from engine.jobs.program.scenario import ProgramScenario
 
 _MOST_BARS = 12
 _NEARLY_AS_CHEAP = 0.01

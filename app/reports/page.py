@@ -12,9 +12,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from app.reports.wording import visible
-from engine.kinds import PolicyTable
-from engine.schema import Result, Scenario
-from engine.sweep.result import SweepCase
+from engine.core.schema import Result, Scenario
+from engine.jobs.kinds import PolicyTable
+from engine.jobs.sweep.result import SweepCase
 
 _STYLE = (resources.files(__package__) / "templates" / "report.css").read_text(encoding="utf-8")
 _STYLE_HASH = base64.b64encode(hashlib.sha256(_STYLE.encode()).digest()).decode()

@@ -8,11 +8,10 @@ import numpy as np
 
 from app.reports.page import warns
 from app.reports.wording import level_figure, listed
-from engine.replacement.component import ReplacementComponent
-from engine.replacement.decisions import Decision, DecisionRequest
-from engine.replacement.result import ReplacementResult
-from engine.replacement.scenario import ReplacementScenario
-from engine.replacement.unit import rough_life
+from engine.jobs.replacement.decisions import Decision, DecisionRequest
+from engine.jobs.replacement.result import ReplacementResult
+from engine.jobs.replacement.scenario import ReplacementScenario
+from engine.models.component import ReplacementComponent
 
 LEFT_FAILED = ", but not when it has failed"
 _BATCH = 500
@@ -36,7 +35,7 @@ def retired_components(scenario: ReplacementScenario, result: ReplacementResult)
         component.name
         for component, rates in zip(scenario.components, result.components, strict=True)
         if (rates.preventive_rate + rates.corrective_rate) * scenario.period
-        < 1e-4 / rough_life(component, scenario.period)
+        < 1e-4 / component.rough_life(scenario.period)
     ]
 
 
@@ -106,13 +105,13 @@ class PolicyReader:
 
     def _span(self, name: str, run: list[int]) -> str:
         first = self._edge(name, run[0])
-        last = self._edge(name, run[-1] + self.components[name].is_continuous)
+        last = self._edge(name, run[-1] + self.components[name].is_measured)
         return first if first == last else f"{first} to {last}"
 
     def _edge(self, name: str, index: int) -> str:
         """The lowest reading that counts as a level: continuous ones go to the nearest."""
         levels = self.levels[name]
-        if self.components[name].is_continuous and 0 < index < len(levels) - 1:
+        if self.components[name].is_measured and 0 < index < len(levels) - 1:
             return self._figure(name, (levels[index - 1] + levels[index]) / 2)
         return self._figure(name, levels[index])
 

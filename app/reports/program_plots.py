@@ -10,8 +10,8 @@ from app.reports.canvas import BLUE, INK, LINES, ORANGE, QUIET, RULE, drawing, u
 from app.reports.inputs import label
 from app.reports.page import Plot, warns
 from app.reports.wording import as_given, capitalised, counted, figure
-from engine.program.result import IntervalCost, ProgramResult
-from engine.program.scenario import ProgramScenario
+from engine.jobs.program.result import IntervalCost, ProgramResult
+from engine.jobs.program.scenario import ProgramScenario
 
 _HEADROOM = 1.8
 _MOST_CALENDAR_ROWS = 14

@@ -9,8 +9,8 @@ from app.reports.page import Report, Section, Table, Tables, warns
 from app.reports.policy_grid import grids
 from app.reports.policy_reader import LEFT_FAILED, PolicyReader, retired_components
 from app.reports.wording import as_given, capitalised, figure, listed, percent, quoted
-from engine.replacement.result import ReplacementResult
-from engine.replacement.scenario import ReplacementScenario
+from engine.jobs.replacement.result import ReplacementResult
+from engine.jobs.replacement.scenario import ReplacementScenario
 
 _MOST_BARS = 12
 _MOST_UNITS_COUNTED = 200

@@ -15,8 +15,8 @@ from app.reports.wording import (
     quoted,
     saving,
 )
-from engine.replacement.result import ReplacementResult
-from engine.replacement.rules.models import RuleComparison
+from engine.jobs.replacement.result import ReplacementResult
+from engine.rules.models import RuleComparison
 
 _SEARCHES = {"given": " (as given)", "exhaustive": "", "local": " (best found nearby)"}
 _PARAMETERS = {

@@ -10,9 +10,9 @@ from app.reports.inputs import input_tables, label
 from app.reports.page import Plot, Report, Section, Table, Tables
 from app.reports.sweep_outputs import Output, is_varied, named_output
 from app.reports.wording import counted, figure, listed, percent, quoted, shorten
-from engine.sweep.cases import output_of
-from engine.sweep.result import SweepCase, SweepResult
-from engine.sweep.scenario import SweepScenario
+from engine.jobs.sweep.cases import output_of
+from engine.jobs.sweep.result import SweepCase, SweepResult
+from engine.jobs.sweep.scenario import SweepScenario
 
 _MOST_CASES = 100
 _CHEAPEST, _DEAREST, _MOST_FAILURES = 40, 10, 10

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 from app.reports.inputs import in_words, label, rule_name
 from app.reports.wording import NOT_APPLICABLE, capitalised, percent, quoted
-from engine.sweep import pointers
-from engine.sweep.scenario import SweepScenario
+from engine.jobs.sweep import pointers
+from engine.jobs.sweep.scenario import SweepScenario
 
 _SHARES = (
     "availability",

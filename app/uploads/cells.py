@@ -5,8 +5,8 @@ import unicodedata
 from dataclasses import dataclass, field
 
 from app.uploads.errors import quoted
-from engine.errors import InvalidInput, invalid
-from engine.schema import ResultWarning
+from engine.core.errors import InvalidInput, invalid
+from engine.core.schema import ResultWarning
 
 Cell = str | float
 """Text as it was typed, or a workbook's number. An empty cell is ''."""

@@ -5,7 +5,7 @@ from app.uploads.errors import quoted
 from app.uploads.headers import AGE_WORDS, EXACT, key, names, words
 from app.uploads.numbers import is_number
 from app.uploads.table import Table
-from engine.errors import InvalidInput, invalid
+from engine.core.errors import InvalidInput, invalid
 
 _LIKELY_COUNTS = names("n units items")
 POSSIBLE_COUNTS = _LIKELY_COUNTS | names("number num weight weights wt amount")

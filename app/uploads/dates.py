@@ -11,8 +11,8 @@ from app.uploads.cells import Cell, Column, folded
 from app.uploads.errors import quoted
 from app.uploads.headers import words
 from app.uploads.table import Table
-from engine.distributions import Array
-from engine.errors import invalid
+from engine.core.arrays import Array
+from engine.core.errors import invalid
 
 DAYS_IN = {"hours": 1 / 24, "days": 1, "weeks": 7, "months": 365.25 / 12, "years": 365.25}
 

@@ -20,10 +20,10 @@ from app.uploads.headers import DEGRADATION_ROLES
 from app.uploads.numbers import read_numbers
 from app.uploads.options import DegradationOptions
 from app.uploads.table import Place, Table
-from engine.distributions import Array
-from engine.errors import invalid
-from engine.fitting.records import MAX_ROWS
-from engine.fitting.scenario import DegradationFitScenario
+from engine.core.arrays import Array
+from engine.core.errors import invalid
+from engine.jobs.fitting.records import MAX_ROWS
+from engine.jobs.fitting.scenario import DegradationFitScenario
 
 
 class _Readings(NamedTuple):

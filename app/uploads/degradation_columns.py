@@ -10,7 +10,7 @@ from app.uploads.headers import key, names, words
 from app.uploads.numbers import is_number
 from app.uploads.options import DegradationOptions
 from app.uploads.table import Table
-from engine.errors import invalid
+from engine.core.errors import invalid
 
 _MEASURES = names("mm um μm in m h") | {""}
 _BESIDE_UNITS = names("""

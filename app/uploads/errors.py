@@ -1,6 +1,6 @@
 """How a file is refused. No JSON pointer fits a table, so each message gives the row itself."""
 
-from engine.errors import FieldError, InvalidInput
+from engine.core.errors import FieldError, InvalidInput
 
 
 class Unreadable(InvalidInput):

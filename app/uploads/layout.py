@@ -12,7 +12,7 @@ from app.uploads.cells import Cell, Row, folded, is_figure, text_of
 from app.uploads.errors import listed, quoted
 from app.uploads.headers import EXACT, FAILURE_WORDS, SUSPENSION_WORDS, Roles, key
 from app.uploads.options import FileOptions
-from engine.errors import InvalidInput, invalid
+from engine.core.errors import InvalidInput, invalid
 
 MAX_COLUMNS = 1000
 _HEAD_ROWS = 60

@@ -13,10 +13,10 @@ from app.uploads.options import LifetimeOptions
 from app.uploads.service_dates import Service, read_service
 from app.uploads.status import read_status
 from app.uploads.table import Place, Table
-from engine.distributions import Array
-from engine.errors import invalid
-from engine.fitting.records import MAX_COUNT, Lifetimes, Mask
-from engine.fitting.scenario import LifetimeFitScenario
+from engine.core.arrays import Array
+from engine.core.errors import invalid
+from engine.jobs.fitting.records import MAX_COUNT, Lifetimes, Mask
+from engine.jobs.fitting.scenario import LifetimeFitScenario
 
 
 def _counts(table: Table, column: Column, empty: float | None = None) -> Array:

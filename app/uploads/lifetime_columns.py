@@ -18,7 +18,7 @@ from app.uploads.numbers import is_number
 from app.uploads.options import LifetimeOptions
 from app.uploads.status import is_flag, said_by_word, yes_means_failed
 from app.uploads.table import Table
-from engine.errors import invalid
+from engine.core.errors import invalid
 
 # With numbers below them these may be ages at entry and exit, or readings of a meter.
 _VAGUE_STARTS = names("start from begin starttime tstart t0")

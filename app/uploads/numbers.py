@@ -9,7 +9,7 @@ import numpy as np
 from app.uploads.cells import Cell, Column, text_of
 from app.uploads.errors import quoted
 from app.uploads.table import Table
-from engine.distributions import Array
+from engine.core.arrays import Array
 
 
 def _pattern(mark: str, separator: str) -> re.Pattern[str]:

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from engine.fitting.scenario import DegradationFamily, LifetimeFamily
-from engine.schema import LARGEST, Model
+from engine.core.schema import LARGEST, Model
+from engine.jobs.fitting.scenario import DegradationFamily, LifetimeFamily
 
 DecimalMark = Literal["point", "comma"]
 DateOrder = Literal["dmy", "mdy", "ymd"]

@@ -21,9 +21,9 @@ from app.uploads.numbers import is_number, read_numbers
 from app.uploads.options import LifetimeOptions
 from app.uploads.status import said_by_word
 from app.uploads.table import Table
-from engine.distributions import Array
-from engine.errors import invalid
-from engine.fitting.records import Mask
+from engine.core.arrays import Array
+from engine.core.errors import invalid
+from engine.jobs.fitting.records import Mask
 
 _NO_DATE = names("na none null nat open current present ongoing")
 

@@ -9,8 +9,8 @@ from app.uploads.cells import Cell, Column, folded, text_of
 from app.uploads.errors import listed, quoted
 from app.uploads.headers import FAILURE_WORDS, SUSPENSION_WORDS, key, names, words
 from app.uploads.table import Table
-from engine.errors import invalid
-from engine.fitting.records import Mask
+from engine.core.errors import invalid
+from engine.jobs.fitting.records import Mask
 
 _FAILED = FAILURE_WORDS | names("""
     f fault faulty breakdown corrective notcensored exact defekt defaillant enpanne

@@ -10,11 +10,11 @@ from app.uploads.errors import listed, quoted
 from app.uploads.headers import Roles, key, names
 from app.uploads.layout import MAX_COLUMNS, filled, find_layout
 from app.uploads.options import FileOptions
-from engine.errors import FieldError, InvalidInput, invalid
-from engine.fitting.records import MAX_ROWS
-from engine.fitting.scenario import FileSource
-from engine.schema import Scenario
-from engine.validation import printable, suggest, validate
+from engine.core.errors import FieldError, InvalidInput, invalid
+from engine.core.schema import Scenario
+from engine.core.validation import printable, suggest, validate
+from engine.jobs.fitting.records import MAX_ROWS
+from engine.jobs.fitting.scenario import FileSource
 
 S = TypeVar("S", bound=Scenario)
 Place = Callable[[int, str], tuple[Column, int]]

@@ -11,7 +11,7 @@ from typing import cast, get_args
 from app.uploads.cells import Cell, Row, is_figure
 from app.uploads.errors import unreadable
 from app.uploads.options import CodePage
-from engine.errors import invalid
+from engine.core.errors import invalid
 
 # In order of preference: a comma may also be a decimal mark or punctuation.
 DELIMITERS = ("\t", ";", "|", ",")

@@ -11,7 +11,7 @@ from typing import Any
 
 from app.uploads.cells import Cell, Row
 from app.uploads.errors import unreadable
-from engine.errors import MaintoptError, invalid
+from engine.core.errors import MaintoptError, invalid
 
 MAX_UNPACKED_MB = 200
 # Worksheets are streamed, but the other parts are held whole, at many times their size.

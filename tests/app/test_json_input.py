@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from app.json_input import MAX_DEPTH, MAX_KEYS, MAX_LISTS, UnreadableJson, read_json
-from engine.errors import InvalidInput
+from engine.core.errors import InvalidInput
 
 DOCUMENT = {"name": "Ü 泵 🔧", "values": [1, -2.5, True, None], "seed": 2**63 - 1}
 

@@ -5,7 +5,7 @@ import pytest
 from pydantic import TypeAdapter
 from scipy import integrate
 
-from engine.distributions import Distribution, Gamma
+from engine.models.distributions import Distribution, Gamma
 from tests.engine.replacement.brute_force import law_of
 
 LAWS = [

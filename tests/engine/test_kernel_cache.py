@@ -9,13 +9,13 @@ import sys
 import pytest
 from numba.core import caching, config
 
-from engine.compiled import is_uncached
+from engine.core.compiled import is_uncached
 
 SOURCES = {
     "__init__": "",
     "constants": "OFFSET = 1",
-    "helpers": "from engine.compiled import inlined\n@inlined\ndef scale(x): return 2 * x",
-    "kernels": "from engine.compiled import kernel\n"
+    "helpers": "from engine.core.compiled import inlined\n@inlined\ndef scale(x): return 2 * x",
+    "kernels": "from engine.core.compiled import kernel\n"
     "from plant.constants import OFFSET\n"
     "from plant.helpers import scale\n"
     "@kernel\ndef wear(x): return scale(x) + OFFSET",

@@ -2,10 +2,11 @@
 
 import pytest
 
-from engine.degradation import Increments, MarkovChain
-from engine.errors import InvalidInput
-from engine.replacement.decisions import DecisionRequest
-from engine.validation import validate
+from engine.core.errors import InvalidInput
+from engine.core.validation import validate
+from engine.jobs.replacement.decisions import DecisionRequest
+from engine.models.wear.increments import Increments
+from engine.models.wear.markov_chain import MarkovChain
 
 QUOTED = ["0.1"] * 10
 

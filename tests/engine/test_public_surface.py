@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import engine
-from engine.replacement.examples import EXAMPLES
+from engine.jobs.replacement.examples import EXAMPLES
 from tests.reference import scenario_named
 
 

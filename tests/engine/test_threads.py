@@ -2,7 +2,7 @@ import threading
 
 import pytest
 
-from engine import threads
+from engine.core import threads
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import uuid
 import psutil
 from prometheus_client.parser import text_string_to_metric_families
 
-import engine.catalog
+import engine.jobs.catalog
 from tests.service import Service, eventually
 from tests.worker.rigged import NOTES
 
@@ -35,7 +35,7 @@ def sweep(names, costs=(500,)):
 
 
 def solved_alone(scenario):
-    result = engine.catalog.solve(engine.catalog.parse(scenario)).result
+    result = engine.jobs.catalog.solve(engine.jobs.catalog.parse(scenario)).result
     return json.loads(result.model_dump_json())
 
 

@@ -15,8 +15,8 @@ NOTES = "solves.jsonl"
 
 def _act(cue, gate, progress):
     """Gives the parts to add to the output."""
-    from engine.errors import SolveFailed
-    from engine.threads import in_parallel
+    from engine.core.errors import SolveFailed
+    from engine.core.threads import in_parallel
 
     match cue:
         case "hold":
@@ -53,9 +53,9 @@ _leaked = []
 
 
 def _rig():
-    from engine import catalog
-    from engine.kinds import Output
-    from engine.schema import ResultWarning
+    from engine.core.schema import ResultWarning
+    from engine.jobs import catalog
+    from engine.jobs.kinds import Output
 
     folder, solve = Path(os.environ["MAINTOPT_TEST_FOLDER"]), catalog.solve
 
@@ -79,6 +79,6 @@ if __name__ == "__main__":
     # These tests start many workers, and solve nothing that has a kernel.
     worker.server.warm_up = lambda: None
     _rig()
-    import engine.age_replacement.solver  # noqa: F401
+    import engine.jobs.age_replacement.solver  # noqa: F401
 
     main()

@@ -2,7 +2,7 @@
 
 import pytest
 
-from engine.threads import machine_cores
+from engine.core.threads import machine_cores
 from tests.service import eventually
 from tests.worker.cluster import assert_right, belt, sweep
 

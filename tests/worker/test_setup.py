@@ -8,7 +8,7 @@ import sys
 import pytest
 from celery import Celery
 
-from engine import catalog
+from engine.jobs import catalog
 from tests.service import MAINTOPT, OTHER_SERVER, empty_service, is_alive, server_binary
 from tests.worker.cluster import Cluster, assert_right, belt
 from worker import machine

@@ -4,7 +4,7 @@ from collections import Counter
 
 import pytest
 
-from engine import catalog
+from engine.jobs import catalog
 from tests.worker.cluster import assert_right, belt, signer, sweep
 
 

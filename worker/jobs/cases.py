@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from pydantic_core import to_json
 
-from engine import catalog
-from engine.schema import Scenario
+from engine.core.schema import Scenario
+from engine.jobs import catalog
 from worker.jobs.record import unpack
 
 CASES_PER_STEP = 200
@@ -29,8 +29,8 @@ def case_documents(stored: Sequence[bytes], start: int, sweep_json: bytes | None
     if sweep_json is None:
         return [unpack(case) for case in stored]
 
-    from engine.sweep.cases import Cases
-    from engine.sweep.scenario import SweepScenario
+    from engine.jobs.sweep.cases import Cases
+    from engine.jobs.sweep.scenario import SweepScenario
 
     sweep = catalog.parse(json.loads(sweep_json))
     assert isinstance(sweep, SweepScenario)

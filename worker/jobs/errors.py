@@ -1,6 +1,6 @@
 """What the job store raises. Each message is written for the user."""
 
-from engine.errors import MaintoptError
+from engine.core.errors import MaintoptError
 
 
 class StoreError(MaintoptError):

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from engine.errors import InvalidInput, MaintoptError, TooLarge
+from engine.core.errors import InvalidInput, MaintoptError, TooLarge
 from worker.jobs.errors import StoreFull
 from worker.jobs.steps import MOST_LOST_ATTEMPTS
 

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from urllib.parse import urlsplit
 
-from engine.errors import MaintoptError
-from engine.kinds import PROCESS_MEMORY_MB
+from engine.core.errors import MaintoptError
+from engine.jobs.kinds import PROCESS_MEMORY_MB
 
 # A job's memory includes its process, so under a lower limit not even the smallest job would run.
 LEAST_JOB_MEMORY_MB = PROCESS_MEMORY_MB + 10

@@ -10,7 +10,7 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from typing import Any
 
-from engine.schema import Scenario
+from engine.core.schema import Scenario
 from worker.jobs.cases import CASES_PER_STEP, any_unsolved, case_count, case_documents
 from worker.jobs.connection import Argument, AsyncConnection, Connection, microseconds
 from worker.jobs.endings import Endings

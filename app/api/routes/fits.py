@@ -13,8 +13,8 @@ from app.api.access import Owner
 from app.api.answers import submit
 from app.api.inputs import parse_body, parse_query, settings_of
 from app.uploads import DegradationOptions, LifetimeOptions
-from engine import catalog
-from engine.schema import Scenario
+from engine.core.schema import Scenario
+from engine.jobs import catalog
 
 router = APIRouter(prefix="/v1/fits", tags=["Fits"])
 

@@ -22,8 +22,8 @@ from app.api.models import JobPage, JobQuery
 from app.api.openapi import scenario_examples
 from app.api.problems import bad_cursor
 from app.json_input import read_json
-from engine import catalog
-from engine.schema import Scenario
+from engine.core.schema import Scenario
+from engine.jobs import catalog
 from worker.jobs import BadCursor
 
 router = APIRouter(prefix="/v1", tags=["Jobs"])

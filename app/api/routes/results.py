@@ -19,9 +19,9 @@ from app.api.stored import StoredJob, paged_policy, require_kind, require_result
 from app.csv_output import cases_csv, policy_csv
 from app.json_input import read_json
 from app.reports import CONTENT_SECURITY_POLICY, render_report
-from engine.catalog import KIND_NAMES
-from engine.replacement.decisions import DecisionRequest
-from engine.validation import validate
+from engine.core.validation import validate
+from engine.jobs.catalog import KIND_NAMES
+from engine.jobs.replacement.decisions import DecisionRequest
 from worker.jobs import JobRecord
 
 MAX_CASE_PAGE_BYTES = 32 * 2**20

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from engine import catalog
+from engine.jobs import catalog
 from tests.app.api.helpers import BELT, LIFETIMES, pointers, problem, succeeded
 from tests.reference import scenario_named
 

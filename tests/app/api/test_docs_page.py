@@ -7,7 +7,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from engine import catalog
+from engine.jobs import catalog
 from tests.app.api.helpers import LIFETIMES
 from tests.service import PATIENCE
 

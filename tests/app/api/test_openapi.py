@@ -9,7 +9,7 @@ from jsonschema import Draft202012Validator
 from schemathesis import GenerationMode, checks
 
 from app.api import create_app
-from engine import catalog
+from engine.jobs import catalog
 from tests.app.api.helpers import WAIT
 from worker.jobs import Settings
 

@@ -11,7 +11,7 @@ from importlib.metadata import version
 
 import pytest
 
-from engine import catalog
+from engine.jobs import catalog
 from tests.app.api.helpers import BELT
 from tests.reference import scenario_named
 from tests.service import MAINTOPT, PATIENCE, ROOT, eventually
@@ -35,8 +35,8 @@ def test_help_loads_no_numerical_library():
 def test_a_solve_here_loads_nothing_of_the_service_or_of_other_kinds():
     arguments = ["solve", "examples/age_replacement.json"]
     modules = imported_by(f"from app.cli import main; main({arguments}, standalone_mode=False)")
-    assert "engine.age_replacement.solver" in modules
-    assert not modules & {"fastapi", "redis", "httpx", "jinja2", "matplotlib", "engine.sweep"}
+    assert "engine.jobs.age_replacement.solver" in modules
+    assert not modules & {"fastapi", "redis", "httpx", "jinja2", "matplotlib", "engine.jobs.sweep"}
 
 
 def test_version(maintopt):

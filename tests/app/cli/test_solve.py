@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from engine import catalog
+from engine.jobs import catalog
 from tests.app.api.helpers import BELT, LIFETIMES, READINGS, STUDY
 from tests.reference import scenario_named
 

@@ -7,8 +7,8 @@ from html.parser import HTMLParser
 import numpy as np
 
 from app.reports import render_report
-from engine import catalog
-from engine.sweep.solver import read_cases
+from engine.jobs import catalog
+from engine.jobs.sweep.solver import read_cases
 from tests.engine.sweep.studies import BELT, factor, pumps
 from tests.reference import scenario_named
 

@@ -6,9 +6,12 @@ import pytest
 from app.reports import render_report
 from app.reports.degradation_fit import level_quantiles
 from app.reports.lifetime_fit import observed_enough
-from engine.degradation import GammaProcess, PoissonWear, PowerLaw, Wiener
-from engine.fitting.records import Lifetimes
-from engine.fitting.survival import product_limit
+from engine.jobs.fitting.records import Lifetimes
+from engine.jobs.fitting.survival import product_limit
+from engine.models.wear.gamma_process import GammaProcess
+from engine.models.wear.poisson import PoissonWear
+from engine.models.wear.power_law import PowerLaw
+from engine.models.wear.wiener import Wiener
 from tests.app.reports.pages import Page, lives, report, solve, wear
 
 RATE = {"type": "weibull", "shape": 3, "scale": 2}

@@ -10,7 +10,7 @@ import pytest
 
 from app.reports import CONTENT_SECURITY_POLICY, render_report
 from app.reports.canvas import bars, drawing
-from engine.catalog import KIND_NAMES
+from engine.jobs.catalog import KIND_NAMES
 from tests.app.reports.pages import Page, awkward_report, report, solve
 from tests.engine.sweep.studies import BELT
 

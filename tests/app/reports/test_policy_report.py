@@ -5,7 +5,7 @@ import pytest
 from app.reports import render_report
 from app.reports.policy_grid import grids
 from app.reports.policy_reader import PolicyReader, retired_components
-from engine.replacement.decisions import DecisionRequest
+from engine.jobs.replacement.decisions import DecisionRequest
 from tests.app.reports.pages import Page, report, solve
 from tests.engine.sweep.studies import pumps
 from tests.reference import scenario_named

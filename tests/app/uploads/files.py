@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from app.uploads import DegradationOptions, LifetimeOptions, read_degradation, read_lifetime
-from engine.errors import InvalidInput
+from engine.core.errors import InvalidInput
 
 
 def as_text(rows, delimiter=",", **dialect):

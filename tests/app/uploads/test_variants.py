@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from engine.errors import InvalidInput
+from engine.core.errors import InvalidInput
 from tests.app.uploads.files import as_text, as_workbook, degradation, lifetime, readings, records
 
 LIVES = [

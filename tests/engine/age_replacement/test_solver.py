@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
-from engine import catalog
-from engine.errors import InvalidInput
+from engine.core.errors import InvalidInput
+from engine.jobs import catalog
 from tests.reference import assert_holds, cases
 
 WEIBULL = {"type": "weibull", "shape": 2.5, "scale": 1000}

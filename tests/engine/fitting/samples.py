@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import stats
 
-from engine import catalog
+from engine.jobs import catalog
 
 LIVES = {
     "weibull": {"shape": 2.2, "scale": 900},

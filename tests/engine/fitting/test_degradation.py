@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from engine.errors import InvalidInput, SolveFailed
-from engine.fitting import power_law
+from engine.core.errors import InvalidInput, SolveFailed
+from engine.jobs.fitting import power_law
 from tests.engine.fitting.samples import WEAR, as_readings, fit_wear, frozen, paths, warned
 
 

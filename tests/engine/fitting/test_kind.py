@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from engine import catalog
-from engine.errors import InvalidInput, SolveFailed
+from engine.core.errors import InvalidInput, SolveFailed
+from engine.jobs import catalog
 from tests.engine.fitting.samples import (
     WEAR,
     as_readings,

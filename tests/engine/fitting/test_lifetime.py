@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from engine import catalog
-from engine.errors import InvalidInput, SolveFailed
-from engine.fitting.records import Lifetimes
-from engine.fitting.survival import product_limit
+from engine.core.errors import InvalidInput, SolveFailed
+from engine.jobs import catalog
+from engine.jobs.fitting.records import Lifetimes
+from engine.jobs.fitting.survival import product_limit
 from tests.engine.fitting.samples import LIVES, fit_lives, frozen, lives, warned
 
 

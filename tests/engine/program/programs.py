@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 import engine
-from engine import catalog
-from engine.program.plant import Plant
+from engine.jobs import catalog
+from engine.jobs.program.plant import Plant
 
 FAMILIES = ("weibull", "gamma", "exponential", "lognormal")
 

@@ -4,9 +4,9 @@ from typing import Literal
 
 import numpy as np
 
-from engine.program.component import Component, Draws, Life, Prices
-from engine.program.cycle import DECISION, DOWNS, NEVER, PREVENTIVE, REPAIR
-from engine.schema import NonNegative, Positive
+from engine.core.schema import NonNegative, Positive
+from engine.jobs.program.component import Component, Draws, Life, Prices
+from engine.jobs.program.cycle import DECISION, DOWNS, NEVER, PREVENTIVE, REPAIR
 
 
 def evaluate(parameters, prices, decisions, intervals, cycles):

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import engine
-from engine import catalog, threads
-from engine.program.examples import EXAMPLES
+from engine.core import threads
+from engine.jobs import catalog
+from engine.jobs.program.examples import EXAMPLES
 from tests.engine.program.programs import law, program, random_component, replaced, solve
 
 MIXED = EXAMPLES["mixed_program"].scenario

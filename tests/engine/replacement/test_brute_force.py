@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import engine
-from engine import threads
-from engine.replacement import layout, pace, solver, tiling
+from engine.core import threads
+from engine.mdp import layout, pace, tiling, value_iteration
 from tests.engine.replacement.brute_force import BruteForce
 from tests.engine.replacement.systems import poisson, pump, random_system, system
 
@@ -131,6 +131,6 @@ def test_ways_to_run_a_system_that_nearly_tie_take_few_sweeps(apart):
 
 
 def test_running_out_of_sweeps_is_an_error(monkeypatch):
-    monkeypatch.setattr(solver, "most_sweeps", lambda system: 3)
+    monkeypatch.setattr(value_iteration, "most_sweeps", lambda system: 3)
     with pytest.raises(engine.SolveFailed, match="only known to lie between"):
         engine.solve(system())

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import engine
-from engine import catalog
-from engine.replacement.unit import Unit
+from engine.jobs import catalog
+from engine.models.unit import Unit
 from tests.engine.replacement.systems import gamma_process, pump, system
 
 
@@ -37,7 +37,7 @@ def test_a_coarse_lattice_owns_up_to_its_error(cells):
 def test_the_lattice_keeps_the_mean_of_gains_far_below_one_cell(shape):
     wear = gamma_process(shape, 1e-3 / shape)
     unit = Unit.of(catalog.parse(worn(wear)).components[0], cells=30)
-    assert unit.wear(1)[0] @ np.array(unit.levels()) == pytest.approx(1e-3, rel=1e-6)
+    assert unit.transition(1)[0] @ np.array(unit.levels()) == pytest.approx(1e-3, rel=1e-6)
 
 
 def test_the_unit_of_level_and_its_zero_change_nothing():

@@ -3,7 +3,8 @@
 import pytest
 
 import engine
-from engine.replacement import sizing, solver, storage
+from engine.jobs.replacement import storage
+from engine.mdp import sizing, value_iteration
 from tests.engine.replacement.systems import gamma_process, poisson, pump, system
 
 VALVE = pump(name="valve", count=1, preventive_cost=2, failure_level=3, degradation=poisson(0.4))
@@ -58,7 +59,7 @@ def test_a_continuous_reading_goes_to_the_nearest_working_point():
 
 def test_a_large_table_keeps_no_cost_of_waiting(monkeypatch):
     assert sizing.WAITING_STATES == 1_000_000
-    monkeypatch.setattr(solver, "WAITING_STATES", 20)
+    monkeypatch.setattr(value_iteration, "WAITING_STATES", 20)
     [decision] = engine.solve(system()).decide([{"pump": [4, 0]}])
     assert (decision["cost_now"], decision["cost_of_waiting"]) == (9, None)
 

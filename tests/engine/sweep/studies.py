@@ -1,6 +1,6 @@
 """Small sweeps to test with."""
 
-from engine import catalog
+from engine.jobs import catalog
 from tests.reference import scenario_named
 
 BELT = {

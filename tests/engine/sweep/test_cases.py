@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine import catalog
-from engine.errors import InvalidInput, SolveFailed
-from engine.sweep.cases import Cases
+from engine.core.errors import InvalidInput, SolveFailed
+from engine.jobs import catalog
+from engine.jobs.sweep.cases import Cases
 from tests.engine.sweep.studies import BELT, factor, figures, pumps, study
 from tests.reference import scenario_named
 

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from engine.errors import InvalidInput
-from engine.sweep.cases import Cases
+from engine.core.errors import InvalidInput
+from engine.jobs.sweep.cases import Cases
 from tests.engine.sweep.studies import BELT, factor, pumps, study
 from tests.reference import scenario_named
 

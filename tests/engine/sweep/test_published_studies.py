@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from engine import catalog
-from engine.sweep.solver import read_cases
+from engine.jobs import catalog
+from engine.jobs.sweep.solver import read_cases
 from tests.engine.sweep.studies import figures
 from tests.reference import scenario_named
 

@@ -1,8 +1,8 @@
 import pytest
 
-from engine import catalog
-from engine.errors import TooLarge
-from engine.sweep.cases import Cases
+from engine.core.errors import TooLarge
+from engine.jobs import catalog
+from engine.jobs.sweep.cases import Cases
 from tests.engine.sweep.studies import BELT, factor, pumps, study
 from tests.reference import scenario_named
 

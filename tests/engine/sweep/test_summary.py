@@ -2,9 +2,9 @@ from statistics import fmean
 
 import pytest
 
-from engine import catalog
-from engine.sweep.solver import read_cases, solve_sweep
-from engine.sweep.summary import summarise
+from engine.jobs import catalog
+from engine.jobs.sweep.solver import read_cases, solve_sweep
+from engine.jobs.sweep.summary import summarise
 from tests.engine.sweep.studies import BELT, factor, study
 from tests.reference import scenario_named
 

@@ -1,6 +1,6 @@
 import pytest
 
-from engine import catalog
+from engine.jobs import catalog
 from tests.reference import scenario_named
 from worker.jobs import BadSetting, Settings
 

@@ -11,7 +11,7 @@ from datetime import timedelta
 
 import pytest
 
-from engine import catalog
+from engine.jobs import catalog
 from tests.worker.cluster import belt
 from worker.jobs import (
     BadCursor,

@@ -11,7 +11,7 @@ import json
 import sys
 from pathlib import Path
 
-from engine import catalog
+from engine.jobs import catalog
 from tests.released.surface import releases
 from tests.service import running_service
 from tests.worker.cluster import belt

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from engine import catalog
+from engine.jobs import catalog
 from tests.service import MAINTOPT, empty_service, running_service
 from tests.worker.cluster import assert_right, belt
 from tests.worker.stored_format.snapshot import FOLDER, KEY, SETTINGS, dump, load

@@ -1,11 +1,11 @@
 """Ways to ask the engine for comparisons."""
 
 import engine
-from engine import catalog
-from engine.kinds import ignore_progress
-from engine.replacement.rules.compare import compare_rules
-from engine.replacement.sizing import choose_cells
-from engine.replacement.system import System
+from engine.core.progress import ignore_progress
+from engine.jobs import catalog
+from engine.mdp.sizing import choose_cells
+from engine.models.system import System
+from engine.rules.compare import compare_rules
 
 SEARCHED = ["threshold", "opportunistic_threshold", "age_based", "block", "block_with_corrective"]
 CLASSICAL = [{"rule": rule} for rule in ["failure_based", *SEARCHED]]

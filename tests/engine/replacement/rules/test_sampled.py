@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from engine.replacement.rules import kernels, sampled, unattended
-from engine.replacement.rules.sampled import SampledBlocks, SampledOpportunities
+from engine.rules import kernels, sampled, unattended
+from engine.rules.sampled import SampledBlocks, SampledOpportunities
 from tests.engine.replacement.rules.comparing import compared, lattice_system
 from tests.engine.replacement.rules.plain_rules import PlainRules
 from tests.engine.replacement.systems import poisson, pump, random_system, system

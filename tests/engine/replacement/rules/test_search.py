@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import engine
-from engine.replacement.rules import independent, joint, opportunistic, sampled
+from engine.rules import independent, joint, opportunistic, sampled
 from tests.engine.replacement.rules.comparing import CLASSICAL, SEARCHED, compared, solved
 from tests.engine.replacement.rules.plain_rules import PlainRules
 from tests.engine.replacement.systems import poisson, pump, system

@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 import engine
-from engine import threads
-from engine.replacement.simulation import run
+from engine.core import threads
+from engine.jobs.replacement.simulation import run
 from tests.engine.replacement.systems import gamma_process, poisson, pump, random_system, system
 
 LONG_RUN = {"horizon": 12_000, "warm_up": 400, "replications": 120}

@@ -1,0 +1,1 @@
+"""What every layer shares: fields, errors, progress, threads and compiled kernels."""

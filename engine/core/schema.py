@@ -1,0 +1,117 @@
+"""Field types and base models that every scenario and result shares."""
+
+from collections.abc import Iterable
+from functools import reduce
+from operator import or_
+from pkgutil import resolve_name
+from typing import Annotated, Any
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    Strict,
+    WrapValidator,
+)
+from pydantic_core import PydanticCustomError
+
+from engine.core.errors import invalid
+
+# Far outside any choice of units, and narrow enough that products of inputs stay finite.
+LARGEST = 1e30
+SMALLEST = 1e-30
+
+
+def _not_vanishing(value: float) -> float:
+    if 0 < value < SMALLEST:
+        raise ValueError(f"is too close to 0: give at least {SMALLEST:g}, in other units if needed")
+    return value
+
+
+def _whole(value: Any) -> Any:
+    # JSON does not tell 2 from 2.0, and spreadsheets write the latter.
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def one_message(message: str) -> WrapValidator:
+    """Report a failed union, such as a number or "never", once instead of once per branch."""
+
+    def validate(value: Any, handler: Any) -> Any:
+        try:
+            return handler(value)
+        except ValueError:
+            raise PydanticCustomError("one_of", message) from None
+
+    return WrapValidator(validate)
+
+
+def whole(least: int, most: int) -> tuple[Any, ...]:
+    """Metadata for a whole number in a range: `Annotated[int, *whole(1, 10)]`."""
+    return Strict(), Field(ge=least, le=most), BeforeValidator(_whole)
+
+
+Number = Annotated[float, Strict(), Field(ge=-LARGEST, le=LARGEST)]
+Positive = Annotated[float, Strict(), Field(gt=0, le=LARGEST), AfterValidator(_not_vanishing)]
+NonNegative = Annotated[float, Strict(), Field(ge=0, le=LARGEST), AfterValidator(_not_vanishing)]
+Probability = Annotated[float, Strict(), Field(ge=0, le=1)]
+Name = Annotated[str, Strict(), Field(min_length=1, max_length=200)]
+
+
+class Model(BaseModel):
+    """Immutable, finite, and closed to unknown fields. A field's docstring is its description."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        hide_input_in_errors=True,
+    )
+
+
+class Scenario(Model):
+    """What every scenario may carry."""
+
+    kind: str
+    name: Annotated[str, Strict(), Field(max_length=1000)] | None = None
+    """Free text, shown in job lists and reports."""
+    reference: Annotated[str, Strict(), Field(max_length=200)] | None = None
+    """Your own id for this job, such as an asset number. Jobs can be listed by it."""
+
+
+class ResultWarning(Model):
+    """Something to know before acting on a result."""
+
+    code: str
+    """A stable name for programs to test."""
+    message: str
+    """What was seen, and what to do about it."""
+
+
+class Result(Model):
+    """What every result carries."""
+
+    kind: str
+    warnings: list[ResultWarning] = Field(default_factory=list)
+    """Things to know before acting on this result."""
+
+
+def registry(package: str, *members: str) -> tuple[Any, ...]:
+    """The classes that `members` name, each as "file:Class" within `package`."""
+    return tuple(resolve_name(f"{package}.{member}") for member in members)
+
+
+def one_of(models: Iterable[type[Model]], tag: str) -> Any:
+    """The type of a field that takes any of `models`, told apart by their field `tag`."""
+    return Annotated[reduce(or_, models), Field(discriminator=tag)]
+
+
+def require_unique_names(names: Iterable[str], field: str) -> None:
+    """Refuse the first entry of the list `field` whose name was used before."""
+    seen: set[str] = set()
+    for index, name in enumerate(names):
+        if name in seen:
+            raise invalid(f"{name!r} is used twice: give each its own name", field, index, "name")
+        seen.add(name)

@@ -1,0 +1,1 @@
+"""The kinds of job, one package each, and the catalog of them."""

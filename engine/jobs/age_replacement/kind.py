@@ -1,0 +1,32 @@
+"""Age replacement as a kind of job."""
+
+from engine.core.progress import Progress
+from engine.jobs.age_replacement.scenario import AgeReplacementResult, AgeReplacementScenario
+from engine.jobs.kinds import PROCESS_MEMORY_MB, Example, Kind, Output, Size
+
+
+def _solve(scenario: AgeReplacementScenario, progress: Progress) -> Output:
+    from engine.jobs.age_replacement.solver import solve
+
+    progress(0, "Pricing replacement ages")
+    return Output(solve(scenario))
+
+
+KIND = Kind(
+    scenario=AgeReplacementScenario,
+    result=AgeReplacementResult,
+    solve=_solve,
+    size=lambda scenario: Size(memory_mb=PROCESS_MEMORY_MB),
+    examples={
+        "age_replacement": Example(
+            "The best age at which to replace one wearing part",
+            {
+                "kind": "age_replacement",
+                "name": "Drive belt",
+                "lifetime": {"type": "weibull", "shape": 2.5, "scale": 1000},
+                "preventive_cost": 100,
+                "corrective_cost": 500,
+            },
+        )
+    },
+)

@@ -1,0 +1,112 @@
+"""The kinds of job, and the three steps that every job takes: parse, size, solve."""
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+from pydantic import ValidationError
+
+from engine.core.errors import FieldError, SolveFailed, TooLarge, invalid, pointer
+from engine.core.progress import Progress, ignore_progress
+from engine.core.schema import Model, Scenario
+from engine.core.validation import in_words, suggest, validate
+from engine.jobs.kinds import Kind, Output, Size
+
+DEFAULT_MEMORY_MB = 4096
+
+# Loaded on first use, so that a job imports only its own kind.
+_ENTRIES = {
+    "replacement_policy": "engine.jobs.replacement.kind:KIND",
+    "maintenance_program": "engine.jobs.program.kind:KIND",
+    "age_replacement": "engine.jobs.age_replacement.kind:KIND",
+    "lifetime_fit": "engine.jobs.fitting.kind:LIFETIME_FIT",
+    "degradation_fit": "engine.jobs.fitting.kind:DEGRADATION_FIT",
+    "sweep": "engine.jobs.sweep.kind:KIND",
+}
+KIND_NAMES = tuple(_ENTRIES)
+
+
+class Estimate(Model):
+    """How large a valid scenario is, and whether it fits the limits."""
+
+    states: int | None
+    """Number of states to solve; null for a kind of job that has none."""
+    memory_mb: int
+    """Peak memory of the solving process, in MB of 2^20 bytes."""
+    accepted: bool
+    """Whether a job with this scenario is within the limits."""
+    reason: str | None = None
+    """When it is not: the limit that it passes, and what would shrink it."""
+
+
+@cache
+def get(name: str) -> Kind:
+    module, attribute = _ENTRIES[name].split(":")
+    return getattr(import_module(module), attribute)
+
+
+def kinds() -> dict[str, Kind]:
+    return {name: get(name) for name in KIND_NAMES}
+
+
+def parse(data: Any) -> Scenario:
+    """Decoded JSON as the scenario of its `kind`, or `InvalidInput`."""
+    if not isinstance(data, Mapping):
+        raise invalid("a scenario is a JSON object with a 'kind'")
+    name = data.get("kind")
+    if not isinstance(name, str) or name not in _ENTRIES:
+        fault = "is required" if name is None else "is not a known kind of job"
+        remedy = suggest(name if isinstance(name, str) else "", KIND_NAMES)
+        raise invalid(f"{fault}: {remedy}", "kind")
+    return validate(get(name).scenario, data)
+
+
+def estimate(scenario: Scenario, memory_mb: int = DEFAULT_MEMORY_MB) -> Estimate:
+    size = get(scenario.kind).size(scenario)
+    reason = _refusal(size, memory_mb)
+    return Estimate(
+        states=size.states, memory_mb=size.memory_mb, accepted=reason is None, reason=reason
+    )
+
+
+def require_within_limits(scenario: Scenario, memory_mb: int = DEFAULT_MEMORY_MB) -> None:
+    size = get(scenario.kind).size(scenario)
+    if reason := _refusal(size, memory_mb):
+        raise TooLarge([FieldError(size.pointer, reason)])
+
+
+def solve(scenario: Scenario, progress: Progress = ignore_progress) -> Output:
+    """Solve a scenario that is within the limits."""
+    try:
+        return get(scenario.kind).solve(scenario, progress)
+    except ValidationError as failure:
+        first = failure.errors()[0]
+        if first["type"] != "finite_number":
+            raise
+        raise SolveFailed(
+            f"The figure {pointer(*first['loc'])} is beyond the range of floating point. "
+            "Check the inputs for a wrong unit or exponent."
+        ) from failure
+
+
+def compile_kernels() -> Iterator[str]:
+    """Call every kernel, which fills the cache on disk. Yields each kind of job when it is done."""
+    for name, kind in kinds().items():
+        for example in kind.examples.values():
+            solve(parse(example.scenario))
+        if kind.compile_rest:
+            kind.compile_rest()
+        yield name
+
+
+def _refusal(size: Size, memory_mb: int) -> str | None:
+    if size.refusal:
+        return f"{size.refusal} {size.remedy}".strip()
+    if (size.least_memory_mb or size.memory_mb) <= memory_mb:
+        return None
+    states = "" if size.states is None else f"has {in_words(size.states)} states and "
+    return (
+        f"This job {states}needs about {in_words(size.memory_mb)} MB, "
+        f"and the limit is {memory_mb:,} MB (MAINTOPT_JOB_MEMORY_MB). {size.remedy}"
+    ).strip()

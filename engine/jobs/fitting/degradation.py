@@ -1,0 +1,134 @@
+"""Fits and ranks the families of wear.
+
+Every family gives a density to the same thing, the gains between each unit's successive readings,
+so their AICs can be compared.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.core.errors import SolveFailed
+from engine.core.progress import Progress
+from engine.core.schema import ResultWarning
+from engine.jobs.fitting.power_law import fit_power_law
+from engine.jobs.fitting.processes import fit_gamma_process, fit_poisson, fit_wiener
+from engine.jobs.fitting.ranking import rank
+from engine.jobs.fitting.records import Paths
+from engine.jobs.fitting.result import DegradationFit, DegradationFitResult
+from engine.jobs.fitting.scenario import DegradationFitScenario
+from engine.jobs.fitting.wear import Wear
+from engine.models.distributions import Gamma, Weibull
+from engine.models.wear.power_law import PowerLaw
+
+_FITTERS = {
+    "gamma_process": fit_gamma_process,
+    "wiener": fit_wiener,
+    "power_law": fit_power_law,
+    "poisson": fit_poisson,
+}
+_FEW_UNITS = 5
+_FEW_GAINS = 20
+
+
+def _about_readings(wear: Wear, fitted: set[str]) -> Iterator[tuple[str, str]]:
+    units = int((wear.readings_per_unit > 1).sum())
+    if units < _FEW_UNITS or wear.gains.size < _FEW_GAINS:
+        yield (
+            "few_readings",
+            f"Too few readings to trust a fit or the ranking (units: {units:,}; gains between "
+            f"readings: {wear.gains.size:,}). Try your decision at both ends of the intervals.",
+        )
+    if wear.falls:
+        deepest = int(wear.gains.argmin())
+        yield (
+            "readings_fall",
+            f"{wear.falls:,} of the readings fall, most of all {wear.place(deepest)}, by "
+            f"{-wear.gains[deepest]:g}. That was taken as chance. If a unit was repaired or "
+            "replaced, give its new life a new name and count its time from 0.",
+        )
+    if wear.ties and "gamma_process" in fitted:
+        yield (
+            "readings_stay_level",
+            f"{wear.ties:,} of the readings stay level, which a gamma process never does. It was "
+            f"fitted as wear that is read in steps of {wear.resolution:g}.",
+        )
+    if wear.repeats:
+        yield "repeated_readings", f"{wear.repeats:,} exact repeats of a reading were counted once."
+    if lone := len(wear.paths.names) - units:
+        yield (
+            "single_readings",
+            f"{lone:,} of the units have one reading, which shows no gain. Give a new unit's level "
+            "as 'initial' to use those read after age 0.",
+        )
+
+
+def _about_initial(wear: Wear, fitted: set[str]) -> Iterator[tuple[str, str]]:
+    if not wear.initial_is_known and fitted != {"poisson"}:
+        yield (
+            "initial_estimated",
+            "No unit was read at time 0, so each model's 'initial' is traced back from later "
+            "readings. If you know a new unit's level, give it as 'initial' and fit again.",
+        )
+    typical_wear = wear.gains.sum() / (wear.readings_per_unit > 1).sum()
+    if wear.new_levels.size and np.abs(wear.new_levels - wear.initial).mean() > typical_wear / 20:
+        yield (
+            "initial_varies",
+            f"Readings at time 0 range from {wear.new_levels.min():g} to "
+            f"{wear.new_levels.max():g}, and the models start every unit at {wear.initial:g}.",
+        )
+
+
+def _about_power_law(fits: list[DegradationFit]) -> Iterator[tuple[str, str]]:
+    for fit in fits:
+        model = fit.degradation
+        if not isinstance(model, PowerLaw):
+            continue
+        if isinstance(model.rate, Weibull | Gamma) and model.rate.shape * model.exponent < 1.000001:
+            yield (
+                "infinite_mean_life",
+                "Under the power_law fit so many units wear slowly that the mean life is infinite "
+                "(the rate's shape × the exponent is at most 1). No scenario accepts it: use "
+                "another family.",
+            )
+        low, high = fit.intervals["exponent"]
+        bends = (low is not None and low > 1.1) or (high is not None and high < 0.9)
+        if bends and len(fits) > 1:
+            yield (
+                "wear_not_steady",
+                f"Wear {'speeds up' if model.exponent > 1 else 'slows'} with age (exponent "
+                f"{model.exponent:.3g}). Only power_law follows that; the other families assume a "
+                "steady mean rate.",
+            )
+
+
+def fit_degradation(scenario: DegradationFitScenario, progress: Progress) -> DegradationFitResult:
+    progress(0, "Reading the records")
+    paths = Paths.of(scenario.readings)
+    progress(0, "Finding the gains")
+    wear = Wear(paths, scenario.initial)
+    if not wear.gains.sum() > 1e-100:
+        raise SolveFailed(
+            "The levels rise by no more than their rounding: give the wear since new, in a "
+            "smaller unit."
+        )
+    suitable = [name for name in _FITTERS if name != "poisson" or wear.whole]
+    fits, left_out = rank(
+        scenario.families or suitable, lambda name, pulse: _FITTERS[name](wear, pulse), progress
+    )
+    fitted: set[str] = {fit.degradation.type for fit in fits}
+    cautions = (
+        *_about_readings(wear, fitted),
+        *_about_initial(wear, fitted),
+        *_about_power_law(fits),
+    )
+    return DegradationFitResult(
+        units=len(paths.names),
+        fits=fits,
+        source=scenario.source,
+        warnings=[
+            *(scenario.source.warnings if scenario.source else []),
+            *left_out,
+            *(ResultWarning(code=code, message=message) for code, message in cautions),
+        ],
+    )

@@ -1,0 +1,206 @@
+"""Maximum likelihood for lifetimes (Meeker and Escobar 1998).
+
+With f the density and S the survival function, a failure at t contributes f(t) / S(entry) and a
+suspension S(t) / S(entry), each raised to its count. Ages are first divided by the geometric mean
+of the failures' ages, so that the choice of unit changes nothing.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from engine.core.progress import Progress
+from engine.core.schema import ResultWarning
+from engine.jobs.fitting.families import FAMILIES, LOG_ROOT_TWO_PI, Family, Intervals
+from engine.jobs.fitting.likelihood import Maximum, NoSpread, rate_interval
+from engine.jobs.fitting.ranking import Pulse, aic, rank
+from engine.jobs.fitting.records import Lifetimes
+from engine.jobs.fitting.result import LifetimeFit, LifetimeFitResult
+from engine.jobs.fitting.scenario import LifetimeFitScenario
+from engine.jobs.fitting.sums import Weighted
+from engine.models.distributions import Distribution, Exponential, Lognormal
+
+_FEW_FAILURES = 10
+_BLOCK = 100_000
+
+
+@dataclass(frozen=True)
+class _Terms:
+    """The log-likelihood's terms, at logarithms of scaled ages."""
+
+    densities: Weighted
+    survivals: Weighted
+    """Suspensions with their counts, and entries with minus theirs."""
+
+    def log_likelihood(self, family: Family, spread: float, scale: float, pulse: Pulse) -> float:
+        total = self.densities.weights @ family.log_density(self.densities.points - scale, spread)
+        points, weights = self.survivals
+        for start in range(0, max(points.size, 1), _BLOCK):
+            pulse()
+            block = slice(start, start + _BLOCK)
+            if points.size:
+                total -= weights[block] @ family.cumulative_hazard(points[block] - scale, spread)
+        return float(total)
+
+
+class _Sample:
+    def __init__(self, lives: Lifetimes) -> None:
+        self.lives = lives
+        self.watched = lives.time > lives.entry
+        self.failure_ages = Weighted.tally(lives.time[lives.failed], lives.count[lives.failed])
+        self.failures = float(self.failure_ages.weights.sum())
+        self.log_unit = float(
+            np.average(np.log(self.failure_ages.points), weights=self.failure_ages.weights)
+        )
+
+    @cached_property
+    def exact(self) -> _Terms:
+        lives = self.lives
+        suspended, late = self.watched & ~lives.failed, self.watched & (lives.entry > 0)
+        ages = np.concatenate([lives.time[suspended], lives.entry[late]])
+        counts = np.concatenate([lives.count[suspended], -lives.count[late]])
+        return _Terms(
+            Weighted(np.log(self.failure_ages.points) - self.log_unit, self.failure_ages.weights),
+            Weighted.tally(np.log(ages) - self.log_unit, counts),
+        )
+
+    @cached_property
+    def condensed(self) -> _Terms:
+        return _Terms(self.exact.densities.condensed(), self.exact.survivals.condensed())
+
+    @cached_property
+    def freedom_spent(self) -> float:
+        """One degree if a failure ends the records; next to none if most units outlast them."""
+        lives = self.lives
+        if self.failure_ages.points[-1] >= lives.time[self.watched].max():
+            return 1
+        return self.failures / float(lives.count[self.watched].sum())
+
+    def require_a_spread(self) -> None:
+        """Refuse records whose likelihood has no bound: a spike at one age explains them all."""
+        if self.failure_ages.points[0] < self.lives.time[self.watched].max():
+            return
+        cause = (
+            "the only failure is at the longest time"
+            if self.failures == 1
+            else "all failures are at one time, and no unit is known to have lasted longer"
+        )
+        raise NoSpread(f"{cause}, so the records show no spread; add failures at other ages")
+
+
+def _lifetime_fit(model: Distribution, log_likelihood: float, intervals: Intervals) -> LifetimeFit:
+    return LifetimeFit(
+        distribution=model,
+        log_likelihood=log_likelihood,
+        aic=aic(log_likelihood, len(intervals)),
+        intervals=intervals,
+        mean_life=model.expectation(),
+        b10_life=float(model.quantile(0.1)),
+    )
+
+
+def _fit_exponential(sample: _Sample) -> LifetimeFit:
+    lives, failures = sample.lives, sample.failures
+    exposure = float(lives.count @ (lives.time - lives.entry))
+    mean = exposure / failures
+    means = [rate and 1 / rate for rate in reversed(rate_interval(failures, exposure))]
+    return _lifetime_fit(Exponential(mean=mean), -failures * (math.log(mean) + 1), {"mean": means})
+
+
+def _fit_family(sample: _Sample, family: Family, pulse: Pulse) -> LifetimeFit:
+    def maximise(terms: _Terms) -> Maximum:
+        return Maximum(
+            lambda spread, scale: terms.log_likelihood(family, spread, scale, pulse),
+            family.spread_limits,
+            family.width,
+        )
+
+    sample.require_a_spread()
+    best = maximise(sample.condensed)
+    value = sample.exact.log_likelihood(family, best.spread, best.scale, pulse)
+    if not math.isclose(value, best.value, rel_tol=1e-11, abs_tol=1e-5):
+        # The distribution is too sharp for the bins of the condensed sums.
+        best = maximise(sample.exact)
+        value = best.value
+    return _lifetime_fit(
+        family.distribution(best.spread, best.scale + sample.log_unit),
+        value - sample.failures * sample.log_unit,
+        family.intervals(*best.intervals(sample.failures, sample.freedom_spent), sample.log_unit),
+    )
+
+
+def _lognormal_hazard_falls(model: Lognormal, log_age: float) -> bool:
+    score = (log_age - model.mu) / model.sigma
+    normal_hazard = math.exp(-(score**2) / 2 - LOG_ROOT_TWO_PI - special.log_ndtr(-score))
+    return normal_hazard <= score + model.sigma
+
+
+def _hazard_warning(sample: _Sample, fits: list[LifetimeFit]) -> ResultWarning | None:
+    best = fits[0].distribution
+    if isinstance(best, Lognormal):
+        if not _lognormal_hazard_falls(best, sample.log_unit):
+            return None
+        message = (
+            "Under the best fit, lognormal, the hazard no longer increases at the typical age of "
+            "failure, so preventive replacement is unlikely to pay."
+        )
+    elif isinstance(best, Exponential) and len(fits) == 1:
+        message = (
+            "The exponential assumes a hazard that does not increase, under which preventive "
+            "replacement cannot pay. No other family was fitted, so wear-out is not ruled out."
+        )
+    elif isinstance(best, Exponential) or best.shape <= 1:
+        message = (
+            f"Under the best fit, {best.type}, the hazard does not increase with age, so "
+            "preventive replacement cannot pay."
+        )
+    elif (fits[0].intervals["shape"][0] or 0) <= 1:
+        return ResultWarning(
+            code="wear_out_uncertain",
+            message="The interval of the best fit's shape includes 1, so the records do not prove "
+            "that the hazard increases. If it does not, preventive replacement cannot pay.",
+        )
+    else:
+        return None
+    return ResultWarning(code="hazard_not_increasing", message=message)
+
+
+def _cautions(sample: _Sample, fits: list[LifetimeFit]) -> Iterator[ResultWarning]:
+    if sample.failures < _FEW_FAILURES:
+        yield ResultWarning(
+            code="few_failures",
+            message=f"Too few failures to trust a fit or the ranking: {sample.failures:.0f}, where "
+            f"{_FEW_FAILURES} is a bare minimum. Try your decision at both ends of the intervals.",
+        )
+    if hazard := _hazard_warning(sample, fits):
+        yield hazard
+    if unwatched := sample.lives.count[~sample.watched].sum():
+        yield ResultWarning(
+            code="no_time_observed",
+            message=f"{unwatched:,.0f} of the suspensions have a time of zero, or one equal to "
+            "their entry. They are counted, but have no effect on the fit.",
+        )
+
+
+def fit_lifetime(scenario: LifetimeFitScenario, progress: Progress) -> LifetimeFitResult:
+    progress(0, "Reading the records")
+    sample = _Sample(Lifetimes.of(scenario.records))
+
+    def fit(name: str, pulse: Pulse) -> LifetimeFit:
+        if name == "exponential":
+            return _fit_exponential(sample)
+        return _fit_family(sample, FAMILIES[name], pulse)
+
+    fits, left_out = rank(scenario.families, fit, progress)
+    reading = scenario.source.warnings if scenario.source else []
+    return LifetimeFitResult(
+        failures=round(sample.failures),
+        censored=round(sample.lives.count[~sample.lives.failed].sum()),
+        fits=fits,
+        source=scenario.source,
+        warnings=[*reading, *left_out, *_cautions(sample, fits)],
+    )

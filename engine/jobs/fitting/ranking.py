@@ -1,0 +1,43 @@
+"""Fits each family in turn, and ranks those that can be fitted."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+
+from engine.core.errors import SolveFailed
+from engine.core.progress import Progress
+from engine.core.schema import ResultWarning
+from engine.jobs.fitting.families import within_scenario_ranges
+from engine.jobs.fitting.likelihood import NoFit
+from engine.jobs.fitting.result import DegradationFit, LifetimeFit
+
+Fit = TypeVar("Fit", LifetimeFit, DegradationFit)
+Pulse = Callable[[], None]
+"""Tells the caller that the fit is alive, which is also the moment for a cancellation."""
+
+
+def aic(log_likelihood: float, parameters: int) -> float:
+    return 2 * parameters - 2 * log_likelihood
+
+
+def rank(
+    families: Iterable[str], fit: Callable[[str, Pulse], Fit], progress: Progress
+) -> tuple[list[Fit], list[ResultWarning]]:
+    """The fits, best first, and a warning for each family that is left out."""
+    names = list(dict.fromkeys(families))
+    fits, faults = [], []
+    for done, name in enumerate(names):
+        pulse = partial(progress, done / len(names), f"Fitting {name}")
+        pulse()
+        try:
+            # The search tries parameters at which densities overflow, and counts them impossible.
+            with np.errstate(all="ignore"), within_scenario_ranges():
+                fits.append(fit(name, pulse))
+        except NoFit as cause:
+            faults.append(f"{name} cannot be fitted: {cause}.")
+    if not fits:
+        raise SolveFailed(" ".join(faults))
+    left_out = [ResultWarning(code="family_left_out", message=fault) for fault in faults]
+    return sorted(fits, key=lambda fit: fit.aic), left_out

@@ -1,0 +1,55 @@
+"""Shrinks a long weighted sum to a short one, so that a search can afford hundreds of them."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.core.arrays import Array
+
+_BINS = 128
+_NODES = np.cos(np.pi * (np.arange(6) + 0.5) / 6)
+_MOST_POINTS = 2 * _BINS * _NODES.size
+
+
+def totals(groups: NDArray[np.intp], values: Array) -> Array:
+    """The sum of the values in each group. Groups are numbered from 0."""
+    return np.bincount(groups, values).astype(np.float64, copy=False)
+
+
+class Weighted(NamedTuple):
+    """Distinct points in ascending order, each with a weight."""
+
+    points: Array
+    weights: Array
+
+    @classmethod
+    def tally(cls, points: Array, weights: Array) -> Self:
+        distinct, which = np.unique(points, return_inverse=True)
+        return cls(distinct, totals(which, weights))
+
+    def condensed(self) -> "Weighted":
+        """Fewer points that give the same sum of any smooth function.
+
+        Each point's weight is shared among the Chebyshev nodes of a narrow bin, by Lagrange's
+        interpolation formula. Polynomials of degree five are summed exactly.
+        """
+        points, weights = self
+        if points.size <= _MOST_POINTS:
+            return self
+        evenly = np.searchsorted(points, np.linspace(points[0], points[-1], _BINS, endpoint=False))
+        starts = np.union1d(evenly, np.arange(_BINS) * points.size // _BINS)
+        sizes = np.diff(starts, append=points.size)
+        low, high = points[starts], points[starts + sizes - 1]
+        middle, half = (low + high) / 2, (high - low) / 2
+        place = (points - middle.repeat(sizes)) / np.where(half > 0, half, 1).repeat(sizes)
+        moments = [np.add.reduceat(weights * place**k, starts) for k in range(_NODES.size)]
+        shares = np.linalg.solve(np.vander(_NODES, increasing=True).T, np.array(moments))
+        return Weighted((middle + half * _NODES[:, None]).ravel(), shares.ravel())
+
+
+def pooled(keys: tuple[Array, Array], *values: Array) -> tuple[Array, ...]:
+    """The size of each group of equal keys, then each of `values` averaged over the group."""
+    group = np.unique(keys[0] + 1j * keys[1], return_inverse=True)[1]
+    sizes = np.bincount(group).astype(np.float64)
+    return sizes, *(totals(group, value) / sizes for value in values)

@@ -1,0 +1,113 @@
+"""What every family of wear needs to know of the readings: their gains, grid and starting level."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from engine.core.arrays import Array
+from engine.jobs.fitting.records import Mask, Paths
+from engine.jobs.fitting.sums import totals
+
+# Gains below this share of the levels are the rounding of floating point.
+_NOISE = 1e-14
+
+
+def _select(paths: Paths, keep: Mask) -> Paths:
+    fields = ("unit", "time", "level", "position")
+    return replace(paths, **{field: getattr(paths, field)[keep] for field in fields})
+
+
+def _from_new(paths: Paths, initial: float) -> Paths:
+    """Give each unit that lacks one a reading at age 0."""
+    at = np.flatnonzero(paths.first & (paths.time > 0))
+    return replace(
+        paths,
+        unit=np.insert(paths.unit, at, paths.unit[at]),
+        time=np.insert(paths.time, at, 0),
+        level=np.insert(paths.level, at, initial),
+        position=np.insert(paths.position, at, -1),
+    )
+
+
+def _common_step(gains: Array, levels: Array) -> float | None:
+    """The largest step of which every gain is a multiple: Euclid's algorithm on all at once."""
+    sizes = np.unique(np.abs(gains[gains != 0]))
+    step, slack = float(sizes[0]), 1e-11 * float(np.abs(levels).max())
+    for _ in range(12):
+        if step < 1000 * slack:
+            return None
+        misses = np.abs(sizes - step * np.round(sizes / step))
+        misses = misses[misses > slack + 1e-9 * sizes]
+        if not misses.size:
+            return step
+        step = float(misses.min())
+    return None
+
+
+def _last_digit(levels: Array) -> float:
+    """The place of the last digit in the larger levels, for those kept to so many digits."""
+    sizes = np.unique(np.abs(levels))
+    large = sizes[-max(sizes.size // 4, 20) :]
+    places = 10.0 ** (np.floor(np.log10(max(large[-1], 1e-200))) - np.arange(13))
+    for place in places:
+        if np.abs(large - place * np.round(large / place)).max() <= _NOISE * large[-1]:
+            break
+    return float(place)
+
+
+class Wear:
+    """The readings, without repeats, and from new where a new unit's level is given."""
+
+    def __init__(self, paths: Paths, initial: float | None) -> None:
+        distinct = np.ones(paths.time.size, bool)
+        distinct[paths.later[paths.spans == 0]] = False
+        self.repeats = int((~distinct).sum())
+        paths = _select(paths, distinct)
+        self.paths = paths = paths if initial is None else _from_new(paths, initial)
+        self.spans = paths.spans
+        noise = _NOISE * np.abs(paths.level[paths.later])
+        self.gains = np.where(np.abs(paths.gains) > noise, paths.gains, 0.0)
+        self.whole = bool((paths.level == np.round(paths.level)).all())
+        self.resolution: float | None = None
+        """The step in which levels were read, if that shows: as whole levels, or as equal ones."""
+        if self.gains.any() and (self.whole or not self.gains.all()):
+            step = _common_step(self.gains, paths.level) or _last_digit(paths.level)
+            self.resolution, self.gains = step, step * np.round(self.gains / step)
+        self.falls = int((self.gains < 0).sum())
+        self.ties = int((self.gains == 0).sum())
+        self.readings_per_unit = np.bincount(paths.unit)
+        self.new_levels = paths.level[paths.time == 0]
+        self.given_initial = initial
+
+    @property
+    def mean_rate(self) -> float:
+        return float(self.gains.sum() / self.spans.sum())
+
+    @property
+    def initial_is_known(self) -> bool:
+        return self.given_initial is not None or self.new_levels.size > 0
+
+    @cached_property
+    def initial(self) -> float:
+        """A new unit's level: as given, as read at age 0, or traced back along the early wear."""
+        if self.given_initial is not None:
+            return self.given_initial
+        if self.new_levels.size:
+            return float(self.new_levels[0] + np.mean(self.new_levels - self.new_levels[0]))
+        paths = self.paths
+        age, level = paths.time[paths.first], paths.level[paths.first]
+        early = paths.time[paths.later - 1] < 2 * age[paths.unit[paths.later]]
+        rate = self.gains[early].sum() / self.spans[early].sum()
+        traced = float(np.average(level - rate * age, weights=1 / age))
+        return traced if self.falls else min(traced, float(level.min()))
+
+    def place(self, gain: int) -> str:
+        """Where a gain ends, for a message."""
+        reading = self.paths.later[gain]
+        name = self.paths.names[self.paths.unit[reading]]
+        return f"unit {name!r} at time {self.paths.time[reading]:g}"
+
+    def per_unit(self, values: Array) -> Array:
+        """The sum over each unit of a value for each reading."""
+        return totals(self.paths.unit, values)

@@ -1,0 +1,132 @@
+"""The warnings of a program: what to know before acting on it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.core.schema import ResultWarning
+from engine.jobs.program.cycle import DECISION, DOWNS, NEVER
+from engine.jobs.program.optimiser import Plan
+from engine.jobs.program.plant import Plant
+
+_MANY_EMPTY_DOWNS = 0.1
+_HARDLY_UP, _MOSTLY_DOWN = 0.01, 0.5
+_NAMES_SHOWN = 5
+
+
+def empty_down_probability(plant: Plant, plan: Plan) -> float:
+    """Each unit has work at one down of each cycle, independently of the others."""
+    return float(np.prod(np.maximum(1 - 1 / plan.cycles[:, DOWNS], 0) ** plant.counts))
+
+
+def search_warnings(plan: Plan) -> Iterator[ResultWarning]:
+    """Those about the interval, which hold for a comparison too."""
+    if remedy := _bound_reached(plan):
+        message = f"The best interval, {plan.interval:.6g}, lies on the search's {remedy}"
+        yield ResultWarning(code="interval_on_bound", message=message)
+    if not plan.complete:
+        yield ResultWarning(
+            code="search_incomplete",
+            message="The cost has too many sharp dips to search them all, so a slightly cheaper "
+            "interval may exist. Narrow interval_search, or give it a step.",
+        )
+
+
+def warnings_for(plant: Plant, plan: Plan) -> Iterator[ResultWarning]:
+    yield from search_warnings(plan)
+    if free := plan.unconstrained:
+        yield ResultWarning(
+            code="availability_binds",
+            message=f"min_availability rules out the cheapest program, which costs "
+            f"{free.figures.cost:.6g} against this one's {plan.figures.cost:.6g}. That one has "
+            f"interval {free.interval:.6g} and availability "
+            f"{max(free.figures.availability, 0):.8g}.",
+        )
+    decisions, optimised = plan.cycles[:, DECISION], np.isnan(plant.given)
+    never = [c.means_never(d) for c, d in zip(plant.components, decisions, strict=True)]
+    if names := _names(plant, optimised & np.array(never)):
+        yield ResultWarning(
+            code="never",
+            message=f"Planned work never pays for {names}: replace only after a failure. This is "
+            "shown as a null every, or as a control limit on its upper bound, the failure level.",
+        )
+    if names := _names(plant, optimised & (decisions == plant.largest) & (decisions < NEVER)):
+        yield ResultWarning(
+            code="every_on_bound",
+            message=f"The best every lies on its bound, max_every, for {names}. A higher cap may "
+            "be cheaper.",
+        )
+    cut_short = np.array(
+        [c.reported(d)[0] for c, d in zip(plant.components, decisions, strict=True)], dtype=bool
+    )
+    if names := _names(plant, (plant.tail_indices <= 2) & ~cut_short):
+        yield ResultWarning(
+            code="heavy_tail",
+            message=f"The life of {names} has a heavy tail, with infinite variance: the long-run "
+            "cost leans on rare units that last very long. A simulation converges very slowly, and "
+            "over any real horizon the cost will be higher. Check the rate's distribution.",
+        )
+    if (empty := empty_down_probability(plant, plan)) > _MANY_EMPTY_DOWNS:
+        yield ResultWarning(
+            code="empty_downs",
+            message=f"About {empty:.0%} of the downs have no work, yet each is charged setup_cost. "
+            "If such downs can be skipped, the true cost is lower.",
+        )
+    if plan.figures.availability < _HARDLY_UP:
+        yield ResultWarning(
+            code="no_availability",
+            message="Downs and repairs would take all the time there is, or nearly all. Set "
+            "min_availability, or check down_duration and repair_duration.",
+        )
+
+
+def _bound_reached(plan: Plan) -> str | None:
+    span, interval = plan.span, plan.interval
+    if span is None or span.low == span.high:
+        return None
+    if interval >= span.high * (1 - 1e-9) and span.high_given:
+        return "upper bound. A longer one may be cheaper: raise interval_search.max."
+    if interval >= span.high / 1.1 and not span.high_given:
+        return (
+            "upper bound, thousands of lives long: the cost keeps falling as downs get rarer, so "
+            "at these costs they never pay. Give the longest interval that you accept as "
+            "interval_search.max." + _cheapest_dip(plan)
+        )
+    given = span.low_given or span.step
+    lowest = span.low * (1 + 1e-9) if given else 1.1 * min(*plan.curve, span.practical_low)
+    if interval > lowest:
+        return None
+    if plan.figures.availability < _MOSTLY_DOWN:
+        return (
+            "lower bound, where the system is mostly down: time lost has no price in the cost. Set "
+            "min_availability, or give the shortest interval that you accept as "
+            "interval_search.min."
+        )
+    if given:
+        return "lower bound. A shorter one may be cheaper: lower interval_search.min or step."
+    return (
+        "lower bound: the cost keeps falling as downs get more frequent. Check setup_cost, or "
+        "give the shortest interval that you can work with as interval_search.min."
+    )
+
+
+def _cheapest_dip(plan: Plan) -> str:
+    """A hazard that rises and then falls has a usable interval, short of giving up on downs."""
+    intervals = sorted(plan.curve)
+    costs = [plan.curve[interval].cost for interval in intervals]
+    dips = [
+        (costs[i], intervals[i])
+        for i in range(1, len(costs) - 1)
+        if costs[i] < min(costs[i - 1], costs[i + 1]) * (1 - 1e-6) and intervals[i] < plan.interval
+    ]
+    if not dips:
+        return ""
+    cost, interval = min(dips)
+    return f" Short of that, the cost dips to about {cost:.4g} near interval {interval:.3g}."
+
+
+def _names(plant: Plant, chosen: NDArray[np.bool_]) -> str:
+    rows = np.flatnonzero(chosen)
+    names = ", ".join(repr(plant.components[row].name) for row in rows[:_NAMES_SHOWN])
+    return names + (f" and {len(rows) - _NAMES_SHOWN:,} more" if len(rows) > _NAMES_SHOWN else "")

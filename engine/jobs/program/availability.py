@@ -1,0 +1,151 @@
+"""Meeting `min_availability` at one interval.
+
+The downs leave a budget of repair time, and each component's `every` spends some of it: a knapsack
+problem. Repair time gets the price at which the components' own best choices just fit, which also
+bounds the cost from below (Lagrangian duality). The slack that is left is then spent on the best
+combination of nearby choices.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.core.arrays import Array
+from engine.jobs.program.component import Periodic
+from engine.jobs.program.cycle import CAUSES, DECISION, DOWNS, REPAIR
+from engine.jobs.program.plant import Plant, Rows
+
+# Kept clear of the budget, so that the reported availability is not short by a rounding.
+_MARGIN = 1e-14
+_PRICE_ROUNDS = 60
+_NEARBY = (-3, -2, -1, 1, 2, 3)
+_CORE, _FRONT = 24, 400
+
+
+class Fit(NamedTuple):
+    cycles: Array | None
+    """Each component's cycle, or None if no decisions meet the target."""
+    bound: float
+    """No decisions that meet it have a lower cost rate."""
+
+
+class Constraint:
+    def __init__(self, plant: Plant, target: float) -> None:
+        self._plant, self.target = plant, target
+        self._timed = np.flatnonzero(plant.repair_times > 0)
+        self._free = np.flatnonzero((plant.repair_times > 0) & np.isnan(plant.given))
+        # Only a decision that counts downs has neighbours.
+        self._counted = [isinstance(plant.components[row], Periodic) for row in self._free.tolist()]
+
+    def least_unavailability(self, intervals: Array) -> Array:
+        """The share of time lost when every decision serves availability alone."""
+        plant, rows = self._plant, self._timed
+        cycles = plant.cycles(intervals, rows, prices=self._time_prices()[rows])
+        lost = plant.scenario.down_duration + self._times(cycles, rows).sum(axis=1)
+        return lost / plant.calendar(intervals)
+
+    def fit(self, interval: float, cheapest: Array) -> Fit:
+        """The cheapest decisions that meet the target, given those that ignore it."""
+        plant, rows, at = self._plant, self._free, np.array([interval])
+        figures = plant.figures(at, cheapest[None])[0]
+        if figures.availability >= self.target:
+            return Fit(cheapest, figures.cost)
+        calendar, cheap = float(plant.calendar(interval)), cheapest[rows]
+        # The rest of the program, summed on its own: a difference could drown in these rows.
+        others = np.setdiff1d(np.arange(len(cheapest)), rows, assume_unique=True)
+        fixed_cost = plant.scenario.setup_cost + self._costs(cheapest[others], others).sum()
+        fixed_time = plant.scenario.down_duration + self._times(cheapest[others], others).sum()
+        budget = (1 - self.target - _MARGIN) * calendar - fixed_time
+        if not rows.size:
+            return Fit(None, math.inf)
+        time_prices = self._time_prices()[rows]
+        safe = plant.cycles(at, rows, prices=time_prices)[0]
+        if self._times(safe, rows).sum() > budget:
+            # Within the margin, only the safest decisions may still meet the target.
+            cycles = cheapest.copy()
+            cycles[rows] = safe
+            figures = plant.figures(at, cycles[None])[0]
+            met = figures.availability >= self.target
+            return Fit(cycles, figures.cost) if met else Fit(None, math.inf)
+
+        # Cutting planes: try the price at which the two plans that straddle the budget tie.
+        bound, price = self._totals(cheap)[0], 0.0
+        seen = [cheap, safe]
+        for _ in range(_PRICE_ROUNDS):
+            (cheap_cost, cheap_time), (safe_cost, safe_time) = map(self._totals, (cheap, safe))
+            if cheap_time <= budget or safe_cost <= cheap_cost:
+                safe = cheap if cheap_time <= budget else safe
+                break
+            price = (safe_cost - cheap_cost) / (cheap_time - safe_time)
+            trial = plant.cycles(at, rows, prices=plant.prices[rows] + price * time_prices)[0]
+            cost, time = self._totals(trial)
+            bound = max(bound, cost + price * (time - budget))
+            if bound >= (safe_cost + price * (safe_time - budget)) * (1 - 1e-10):
+                break
+            cheap, safe = (cheap, trial) if time <= budget else (trial, safe)
+            seen = [*seen[-5:], trial]
+
+        for change in _NEARBY:
+            every = np.clip(safe[:, DECISION] + change, 1, plant.largest[rows])
+            every = np.where(self._counted, every, safe[:, DECISION])
+            seen.append(plant.cycles(at, rows, decisions=every)[0])
+        options = np.stack([safe, cheap, *seen])
+        choice = _spend_slack(self._costs(options, rows), self._times(options, rows), budget, price)
+        cycles = cheapest.copy()
+        cycles[rows] = options[choice, np.arange(len(rows))]
+        return Fit(cycles, (fixed_cost + bound) / calendar)
+
+    def _time_prices(self) -> Array:
+        prices = np.zeros_like(self._plant.prices)
+        prices[:, REPAIR] = self._plant.repair_times
+        return prices
+
+    def _costs(self, cycles: Array, rows: Rows) -> Array:
+        """Money per down, for all the units of each row."""
+        per_cycle = (cycles[..., : len(CAUSES)] * self._plant.prices[rows]).sum(axis=-1)
+        return self._plant.counts[rows] * per_cycle / cycles[..., DOWNS]
+
+    def _times(self, cycles: Array, rows: Rows) -> Array:
+        """Repair time per down, for all the units of each row."""
+        per_repair = self._plant.counts[rows] * self._plant.repair_times[rows]
+        return per_repair * cycles[..., REPAIR] / cycles[..., DOWNS]
+
+    def _totals(self, cycles: Array) -> tuple[float, float]:
+        rows = self._free
+        return float(self._costs(cycles, rows).sum()), float(self._times(cycles, rows).sum())
+
+
+def _spend_slack(costs: Array, times: Array, budget: float, price: float) -> Rows:
+    """Choose an option for each column. Option 0 fits the budget, and option 1 ties at `price`."""
+    columns = np.arange(costs.shape[1])
+    choice = np.zeros(len(columns), dtype=np.intp)
+    # Many components can tie at one price: switch as many of them as fit.
+    tied = np.flatnonzero((costs[1] < costs[0]) & (times[1] >= times[0]))
+    slack = budget - times[0].sum()
+    choice[tied[np.cumsum(times[1, tied] - times[0, tied]) <= slack]] = 1
+    slack = budget - times[choice, columns].sum()
+    costs, times = costs - costs[choice, columns], times - times[choice, columns]
+
+    # A change can pay only if it loses less, at that price, than the slack is worth.
+    with np.errstate(over="ignore"):
+        loss = np.where((costs == 0) & (times == 0), np.inf, costs + price * times)
+    promising = loss <= price * slack * (1 + 1e-9)
+    core = np.argsort(loss.min(axis=0), kind="stable")[:_CORE]
+    core = core[promising[:, core].any(axis=0)]
+    # Dynamic programming over the combinations that no other beats in both cost and time.
+    cost, time, picks = np.zeros(1), np.zeros(1), np.zeros((1, 0), dtype=np.intp)
+    for column in core:
+        options = np.append(choice[column], np.flatnonzero(promising[:, column]))
+        cost = np.add.outer(cost, costs[options, column]).ravel()
+        time = np.add.outer(time, times[options, column]).ravel()
+        order = np.lexsort((cost, time))
+        best_before = np.append(np.inf, np.minimum.accumulate(cost[order])[:-1])
+        keep = order[cost[order] < best_before]
+        keep = keep[np.argsort(cost[keep] + price * time[keep], kind="stable")[:_FRONT]]
+        picks = np.column_stack([picks[keep // len(options)], options[keep % len(options)]])
+        cost, time = cost[keep], time[keep]
+    cost = np.where(time <= slack, cost, np.inf)
+    if cost.min() < 0:
+        choice[core] = picks[cost.argmin()]
+    return choice

@@ -1,0 +1,171 @@
+"""What a component provides, whatever its policy. The search knows nothing else about it."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import Annotated, Literal, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import model_validator
+
+from engine.core.arrays import Array
+from engine.core.errors import invalid
+from engine.core.schema import Model, Name, NonNegative, one_message, whole
+from engine.jobs.program.cycle import NEVER, OPTIMISE, Evaluator
+from engine.jobs.program.laws import NO_LAW, Law
+
+MAX_EVERY = 10**12
+Every = Annotated[int, *whole(1, MAX_EVERY)]
+_LOG_LONGEST_LIFE = math.log(1e40)
+
+
+class Prices(NamedTuple):
+    """Money for one of each thing that a cycle can hold."""
+
+    preventive: float
+    corrective: float
+    repair: float = 0
+    inspection: float = 0
+    soft_failure: float = 0
+
+
+class Life(NamedTuple):
+    """The time from new to failure, in outline."""
+
+    mean: float
+    typical: float
+    """Near the median, whatever the tail."""
+    spread: float
+    """Roughly its coefficient of variation."""
+    tail_index: float = math.inf
+    """Its moments are finite below this order."""
+
+
+class Draws(NamedTuple):
+    """Simulated cycles. Ages are in time units from a cycle's start."""
+
+    downs: Array
+    closing_cost: Array
+    """Money spent at the down that ends the cycle."""
+    failed_at: Array
+    """The age at failure; infinite if the unit does not fail."""
+    failure_cost: float
+    """Money spent at that moment."""
+    running_cost: Callable[[NDArray[np.intp], Array, Array], Array]
+    """Money spent by the chosen failed units from one age to another."""
+
+
+class Component(Model):
+    name: Name
+    """Unique within the program."""
+    count: Annotated[int, *whole(1, 1_000_000)] = 1
+    """Number of identical units. Each is maintained on its own calendar."""
+    policy: str
+    preventive_cost: NonNegative
+    """Money for replacing one unit that has not failed."""
+    corrective_cost: NonNegative
+    """Money for replacing one unit at the first down after it failed."""
+
+    @abstractmethod
+    def life(self) -> Life:
+        """How long a unit lasts if nothing is done."""
+
+    @abstractmethod
+    def prices(self) -> Prices:
+        """What its cycles pay."""
+
+    @abstractmethod
+    def evaluator(self) -> Evaluator:
+        """The policy's evaluator. A compiled one is imported only now."""
+
+    @abstractmethod
+    def parameters(self) -> tuple[float, ...]:
+        """This component's row for that evaluator."""
+
+    @abstractmethod
+    def decision(self) -> float:
+        """The decision that was given, `NEVER`, or `OPTIMISE`."""
+
+    @abstractmethod
+    def draw(self, rng: np.random.Generator, interval: float, decision: float, size: int) -> Draws:
+        """Simulate cycles, using none of the evaluator's formulas."""
+
+    def reported(self, decision: float) -> tuple[int | None, float | None]:
+        """A decision as the result's `every` and `control_limit`."""
+        return None, None
+
+    def largest_decision(self) -> float:
+        """The decision that puts planned work off longest."""
+        return NEVER
+
+    def means_never(self, decision: float) -> bool:
+        return decision == NEVER
+
+    def repair_time(self) -> float:
+        """Time units that the system stands still for each repair."""
+        return 0.0
+
+    def effort(self) -> float:
+        """Rough microseconds to optimise it for one interval. It paces the progress reports."""
+        return 10.0
+
+    def draw_effort(self) -> float:
+        """Rough microseconds to simulate one cycle."""
+        return 0.1
+
+
+class Periodic(Component):
+    every: (
+        Annotated[
+            Every | Literal["never"],
+            one_message(f'must be a whole number from 1 to {MAX_EVERY:,}, or "never"'),
+        ]
+        | None
+    ) = None
+    """Downs from a unit's last replacement or inspection to its next planned one, or "never".
+    Left out, it is optimised."""
+    max_every: Every | None = None
+    """The largest `every` allowed, in downs. It rules out "never"."""
+
+    @model_validator(mode="after")
+    def _within_cap(self) -> Self:
+        cap = self.max_every
+        if cap and self.every and (self.every == "never" or self.every > cap):
+            raise invalid(f"is past max_every ({cap}): lower it, or raise max_every", "every")
+        return self
+
+    def evaluator(self) -> Evaluator:
+        return every_evaluator()
+
+    def decision(self) -> float:
+        if self.every is None:
+            return OPTIMISE
+        return NEVER if self.every == "never" else float(self.every)
+
+    def reported(self, decision: float) -> tuple[int | None, float | None]:
+        return None if decision == NEVER else int(decision), None
+
+    def largest_decision(self) -> float:
+        return float(self.max_every or NEVER)
+
+
+def every_evaluator() -> Evaluator:
+    from engine.jobs.program.kernels.every import best_every
+
+    return best_every
+
+
+def life_columns(life: Law, offset: Law = NO_LAW, exponent: float = 1) -> tuple[float, ...]:
+    """The start of a row of parameters for either compiled evaluator."""
+    return *life, *offset, exponent
+
+
+def require_sane_life(law: Law, field: str) -> None:
+    for name, log_time in (("mean", law.log_mean), ("typical", law.centre)):
+        if abs(log_time) > _LOG_LONGEST_LIFE:
+            raise invalid(
+                f"gives a {name} life of about 1e{log_time / math.log(10):.0f} time units, outside "
+                "1e-40 to 1e40: check its parameters and their units",
+                field,
+            )

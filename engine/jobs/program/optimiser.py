@@ -1,0 +1,178 @@
+"""The nested search: the best decisions for each interval, and the best interval."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.core.arrays import Array
+from engine.core.errors import SolveFailed
+from engine.jobs.program.availability import Constraint
+from engine.jobs.program.cycle import DECISION
+from engine.jobs.program.interval_range import IntervalRange, interval_range
+from engine.jobs.program.interval_search import TOLERANCE, Objective, Search
+from engine.jobs.program.plant import Figures, Plant, share_up
+
+# Component cycles held at once.
+CYCLES_AT_ONCE = 50_000
+# A search may try as many intervals as take about a minute, within these numbers.
+_FEWEST_INTERVALS, _MOST_INTERVALS = 400, 4000
+# Under a constraint the cost jumps, and a cheap plan can be feasible in a window this narrow.
+_WINDOW = 0.004
+
+
+@dataclass(frozen=True)
+class Plan:
+    interval: float
+    cycles: Array
+    """One row for each component."""
+    figures: Figures
+    curve: dict[float, Figures]
+    gap: float
+    span: IntervalRange | None
+    """Where the interval was searched for, unless it was given."""
+    complete: bool
+    unconstrained: "Plan | None" = None
+    """The cheapest plan, where it misses `min_availability`."""
+
+
+def optimise(plant: Plant) -> Plan:
+    free = _Optimiser(plant, None).plan()
+    target = plant.scenario.min_availability
+    if not target or free.figures.availability >= target:
+        return free
+    return replace(_Optimiser(plant, Constraint(plant, target)).plan(), unconstrained=free)
+
+
+class _Optimiser:
+    def __init__(self, plant: Plant, constraint: Constraint | None) -> None:
+        self._plant, self._constraint = plant, constraint
+        self._curve: dict[float, Figures] = {}
+        self._bounds: dict[float, float] = {}
+
+    def plan(self) -> Plan:
+        plant, given = self._plant, self._plant.scenario.interval
+        if given is not None:
+            self._visit(np.array([given]))
+            if not self._curve:
+                assert self._constraint is not None
+                raise self._unreachable(
+                    given, self._constraint.least_unavailability(np.array([given]))[0]
+                )
+            return self._finish(given, None, complete=True)
+        span = interval_range(plant.scenario, plant.typical_lives)
+        if self._constraint is None:
+            search = Search(self._objective(), span)
+            search.run()
+        else:
+            search = self._constrained_search(span)
+        return self._finish(search.best, span, search.complete)
+
+    def _objective(self) -> Objective:
+        plant = self._plant
+        narrow = np.column_stack([plant.typical_lives, plant.spreads])[plant.narrow]
+        affordable = int(60e6 / plant.efforts.sum())
+        return Objective(
+            values=self._costs,
+            floor=plant.least_cost,
+            narrow_lives=narrow,
+            finest=max(1e-4 * float(plant.spreads.min()), 1e-11),
+            budget=min(max(affordable, _FEWEST_INTERVALS), _MOST_INTERVALS),
+        )
+
+    def _constrained_search(self, span: IntervalRange) -> Search:
+        plant, constraint, by_cost = self._plant, self._constraint, self._objective()
+        assert constraint is not None
+
+        def unavailability(intervals: Array) -> tuple[Array, Array]:
+            lost = np.concatenate(
+                [constraint.least_unavailability(run) for run in self._runs(intervals)]
+            )
+            return lost, in_downs(intervals) if by_cost.narrow_lives.size else lost
+
+        def in_downs(intervals: Array) -> Array:
+            return np.asarray(plant.scenario.down_duration / plant.calendar(intervals))
+
+        by_time = replace(by_cost, values=unavailability, floor=in_downs)
+        reach = Search(by_time, replace(span, practical_low=span.low))
+        reach.run()
+        seeds = reach.intervals[share_up(reach.values) >= constraint.target][-1:].tolist()
+        self._visit(np.array(seeds))
+        if reach.best >= span.practical_low or not self._curve:
+            seeds.append(reach.best)
+            self._visit(np.array(seeds))
+        if not self._curve:
+            raise self._unreachable(reach.best, reach.least)
+
+        # The dual bound is continuous where the cost jumps, so it shows where to look.
+        by_cost = replace(by_cost, finest=1e-11, budget=min(by_cost.budget, 600))
+        dual = Search(replace(by_cost, values=self._dual_bounds), span)
+        dual.run(seeds)
+        primal = Search(replace(by_cost, budget=len(dual.intervals) + by_cost.budget), span)
+        primal.add(dual.intervals)
+        if dual.least < primal.least * (1 - 100 * TOLERANCE):
+            hopeful = np.minimum(dual.values[:-1], dual.values[1:]) < primal.least
+            edges = np.log(np.column_stack([dual.intervals[:-1], dual.intervals[1:]])[hopeful])
+            spacing = max(_WINDOW, float(np.diff(edges).sum()) / (by_cost.budget / 3))
+            for left, right in edges:
+                primal.add(
+                    np.exp(np.linspace(left, right, 2 + int((right - left) / spacing))[1:-1])
+                )
+            primal.refine()
+        # What the search could not close is stated by the gap.
+        primal.complete = dual.complete
+        return primal
+
+    def _runs(self, intervals: Array) -> list[Array]:
+        size = max(CYCLES_AT_ONCE // len(self._plant.counts), 1)
+        return [intervals[start : start + size] for start in range(0, len(intervals), size)]
+
+    def _visit(self, intervals: Array) -> None:
+        """Put these intervals on the curve, where they meet the constraint."""
+        plant = self._plant
+        for run in self._runs(np.array([at for at in intervals if at not in self._bounds])):
+            cycles = plant.cycles(run)
+            if self._constraint is None:
+                self._curve.update(zip(run.tolist(), plant.figures(run, cycles), strict=True))
+                continue
+            for interval, cheapest in zip(run.tolist(), cycles, strict=True):
+                fitted, self._bounds[interval] = self._constraint.fit(interval, cheapest)
+                if fitted is not None:
+                    self._curve[interval] = plant.figures(np.array([interval]), fitted[None])[0]
+
+    def _costs(self, intervals: Array) -> tuple[Array, Array]:
+        self._visit(intervals)
+        found = [self._curve.get(interval) for interval in intervals.tolist()]
+        rows = [(at.cost, at.steady_cost) if at else (math.inf, math.inf) for at in found]
+        costs, steady = np.array(rows).T
+        return costs, steady
+
+    def _dual_bounds(self, intervals: Array) -> tuple[Array, Array]:
+        steady = self._costs(intervals)[1]
+        bounds = np.array([self._bounds[interval] for interval in intervals.tolist()])
+        return bounds, np.minimum(steady, bounds)
+
+    def _finish(self, interval: float, span: IntervalRange | None, complete: bool) -> Plan:
+        plant, at = self._plant, np.array([interval])
+        cycles = plant.cycles(at)[0]
+        if self._constraint is not None:
+            fitted = self._constraint.fit(interval, cycles).cycles
+            assert fitted is not None
+            cycles = fitted
+        # Report the cost of the decisions as they are written down, which is what a user posts.
+        cycles = plant.cycles(at, decisions=cycles[:, DECISION].copy())[0]
+        figures = self._curve[interval] = plant.figures(at, cycles[None])[0]
+        bound = min(self._bounds.values(), default=figures.cost)
+        gap = max(1 - bound / figures.cost, 0.0) if figures.cost else 0.0
+        return Plan(interval, cycles, figures, self._curve, gap, span, complete)
+
+    def _unreachable(self, interval: float, unavailability: float) -> SolveFailed:
+        # Rounded down, so that the figure can be asked for as it stands.
+        digits = min(6 + max(-math.floor(math.log10(max(unavailability, 1e-9))) - 2, 0), 13)
+        best = max(math.floor((1 - unavailability - 1e-13) * 10**digits) / 10**digits, 0)
+        return SolveFailed(
+            f"min_availability {self._plant.scenario.min_availability!r} cannot be met. The best "
+            f"availability that can be reached is {best:.{digits}f}, at interval {interval:.6g}. "
+            "Lower min_availability, shorten down_duration or repair_duration, or leave more of "
+            "the interval and the decisions open."
+        )

@@ -1,0 +1,76 @@
+"""Replacement at the first down past a control limit (Zhu, Peng and van Houtum 2015)."""
+
+import math
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from engine.core.errors import invalid
+from engine.core.schema import Number, Positive
+from engine.jobs.program.component import Draws
+from engine.jobs.program.cycle import OPTIMISE, Evaluator
+from engine.jobs.program.degrading import Degrading
+from engine.jobs.program.sampling import downs_until, passages
+from engine.models.wear.power_law import PowerLaw
+
+MAX_LIMITS = 1_000_000
+
+
+class ControlLimitComponent(Degrading):
+    """Monitored, and replaced at the first down after its level passes a limit."""
+
+    policy: Literal["control_limit"] = "control_limit"
+    """The policy."""
+    control_limit: Number | None = None
+    """The limit, in level units: above a new unit's level and at most `failure_level`, which means
+    no preventive replacement. Left out, it is optimised."""
+    control_limit_step: Positive | None = None
+    """Search only the multiples of this, in level units, and `failure_level` itself."""
+
+    @model_validator(mode="after")
+    def _within_range(self) -> Self:
+        new, failed, step = self.degradation.initial, self.failure_level, self.control_limit_step
+        between = f"above a new unit's level ({new:g}) and at most at failure_level ({failed:g})"
+        if self.control_limit is not None:
+            if not 1e-100 * self._span() < self.control_limit - new or self.control_limit > failed:
+                raise invalid(f"must lie {between}", "control_limit")
+        elif step is not None:
+            if self._span() > MAX_LIMITS * step * (1 + 1e-9) or abs(new) > 1e8 * step:
+                raise invalid(
+                    f"makes a search of {max(self._span(), abs(new)) / step:.3g} limits, and the "
+                    f"most is {MAX_LIMITS:,}: use a larger step, or none for the exact optimum",
+                    "control_limit_step",
+                )
+            if math.floor(new / step + 1e-7) + 1 > failed / step + 1e-7:
+                raise invalid(f"has no multiple {between}: make it smaller", "control_limit_step")
+        return self
+
+    def evaluator(self) -> Evaluator:
+        from engine.jobs.program.kernels.limit import best_limit
+
+        return best_limit
+
+    def parameters(self) -> tuple[float, ...]:
+        levels = self.degradation.initial, self.failure_level, self.control_limit_step or 0.0
+        return *self._wear_parameters(), *levels
+
+    def decision(self) -> float:
+        return OPTIMISE if self.control_limit is None else self.control_limit
+
+    def reported(self, decision: float) -> tuple[int | None, float | None]:
+        on_step = self.control_limit is None and self.control_limit_step is not None
+        # 408 × 0.02 should read 8.16.
+        tidy = on_step and decision < self.failure_level
+        return None, float(f"{decision:.15g}") if tidy else decision
+
+    def means_never(self, decision: float) -> bool:
+        return decision == self.failure_level
+
+    def effort(self) -> float:
+        return 30.0 * self._offsets() if isinstance(self.degradation, PowerLaw) else 200.0
+
+    def draw(self, rng: np.random.Generator, interval: float, decision: float, size: int) -> Draws:
+        levels = [decision, self.failure_level]
+        limit, failure = passages(rng, self.degradation, levels, interval, size)
+        return self._cycles(interval, downs_until(limit, interval), failure)

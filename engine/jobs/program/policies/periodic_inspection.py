@@ -1,0 +1,59 @@
+"""Periodic inspection on the delay-time model (Arts and Basten 2018, section 4).
+
+The time to a defect has no memory, so an inspection that finds nothing ends a cycle too.
+"""
+
+import math
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from engine.core.schema import NonNegative, Positive
+from engine.jobs.program import laws
+from engine.jobs.program.component import Draws, Life, Prices, life_columns, require_sane_life
+from engine.jobs.program.cycle import DELAY_TIME
+from engine.jobs.program.repairable import Repairable
+from engine.jobs.program.sampling import sample
+from engine.models.distributions import Distribution
+
+
+class PeriodicInspectionComponent(Repairable):
+    """Inspected at every n-th down and replaced if it has a defect. A failure is patched at once
+    and replaced at the next down."""
+
+    policy: Literal["periodic_inspection"] = "periodic_inspection"
+    """The policy."""
+    mean_time_to_defect: Positive
+    """Mean of the exponential time from new to a defect, in time units."""
+    delay_time: Distribution
+    """Time from the defect to the failure, in time units."""
+    inspection_cost: NonNegative
+    """Money for inspecting one unit. It is not paid for a unit that has failed."""
+
+    @model_validator(mode="after")
+    def _sane(self) -> Self:
+        require_sane_life(laws.of_distribution(self.delay_time), "delay_time")
+        return self
+
+    def life(self) -> Life:
+        law, wait = laws.of_distribution(self.delay_time), self.mean_time_to_defect
+        return Life(wait + self.delay_time.expectation(), wait + math.exp(law.centre), law.width)
+
+    def prices(self) -> Prices:
+        return Prices(
+            self.preventive_cost, self.corrective_cost, self.repair_cost, self.inspection_cost
+        )
+
+    def parameters(self) -> tuple[float, ...]:
+        law = laws.of_distribution(self.delay_time)
+        return *life_columns(law), DELAY_TIME, self.mean_time_to_defect, self.largest_decision()
+
+    def effort(self) -> float:
+        return 40.0
+
+    def draw(self, rng: np.random.Generator, interval: float, decision: float, size: int) -> Draws:
+        defect = rng.exponential(self.mean_time_to_defect, size)
+        failure = defect + sample(rng, self.delay_time, size)
+        cost = self.inspection_cost + self.preventive_cost * (defect <= decision * interval)
+        return self._cycles(rng, interval, decision, defect, failure, self.delay_time, cost)

@@ -1,0 +1,53 @@
+"""Components that are patched when they fail, and replaced at the next down."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.core.arrays import Array
+from engine.core.schema import NonNegative
+from engine.jobs.program.component import Draws, Periodic
+from engine.jobs.program.sampling import downs_until
+from engine.models.distributions import Distribution
+
+# NumPy draws no Poisson count with a mean much above this, where its spread is negligible anyway.
+_LARGEST_POISSON = 1e15
+
+
+class Repairable(Periodic):
+    repair_cost: NonNegative
+    """Money for one minimal repair, which leaves the hazard as it was."""
+    repair_duration: NonNegative = 0
+    """Time units that the system stands still for one minimal repair."""
+
+    def repair_time(self) -> float:
+        return self.repair_duration
+
+    def _cycles(
+        self,
+        rng: np.random.Generator,
+        interval: float,
+        every: float,
+        hazard_from: Array,
+        failure: Array,
+        law: Distribution,
+        planned_cost: Array | float,
+    ) -> Draws:
+        """Cycles of units whose hazard follows `law` from the age `hazard_from`."""
+        failed = failure <= every * interval
+
+        def further_repairs(which: NDArray[np.intp], start: Array, end: Array) -> Array:
+            # Minimal repairs are a Poisson process with the hazard as its rate.
+            before, after = (
+                law.cumulative_hazard(age - hazard_from[which]) for age in (start, end)
+            )
+            mean = np.maximum(after - before, 0)
+            drawn = rng.poisson(np.minimum(mean, _LARGEST_POISSON))
+            return self.repair_cost * np.where(mean < _LARGEST_POISSON, drawn, mean)
+
+        return Draws(
+            downs=np.minimum(downs_until(failure, interval), every),
+            closing_cost=np.where(failed, self.corrective_cost, planned_cost),
+            failed_at=np.where(failed, failure, np.inf),
+            failure_cost=self.repair_cost,
+            running_cost=further_repairs,
+        )

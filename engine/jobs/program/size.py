@@ -1,0 +1,107 @@
+"""How large a program is, and the searches that are refused for their size."""
+
+import math
+
+import numpy as np
+
+from engine.jobs.kinds import PROCESS_MEMORY_MB, Size
+from engine.jobs.program.interval_range import MAX_DOWNS_PER_LIFE
+from engine.jobs.program.scenario import IntervalSearch, ProgramScenario
+
+MAX_INTERVALS = 1_000_000
+# Rough processor seconds. Past these a job could not end within any sensible time limit.
+MAX_SEARCH_SECONDS = 20_000
+MAX_SIMULATION_SECONDS = 3000
+_INTERVALS_PER_SEARCH = 150
+_SEARCHES_UNDER_A_CONSTRAINT = 20
+# A component in the scenario, in the solver's arrays, and in each list of the result with its JSON.
+_COMPONENT_KB, _ROW_KB = 5.0, 3.5
+_SIMULATION_MB = 60
+
+
+def size(scenario: ProgramScenario) -> Size:
+    lists = 1 + len(scenario.compare)
+    kilobytes = len(scenario.components) * (_COMPONENT_KB + lists * _ROW_KB)
+    memory = PROCESS_MEMORY_MB + math.ceil(kilobytes / 1024)
+    memory += _SIMULATION_MB if scenario.simulate else 0
+    lives = np.array([component.life().typical for component in scenario.components])
+    for check in (_too_many_intervals, _too_short, _too_much_search, _too_much_simulation):
+        if found := check(scenario, lives):
+            pointer, refusal, remedy = found
+            return Size(memory, pointer=pointer, remedy=remedy, refusal=refusal)
+    remedy = "Give identical components as one entry with a count, or drop compare."
+    return Size(memory, pointer="/components", remedy=remedy)
+
+
+Refusal = tuple[str, str, str] | None
+
+
+def _too_many_intervals(scenario: ProgramScenario, lives: np.ndarray) -> Refusal:
+    search = scenario.interval_search
+    if scenario.interval is not None or search is None or search.step is None:
+        return None
+    # With no max, the count is the search's own doing, and gets more room.
+    top = search.max if search.max is not None else lives.max() / 10
+    count = (top - (search.min or 0)) / search.step
+    if count <= MAX_INTERVALS * (1 + 1e-9) and (search.min or 0) <= 1e12 * search.step:
+        return None
+    return (
+        "/interval_search/step",
+        f"This search is too large: its step makes more than {MAX_INTERVALS:,} intervals.",
+        "Use a larger step or a narrower range, or no step for the exact optimum.",
+    )
+
+
+def _too_short(scenario: ProgramScenario, lives: np.ndarray) -> Refusal:
+    search = scenario.interval_search or IntervalSearch()
+    interval, pointer = scenario.interval, "/interval"
+    if interval is None:
+        interval, pointer = search.max, "/interval_search/max"
+        if search.max is not None and search.step is not None:
+            interval = search.multiples(0, search.max)[-1] * search.step
+    longest = int(lives.argmax())
+    if interval is None or lives[longest] <= MAX_DOWNS_PER_LIFE * interval:
+        return None
+    return (
+        pointer,
+        f"This search is too large: {scenario.components[longest].name!r} lasts about "
+        f"{lives[longest] / interval:.3g} intervals, and the most is {MAX_DOWNS_PER_LIFE:,.0f}.",
+        "Lengthen the interval, or check that it is in the same time unit as the lives.",
+    )
+
+
+def _too_much_search(scenario: ProgramScenario, lives: np.ndarray) -> Refusal:
+    effort = sum(component.effort() for component in scenario.components)
+    if scenario.min_availability:
+        timed = (component for component in scenario.components if component.repair_time())
+        effort += _SEARCHES_UNDER_A_CONSTRAINT * sum(component.effort() for component in timed)
+    intervals = _INTERVALS_PER_SEARCH if scenario.interval is None else 3
+    rules = {comparison.rule for comparison in scenario.compare}
+    seconds = effort * intervals * (1 + len(rules)) / 1e6
+    if seconds <= MAX_SEARCH_SECONDS:
+        return None
+    return (
+        "/components",
+        f"This search is too large: it would take about {seconds / 3600:.0f} hours.",
+        "Give identical components as one entry with a count, fix the interval, or drop "
+        "initial_offset where it is small.",
+    )
+
+
+def _too_much_simulation(scenario: ProgramScenario, lives: np.ndarray) -> Refusal:
+    if (request := scenario.simulate) is None:
+        return None
+    time = request.warm_up + request.horizon
+    # Every life holds at least one cycle, and no cycle is shorter than an interval.
+    longest = scenario.interval or (scenario.interval_search or IntervalSearch()).min or 0
+    cycles = 1 + time / (lives + longest)
+    efforts = [component.count * component.draw_effort() for component in scenario.components]
+    seconds = request.replications * float(cycles @ efforts) / 1e6
+    if seconds <= MAX_SIMULATION_SECONDS:
+        return None
+    return (
+        "/simulate",
+        f"This simulation is too large: it would take about {seconds / 60:.3g} minutes, and the "
+        f"most is {MAX_SIMULATION_SECONDS / 60:.0f}.",
+        "Use a shorter horizon or fewer replications.",
+    )

@@ -1,0 +1,117 @@
+"""A `replacement_policy` job from scenario to result."""
+
+import time
+from collections.abc import Sequence
+
+from engine.core.errors import SolveFailed
+from engine.core.progress import Progress, stage
+from engine.jobs.kinds import Output
+from engine.jobs.replacement.result import (
+    ReplacementCosts,
+    ReplacementRates,
+    ReplacementResult,
+    SolverStatistics,
+)
+from engine.jobs.replacement.scenario import ReplacementScenario
+from engine.jobs.replacement.storage import pack
+from engine.jobs.replacement.warnings import surprises
+from engine.mdp.evaluation import LongRun, long_run
+from engine.mdp.lattice import discretisation_error
+from engine.mdp.sizing import choose_cells
+from engine.mdp.states import StateSpace
+from engine.mdp.value_iteration import Optimum, optimise
+from engine.models.system import System
+
+
+def solve(scenario: ReplacementScenario, progress: Progress) -> Output:
+    started = time.perf_counter()
+    cells = choose_cells(scenario)
+    system = System.of(scenario, cells)
+    shares = [6, 3, 2 * any(cells), 4 * bool(scenario.simulate), 10 * bool(scenario.compare)]
+    solving, evaluating, checking, simulating, comparing = _stages(progress, shares)
+
+    solving(0, "Listing the states")
+    space = StateSpace(system)
+    optimum = optimise(space, scenario.tolerance, solving)
+    statistics = SolverStatistics(
+        states=system.states, iterations=optimum.iterations, seconds=time.perf_counter() - started
+    )
+    figures = long_run(space, optimum.post, evaluating)
+    cost, low, high = _certified_cost(figures, optimum, scenario), optimum.low, optimum.high
+    post = space.canonical(optimum.post)
+    waiting = None if optimum.waiting is None else optimum.waiting[space.representatives()]
+    del space, optimum
+    parts = pack(system, post, waiting)
+
+    error = discretisation_error(system, cells, cost, checking)
+    simulation, comparisons = None, []
+    if scenario.simulate:
+        from engine.jobs.replacement.simulation.run import simulate_policy
+
+        simulation = simulate_policy(system, post, simulating)
+    del post
+    period = scenario.period
+    if scenario.compare:
+        from engine.rules.compare import compare_rules
+
+        comparisons = compare_rules(system, cells, cost / period, comparing)
+    result = ReplacementResult(
+        cost_rate=cost / period,
+        cost_rate_bounds=(low / period, high / period),
+        discretisation_error=error / period,
+        cost_breakdown=_breakdown(system, figures, cost),
+        availability=figures.availability,
+        visit_rate=figures.visits / period,
+        components=_rates(system, figures),
+        solver=statistics,
+        comparisons=comparisons,
+        simulation=simulation,
+        warnings=surprises(system, figures, (low, high), error),
+    )
+    return Output(result, parts)
+
+
+def _stages(progress: Progress, shares: Sequence[int]) -> list[Progress]:
+    edges = [sum(shares[:count]) / sum(shares) for count in range(len(shares) + 1)]
+    return [stage(progress, *edges[number : number + 2]) for number in range(len(shares))]
+
+
+def _certified_cost(figures: LongRun, optimum: Optimum, scenario: ReplacementScenario) -> float:
+    """The policy's own cost, found by a separate iteration, which must agree with the bounds."""
+    cost = min(max(figures.cost, optimum.low), optimum.high)
+    dearest = max(max(c.preventive_cost, c.corrective_cost) for c in scenario.components)
+    if abs(figures.cost - cost) > 1e-4 * cost + 1e-10 * (scenario.setup_cost + dearest):
+        raise SolveFailed(
+            f"The policy's cost per period, {figures.cost:.9g}, lies outside the proven bounds, "
+            f"{optimum.low:.9g} to {optimum.high:.9g}, so neither is reported. The costs or wear "
+            "rates span too many orders of magnitude: bring the most extreme one closer."
+        )
+    return cost
+
+
+def _breakdown(system: System, figures: LongRun, cost: float) -> ReplacementCosts:
+    scenario = system.scenario
+    components = [group.unit.component for group in system.groups]
+    scale = (cost / figures.cost if figures.cost else 0) / scenario.period
+    return ReplacementCosts(
+        setup=scale * scenario.setup_cost * figures.visits,
+        preventive=scale * (figures.preventive @ [c.preventive_cost for c in components]),
+        corrective=scale * (figures.corrective @ [c.corrective_cost for c in components]),
+        system_failure=scale * scenario.system_failure_cost * figures.down,
+    )
+
+
+def _rates(system: System, figures: LongRun) -> list[ReplacementRates]:
+    """Entries with equal parameters share their group's replacements, by their counts."""
+    rates = {}
+    for number, group in enumerate(system.groups):
+        for entry in group.entries:
+            component = system.scenario.components[entry]
+            share = component.count / group.count / system.scenario.period
+            rates[entry] = ReplacementRates(
+                name=component.name,
+                preventive_rate=share * figures.preventive[number],
+                corrective_rate=share * figures.corrective[number],
+                cells=group.unit.failed if component.is_measured else None,
+            )
+    return [rates[entry] for entry in sorted(rates)]

@@ -1,0 +1,75 @@
+"""The catalog entry of `replacement_policy`."""
+
+from engine.core.progress import Progress
+from engine.core.validation import validate
+from engine.jobs.kinds import PROCESS_MEMORY_MB, Kind, Output, Size
+from engine.jobs.replacement.decisions import ReplacementPolicyRow
+from engine.jobs.replacement.examples import EXAMPLES
+from engine.jobs.replacement.policy import ReplacementPolicy
+from engine.jobs.replacement.result import ReplacementResult
+from engine.jobs.replacement.scenario import ReplacementScenario
+from engine.mdp.sizing import choose_cells, refusal, solve_bytes
+from engine.models.system import System
+
+# Larger numbers are not finite to most JSON readers.
+_LARGEST_REPORTED = 10**300
+
+
+def _solve(scenario: ReplacementScenario, progress: Progress) -> Output:
+    from engine.jobs.replacement.job import solve
+
+    return solve(scenario, progress)
+
+
+def _compile_rest() -> None:
+    from engine.rules.sampled import compile_kernels
+
+    compile_kernels(System.of(validate(ReplacementScenario, EXAMPLES["two_pumps"].scenario), [0]))
+
+
+def _size(scenario: ReplacementScenario) -> Size:
+    cells = choose_cells(scenario)
+    system = System.of(scenario, cells)
+    peak, reason = solve_bytes(system), refusal(system)
+    pointer, remedy = "/components", _remedy(system)
+    if scenario.compare and not reason:
+        from engine.rules.limits import rules_bytes
+
+        peak = max(peak, rules_bytes(system, cells))
+    if scenario.simulate and not reason:
+        from engine.jobs.replacement.simulation.limits import simulation_refusal
+
+        if reason := simulation_refusal(scenario):
+            pointer, remedy = "/simulate", ""
+    return Size(
+        memory_mb=min(PROCESS_MEMORY_MB + (peak >> 20), _LARGEST_REPORTED),
+        states=min(system.states, _LARGEST_REPORTED),
+        pointer=pointer,
+        remedy=remedy,
+        refusal=reason,
+    )
+
+
+def _remedy(system: System) -> str:
+    ways = []
+    if len(system.groups) > 1:
+        ways.append(
+            "give near-identical components the same parameters, as one entry with a `count`"
+        )
+    if any(group.unit.component.is_measured for group in system.groups):
+        ways.append("give fewer `cells`")
+    if not all(group.unit.component.is_measured for group in system.groups):
+        ways.append("use fewer levels (a lower `failure_level`, with the wear scaled to match)")
+    return f"To shrink it, {', or '.join(ways)}, or split the system into independent parts."
+
+
+KIND = Kind(
+    scenario=ReplacementScenario,
+    result=ReplacementResult,
+    solve=_solve,
+    size=_size,
+    examples=EXAMPLES,
+    open_policy=ReplacementPolicy,
+    policy_row=ReplacementPolicyRow,
+    compile_rest=_compile_rest,
+)

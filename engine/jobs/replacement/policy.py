@@ -1,0 +1,161 @@
+"""A solved policy in the user's terms: its table, and its decisions on readings."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import accumulate, pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.core.errors import invalid
+from engine.core.validation import suggest
+from engine.jobs.kinds import Cell, ReadPart
+from engine.jobs.replacement.decisions import Decision, DecisionRequest, Decisions, Reading
+from engine.jobs.replacement.result import ReplacementResult
+from engine.jobs.replacement.scenario import ReplacementScenario
+from engine.jobs.replacement.storage import StoredPolicy
+from engine.mdp import multisets
+from engine.mdp.multisets import Indices
+from engine.models.unit import Unit
+
+Flags = NDArray[np.bool_]
+
+
+class ReplacementPolicy:
+    """Arrays here have a row for each state and a column for each unit, in the scenario's order."""
+
+    def __init__(
+        self, scenario: ReplacementScenario, result: ReplacementResult, read: ReadPart
+    ) -> None:
+        self._scenario, self._stored = scenario, StoredPolicy(read)
+        self._components = scenario.components
+        self._groups = self._stored.layout.groups
+        failed = {entry: group.failed for group in self._groups for entry in group.entries}
+        self._units = [Unit(c, failed[entry]) for entry, c in enumerate(self._components)]
+        edges = accumulate((component.count for component in self._components), initial=0)
+        self._spans = [slice(*pair) for pair in pairwise(edges)]
+        self._shape = [math.comb(u.component.count + u.failed, u.failed) for u in self._units]
+
+    @cached_property
+    def levels(self) -> dict[str, list[float]]:
+        """By component name, its ascending levels; the last is failed."""
+        return {unit.component.name: unit.levels() for unit in self._units}
+
+    @property
+    def size(self) -> int:
+        return math.prod(self._shape)
+
+    @property
+    def columns(self) -> Sequence[str]:
+        units = [f"{c.name} {number + 1}" for c in self._components for number in range(c.count)]
+        return [f"{what} {unit}" for what in ("level", "replace") for unit in units]
+
+    def rows(self, start: int, stop: int) -> list[dict[str, Any]]:
+        levels, replace = self._listed(start, stop)
+        names = list(self.levels)
+        return [
+            {
+                "levels": dict(zip(names, at, strict=True)),
+                "replace": dict(zip(names, do, strict=True)),
+            }
+            for at, do in zip(zip(*levels, strict=True), zip(*replace, strict=True), strict=True)
+        ]
+
+    def flat_rows(self, start: int, stop: int) -> Iterator[Sequence[Cell]]:
+        levels, replace = self._listed(start, stop)
+        for entries in zip(*levels, *replace, strict=True):
+            yield [cell for entry in entries for cell in entry]
+
+    def decide(self, request: DecisionRequest) -> Decisions:
+        levels = self._read(request.readings)
+        states, replace = self._replacements(levels)
+        costs = self._scenario.setup_cost * replace.any(axis=1).astype(float)
+        for unit, span in zip(self._units, self._spans, strict=True):
+            prices = unit.component.corrective_cost, unit.component.preventive_cost
+            costs += (np.where(levels[:, span] == unit.failed, *prices) * replace[:, span]).sum(1)
+        waiting = self._stored.waiting(states)
+        named = [(c.name, span) for c, span in zip(self._components, self._spans, strict=True)]
+        return Decisions(
+            decisions=[
+                Decision(
+                    replace={name: flags[span] for name, span in named},
+                    cost_now=costs[row],
+                    cost_of_waiting=None if waiting is None else float(f"{waiting[row]:.7g}"),
+                )
+                for row, flags in enumerate(replace.tolist())
+            ]
+        )
+
+    def _listed(self, start: int, stop: int) -> tuple[list[Any], list[Any]]:
+        """Rows `start` to `stop` of the table, as lists by component."""
+        # Added digit by digit, since a table of many equal entries can pass 2^63 rows.
+        carry = np.arange(max(min(stop, self.size) - start, 0))
+        parts: list[Indices] = []
+        for unit, size in zip(self._units[::-1], self._shape[::-1], strict=True):
+            start, digit = divmod(start, size)
+            carry, ranks = np.divmod(carry + digit, size)
+            parts.insert(0, multisets.unrank(ranks, unit.component.count, unit.failed))
+        replace = self._replacements(np.hstack(parts))[1]
+        scales = self.levels.values()
+        return (
+            [np.array(scale)[part].tolist() for scale, part in zip(scales, parts, strict=True)],
+            [replace[:, span].tolist() for span in self._spans],
+        )
+
+    def _replacements(self, levels: Indices) -> tuple[Indices, Flags]:
+        """The stored state of each row, and which of its units to replace."""
+        states, members = np.zeros(len(levels), dtype=np.int64), []
+        for group in self._groups:
+            columns = np.r_[tuple(self._spans[entry] for entry in group.entries)]
+            # A stable sort gives a tie to the unit that is listed first.
+            order = columns[np.argsort(levels[:, columns], axis=1, kind="stable")]
+            before = np.take_along_axis(levels, order, axis=1)
+            size = math.comb(columns.size + group.failed, columns.size)
+            states = states * size + multisets.rank(before)
+            members.append((order, before, size, group.failed))
+        post, replace = self._stored.post(states), np.zeros(levels.shape, dtype=bool)
+        for order, before, size, failed in reversed(members):
+            post, ranks = np.divmod(post, size)
+            after = multisets.unrank(ranks, before.shape[1], failed)
+            np.put_along_axis(replace, order, _gone(before, after, failed), axis=1)
+        return states, replace
+
+    def _read(self, readings: Sequence[Reading]) -> Indices:
+        for row, reading in enumerate(readings):
+            self._check_shape(reading, row)
+        parts = []
+        for unit in self._units:
+            component = unit.component
+            given = np.array([reading[component.name] for reading in readings], dtype=float)
+            failed = given >= component.failed_level
+            steps = (given - component.new_level) / unit.spacing
+            wrong = ~failed & ((steps < 0) | (steps != np.floor(steps)))
+            if not component.is_measured and wrong.any():
+                row, place = np.argwhere(wrong)[0].tolist()
+                detail = f"must be a whole level, from {component.new_level:.12g} (new) upward"
+                raise invalid(detail, "readings", row, component.name, place)
+            nearest = np.clip(np.floor(steps + 0.5), 0, unit.failed - 1)
+            parts.append(np.where(failed, unit.failed, nearest).astype(np.int64))
+        return np.hstack(parts)
+
+    def _check_shape(self, reading: Reading, row: int) -> None:
+        for name in reading:
+            if name not in self.levels:
+                detail = f"names no component: {suggest(name, self.levels)}"
+                raise invalid(detail, "readings", row, name)
+        for component in self._components:
+            if len(reading.get(component.name, ())) != component.count:
+                detail = f"must list one level for each unit: give {component.count}"
+                raise invalid(detail, "readings", row, component.name)
+
+
+def _gone(before: Indices, after: Indices, failed: int) -> Flags:
+    """Which of the ascending levels `before` are missing `after`: the first ones at each level."""
+    # Shifted apart, all rows form one ascending sequence.
+    shift = (failed + 1) * np.arange(len(before))[:, None]
+    old, new = (before + shift).ravel(), (after + shift).ravel()
+    remaining = np.searchsorted(new, old, "right") - np.searchsorted(new, old, "left")
+    from_here_on = np.searchsorted(old, old, "right") - np.arange(old.size)
+    return (from_here_on > remaining).reshape(before.shape)

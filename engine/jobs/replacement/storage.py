@@ -1,0 +1,92 @@
+"""A solved policy as named, compressed parts, of which one look-up reads only its own chunk.
+
+States are numbered over the product of the groups, as in `multisets`. `layout` is JSON. `post/<n>`
+holds chunk n of the state that each state's replacements lead to, as little-endian 32-bit
+differences from the one before. `waiting/<n>`, where kept, holds the cost of waiting as 32-bit
+floats, in multiples of the layout's `money`. Chunks are compressed with Zstandard.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+import zstandard
+from numpy.typing import NDArray
+
+from engine.core.arrays import Array
+from engine.core.schema import Model
+from engine.core.threads import in_parallel
+from engine.jobs.kinds import ReadPart
+from engine.mdp.multisets import Indices
+from engine.models.system import System
+
+_CHUNK_STATES = 32_768
+
+
+class StoredGroup(Model):
+    entries: list[int]
+    failed: int
+
+
+class Layout(Model):
+    groups: list[StoredGroup]
+    chunk_states: int
+    money: float | None
+    """None where the cost of waiting is not kept."""
+
+
+def pack(system: System, post: NDArray[np.int32], waiting: Array | None) -> dict[str, bytes]:
+    layout = Layout(
+        groups=[StoredGroup(entries=list(g.entries), failed=g.unit.failed) for g in system.groups],
+        chunk_states=_CHUNK_STATES,
+        money=None if waiting is None else float(waiting.max()) or 1.0,
+    )
+
+    def compress(first: int, last: int) -> dict[str, bytes]:
+        compressor, parts = zstandard.ZstdCompressor(level=1), {}
+        for number in range(first, last):
+            chunk = slice(number * _CHUNK_STATES, (number + 1) * _CHUNK_STATES)
+            steps = post[chunk].astype("<i4")
+            steps[1:] -= post[chunk][:-1]
+            parts[f"post/{number}"] = compressor.compress(steps.data)
+            if waiting is not None and layout.money:
+                costs = (waiting[chunk] / layout.money).astype("<f4")
+                parts[f"waiting/{number}"] = compressor.compress(costs.data)
+        return parts
+
+    chunks = -(-post.size // _CHUNK_STATES)
+    parts = {"layout": layout.model_dump_json().encode()}
+    for some in in_parallel(compress, chunks):
+        parts.update(some)
+    return parts
+
+
+class StoredPolicy:
+    def __init__(self, read: ReadPart) -> None:
+        self.layout = Layout.model_validate_json(read("layout"))
+
+        @lru_cache(maxsize=256)
+        def chunk(column: str, number: int) -> NDArray[np.generic]:
+            raw = zstandard.decompress(read(f"{column}/{number}"))
+            if column == "waiting":
+                return np.frombuffer(raw, "<f4")
+            return np.cumsum(np.frombuffer(raw, "<i4"), dtype=np.int32)
+
+        self._chunk = chunk
+
+    def post(self, states: Indices) -> Indices:
+        found = np.empty(states.size, dtype=np.int64)
+        self._look_up("post", states, found)
+        return found
+
+    def waiting(self, states: Indices) -> Array | None:
+        if self.layout.money is None:
+            return None
+        found = np.empty(states.size)
+        self._look_up("waiting", states, found)
+        return found * self.layout.money
+
+    def _look_up(self, column: str, states: Indices, found: NDArray[np.generic]) -> None:
+        numbers, places = np.divmod(states, self.layout.chunk_states)
+        for number in np.unique(numbers).tolist():
+            inside = numbers == number
+            found[inside] = self._chunk(column, number)[places[inside]]

@@ -1,0 +1,48 @@
+"""The request for a study."""
+
+import math
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from engine.core.schema import Scenario, require_unique_names
+from engine.jobs.age_replacement.scenario import AgeReplacementScenario
+from engine.jobs.program.scenario import ProgramScenario
+from engine.jobs.replacement.scenario import ReplacementScenario
+from engine.jobs.sweep.factor import Pointer, SweepFactor
+from engine.jobs.sweep.plan import check_outputs, plan_changes
+
+
+class SweepScenario(Scenario):
+    """Solve one scenario for every combination of the levels of some factors."""
+
+    kind: Literal["sweep"] = "sweep"
+    """The kind of job."""
+    base: Annotated[
+        ReplacementScenario | ProgramScenario | AgeReplacementScenario, Field(discriminator="kind")
+    ]
+    """The scenario that each case starts from. It must be valid by itself."""
+    factors: Annotated[list[SweepFactor], Field(min_length=1, max_length=20)]
+    """Applied in this order. Every combination is a case, the last factor changing fastest."""
+    outputs: list[Pointer] = Field(default=["/cost_rate"], min_length=1, max_length=50)
+    """JSON pointers to single values in a case's result. They are the CSV's columns."""
+
+    @property
+    def case_count(self) -> int:
+        return math.prod(len(factor.levels) for factor in self.factors)
+
+    def positions(self, index: int) -> list[int]:
+        """Which level of each factor the case `index` has."""
+        if not 0 <= index < self.case_count:
+            raise IndexError(f"there is no case {index}")
+        positions = []
+        for factor in reversed(self.factors):
+            index, position = divmod(index, len(factor.levels))
+            positions.append(position)
+        return positions[::-1]
+
+    @model_validator(mode="after")
+    def _paths_and_outputs_exist(self) -> Self:
+        require_unique_names((factor.name for factor in self.factors), "factors")
+        check_outputs(self.base, plan_changes(self.base, self.factors), self.outputs)
+        return self

@@ -1,0 +1,112 @@
+"""Sums up a study in one pass over its cases, holding none but the cheapest."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from engine.core.schema import ResultWarning
+from engine.jobs.sweep.cases import output_of
+from engine.jobs.sweep.plan import plan_changes
+from engine.jobs.sweep.result import SweepCase, SweepEffect, SweepResult
+from engine.jobs.sweep.scenario import SweepScenario
+
+
+class _Seen(NamedTuple):
+    case: int
+    message: str
+
+
+def summarise(sweep: SweepScenario, cases: Iterable[SweepCase]) -> SweepResult:
+    """The result of a sweep, from all its cases. Their order makes no difference."""
+    numbers: dict[str, dict[int, float]] = {output: {} for output in sweep.outputs}
+    nulls = dict.fromkeys(sweep.outputs, 0)
+    failures: list[_Seen] = []
+    warned: dict[str, list[_Seen]] = defaultdict(list)
+    cheapest, lowest = None, (math.inf, 0)
+    for case in cases:
+        if case.result is None:
+            failures.append(_Seen(case.index, case.error.detail if case.error else ""))
+            continue
+        if (rank := (case.result.cost_rate, case.index)) < lowest:
+            cheapest, lowest = case, rank
+        for code, message in {w.code: w.message for w in reversed(case.result.warnings)}.items():
+            warned[code].append(_Seen(case.index, message))
+        for output in sweep.outputs:
+            value = output_of(case, output)
+            if isinstance(value, int | float):
+                numbers[output][case.index] = float(value)
+            nulls[output] += value is None
+    return SweepResult(
+        case_count=sweep.case_count,
+        failed_count=len(failures),
+        cheapest=cheapest,
+        effects=list(_effects(sweep, numbers)),
+        warnings=[*_case_warnings(sweep, failures, warned, nulls), *_path_warnings(sweep)],
+    )
+
+
+def _effects(sweep: SweepScenario, numbers: dict[str, dict[int, float]]) -> Iterator[SweepEffect]:
+    stride = sweep.case_count
+    for factor in sweep.factors:
+        count = len(factor.levels)
+        stride //= count
+        groups: dict[tuple[int, str], list[float]] = defaultdict(list)
+        for output, by_case in numbers.items():
+            for index, value in by_case.items():
+                groups[index // stride % count, output].append(value)
+        for position, level in enumerate(factor.levels):
+            for output in sweep.outputs:
+                values = groups[position, output]
+                low, high = min(values, default=None), max(values, default=None)
+                yield SweepEffect(
+                    factor=factor.name,
+                    level=level,
+                    output=output,
+                    # Equal values must not round to a mean outside their range.
+                    mean=low if low == high else math.fsum(values) / len(values),
+                    min=low,
+                    max=high,
+                    count=len(values),
+                )
+
+
+def _case_warnings(
+    sweep: SweepScenario,
+    failures: list[_Seen],
+    warned: dict[str, list[_Seen]],
+    nulls: dict[str, int],
+) -> Iterator[ResultWarning]:
+    total = f"of {sweep.case_count:,} cases"
+    if failures:
+        first = min(failures)
+        yield ResultWarning(
+            code="failed_cases",
+            message=f"{len(failures):,} {total} failed. The effects leave them out, so levels may "
+            f"not be compared like for like. The first is case {first.case}: {first.message}",
+        )
+    for output, count in nulls.items():
+        if count:
+            yield ResultWarning(
+                code="null_output",
+                message=f"{output} is null (never, or not applicable) in {count:,} {total}. "
+                "Its effects leave those out.",
+            )
+    for code, seen in sorted(warned.items()):
+        first = min(seen)
+        yield ResultWarning(
+            code=code,
+            message=f"In {len(seen):,} {total}, such as case {first.case}: {first.message}",
+        )
+
+
+def _path_warnings(sweep: SweepScenario) -> Iterator[ResultWarning]:
+    for change in plan_changes(sweep.base, sweep.factors):
+        if change.passed_over:
+            factor, found = sweep.factors[change.factor], len(change.targets)
+            yield ResultWarning(
+                code="path_matches_some",
+                message=f"{factor.paths[change.path]}, of the factor {factor.name!r}, changes "
+                f"{found:,} of {found + change.passed_over:,} entries. The others have no such "
+                "value, and stay as they are in the base.",
+            )

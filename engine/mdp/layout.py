@@ -1,0 +1,74 @@
+"""How a system's states are laid out for the solver: a product of axes, one or more per group."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.mdp import multisets
+from engine.mdp.multisets import Indices
+from engine.models.system import Group, System
+
+# Up to this many states, one matrix for a whole group beats its binomial moves.
+_MATRIX_STATES = 500
+_SPREAD_UNITS = 3
+_SPREAD_STATES = 4_000_000
+
+
+@dataclass(frozen=True)
+class Axis:
+    """`count` units of a group. Its states are numbered as in `multisets`."""
+
+    group: Group
+    count: int
+
+    @property
+    def failed(self) -> int:
+        return self.group.unit.failed
+
+    @property
+    def size(self) -> int:
+        return math.comb(self.count + self.failed, self.count)
+
+    @property
+    def has_matrix(self) -> bool:
+        """Whether it wears by one matrix, rather than by binomial moves."""
+        return self.count == 1 or self.size <= _MATRIX_STATES
+
+    @property
+    def move_entries(self) -> int:
+        """States touched, summed over the moves: those with a unit at either of the two levels."""
+        untouched = math.comb(self.count + self.failed - 2, self.count)
+        return math.comb(self.failed + 1, 2) * (self.size - untouched)
+
+    def levels(self) -> Indices:
+        return multisets.unrank(np.arange(self.size), self.count, self.failed)
+
+    def index(self, levels: ArrayLike) -> Indices:
+        return multisets.rank(levels)
+
+
+def laid_out_states(axes: Sequence[Axis]) -> int:
+    return math.prod(axis.size for axis in axes)
+
+
+def lay_out(system: System) -> tuple[Axis, ...]:
+    """One axis per group, but one per unit for two or three units with many levels.
+
+    Telling those apart makes up to six times the states, yet dense matrices sweep them faster, and
+    allow the ordered sweeps that slow wear needs.
+    """
+    axes: list[Axis] = []
+    states = system.states
+    for group in system.groups:
+        whole = Axis(group, group.count)
+        if not whole.has_matrix and group.count <= _SPREAD_UNITS:
+            spread = states // whole.size * (whole.failed + 1) ** group.count
+            if spread <= _SPREAD_STATES or (len(system.groups) == 1 and group.count == 2):
+                states = spread
+                axes += [Axis(group, 1)] * group.count
+                continue
+        axes.append(whole)
+    return tuple(axes)

@@ -1,0 +1,105 @@
+"""All states of a system: the product of its axes, in C order. State 0 is all new."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import groupby
+
+import numpy as np
+
+from engine.mdp import multisets
+from engine.mdp.kernels.counts import fill_renewals
+from engine.mdp.kernels.tiles import Table
+from engine.mdp.kernels.vectors import Counts
+from engine.mdp.layout import Axis, lay_out
+from engine.mdp.multisets import Indices
+from engine.mdp.pace import Pace
+from engine.mdp.tiling import Tiling
+from engine.mdp.transition import Wear
+from engine.models.system import System
+
+
+@dataclass(frozen=True)
+class AxisStates:
+    """What each state of an axis holds, and what renewing one unit makes of it."""
+
+    new: Counts
+    failed: Counts
+    renewed: Table
+
+    @cached_property
+    def listed(self) -> tuple[Table, Indices]:
+        """Every renewal as a row (0, state, renewed state), and whether it is of a failed unit."""
+        state, column = np.nonzero(self.renewed != np.arange(len(self.renewed))[:, None])
+        rows = np.stack([0 * state, state, self.renewed[state, column]], axis=1)
+        return rows.astype(np.int32), column == 0
+
+
+def _axis_states(count: int, failed: int) -> AxisStates:
+    # States come in rising order of failed units.
+    runs = [math.comb(working + failed - 1, working) for working in range(count, -1, -1)]
+    renewed = np.empty((sum(runs), 1 + min(count, failed - 1)), dtype=np.int32)
+    new = np.empty(len(renewed), dtype=np.int16)
+    fill_renewals(renewed, new, count, failed)
+    return AxisStates(new, np.repeat(np.arange(count + 1, dtype=np.int16), runs), renewed)
+
+
+_small_axis_states = lru_cache(maxsize=64)(_axis_states)
+
+
+class StateSpace:
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.axes = lay_out(system)
+        self.pace = Pace.of(system)
+        self.tiling = Tiling(self.axes)
+        self.shape = self.tiling.shape
+        self.size = self.tiling.size
+        self.axis_states = [
+            (_small_axis_states if axis.has_matrix else _axis_states)(axis.count, axis.failed)
+            for axis in self.axes
+        ]
+
+    @cached_property
+    def working(self) -> Counts:
+        """The number of working units in each state."""
+        working = np.full(1, self.system.units, dtype=np.int16)
+        for states in reversed(self.axis_states):
+            working = (working - states.failed[:, None]).ravel()
+        return working
+
+    @cached_property
+    def wear(self) -> Wear:
+        return Wear(self.system, self.tiling, self.working)
+
+    def axes_of_groups(self) -> list[list[int]]:
+        """The positions of each group's axes."""
+        positions = groupby(range(len(self.axes)), lambda position: self.axes[position].group)
+        return [list(run) for _, run in positions]
+
+    def representatives(self) -> Indices | slice:
+        """For each state of the product of the groups, a state here that stands for it."""
+        if len(self.axes) == len(self.system.groups):
+            return slice(None)
+        states = np.zeros(1, dtype=np.int64)
+        for group, positions in zip(self.system.groups, self.axes_of_groups(), strict=True):
+            shape = [self.shape[position] for position in positions]
+            own = np.arange(group.states)
+            if len(positions) > 1:
+                own = np.ravel_multi_index(tuple(Axis(group, group.count).levels().T), shape)
+            states = (states[:, None] * math.prod(shape) + own).ravel()
+        return states
+
+    def canonical(self, post: Table) -> Table:
+        """A policy on the product of the groups, which does not depend on the layout."""
+        chosen = self.representatives()
+        if isinstance(chosen, slice):
+            return post
+        indices = np.unravel_index(post[chosen], self.shape)
+        canonical = np.zeros(chosen.size, dtype=np.int64)
+        for group, positions in zip(self.system.groups, self.axes_of_groups(), strict=True):
+            own = indices[positions[0]]
+            if len(positions) > 1:
+                own = multisets.rank(np.sort([indices[position] for position in positions], 0).T)
+            canonical = canonical * group.states + own
+        return canonical.astype(np.int32)

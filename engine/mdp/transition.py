@@ -1,0 +1,227 @@
+"""One period of wear on all states, with no transition matrix of the whole system.
+
+Units wear independently, so P is a Kronecker product, applied one axis at a time. Along an axis of
+identical units a period factors further, into binomial moves between two levels: the sources from
+the highest down, and from each first to failure, then to each lower level in turn. Under load
+sharing P depends on the number of units working, and each such layer of states has its own.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, partial
+
+import numpy as np
+
+from engine.core.arrays import Array
+from engine.core.threads import in_parallel
+from engine.mdp.kernels.counts import fill_moves
+from engine.mdp.kernels.ordered import solve_in_order
+from engine.mdp.kernels.tiles import Table, move_units, wear_axes
+from engine.mdp.kernels.vectors import Counts, take_layer
+from engine.mdp.layout import Axis
+from engine.mdp.multisets import Indices
+from engine.mdp.tiling import THREADED_STATES, Run, Tiling
+from engine.models.system import System
+
+# Subnormal numbers are slow, and chances this small are far below any cost's rounding.
+_NEGLIGIBLE = 1e-150
+_PARTS = 240
+
+
+def _move_table(count: int, failed: int) -> tuple[Table, Indices]:
+    lines = np.array([_ways(count - m, failed - 1) for m in range(count + 1)])
+    size = math.comb(count + failed, count)
+    states = np.empty((math.comb(failed + 1, 2), size - lines[0]), dtype=np.int32)
+    fill_moves(states, lines, size, failed)
+    return states, lines
+
+
+_small_move_table = lru_cache(maxsize=32)(_move_table)
+
+
+def _ways(units: int, levels: int) -> int:
+    """The ways to spread identical units over levels."""
+    return math.comb(units + levels - 1, units) if levels else int(units == 0)
+
+
+@dataclass(frozen=True)
+class _Moves:
+    order: Indices
+    """The moves that can happen, in their order within a period."""
+    odds: Array
+    """By move, the chances that a unit stays and that it moves, given that it went no higher."""
+
+    @classmethod
+    def of(cls, matrix: Array) -> "_Moves":
+        target, source = np.tril_indices(len(matrix), -1)
+        up_to = np.cumsum(matrix, axis=1)
+        chances = np.stack([up_to[source, target - 1], matrix[source, target]], axis=1)
+        order = np.lexsort((-target, -source))
+        odds = chances / np.maximum(up_to[source, target], _NEGLIGIBLE)[:, None]
+        return cls(order[chances[order, 1] > 0], odds)
+
+
+def _axis_matrix(axis: Axis, unit_matrix: Array) -> Array:
+    if axis.count == 1:
+        return unit_matrix
+    matrix, moves = np.eye(axis.size), _Moves.of(unit_matrix)
+    states, lines = _small_move_table(axis.count, axis.failed)
+    backward = moves.order[::-1].copy()
+    size = axis.size
+    move_units(matrix.ravel(), size, size, states, lines, backward, moves.odds, False, 0, 1, 0, 1)
+    return matrix
+
+
+@dataclass(frozen=True)
+class _Layer:
+    """The wear while `working` units run."""
+
+    working: int
+    unit_matrices: list[Array]
+    matrices: list[Array]
+    """By axis; empty for an axis of moves."""
+    runs: list[Array | _Moves]
+
+
+class Wear:
+    def __init__(self, system: System, tiling: Tiling, working: Counts) -> None:
+        self._system, self._tiling, self._working = system, tiling, working
+        self._tables = {
+            position: _move_table(axis.count, axis.failed)
+            for position, axis in enumerate(tiling.axes)
+            if not axis.has_matrix
+        }
+        self._layers = [self._layer(count) for count in system.layers]
+        self.heartbeat: Callable[[], None] = lambda: None
+        """Called between the passes of a long sweep."""
+
+    def _layer(self, working: int) -> _Layer:
+        units = []
+        for axis in self._tiling.axes:
+            matrix = self._system.wear(axis.group, working)
+            matrix[matrix < _NEGLIGIBLE] = 0
+            units.append(matrix)
+        matrices = [
+            _axis_matrix(axis, matrix) if axis.has_matrix else np.empty(0)
+            for axis, matrix in zip(self._tiling.axes, units, strict=True)
+        ]
+        runs = [
+            np.concatenate([matrices[position].ravel() for position in run.positions])
+            if run.has_matrix
+            else _Moves.of(units[run.positions[0]])
+            for run in self._tiling.runs
+        ]
+        return _Layer(working, units, matrices, runs)
+
+    def backward(self, values: Array) -> None:
+        """Replace the values by their expectation one period on."""
+        if len(self._layers) == 1:
+            self._apply(self._layers[0], values, values, ahead=False)
+            return
+        # A layer needs only the values at or below it, so those above can be overwritten.
+        scratch = np.empty_like(values)
+        for layer in self._layers:
+            self._apply(layer, values, scratch, ahead=False)
+            self._tiling.split(take_layer, scratch, values, self._working, layer.working)
+
+    def advance(self, mass: Array) -> None:
+        """Replace a distribution by that of one period on."""
+        if len(self._layers) == 1:
+            self._apply(self._layers[0], mass, mass, ahead=True)
+            return
+        # Mass only falls to lower layers, which by then have moved on.
+        scratch = np.empty_like(mass)
+        for layer in reversed(self._layers):
+            inside = self._working == layer.working
+            np.multiply(mass, inside, out=scratch)
+            if scratch.any():
+                mass[inside] = 0
+                self._apply(layer, scratch, scratch, ahead=True)
+                mass += scratch
+
+    def forward(self, mass: Array) -> Array:
+        """The distribution one period on, as a new array."""
+        moved = np.array(mass, dtype=np.float64)
+        self.advance(moved)
+        return moved
+
+    def _apply(self, layer: _Layer, source: Array, target: Array, ahead: bool) -> None:
+        for run, wear in zip(self._tiling.runs, layer.runs, strict=True):
+            if isinstance(wear, _Moves):
+                if source is not target:
+                    target[:] = source
+                self._move(run, wear, layer.working, target, ahead)
+            elif len(layer.matrices) == 1:
+                # A lone axis would fill one column of a tile, and pay for all of them.
+                target[:] = source @ layer.matrices[0] if ahead else layer.matrices[0] @ source
+            else:
+                arguments = (source, target, run.sizes, run.inner, wear, ahead)
+                self._tiling.split(wear_axes, *arguments, over=run.tiles)
+            source = target
+            self.heartbeat()
+
+    def _move(self, run: Run, moves: _Moves, working: int, values: Array, ahead: bool) -> None:
+        axis = self._tiling.axes[run.positions[0]]
+        states, lines = self._tables[run.positions[0]]
+        # No state of this layer or a lower one has more than `working` of these units working.
+        least = axis.size - math.comb(min(working, axis.count) + axis.failed, axis.failed)
+        order = moves.order if ahead else moves.order[::-1].copy()
+        common = (values, axis.size, run.inner, states, lines)
+        if states.shape[1] * run.columns * (1 - least / axis.size) < THREADED_STATES:
+            move_units(*common, order, moves.odds, ahead, least, 1, 0, 1)
+            return
+        for index in range(order.size):
+            arguments = (*common, order[index : index + 1], moves.odds, ahead, least, _PARTS)
+            in_parallel(partial(move_units, *arguments), _PARTS)
+            self.heartbeat()
+
+    @cached_property
+    def stays(self) -> Array:
+        """The chance that a period leaves each state as it is."""
+        stays = np.ones(self._tiling.size)
+        for layer in self._layers:
+            product = np.ones(1)
+            for matrix in layer.matrices:
+                product = np.outer(product, matrix.diagonal()).ravel()
+            np.copyto(stays, product, where=self._working <= layer.working)
+        stays[-1] = 1
+        return stays
+
+    @cached_property
+    def _ordered(self) -> list[tuple[Array, Array]]:
+        """By layer, the matrices of `solve_in_order`, for values and for reversed mass."""
+        return [
+            (
+                np.concatenate([matrix.T.ravel() for matrix in layer.matrices]),
+                np.concatenate([matrix.ravel()[::-1] for matrix in layer.matrices]),
+            )
+            for layer in self._layers
+        ]
+
+    def solve_backward(self, base: Array, gain: Array, cap: Array) -> Array:
+        """v(x) = min(cap(x), base(x) + gain(x) · Σ P(x, y) v(y) over y ≠ x)."""
+        sizes, values = np.array(self._tiling.shape), base
+        for layer, (matrices, _) in zip(self._layers[::-1], self._ordered[::-1], strict=True):
+            values, _ = solve_in_order(sizes, matrices, base, gain, cap)
+            if layer is not self._layers[0]:
+                done = self._working <= layer.working
+                base, gain = np.where(done, values, base), np.where(done, 0, gain)
+            self.heartbeat()
+        return values
+
+    def solve_forward(self, base: Array, gain: Array) -> tuple[Array, Array]:
+        """p(y) = base(y) + gain(y) · Σ p(x) P(x, y) over x ≠ y. Gives p and pP."""
+        sizes, no_cap = np.array(self._tiling.shape), np.full(base.size, np.inf)
+        base, gain, working = base[::-1].copy(), gain[::-1].copy(), self._working[::-1]
+        mass, arrivals = np.zeros(base.size), np.zeros(base.size)
+        for layer, (_, matrices) in zip(self._layers, self._ordered, strict=True):
+            inside = working <= layer.working
+            if layer is not self._layers[-1]:
+                inside = working == layer.working
+            entering = (base + gain * arrivals) * inside
+            here, moved = solve_in_order(sizes, matrices, entering, gain * inside, no_cap)
+            mass += here
+            arrivals += moved
+            self.heartbeat()
+        return mass[::-1], arrivals[::-1]

@@ -1,0 +1,1 @@
+"""What equipment is. Nothing here knows a request, a result or a solver."""

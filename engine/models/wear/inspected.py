@@ -1,0 +1,87 @@
+"""What wear provides where its level is read once a period, as in a replacement policy.
+
+The solver sees levels 0 (new) to `failed`, `spacing` apart in the user's units. An `exposure` is
+the time's worth of rated wear in one period: the period times the load factor.
+"""
+
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import ClassVar
+
+import numpy as np
+from numpy.random import Generator
+
+from engine.core.arrays import Array
+from engine.core.errors import invalid
+from engine.core.schema import Model
+
+MAX_LEVELS = 2000
+
+
+class InspectedWear(Model):
+    """Whole levels from 0. A kind defines the three abstract methods; the rest have defaults."""
+
+    is_measured: ClassVar[bool] = False
+    """Whether levels are continuous, and so solved on a lattice."""
+    is_rate: ClassVar[bool] = False
+    """Whether it follows `exposure`. If not, it is given per period and cannot share a load."""
+    can_be_periodic: ClassVar[bool] = True
+    """Whether a zero in `transition` rules a move out. If not, it is only an underflow."""
+
+    type: str
+
+    @abstractmethod
+    def transition(self, exposure: float, failed: int, spacing: float) -> Array:
+        """One period's matrix on levels 0 to `failed`: upper triangular, and a new array."""
+
+    @abstractmethod
+    def draw_parameters(self, exposure: float) -> Sequence[float] | Array:
+        """The numbers that `draw` works from."""
+
+    @staticmethod
+    @abstractmethod
+    def draw(parameters: Array, worn: float, random: Generator) -> float:
+        """A working unit's wear since new, one period on. It may pass the failure level.
+
+        numba compiles this into the simulator, where it may make no new array. It checks
+        `transition`, so it must not be derived from it.
+        """
+
+    @property
+    def new_level(self) -> float:
+        return 0
+
+    def failed_level(self, given: float | None) -> float:
+        """The level at which a unit has failed, from its component's `failure_level`."""
+        if given is None:
+            raise invalid("is required: add the level at which a unit fails", "failure_level")
+        if not self.is_measured and not (float(given).is_integer() and 1 <= given <= MAX_LEVELS):
+            detail = (
+                f"must be a whole number from 1 to {MAX_LEVELS:,} under {self.type} wear; "
+                "for other levels use gamma_process or continuous_increments"
+            )
+            raise invalid(detail, "failure_level")
+        if given <= self.new_level or math.isclose(given, self.new_level, abs_tol=1e-30):
+            detail = f"must lie above a new unit's level, {self.new_level:.12g}"
+            raise invalid(detail, "failure_level")
+        return given
+
+    def least_stay(self, exposure: float, failed: int, spacing: float) -> float:
+        """The least chance, over the levels, that a period leaves the level as it is."""
+        return float(self.transition(exposure, failed, spacing).diagonal().min())
+
+    def rough_life(self, exposure: float, span: float) -> float:
+        """The mean periods that it takes to wear by `span`, to within a small factor."""
+        leaving = np.triu(self.transition(exposure, round(span), 1), 1)[:-1].sum(axis=1)
+        return sum(1 / chance if chance else math.inf for chance in leaving.tolist())
+
+    def accurate_cells(self, exposure: float, span: float) -> float:
+        """For measured wear, about how many working levels an accurate lattice has."""
+        return 0
+
+
+def require_sum_of_one(probabilities: list[float], *path: str | int) -> None:
+    # Thirds written to six decimals pass; a mistyped digit does not.
+    if abs((total := math.fsum(probabilities)) - 1) > 2e-6:
+        raise invalid(f"sums to {total:.9g}: make these probabilities sum to 1", *path)

@@ -1,0 +1,74 @@
+"""Thresholds in the user's units, and on the lattice of continuous wear.
+
+Lattice point j stands for the readings within half a cell of it, so replacing from j on is the
+threshold half a cell below j. Moving a given threshold to the nearest such edge would be an error
+of first order: 15% of the cost for five pumps on 30 cells. So the edges on both sides are computed,
+and their figures blended. Given `cells` fix the model, and there the points themselves count.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from engine.models.unit import Unit
+from engine.rules.figures import Advance, Figures, part
+
+# A level this close to a point or an edge, in cells, is on it.
+_DIGITS = 8
+
+
+def lattice_level(unit: Unit, level: float) -> int:
+    """The first of the unit's levels at or above the user's `level`."""
+    return min(max(math.ceil(round(_steps(unit, level), _DIGITS)), 1), unit.failed)
+
+
+def user_level(unit: Unit, index: int, given: float | None) -> float:
+    """`given` if there is one. Otherwise the least reading that counts as level `index`."""
+    component = unit.component
+    if not component.is_measured:
+        return round(component.new_level) + index
+    if given is not None:
+        return given
+    if index == unit.failed:
+        return component.failed_level
+    return component.new_level + (index - 0.5) * unit.spacing
+
+
+def place(unit: Unit, level: float) -> float:
+    """The level from which to replace. A fraction lies between two that are to be blended."""
+    if not unit.component.is_measured or unit.component.cells:
+        return lattice_level(unit, level)
+    return min(max(round(_steps(unit, level) + 0.5, _DIGITS), 1), unit.failed)
+
+
+def lie_between(places: Sequence[float]) -> bool:
+    return any(at % 1 for at in places)
+
+
+def blend(
+    places: Sequence[float], figures: Callable[[list[int], Advance], Figures], advance: Advance
+) -> Figures:
+    """Interpolate `figures`, which takes whole levels.
+
+    The places are rounded up one after another, the largest fraction first. That takes one case
+    more than there are places, and keeps an opportunistic level at or below its threshold.
+    """
+    cuts = sorted({0.0, 1.0, *(round(at % 1, _DIGITS) for at in places)})
+    cases = []
+    for number, (cut, _) in enumerate(pairwise(cuts)):
+        levels = [int(at) + (round(at % 1, _DIGITS) > cut) for at in places]
+        share = part(advance, number / (len(cuts) - 1), (number + 1) / (len(cuts) - 1))
+        cases.append(figures(levels, share))
+    weights, costs = np.diff(cuts), np.array([case.cost for case in cases])
+    # Near the failure level the cost grows by a factor from one edge to the next.
+    cost = float(np.prod(costs**weights))
+    # Simulated cases share their random numbers, so their errors do not average out.
+    relative_error = weights @ [case.standard_error / (case.cost or 1) for case in cases]
+    availability = min(1.0, float(weights @ [case.availability for case in cases]))
+    return Figures(cost, availability, cost * float(relative_error))
+
+
+def _steps(unit: Unit, level: float) -> float:
+    return (level - unit.component.new_level) / unit.spacing
