@@ -3,8 +3,8 @@
 from typing import Annotated
 
 import numpy as np
-from numpy.typing import NDArray
 
+from engine.core.arrays import Array
 from engine.core.schema import Model, NonNegative, Positive, whole
 
 
@@ -38,19 +38,33 @@ class Simulation(Model):
     """What the policy cost when simulated."""
 
     cost_rate: float
-    """Mean cost per time unit over the horizon."""
+    """Mean cost per time unit, over the whole periods or intervals that were simulated."""
     standard_error: float
     """Standard error of `cost_rate`, from the spread of the runs."""
     total_cost: TotalCost
-    """Total cost over the horizon, for a budget."""
+    """`spend` and `loss` together."""
+    duration: float | None = None
+    """The time that the totals cover. For a replacement policy it is the whole periods that end
+    within the horizon. Like the next two, it is null in a result of stored format 1."""
+    spend: TotalCost | None = None
+    """Money paid out for visits, replacements, repairs and inspections: the figure to budget."""
+    loss: float | None = None
+    """Mean money lost to system failures, or to running with a soft failure."""
 
 
-def summarise_runs(totals: NDArray[np.float64], horizon: float) -> Simulation:
-    """Summarise each run's total cost over `horizon`."""
-    p05, p50, p95 = np.percentile(totals, [5, 50, 95])
-    mean = float(totals.mean())
+def summarise_runs(spend: Array, loss: Array, duration: float) -> Simulation:
+    """Summarise what each run spent and lost over `duration`."""
+    rates = (spend + loss) / duration
     return Simulation(
-        cost_rate=mean / horizon,
-        standard_error=float(totals.std(ddof=1) / np.sqrt(totals.size)) / horizon,
-        total_cost=TotalCost(mean=mean, p05=p05, p50=p50, p95=p95),
+        cost_rate=rates.mean(),
+        standard_error=rates.std(ddof=1) / np.sqrt(rates.size),
+        total_cost=_spread(spend + loss),
+        duration=duration,
+        spend=_spread(spend),
+        loss=loss.mean(),
     )
+
+
+def _spread(totals: Array) -> TotalCost:
+    p05, p50, p95 = np.percentile(totals, [5, 50, 95])
+    return TotalCost(mean=totals.mean(), p05=p05, p50=p50, p95=p95)

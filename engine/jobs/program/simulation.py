@@ -47,7 +47,7 @@ def simulate(plant: Plant, plan: Plan, request: Simulate, progress: Progress) ->
                 done = (first + len(runs) * min(clock.min() / closes, 1)) / units
                 progress((index + done) / len(plant.components), "Simulating")
             np.add.at(totals, runs, costs)
-    return summarise_runs(totals, request.horizon)
+    return summarise_runs(totals, 0 * totals, request.horizon)
 
 
 def _batch_size(component: Component) -> int:

@@ -52,7 +52,7 @@ def simulate_policy(system: System, post: NDArray[np.int32], progress: Progress)
     for start in range(0, longest, chunk):
         progress(start / longest, "Simulating the policy")
         in_parallel(partial(run_streams, start), len(shares))
-    return summarise_runs(totals, asked.horizon)
+    return summarise_runs(totals, 0 * totals, asked.horizon)
 
 
 class _Draw(NamedTuple):
