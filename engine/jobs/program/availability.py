@@ -13,8 +13,8 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.jobs.program.component import Periodic
+from engine.jobs.program.cost_model import CostModel, Rows
 from engine.jobs.program.cycle import CAUSES, DECISION, DOWNS, REPAIR
-from engine.jobs.program.plant import Plant, Rows
 
 # Kept clear of the budget, so that the reported availability is not short by a rounding.
 _MARGIN = 1e-14
@@ -31,41 +31,41 @@ class Fit(NamedTuple):
 
 
 class Constraint:
-    def __init__(self, plant: Plant, target: float) -> None:
-        self._plant, self.target = plant, target
-        self._timed = np.flatnonzero(plant.repair_times > 0)
-        self._free = np.flatnonzero((plant.repair_times > 0) & np.isnan(plant.given))
+    def __init__(self, model: CostModel, target: float) -> None:
+        self._model, self.target = model, target
+        self._timed = np.flatnonzero(model.repair_times > 0)
+        self._free = np.flatnonzero((model.repair_times > 0) & np.isnan(model.given))
         # Only a decision that counts downs has neighbours.
-        self._counted = [isinstance(plant.components[row], Periodic) for row in self._free.tolist()]
+        self._counted = [isinstance(model.components[row], Periodic) for row in self._free.tolist()]
 
     def least_unavailability(self, intervals: Array) -> Array:
         """The share of time lost when every decision serves availability alone."""
-        plant, rows = self._plant, self._timed
-        cycles = plant.cycles(intervals, rows, prices=self._time_prices()[rows])
-        lost = plant.scenario.down_duration + self._times(cycles, rows).sum(axis=1)
-        return lost / plant.calendar(intervals)
+        model, rows = self._model, self._timed
+        cycles = model.cycles(intervals, rows, prices=self._time_prices()[rows])
+        lost = model.scenario.down_duration + self._times(cycles, rows).sum(axis=1)
+        return lost / model.calendar(intervals)
 
     def fit(self, interval: float, cheapest: Array) -> Fit:
         """The cheapest decisions that meet the target, given those that ignore it."""
-        plant, rows, at = self._plant, self._free, np.array([interval])
-        figures = plant.figures(at, cheapest[None])[0]
+        model, rows, at = self._model, self._free, np.array([interval])
+        figures = model.figures(at, cheapest[None])[0]
         if figures.availability >= self.target:
             return Fit(cheapest, figures.cost)
-        calendar, cheap = float(plant.calendar(interval)), cheapest[rows]
+        calendar, cheap = float(model.calendar(interval)), cheapest[rows]
         # The rest of the program, summed on its own: a difference could drown in these rows.
         others = np.setdiff1d(np.arange(len(cheapest)), rows, assume_unique=True)
-        fixed_cost = plant.scenario.setup_cost + self._costs(cheapest[others], others).sum()
-        fixed_time = plant.scenario.down_duration + self._times(cheapest[others], others).sum()
+        fixed_cost = model.scenario.setup_cost + self._costs(cheapest[others], others).sum()
+        fixed_time = model.scenario.down_duration + self._times(cheapest[others], others).sum()
         budget = (1 - self.target - _MARGIN) * calendar - fixed_time
         if not rows.size:
             return Fit(None, math.inf)
         time_prices = self._time_prices()[rows]
-        safe = plant.cycles(at, rows, prices=time_prices)[0]
+        safe = model.cycles(at, rows, prices=time_prices)[0]
         if self._times(safe, rows).sum() > budget:
             # Within the margin, only the safest decisions may still meet the target.
             cycles = cheapest.copy()
             cycles[rows] = safe
-            figures = plant.figures(at, cycles[None])[0]
+            figures = model.figures(at, cycles[None])[0]
             met = figures.availability >= self.target
             return Fit(cycles, figures.cost) if met else Fit(None, math.inf)
 
@@ -78,7 +78,7 @@ class Constraint:
                 safe = cheap if cheap_time <= budget else safe
                 break
             price = (safe_cost - cheap_cost) / (cheap_time - safe_time)
-            trial = plant.cycles(at, rows, prices=plant.prices[rows] + price * time_prices)[0]
+            trial = model.cycles(at, rows, prices=model.prices[rows] + price * time_prices)[0]
             cost, time = self._totals(trial)
             bound = max(bound, cost + price * (time - budget))
             if bound >= (safe_cost + price * (safe_time - budget)) * (1 - 1e-10):
@@ -87,9 +87,9 @@ class Constraint:
             seen = [*seen[-5:], trial]
 
         for change in _NEARBY:
-            every = np.clip(safe[:, DECISION] + change, 1, plant.largest[rows])
+            every = np.clip(safe[:, DECISION] + change, 1, model.largest[rows])
             every = np.where(self._counted, every, safe[:, DECISION])
-            seen.append(plant.cycles(at, rows, decisions=every)[0])
+            seen.append(model.cycles(at, rows, decisions=every)[0])
         options = np.stack([safe, cheap, *seen])
         choice = _spend_slack(self._costs(options, rows), self._times(options, rows), budget, price)
         cycles = cheapest.copy()
@@ -97,18 +97,18 @@ class Constraint:
         return Fit(cycles, (fixed_cost + bound) / calendar)
 
     def _time_prices(self) -> Array:
-        prices = np.zeros_like(self._plant.prices)
-        prices[:, REPAIR] = self._plant.repair_times
+        prices = np.zeros_like(self._model.prices)
+        prices[:, REPAIR] = self._model.repair_times
         return prices
 
     def _costs(self, cycles: Array, rows: Rows) -> Array:
         """Money per down, for all the units of each row."""
-        per_cycle = (cycles[..., : len(CAUSES)] * self._plant.prices[rows]).sum(axis=-1)
-        return self._plant.counts[rows] * per_cycle / cycles[..., DOWNS]
+        per_cycle = (cycles[..., : len(CAUSES)] * self._model.prices[rows]).sum(axis=-1)
+        return self._model.counts[rows] * per_cycle / cycles[..., DOWNS]
 
     def _times(self, cycles: Array, rows: Rows) -> Array:
         """Repair time per down, for all the units of each row."""
-        per_repair = self._plant.counts[rows] * self._plant.repair_times[rows]
+        per_repair = self._model.counts[rows] * self._model.repair_times[rows]
         return per_repair * cycles[..., REPAIR] / cycles[..., DOWNS]
 
     def _totals(self, cycles: Array) -> tuple[float, float]:

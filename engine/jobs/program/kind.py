@@ -10,7 +10,7 @@ from engine.jobs.program.table import ProgramTable
 
 
 def _solve(scenario: ProgramScenario, progress: Progress) -> Output:
-    from engine.jobs.program.solver import solve
+    from engine.jobs.program.job import solve
 
     return solve(scenario, progress)
 

@@ -8,10 +8,10 @@ import numpy as np
 from engine.core.arrays import Array
 from engine.core.errors import SolveFailed
 from engine.jobs.program.availability import Constraint
+from engine.jobs.program.cost_model import CostModel, Performance, share_up
 from engine.jobs.program.cycle import DECISION
 from engine.jobs.program.interval_range import IntervalRange, interval_range
 from engine.jobs.program.interval_search import TOLERANCE, Objective, Search
-from engine.jobs.program.plant import Figures, Plant, share_up
 
 # Component cycles held at once.
 CYCLES_AT_ONCE = 50_000
@@ -26,8 +26,8 @@ class Plan:
     interval: float
     cycles: Array
     """One row for each component."""
-    figures: Figures
-    curve: dict[float, Figures]
+    figures: Performance
+    curve: dict[float, Performance]
     gap: float
     span: IntervalRange | None
     """Where the interval was searched for, unless it was given."""
@@ -36,22 +36,22 @@ class Plan:
     """The cheapest plan, where it misses `min_availability`."""
 
 
-def optimise(plant: Plant) -> Plan:
-    free = _Optimiser(plant, None).plan()
-    target = plant.scenario.min_availability
+def optimise(model: CostModel) -> Plan:
+    free = _Optimiser(model, None).plan()
+    target = model.scenario.min_availability
     if not target or free.figures.availability >= target:
         return free
-    return replace(_Optimiser(plant, Constraint(plant, target)).plan(), unconstrained=free)
+    return replace(_Optimiser(model, Constraint(model, target)).plan(), unconstrained=free)
 
 
 class _Optimiser:
-    def __init__(self, plant: Plant, constraint: Constraint | None) -> None:
-        self._plant, self._constraint = plant, constraint
-        self._curve: dict[float, Figures] = {}
+    def __init__(self, model: CostModel, constraint: Constraint | None) -> None:
+        self._model, self._constraint = model, constraint
+        self._curve: dict[float, Performance] = {}
         self._bounds: dict[float, float] = {}
 
     def plan(self) -> Plan:
-        plant, given = self._plant, self._plant.scenario.interval
+        model, given = self._model, self._model.scenario.interval
         if given is not None:
             self._visit(np.array([given]))
             if not self._curve:
@@ -60,7 +60,7 @@ class _Optimiser:
                     given, self._constraint.least_unavailability(np.array([given]))[0]
                 )
             return self._finish(given, None, complete=True)
-        span = interval_range(plant.scenario, plant.typical_lives)
+        span = interval_range(model.scenario, model.typical_lives)
         if self._constraint is None:
             search = Search(self._objective(), span)
             search.run()
@@ -69,19 +69,19 @@ class _Optimiser:
         return self._finish(search.best, span, search.complete)
 
     def _objective(self) -> Objective:
-        plant = self._plant
-        narrow = np.column_stack([plant.typical_lives, plant.spreads])[plant.narrow]
-        affordable = int(60e6 / plant.efforts.sum())
+        model = self._model
+        narrow = np.column_stack([model.typical_lives, model.spreads])[model.narrow]
+        affordable = int(60e6 / model.efforts.sum())
         return Objective(
             values=self._costs,
-            floor=plant.least_cost,
+            floor=model.least_cost,
             narrow_lives=narrow,
-            finest=max(1e-4 * float(plant.spreads.min()), 1e-11),
+            finest=max(1e-4 * float(model.spreads.min()), 1e-11),
             budget=min(max(affordable, _FEWEST_INTERVALS), _MOST_INTERVALS),
         )
 
     def _constrained_search(self, span: IntervalRange) -> Search:
-        plant, constraint, by_cost = self._plant, self._constraint, self._objective()
+        model, constraint, by_cost = self._model, self._constraint, self._objective()
         assert constraint is not None
 
         def unavailability(intervals: Array) -> tuple[Array, Array]:
@@ -91,7 +91,7 @@ class _Optimiser:
             return lost, in_downs(intervals) if by_cost.narrow_lives.size else lost
 
         def in_downs(intervals: Array) -> Array:
-            return np.asarray(plant.scenario.down_duration / plant.calendar(intervals))
+            return np.asarray(model.scenario.down_duration / model.calendar(intervals))
 
         by_time = replace(by_cost, values=unavailability, floor=in_downs)
         reach = Search(by_time, replace(span, practical_low=span.low))
@@ -124,21 +124,21 @@ class _Optimiser:
         return primal
 
     def _runs(self, intervals: Array) -> list[Array]:
-        size = max(CYCLES_AT_ONCE // len(self._plant.counts), 1)
+        size = max(CYCLES_AT_ONCE // len(self._model.counts), 1)
         return [intervals[start : start + size] for start in range(0, len(intervals), size)]
 
     def _visit(self, intervals: Array) -> None:
         """Put these intervals on the curve, where they meet the constraint."""
-        plant = self._plant
+        model = self._model
         for run in self._runs(np.array([at for at in intervals if at not in self._bounds])):
-            cycles = plant.cycles(run)
+            cycles = model.cycles(run)
             if self._constraint is None:
-                self._curve.update(zip(run.tolist(), plant.figures(run, cycles), strict=True))
+                self._curve.update(zip(run.tolist(), model.figures(run, cycles), strict=True))
                 continue
             for interval, cheapest in zip(run.tolist(), cycles, strict=True):
                 fitted, self._bounds[interval] = self._constraint.fit(interval, cheapest)
                 if fitted is not None:
-                    self._curve[interval] = plant.figures(np.array([interval]), fitted[None])[0]
+                    self._curve[interval] = model.figures(np.array([interval]), fitted[None])[0]
 
     def _costs(self, intervals: Array) -> tuple[Array, Array]:
         self._visit(intervals)
@@ -153,15 +153,15 @@ class _Optimiser:
         return bounds, np.minimum(steady, bounds)
 
     def _finish(self, interval: float, span: IntervalRange | None, complete: bool) -> Plan:
-        plant, at = self._plant, np.array([interval])
-        cycles = plant.cycles(at)[0]
+        model, at = self._model, np.array([interval])
+        cycles = model.cycles(at)[0]
         if self._constraint is not None:
             fitted = self._constraint.fit(interval, cycles).cycles
             assert fitted is not None
             cycles = fitted
         # Report the cost of the decisions as they are written down, which is what a user posts.
-        cycles = plant.cycles(at, decisions=cycles[:, DECISION].copy())[0]
-        figures = self._curve[interval] = plant.figures(at, cycles[None])[0]
+        cycles = model.cycles(at, decisions=cycles[:, DECISION].copy())[0]
+        figures = self._curve[interval] = model.figures(at, cycles[None])[0]
         bound = min(self._bounds.values(), default=figures.cost)
         gap = max(1 - bound / figures.cost, 0.0) if figures.cost else 0.0
         return Plan(interval, cycles, figures, self._curve, gap, span, complete)
@@ -171,7 +171,7 @@ class _Optimiser:
         digits = min(6 + max(-math.floor(math.log10(max(unavailability, 1e-9))) - 2, 0), 13)
         best = max(math.floor((1 - unavailability - 1e-13) * 10**digits) / 10**digits, 0)
         return SolveFailed(
-            f"min_availability {self._plant.scenario.min_availability!r} cannot be met. The best "
+            f"min_availability {self._model.scenario.min_availability!r} cannot be met. The best "
             f"availability that can be reached is {best:.{digits}f}, at interval {interval:.6g}. "
             "Lower min_availability, shorten down_duration or repair_duration, or leave more of "
             "the interval and the decisions open."

@@ -7,28 +7,28 @@ import numpy as np
 from engine.core.arrays import Array
 from engine.core.progress import Progress
 from engine.jobs.program.component import Component
+from engine.jobs.program.cost_model import CostModel
 from engine.jobs.program.cycle import DECISION, DOWNS
 from engine.jobs.program.optimiser import Plan
-from engine.jobs.program.plant import Plant
 from engine.simulation.summary import Simulate, Simulation, summarise_runs
 
 # Cycles are drawn in batches of about this many microseconds.
 _BATCH_EFFORT = 20_000
 
 
-def simulation_seconds(plant: Plant, plan: Plan, request: Simulate) -> float:
+def simulation_seconds(model: CostModel, plan: Plan, request: Simulate) -> float:
     """Roughly how long `simulate` takes."""
-    downs = _downs_by(plant, plan.interval, request.warm_up + request.horizon)
-    cycles = request.replications * plant.counts * (1 + downs / plan.cycles[:, DOWNS])
-    return float(cycles @ [component.draw_effort() for component in plant.components]) / 1e6
+    downs = _downs_by(model, plan.interval, request.warm_up + request.horizon)
+    cycles = request.replications * model.counts * (1 + downs / plan.cycles[:, DOWNS])
+    return float(cycles @ [component.draw_effort() for component in model.components]) / 1e6
 
 
-def simulate(plant: Plant, plan: Plan, request: Simulate, progress: Progress) -> Simulation:
-    opens = _downs_by(plant, plan.interval, request.warm_up)
-    closes = _downs_by(plant, plan.interval, request.warm_up + request.horizon)
-    setups = plant.scenario.setup_cost * (math.floor(closes) - math.floor(opens))
+def simulate(model: CostModel, plan: Plan, request: Simulate, progress: Progress) -> Simulation:
+    opens = _downs_by(model, plan.interval, request.warm_up)
+    closes = _downs_by(model, plan.interval, request.warm_up + request.horizon)
+    setups = model.scenario.setup_cost * (math.floor(closes) - math.floor(opens))
     totals = np.full(request.replications, float(setups))
-    for index, component in enumerate(plant.components):
+    for index, component in enumerate(model.components):
         # A stream for each component: changing one leaves the others' draws as they were.
         rng = np.random.default_rng([request.seed, index])
         units, batch = request.replications * component.count, _batch_size(component)
@@ -45,7 +45,7 @@ def simulate(plant: Plant, plan: Plan, request: Simulate, progress: Progress) ->
                 costs[active] += spent
                 cycles_ahead = min(2 * cycles_ahead, batch)
                 done = (first + len(runs) * min(clock.min() / closes, 1)) / units
-                progress((index + done) / len(plant.components), "Simulating")
+                progress((index + done) / len(model.components), "Simulating")
             np.add.at(totals, runs, costs)
     return summarise_runs(totals, 0 * totals, request.horizon)
 
@@ -54,9 +54,9 @@ def _batch_size(component: Component) -> int:
     return int(_BATCH_EFFORT / component.draw_effort())
 
 
-def _downs_by(plant: Plant, interval: float, time: float) -> float:
+def _downs_by(model: CostModel, interval: float, time: float) -> float:
     """The operating time by a calendar time, counted in intervals."""
-    calendar = float(plant.calendar(interval))
+    calendar = float(model.calendar(interval))
     whole = math.floor(time / calendar * (1 + 1e-12))
     return whole + min(max(time - whole * calendar, 0) / interval, 1.0)
 

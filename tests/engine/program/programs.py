@@ -6,7 +6,7 @@ import numpy as np
 
 import engine
 from engine.jobs import catalog
-from engine.jobs.program.plant import Plant
+from engine.jobs.program.cost_model import CostModel
 
 FAMILIES = ("weibull", "gamma", "exponential", "lognormal")
 
@@ -143,7 +143,7 @@ def with_decisions(scenario, result):
 def grid_costs(component, intervals, decisions):
     """The cost rate of all of a component's units, as [interval, decision], with no search."""
     scenario = catalog.parse(program(component))
-    copies = Plant(scenario, scenario.components * len(decisions), lambda share: None)
+    copies = CostModel(scenario, scenario.components * len(decisions), lambda share: None)
     cycles = copies.cycles(intervals, decisions=np.array(decisions, dtype=float))
     costs = [copies.unit_costs(*each).sum(axis=1) for each in zip(intervals, cycles, strict=True)]
     return np.array(costs) * component.get("count", 1)

@@ -6,18 +6,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.core.schema import ResultWarning
+from engine.jobs.program.cost_model import CostModel
 from engine.jobs.program.cycle import DECISION, DOWNS, NEVER
 from engine.jobs.program.optimiser import Plan
-from engine.jobs.program.plant import Plant
 
 _MANY_EMPTY_DOWNS = 0.1
 _HARDLY_UP, _MOSTLY_DOWN = 0.01, 0.5
 _NAMES_SHOWN = 5
 
 
-def empty_down_probability(plant: Plant, plan: Plan) -> float:
+def empty_down_probability(model: CostModel, plan: Plan) -> float:
     """Each unit has work at one down of each cycle, independently of the others."""
-    return float(np.prod(np.maximum(1 - 1 / plan.cycles[:, DOWNS], 0) ** plant.counts))
+    return float(np.prod(np.maximum(1 - 1 / plan.cycles[:, DOWNS], 0) ** model.counts))
 
 
 def search_warnings(plan: Plan) -> Iterator[ResultWarning]:
@@ -33,7 +33,7 @@ def search_warnings(plan: Plan) -> Iterator[ResultWarning]:
         )
 
 
-def warnings_for(plant: Plant, plan: Plan) -> Iterator[ResultWarning]:
+def warnings_for(model: CostModel, plan: Plan) -> Iterator[ResultWarning]:
     yield from search_warnings(plan)
     if free := plan.unconstrained:
         yield ResultWarning(
@@ -43,31 +43,31 @@ def warnings_for(plant: Plant, plan: Plan) -> Iterator[ResultWarning]:
             f"interval {free.interval:.6g} and availability "
             f"{max(free.figures.availability, 0):.8g}.",
         )
-    decisions, optimised = plan.cycles[:, DECISION], np.isnan(plant.given)
-    never = [c.means_never(d) for c, d in zip(plant.components, decisions, strict=True)]
-    if names := _names(plant, optimised & np.array(never)):
+    decisions, optimised = plan.cycles[:, DECISION], np.isnan(model.given)
+    never = [c.means_never(d) for c, d in zip(model.components, decisions, strict=True)]
+    if names := _names(model, optimised & np.array(never)):
         yield ResultWarning(
             code="never",
             message=f"Planned work never pays for {names}: replace only after a failure. This is "
             "shown as a null every, or as a control limit on its upper bound, the failure level.",
         )
-    if names := _names(plant, optimised & (decisions == plant.largest) & (decisions < NEVER)):
+    if names := _names(model, optimised & (decisions == model.largest) & (decisions < NEVER)):
         yield ResultWarning(
             code="every_on_bound",
             message=f"The best every lies on its bound, max_every, for {names}. A higher cap may "
             "be cheaper.",
         )
     cut_short = np.array(
-        [c.reported(d)[0] for c, d in zip(plant.components, decisions, strict=True)], dtype=bool
+        [c.reported(d)[0] for c, d in zip(model.components, decisions, strict=True)], dtype=bool
     )
-    if names := _names(plant, (plant.tail_indices <= 2) & ~cut_short):
+    if names := _names(model, (model.tail_indices <= 2) & ~cut_short):
         yield ResultWarning(
             code="heavy_tail",
             message=f"The life of {names} has a heavy tail, with infinite variance: the long-run "
             "cost leans on rare units that last very long. A simulation converges very slowly, and "
             "over any real horizon the cost will be higher. Check the rate's distribution.",
         )
-    if (empty := empty_down_probability(plant, plan)) > _MANY_EMPTY_DOWNS:
+    if (empty := empty_down_probability(model, plan)) > _MANY_EMPTY_DOWNS:
         yield ResultWarning(
             code="empty_downs",
             message=f"About {empty:.0%} of the downs have no work, yet each is charged setup_cost. "
@@ -126,7 +126,7 @@ def _cheapest_dip(plan: Plan) -> str:
     return f" Short of that, the cost dips to about {cost:.4g} near interval {interval:.3g}."
 
 
-def _names(plant: Plant, chosen: NDArray[np.bool_]) -> str:
+def _names(model: CostModel, chosen: NDArray[np.bool_]) -> str:
     rows = np.flatnonzero(chosen)
-    names = ", ".join(repr(plant.components[row].name) for row in rows[:_NAMES_SHOWN])
+    names = ", ".join(repr(model.components[row].name) for row in rows[:_NAMES_SHOWN])
     return names + (f" and {len(rows) - _NAMES_SHOWN:,} more" if len(rows) > _NAMES_SHOWN else "")

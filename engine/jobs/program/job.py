@@ -17,12 +17,11 @@ from engine.core.errors import SolveFailed
 from engine.core.progress import Progress, stage
 from engine.core.schema import ResultWarning
 from engine.jobs.kinds import Output
-from engine.jobs.program.advice import empty_down_probability, search_warnings, warnings_for
 from engine.jobs.program.component import Component
+from engine.jobs.program.cost_model import CostModel
 from engine.jobs.program.cycle import CAUSES, CORRECTIVE, DECISION, DOWNS, REPAIR
 from engine.jobs.program.degrading import Degrading
 from engine.jobs.program.optimiser import Plan, optimise
-from engine.jobs.program.plant import Plant
 from engine.jobs.program.policies.age_based import AgeBasedComponent
 from engine.jobs.program.policies.control_limit import ControlLimitComponent
 from engine.jobs.program.policies.failure_based import FailureBasedComponent
@@ -36,6 +35,7 @@ from engine.jobs.program.result import (
 from engine.jobs.program.scenario import ProgramScenario
 from engine.jobs.program.simulation import simulate, simulation_seconds
 from engine.jobs.program.size import MAX_SIMULATION_SECONDS
+from engine.jobs.program.warnings import empty_down_probability, search_warnings, warnings_for
 from engine.simulation.summary import Simulation
 
 CURVE_POINTS = 300
@@ -51,8 +51,8 @@ def solve(scenario: ProgramScenario, progress: Progress) -> Output:
     rules = list(dict.fromkeys(comparison.rule for comparison in scenario.compare))
     stages = 1 + len(rules) + bool(scenario.simulate)
     steps = [stage(progress, index / stages, (index + 1) / stages) for index in range(stages)]
-    plant, plan = _optimise(scenario, scenario.components, steps[0], "Searching")
-    warnings, rows = list(warnings_for(plant, plan)), _rows(plant, plan)
+    model, plan = _optimise(scenario, scenario.components, steps[0], "Searching")
+    warnings, rows = list(warnings_for(model, plan)), _rows(model, plan)
 
     compared = {}
     monitored = any(isinstance(each, ControlLimitComponent) for each in scenario.components)
@@ -60,10 +60,10 @@ def solve(scenario: ProgramScenario, progress: Progress) -> Output:
         message = "No component is on control_limit, so each comparison is this same program."
         warnings.append(ResultWarning(code="nothing_to_compare", message=message))
     for rule, step in zip(rules, steps[1:], strict=False):
-        other_plant, other = plant, plan
+        other_model, other = model, plan
         if monitored:
             components = [_put_on(_SIMPLER[rule], each) for each in scenario.components]
-            other_plant, other = _optimise(scenario, components, step, f"Comparing with {rule}")
+            other_model, other = _optimise(scenario, components, step, f"Comparing with {rule}")
             warnings += [
                 ResultWarning(code=f"comparison_{each.code}", message=f"{rule}: {each.message}")
                 for each in search_warnings(other)
@@ -75,16 +75,16 @@ def solve(scenario: ProgramScenario, progress: Progress) -> Output:
             cost_rate=other.figures.cost,
             extra_cost=other.figures.cost / cost - 1 if cost > 1e-200 else None,
             availability=max(other.figures.availability, 0.0),
-            components=_rows(other_plant, other),
+            components=_rows(other_model, other),
         )
 
-    simulation = _simulate(plant, plan, steps[-1], warnings)
+    simulation = _simulate(model, plan, steps[-1], warnings)
     return Output(
         ProgramResult(
             interval=plan.interval,
             cost_rate=plan.figures.cost,
             availability=max(plan.figures.availability, 0.0),
-            empty_down_probability=empty_down_probability(plant, plan),
+            empty_down_probability=empty_down_probability(model, plan),
             optimality_gap=plan.gap,
             cost_breakdown=_breakdown(plan.figures.breakdown.tolist()),
             components=rows,
@@ -98,7 +98,7 @@ def solve(scenario: ProgramScenario, progress: Progress) -> Output:
 
 def _optimise(
     scenario: ProgramScenario, components: Sequence[Component], progress: Progress, message: str
-) -> tuple[Plant, Plan]:
+) -> tuple[CostModel, Plan]:
     done = 0.0
 
     def tick(share: float) -> None:
@@ -107,8 +107,8 @@ def _optimise(
         done += share / (100 if scenario.interval is None else 2)
         progress(done / (done + 0.5), message)
 
-    plant = Plant(scenario, components, tick)
-    plan = optimise(plant)
+    model = CostModel(scenario, components, tick)
+    plan = optimise(model)
     repairs = plan.cycles[:, REPAIR]
     if repairs.max() > _MOST_REPAIRS:
         raise SolveFailed(
@@ -116,7 +116,7 @@ def _optimise(
             f"more than {_MOST_REPAIRS:g} repairs in a cycle, because its hazard rises so steeply. "
             "Use a shorter interval or a lower every."
         )
-    return plant, plan
+    return model, plan
 
 
 def _put_on(policy: type[Degrading], component: Component) -> Component:
@@ -130,13 +130,13 @@ def _breakdown(costs: Iterable[float]) -> ProgramCostBreakdown:
     return ProgramCostBreakdown(**dict(zip(("setup", *CAUSES), costs, strict=True)))
 
 
-def _rows(plant: Plant, plan: Plan) -> list[ComponentPlan]:
-    calendar, rows = float(plant.calendar(plan.interval)), []
+def _rows(model: CostModel, plan: Plan) -> list[ComponentPlan]:
+    calendar, rows = float(model.calendar(plan.interval)), []
     for component, cycle, costs, mean_life in zip(
-        plant.components,
+        model.components,
         plan.cycles.tolist(),
-        plant.unit_costs(plan.interval, plan.cycles).tolist(),
-        plant.mean_lives.tolist(),
+        model.unit_costs(plan.interval, plan.cycles).tolist(),
+        model.mean_lives.tolist(),
         strict=True,
     ):
         every, control_limit = component.reported(cycle[DECISION])
@@ -156,7 +156,7 @@ def _rows(plant: Plant, plan: Plan) -> list[ComponentPlan]:
             )
         )
         if len(rows) % 1000 == 0:
-            plant.tick(0)
+            model.tick(0)
     return rows
 
 
@@ -187,19 +187,19 @@ def _curve(plan: Plan) -> list[IntervalCost]:
 
 
 def _simulate(
-    plant: Plant, plan: Plan, progress: Progress, warnings: list[ResultWarning]
+    model: CostModel, plan: Plan, progress: Progress, warnings: list[ResultWarning]
 ) -> Simulation | None:
-    if (request := plant.scenario.simulate) is None:
+    if (request := model.scenario.simulate) is None:
         return None
     downs = (request.warm_up + request.horizon) / plan.interval
-    if downs > 1e15 or simulation_seconds(plant, plan, request) > MAX_SIMULATION_SECONDS:
+    if downs > 1e15 or simulation_seconds(model, plan, request) > MAX_SIMULATION_SECONDS:
         message = (
             "The simulation was left out: this program has too many cycles within the horizon. "
             "Use a shorter horizon or fewer replications."
         )
         warnings.append(ResultWarning(code="simulation_too_large", message=message))
         return None
-    simulation = simulate(plant, plan, request, progress)
+    simulation = simulate(model, plan, request, progress)
     cost, noise = plan.figures.cost, 4 * simulation.standard_error
     if not math.isclose(simulation.cost_rate, cost, rel_tol=0.01, abs_tol=noise):
         message = (

@@ -27,7 +27,7 @@ def share_up(share_lost: Array) -> Array:
     return np.maximum(1 - share_lost, -1.0).round(15)
 
 
-class Figures(NamedTuple):
+class Performance(NamedTuple):
     """A program at one interval."""
 
     breakdown: Array
@@ -50,7 +50,7 @@ class _Group:
     parameters: Array
 
 
-class Plant:
+class CostModel:
     def __init__(
         self,
         scenario: ProgramScenario,
@@ -132,7 +132,7 @@ class Plant:
         length = cycles[:, DOWNS, None] * self.calendar(interval)
         return cycles[:, : len(CAUSES)] * self.prices / length
 
-    def figures(self, intervals: Array, cycles: Array) -> list[Figures]:
+    def figures(self, intervals: Array, cycles: Array) -> list[Performance]:
         """The whole program's figures, from the cycles of all its components."""
         calendar = self.calendar(intervals)
         rates = cycles[..., : len(CAUSES)] * (self.counts / cycles[..., DOWNS])[..., None]
@@ -145,7 +145,7 @@ class Plant:
         costs[..., [REPAIR, SOFT_FAILURE]] *= ~can_dip[..., None]
         steady = (self.scenario.setup_cost + costs.sum(axis=(1, 2))) / calendar
         availability = share_up(down_time / calendar)
-        return list(map(Figures, breakdown, availability.tolist(), steady.tolist()))
+        return list(map(Performance, breakdown, availability.tolist(), steady.tolist()))
 
     def least_cost(self, intervals: Array) -> Array:
         """A floor under the cost rate at these intervals and at all shorter ones.
