@@ -30,6 +30,12 @@ def inlined(function: F) -> F:
     return cast(F, numba.njit(forceinline=True, **_ARITHMETIC)(function))
 
 
+def inner(function: F) -> F:
+    """A helper of kernels that is compiled once, and cached as part of them."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    return cast(F, numba.njit(**options)(function))
+
+
 def allow_method(name: str) -> None:
     """Let kernels call the method `name` of any NamedTuple that has it."""
 

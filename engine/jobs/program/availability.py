@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.jobs.program.component import Periodic
 from engine.jobs.program.cost_model import CostModel, Rows
-from engine.jobs.program.cycle import CAUSES, DECISION, DOWNS, REPAIR
+from engine.jobs.program.kernels.cycle import CAUSES, DECISION, DOWNS, REPAIR
+from engine.jobs.program.policies.component import Periodic
 
 # Kept clear of the budget, so that the reported availability is not short by a rounding.
 _MARGIN = 1e-14

@@ -9,8 +9,15 @@ from numpy.typing import NDArray
 
 from engine.core.arrays import Array
 from engine.core.threads import in_parallel
-from engine.jobs.program.component import Component
-from engine.jobs.program.cycle import CAUSES, COLUMNS, DOWNS, REPAIR, SOFT_FAILURE, Evaluator
+from engine.jobs.program.kernels.cycle import (
+    CAUSES,
+    COLUMNS,
+    DOWNS,
+    REPAIR,
+    SOFT_FAILURE,
+    Evaluator,
+)
+from engine.jobs.program.policies.component import Component
 from engine.jobs.program.scenario import ProgramScenario
 
 Rows = NDArray[np.intp]

@@ -17,13 +17,13 @@ from engine.core.errors import SolveFailed
 from engine.core.progress import Progress, stage
 from engine.core.schema import ResultWarning
 from engine.jobs.kinds import Output
-from engine.jobs.program.component import Component
 from engine.jobs.program.cost_model import CostModel
-from engine.jobs.program.cycle import CAUSES, CORRECTIVE, DECISION, DOWNS, REPAIR
-from engine.jobs.program.degrading import Degrading
+from engine.jobs.program.kernels.cycle import CAUSES, CORRECTIVE, DECISION, DOWNS, REPAIR
 from engine.jobs.program.optimiser import Plan, optimise
 from engine.jobs.program.policies.age_based import AgeBasedComponent
+from engine.jobs.program.policies.component import Component
 from engine.jobs.program.policies.control_limit import ControlLimitComponent
+from engine.jobs.program.policies.degrading import Degrading
 from engine.jobs.program.policies.failure_based import FailureBasedComponent
 from engine.jobs.program.result import (
     ComponentPlan,

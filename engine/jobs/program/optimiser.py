@@ -9,9 +9,9 @@ from engine.core.arrays import Array
 from engine.core.errors import SolveFailed
 from engine.jobs.program.availability import Constraint
 from engine.jobs.program.cost_model import CostModel, Performance, share_up
-from engine.jobs.program.cycle import DECISION
 from engine.jobs.program.interval_range import IntervalRange, interval_range
 from engine.jobs.program.interval_search import TOLERANCE, Objective, Search
+from engine.jobs.program.kernels.cycle import DECISION
 
 # Component cycles held at once.
 CYCLES_AT_ONCE = 50_000

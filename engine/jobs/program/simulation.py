@@ -6,10 +6,10 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.progress import Progress
-from engine.jobs.program.component import Component
 from engine.jobs.program.cost_model import CostModel
-from engine.jobs.program.cycle import DECISION, DOWNS
+from engine.jobs.program.kernels.cycle import DECISION, DOWNS
 from engine.jobs.program.optimiser import Plan
+from engine.jobs.program.policies.component import Component
 from engine.simulation.summary import Simulate, Simulation, summarise_runs
 
 # Cycles are drawn in batches of about this many microseconds.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from engine.jobs.kinds import Cell
-from engine.jobs.program.cycle import CAUSES
+from engine.jobs.program.kernels.cycle import CAUSES
 from engine.jobs.program.result import ComponentPlan
 
 _PLAIN = [field for field in ComponentPlan.model_fields if field != "cost_breakdown"]

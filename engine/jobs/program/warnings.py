@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from engine.core.schema import ResultWarning
 from engine.jobs.program.cost_model import CostModel
-from engine.jobs.program.cycle import DECISION, DOWNS, NEVER
+from engine.jobs.program.kernels.cycle import DECISION, DOWNS, NEVER
 from engine.jobs.program.optimiser import Plan
 
 _MANY_EMPTY_DOWNS = 0.1

@@ -5,8 +5,8 @@ from typing import Literal
 import numpy as np
 
 from engine.core.schema import NonNegative, Positive
-from engine.jobs.program.component import Component, Draws, Life, Prices
-from engine.jobs.program.cycle import DECISION, DOWNS, NEVER, PREVENTIVE, REPAIR
+from engine.jobs.program.kernels.cycle import DECISION, DOWNS, NEVER, PREVENTIVE, REPAIR
+from engine.jobs.program.policies.component import Component, Draws, Life, Prices
 
 
 def evaluate(parameters, prices, decisions, intervals, cycles):

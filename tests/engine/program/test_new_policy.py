@@ -17,7 +17,7 @@ SOLVE = "import engine, json, sys; print(json.dumps(engine.solve(json.load(sys.s
 def test_a_file_among_the_policies_is_searched_reported_and_simulated(tmp_path):
     copy = tmp_path / "engine"
     shutil.copytree(engine.__path__[0], copy, ignore=shutil.ignore_patterns("__pycache__"))
-    shutil.copy(Path(__file__).with_name("sixth_policy.py"), copy / "program" / "policies")
+    shutil.copy(Path(__file__).with_name("sixth_policy.py"), copy / "jobs/program/policies")
     costs = {"preventive_cost": 100, "corrective_cost": 100, "repair_cost": 2400}
     scenario = program({"policy": "every_down", "scale": 80, **costs}, simulate={"horizon": 10_000})
     output = subprocess.check_output(

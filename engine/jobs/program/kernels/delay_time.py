@@ -6,10 +6,10 @@ defect's age z from 0 to t. So it decays from an earlier time and gains only the
 
 import math
 
-from engine.jobs.program.kernels import inner
+from engine.core.compiled import inner
+from engine.jobs.program.kernels.laws import GAMMA_POWER, Law
 from engine.jobs.program.kernels.lifetime import hazard, next_repairs
 from engine.jobs.program.kernels.quadrature import NODES_8, WEIGHTS_8
-from engine.jobs.program.laws import GAMMA_POWER, Law
 
 
 @inner

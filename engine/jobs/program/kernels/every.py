@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.core.compiled import kernel
-from engine.jobs.program.cycle import (
+from engine.core.compiled import inner, kernel
+from engine.jobs.program.kernels.cycle import (
     CORRECTIVE,
     DECISION,
     DELAY_TIME,
@@ -26,8 +26,8 @@ from engine.jobs.program.cycle import (
     SOFT_FAILURE,
     TIE,
 )
-from engine.jobs.program.kernels import inner
 from engine.jobs.program.kernels.delay_time import first_repairs, gains
+from engine.jobs.program.kernels.laws import ABSENT, GAMMA_PASSAGE, LAW_SIZE, Law
 from engine.jobs.program.kernels.lifetime import (
     failure_between,
     hazard,
@@ -39,7 +39,6 @@ from engine.jobs.program.kernels.lifetime import (
 )
 from engine.jobs.program.kernels.offset import offset_rule
 from engine.jobs.program.kernels.quadrature import block_length, block_rule
-from engine.jobs.program.laws import ABSENT, GAMMA_PASSAGE, LAW_SIZE, Law
 
 # After the laws of the life and of the initial offset, a row of parameters holds:
 _EXPONENT, _MODEL, _TIME_TO_DEFECT, _MAX_EVERY = range(2 * LAW_SIZE, 2 * LAW_SIZE + 4)

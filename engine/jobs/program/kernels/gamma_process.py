@@ -17,7 +17,8 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from engine.core.arrays import Array
-from engine.jobs.program.kernels import inner
+from engine.core.compiled import inner
+from engine.jobs.program.kernels.laws import NEGLIGIBLE, WIDEST, Law
 from engine.jobs.program.kernels.lifetime import failure_between
 from engine.jobs.program.kernels.quadrature import (
     NODES_8,
@@ -27,7 +28,6 @@ from engine.jobs.program.kernels.quadrature import (
     gauss,
 )
 from engine.jobs.program.kernels.special import gamma_tails
-from engine.jobs.program.laws import NEGLIGIBLE, WIDEST, Law
 
 _ORDER = 14
 _NODES, _WEIGHTS = gauss(_ORDER)

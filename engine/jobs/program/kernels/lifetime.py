@@ -5,11 +5,9 @@ import math
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.jobs.program.cycle import LARGEST_HAZARD
-from engine.jobs.program.kernels import inner
-from engine.jobs.program.kernels.quadrature import NODES_5, WEIGHTS_5
-from engine.jobs.program.kernels.special import erfcx, gamma_tails, log_ndtr, normal_tails
-from engine.jobs.program.laws import (
+from engine.core.compiled import inner
+from engine.jobs.program.kernels.cycle import LARGEST_HAZARD
+from engine.jobs.program.kernels.laws import (
     GAMMA_PASSAGE,
     GAMMA_POWER,
     INVERSE_GAUSSIAN,
@@ -18,6 +16,8 @@ from engine.jobs.program.laws import (
     NEGLIGIBLE_SCORE,
     Law,
 )
+from engine.jobs.program.kernels.quadrature import NODES_5, WEIGHTS_5
+from engine.jobs.program.kernels.special import erfcx, gamma_tails, log_ndtr, normal_tails
 
 _LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
 # Euler and Maclaurin's corrections at a midpoint, as weights of the six terms around it.

@@ -14,15 +14,14 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.core.compiled import kernel
-from engine.jobs.program import cycle as columns
-from engine.jobs.program.cycle import CORRECTIVE, PREVENTIVE, SOFT_FAILURE, TIE
-from engine.jobs.program.kernels import inner
+from engine.core.compiled import inner, kernel
+from engine.jobs.program.kernels import cycle as columns
+from engine.jobs.program.kernels.cycle import CORRECTIVE, PREVENTIVE, SOFT_FAILURE, TIE
 from engine.jobs.program.kernels.gamma_process import TABLE_COLUMNS, gamma_cycle, gamma_table
+from engine.jobs.program.kernels.laws import ABSENT, GAMMA_PASSAGE, INVERSE_GAUSSIAN, LAW_SIZE, Law
 from engine.jobs.program.kernels.lifetime import load, stretched
 from engine.jobs.program.kernels.power_law import power_law_cycle
 from engine.jobs.program.kernels.wiener import wiener_cycle
-from engine.jobs.program.laws import ABSENT, GAMMA_PASSAGE, INVERSE_GAUSSIAN, LAW_SIZE, Law
 
 # After the laws of the life and of the initial offset, a row of parameters holds:
 _EXPONENT, _INITIAL, _FAILURE_LEVEL, _STEP = range(2 * LAW_SIZE, 2 * LAW_SIZE + 4)

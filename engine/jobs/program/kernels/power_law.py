@@ -9,11 +9,11 @@ import math
 
 import numpy as np
 
-from engine.jobs.program.kernels import inner
+from engine.core.compiled import inner
+from engine.jobs.program.kernels.laws import ABSENT, Law
 from engine.jobs.program.kernels.lifetime import failure_between, mean_wait, stretched, tails
 from engine.jobs.program.kernels.offset import offset_rule
 from engine.jobs.program.kernels.quadrature import block_length, block_rule
-from engine.jobs.program.laws import ABSENT, Law
 
 
 @inner

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from engine.core.arrays import Array
-from engine.jobs.program.kernels import inner
+from engine.core.compiled import inner
 
 Five = tuple[float, float, float, float, float]
 

@@ -8,7 +8,7 @@ from numba import types
 from numba.extending import get_cython_function_address
 from scipy.special import cython_special
 
-from engine.jobs.program.kernels import inner
+from engine.core.compiled import inner
 
 
 def _from_scipy(name: str, arguments: int) -> Callable[..., float]:

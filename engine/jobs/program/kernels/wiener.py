@@ -11,10 +11,10 @@ import math
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.jobs.program.kernels import inner
+from engine.core.compiled import inner
+from engine.jobs.program.kernels.laws import NEGLIGIBLE_SCORE, WIDEST, Law
 from engine.jobs.program.kernels.lifetime import inverse_gaussian, mean_wait, tails
 from engine.jobs.program.kernels.quadrature import NODES_8, WEIGHTS_8, block_length, block_rule
-from engine.jobs.program.laws import NEGLIGIBLE_SCORE, WIDEST, Law
 
 _HARMONICS = 24
 # Passages within this much of the cycle's start are counted as at the start.

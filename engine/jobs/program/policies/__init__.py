@@ -1,15 +1,16 @@
-"""The policies that a component can follow, one in each file. A new file here is a new policy."""
+"""The policies that a component can follow, one in each file.
 
-import operator
+Any `Component` defined in this folder is a policy, unless it is abstract.
+"""
+
+import inspect
 import pkgutil
 from collections.abc import Iterator
-from functools import reduce
 from importlib import import_module
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-from pydantic import Field
-
-from engine.jobs.program.component import Component
+from engine.core.schema import one_of
+from engine.jobs.program.policies.component import Component
 
 
 def _policies() -> Iterator[type[Component]]:
@@ -17,11 +18,11 @@ def _policies() -> Iterator[type[Component]]:
         module = import_module(f"{__name__}.{file.name}")
         for value in vars(module).values():
             defined_here = isinstance(value, type) and value.__module__ == module.__name__
-            if defined_here and issubclass(value, Component):
+            if defined_here and issubclass(value, Component) and not inspect.isabstract(value):
                 yield value
 
 
 if TYPE_CHECKING:
     AnyComponent = Component
 else:
-    AnyComponent = Annotated[reduce(operator.or_, _policies()), Field(discriminator="policy")]
+    AnyComponent = one_of(_policies(), "policy")

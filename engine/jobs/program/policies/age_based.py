@@ -4,10 +4,10 @@ from typing import Literal
 
 import numpy as np
 
-from engine.jobs.program.component import Draws, Periodic
-from engine.jobs.program.cycle import SOFT_AGEING
-from engine.jobs.program.degrading import Degrading
-from engine.jobs.program.sampling import downs_until, passages
+from engine.jobs.program.kernels.cycle import SOFT_AGEING
+from engine.jobs.program.policies.component import Draws, Periodic
+from engine.jobs.program.policies.degrading import Degrading
+from engine.jobs.program.policies.sampling import downs_until, passages
 
 
 class AgeBasedComponent(Periodic, Degrading):

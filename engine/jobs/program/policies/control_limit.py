@@ -8,10 +8,10 @@ from pydantic import model_validator
 
 from engine.core.errors import invalid
 from engine.core.schema import Number, Positive
-from engine.jobs.program.component import Draws
-from engine.jobs.program.cycle import OPTIMISE, Evaluator
-from engine.jobs.program.degrading import Degrading
-from engine.jobs.program.sampling import downs_until, passages
+from engine.jobs.program.kernels.cycle import OPTIMISE, Evaluator
+from engine.jobs.program.policies.component import Draws
+from engine.jobs.program.policies.degrading import Degrading
+from engine.jobs.program.policies.sampling import downs_until, passages
 from engine.models.wear.power_law import PowerLaw
 
 MAX_LIMITS = 1_000_000

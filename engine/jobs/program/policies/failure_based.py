@@ -7,10 +7,10 @@ from typing import Literal
 
 import numpy as np
 
-from engine.jobs.program.component import Draws, every_evaluator
-from engine.jobs.program.cycle import NEVER, SOFT_AGEING, Evaluator
-from engine.jobs.program.degrading import Degrading
-from engine.jobs.program.sampling import downs_until, passages
+from engine.jobs.program.kernels.cycle import NEVER, SOFT_AGEING, Evaluator
+from engine.jobs.program.policies.component import Draws, every_evaluator
+from engine.jobs.program.policies.degrading import Degrading
+from engine.jobs.program.policies.sampling import downs_until, passages
 
 
 class FailureBasedComponent(Degrading):

@@ -10,11 +10,17 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from engine.jobs.program import laws
-from engine.jobs.program.component import Draws, Life, Prices, life_columns, require_sane_life
-from engine.jobs.program.cycle import MINIMAL_REPAIR
-from engine.jobs.program.repairable import Repairable
-from engine.jobs.program.sampling import sample
+from engine.jobs.program.kernels import laws
+from engine.jobs.program.kernels.cycle import MINIMAL_REPAIR
+from engine.jobs.program.policies.component import (
+    Draws,
+    Life,
+    Prices,
+    life_columns,
+    require_sane_life,
+)
+from engine.jobs.program.policies.repairable import Repairable
+from engine.jobs.program.policies.sampling import sample
 from engine.models.distributions import Distribution
 
 

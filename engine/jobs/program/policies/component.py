@@ -12,8 +12,8 @@ from pydantic import model_validator
 from engine.core.arrays import Array
 from engine.core.errors import invalid
 from engine.core.schema import Model, Name, NonNegative, one_message, whole
-from engine.jobs.program.cycle import NEVER, OPTIMISE, Evaluator
-from engine.jobs.program.laws import NO_LAW, Law
+from engine.jobs.program.kernels.cycle import NEVER, OPTIMISE, Evaluator
+from engine.jobs.program.kernels.laws import NO_LAW, Law
 
 MAX_EVERY = 10**12
 Every = Annotated[int, *whole(1, MAX_EVERY)]

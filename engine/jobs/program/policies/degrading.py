@@ -9,8 +9,8 @@ from pydantic import Field, model_validator
 from engine.core.arrays import Array
 from engine.core.errors import invalid
 from engine.core.schema import NonNegative, Number
-from engine.jobs.program import laws
-from engine.jobs.program.component import (
+from engine.jobs.program.kernels import laws
+from engine.jobs.program.policies.component import (
     Component,
     Draws,
     Life,
