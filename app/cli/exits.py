@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 import click
 
-from app.cli.terminal import plain
+from app.reports.shared.terminal import plain
 from engine.core.errors import InvalidInput, MaintoptError
 
 

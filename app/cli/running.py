@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from app.cli.exits import Exit, Failure
-from app.cli.summary import MOST_POLICY_ROWS, summary
 from app.cli.terminal import note, progress_bar
+from app.reports import summary
 
 if TYPE_CHECKING:
     from engine.core.schema import Scenario
@@ -71,7 +71,7 @@ def run(
             if as_json:
                 click.echo(json.dumps(job.result, indent=2))
             else:
-                lines = summary(job.name, job.result, lambda: job.policy_rows(MOST_POLICY_ROWS))
+                lines = summary(job.name, job.result, job.policy_rows)
                 click.echo("\n".join([*lines, *(["", f"Job: {job.url}"] if url else [])]))
         finally:
             # Also when the reader of standard output has left, as `head` does.

@@ -1,24 +1,44 @@
-"""One self-contained HTML page for each job, for the person who approves its answer."""
+"""A solved job for a person to read: an HTML page, or a screenful of text.
+
+Each kind has the folder of its name, with `report.py` for the page and `summary.py` for the text.
+They are loaded on use, since matplotlib and the engine are slow to import.
+"""
 
 from collections.abc import Iterable
 from importlib import import_module
+from typing import TYPE_CHECKING
 
-from app.reports.page import CONTENT_SECURITY_POLICY, Tables, render
-from engine.core.schema import Result, Scenario
-from engine.jobs.kinds import PolicyTable
-from engine.jobs.sweep.result import SweepCase
+from app.reports.shared.terminal import Json, PolicyRows, facts, figure, plain, prose
 
-__all__ = ["CONTENT_SECURITY_POLICY", "render_report"]
+if TYPE_CHECKING:
+    from engine.core.schema import Result, Scenario
+    from engine.jobs.kinds import PolicyTable
+    from engine.jobs.sweep.result import SweepCase
 
 
 def render_report(
-    scenario: Scenario,
-    result: Result,
+    scenario: "Scenario",
+    result: "Result",
     *,
-    policy: PolicyTable | None = None,
-    cases: Iterable[SweepCase] | None = None,
+    policy: "PolicyTable | None" = None,
+    cases: "Iterable[SweepCase] | None" = None,
 ) -> str:
     """The report on a solved job. A replacement policy needs `policy`, and a sweep `cases`."""
-    # Each kind has the module of its name, loaded here because matplotlib is slow to import.
-    module = import_module(f"{__name__}.{scenario.kind}")
+    from app.reports.shared.page import Tables, render
+
+    module = import_module(f"{__name__}.{scenario.kind}.report")
     return render(scenario, result, module.describe(scenario, result, Tables(policy, cases)))
+
+
+def summary(name: str | None, result: Json, policy_rows: PolicyRows) -> list[str]:
+    """The lines to print. It works on the result's JSON, wherever that was solved."""
+    from engine.jobs.catalog import KIND_NAMES
+
+    if (title := result["kind"]) in KIND_NAMES:
+        module = import_module(f"{__name__}.{title}.summary")
+        title, body = module.TITLE, module.describe(result, policy_rows)
+    else:  # Only a newer service knows this kind.
+        body = [facts(*((key, figure(v)) for key, v in result.items() if type(v) in (int, float)))]
+    warnings = (prose(f"Warning: {warning['message']}") for warning in result["warnings"])
+    blocks = [[plain(f"{title}: {name}" if name else title)], *body, *warnings]
+    return [line for block in blocks if block for line in ("", *block)][1:]

@@ -18,7 +18,8 @@ from app.api.problems import bad_cursor
 from app.api.stored import StoredJob, paged_policy, require_kind, require_result
 from app.csv_output import cases_csv, policy_csv
 from app.json_input import read_json
-from app.reports import CONTENT_SECURITY_POLICY, render_report
+from app.reports import render_report
+from app.reports.shared.page import CONTENT_SECURITY_POLICY
 from engine.core.validation import validate
 from engine.jobs.catalog import KIND_NAMES
 from engine.jobs.replacement.decisions import DecisionRequest

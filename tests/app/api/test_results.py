@@ -1,7 +1,7 @@
 import pytest
 
 from app.api.routes.results import MAX_POLICY_PAGE_CELLS
-from app.reports import CONTENT_SECURITY_POLICY
+from app.reports.shared.page import CONTENT_SECURITY_POLICY
 from tests.app.api.helpers import BELT, STUDY, all_items, csv_table, pointers, problem, succeeded
 from tests.reference import scenario_named
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from app.reports import render_report
-from app.reports.degradation_fit import level_quantiles
-from app.reports.lifetime_fit import observed_enough
+from app.reports.degradation_fit.report import level_quantiles
+from app.reports.lifetime_fit.report import observed_enough
 from engine.jobs.fitting.records import Lifetimes
 from engine.jobs.fitting.survival import product_limit
 from engine.models.wear.gamma_process import GammaProcess

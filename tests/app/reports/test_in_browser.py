@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import sync_playwright
 
-from app.reports import CONTENT_SECURITY_POLICY
+from app.reports.shared.page import CONTENT_SECURITY_POLICY
 from engine.jobs.catalog import KIND_NAMES
 from tests.app.reports.pages import MARKUP, NAMES, awkward_report, with_awkward_names
 from tests.service import service  # noqa: F401

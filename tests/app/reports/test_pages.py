@@ -8,8 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 import matplotlib
 import pytest
 
-from app.reports import CONTENT_SECURITY_POLICY, render_report
-from app.reports.canvas import bars, drawing
+from app.reports import render_report
+from app.reports.shared.canvas import bars, drawing
+from app.reports.shared.page import CONTENT_SECURITY_POLICY
 from engine.jobs.catalog import KIND_NAMES
 from tests.app.reports.pages import Page, awkward_report, report, solve
 from tests.engine.sweep.studies import BELT
@@ -78,9 +79,11 @@ def test_long_figures_on_an_axis_are_thinned():
 def test_reports_load_matplotlib_late_and_neither_numba_nor_pyplot():
     code = f"""
 import sys, importlib, app.reports
-assert "matplotlib" not in sys.modules
 for kind in {KIND_NAMES}:
-    importlib.import_module("app.reports." + kind)
+    importlib.import_module("app.reports." + kind + ".summary")
+assert not {{"matplotlib", "jinja2"}} & set(sys.modules)
+for kind in {KIND_NAMES}:
+    importlib.import_module("app.reports." + kind + ".report")
 assert not {{"numba", "matplotlib.pyplot"}} & set(sys.modules)
 """
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

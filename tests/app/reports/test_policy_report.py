@@ -3,8 +3,8 @@ from xml.etree import ElementTree
 import pytest
 
 from app.reports import render_report
-from app.reports.policy_grid import grids
-from app.reports.policy_reader import PolicyReader, retired_components
+from app.reports.replacement_policy.policy_grid import grids
+from app.reports.replacement_policy.policy_reader import PolicyReader, retired_components
 from engine.jobs.replacement.decisions import DecisionRequest
 from tests.app.reports.pages import Page, report, solve
 from tests.engine.sweep.studies import pumps

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from app.reports import render_report
-from app.reports.program_plots import due_downs
+from app.reports.maintenance_program.plots import due_downs
 from tests.app.reports.pages import Page, renamed, report, solve
 from tests.engine.program.programs import law, program, replaced
 from tests.reference import scenario_named

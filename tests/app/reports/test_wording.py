@@ -1,6 +1,6 @@
 import pytest
 
-from app.reports.wording import (
+from app.reports.shared.wording import (
     figure,
     level_figure,
     listed,

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from app.reports import fits
-from app.reports.canvas import INK, LINES, Canvas, drawing, use_log_scale
-from app.reports.inputs import in_words, label
-from app.reports.page import Plot, Report, Section, Table, Tables
-from app.reports.wording import capitalised, counted, figure
+from app.reports.fitting import sections as fits
+from app.reports.shared.canvas import INK, LINES, Canvas, drawing, use_log_scale
+from app.reports.shared.inputs import in_words, label
+from app.reports.shared.page import Plot, Report, Section, Table, Tables
+from app.reports.shared.wording import capitalised, counted, figure
 from engine.core.arrays import Array
 from engine.jobs.fitting.records import Lifetimes
 from engine.jobs.fitting.result import LifetimeFit, LifetimeFitResult

@@ -2,8 +2,8 @@
 
 from typing import Any, NamedTuple
 
-from app.reports.inputs import in_words, label, rule_name
-from app.reports.wording import NOT_APPLICABLE, capitalised, percent, quoted
+from app.reports.shared.inputs import in_words, label, rule_name
+from app.reports.shared.wording import NOT_APPLICABLE, capitalised, percent, quoted
 from engine.jobs.sweep import pointers
 from engine.jobs.sweep.scenario import SweepScenario
 

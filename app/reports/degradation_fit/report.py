@@ -4,11 +4,11 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from scipy import special, stats
 
-from app.reports import fits
-from app.reports.canvas import BLUE, ORANGE, drawing
-from app.reports.inputs import in_words, label
-from app.reports.page import Plot, Report, Section, Table, Tables
-from app.reports.wording import as_given, capitalised, counted, figure
+from app.reports.fitting import sections as fits
+from app.reports.shared.canvas import BLUE, ORANGE, drawing
+from app.reports.shared.inputs import in_words, label
+from app.reports.shared.page import Plot, Report, Section, Table, Tables
+from app.reports.shared.wording import as_given, capitalised, counted, figure
 from engine.core.arrays import Array
 from engine.jobs.fitting.records import Paths
 from engine.jobs.fitting.result import DegradationFitResult

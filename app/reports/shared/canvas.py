@@ -15,9 +15,9 @@ from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, Formatter, LogLocator, MaxNLocator, NullLocator
 
-from app.reports import svg
-from app.reports.page import Plot
-from app.reports.wording import figure, shorten, visible
+from app.reports.shared import svg
+from app.reports.shared.page import Plot
+from app.reports.shared.wording import figure, shorten, visible
 
 INK, QUIET, RULE = "#1c2733", "#4f5d6b", "#d3dae1"
 BLUE, PALE_BLUE, ORANGE, PALE_ORANGE = "#14548c", "#bcd7ee", "#b45f06", "#f8ddb0"

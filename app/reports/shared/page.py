@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from app.reports.wording import visible
+from app.reports.shared.wording import visible
 from engine.core.schema import Result, Scenario
 from engine.jobs.kinds import PolicyTable
 from engine.jobs.sweep.result import SweepCase
@@ -90,7 +90,7 @@ def _finalize(value: Any) -> Any:
 
 
 _TEMPLATES = Environment(
-    loader=PackageLoader("app.reports"),
+    loader=PackageLoader(__package__),
     autoescape=True,
     undefined=StrictUndefined,
     finalize=_finalize,

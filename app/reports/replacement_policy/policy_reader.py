@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from app.reports.page import warns
-from app.reports.wording import level_figure, listed
+from app.reports.shared.page import warns
+from app.reports.shared.wording import level_figure, listed
 from engine.jobs.replacement.decisions import Decision, DecisionRequest
 from engine.jobs.replacement.result import ReplacementResult
 from engine.jobs.replacement.scenario import ReplacementScenario

@@ -6,11 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from app.reports.canvas import BLUE, INK, LINES, PALE_BLUE, RULE, Canvas, drawing, use_log_scale
-from app.reports.inputs import in_words
-from app.reports.page import Plot
-from app.reports.sweep_outputs import Output
-from app.reports.wording import ordinal, quoted, shorten
+from app.reports.shared.canvas import (
+    BLUE,
+    INK,
+    LINES,
+    PALE_BLUE,
+    RULE,
+    Canvas,
+    drawing,
+    use_log_scale,
+)
+from app.reports.shared.inputs import in_words
+from app.reports.shared.page import Plot
+from app.reports.shared.wording import ordinal, quoted, shorten
+from app.reports.sweep.outputs import Output
 from engine.jobs.sweep.factor import SweepFactor
 from engine.jobs.sweep.result import SweepEffect
 from engine.jobs.sweep.targets import is_number

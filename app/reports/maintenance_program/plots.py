@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from app.reports.canvas import BLUE, INK, LINES, ORANGE, QUIET, RULE, drawing, use_log_scale
-from app.reports.inputs import label
-from app.reports.page import Plot, warns
-from app.reports.wording import as_given, capitalised, counted, figure
+from app.reports.shared.canvas import BLUE, INK, LINES, ORANGE, QUIET, RULE, drawing, use_log_scale
+from app.reports.shared.inputs import label
+from app.reports.shared.page import Plot, warns
+from app.reports.shared.wording import as_given, capitalised, counted, figure
 from engine.jobs.program.result import IntervalCost, ProgramResult
 from engine.jobs.program.scenario import ProgramScenario
 

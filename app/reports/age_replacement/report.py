@@ -1,9 +1,9 @@
 """The report on age replacement."""
 
-from app.reports.canvas import INK, LINES, drawing
-from app.reports.inputs import input_tables
-from app.reports.page import Plot, Report, Section, Table, Tables
-from app.reports.wording import figure, percent, saving
+from app.reports.shared.canvas import INK, LINES, drawing
+from app.reports.shared.inputs import input_tables
+from app.reports.shared.page import Plot, Report, Section, Table, Tables
+from app.reports.shared.wording import figure, percent, saving
 from engine.jobs.age_replacement.scenario import AgeReplacementResult, AgeReplacementScenario
 
 

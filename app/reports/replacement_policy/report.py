@@ -2,13 +2,17 @@
 
 import math
 
-from app.reports import rule_comparison as rules
-from app.reports.canvas import bars
-from app.reports.inputs import budget, cost_parts, input_tables, worth_listing
-from app.reports.page import Report, Section, Table, Tables, warns
-from app.reports.policy_grid import grids
-from app.reports.policy_reader import LEFT_FAILED, PolicyReader, retired_components
-from app.reports.wording import as_given, capitalised, figure, listed, percent, quoted
+from app.reports.replacement_policy import rule_comparison as rules
+from app.reports.replacement_policy.policy_grid import grids
+from app.reports.replacement_policy.policy_reader import (
+    LEFT_FAILED,
+    PolicyReader,
+    retired_components,
+)
+from app.reports.shared.canvas import bars
+from app.reports.shared.inputs import budget, cost_parts, input_tables, worth_listing
+from app.reports.shared.page import Report, Section, Table, Tables, warns
+from app.reports.shared.wording import as_given, capitalised, figure, listed, percent, quoted
 from engine.jobs.replacement.result import ReplacementResult
 from engine.jobs.replacement.scenario import ReplacementScenario
 

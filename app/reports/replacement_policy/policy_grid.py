@@ -13,7 +13,8 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from app.reports.canvas import (
+from app.reports.replacement_policy.policy_reader import Levels, PolicyReader, Unit
+from app.reports.shared.canvas import (
     BLUE,
     INK,
     ORANGE,
@@ -23,9 +24,8 @@ from app.reports.canvas import (
     Canvas,
     drawing,
 )
-from app.reports.page import Plot
-from app.reports.policy_reader import Levels, PolicyReader, Unit
-from app.reports.wording import as_given, counted, listed, quoted
+from app.reports.shared.page import Plot
+from app.reports.shared.wording import as_given, counted, listed, quoted
 
 # A cell is the sum of what is replaced in it.
 _FIRST, _SECOND, _OTHERS = 1, 2, 4

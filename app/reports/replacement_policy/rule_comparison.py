@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from app.reports.canvas import bars
-from app.reports.inputs import rule_name
-from app.reports.page import Plot, Table
-from app.reports.wording import (
+from app.reports.shared.canvas import bars
+from app.reports.shared.inputs import rule_name
+from app.reports.shared.page import Plot, Table
+from app.reports.shared.wording import (
     as_given,
     capitalised,
     counted,

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
-from app.reports import effect_plots
-from app.reports.effect_plots import Effects, level_in_words
-from app.reports.inputs import input_tables, label
-from app.reports.page import Plot, Report, Section, Table, Tables
-from app.reports.sweep_outputs import Output, is_varied, named_output
-from app.reports.wording import counted, figure, listed, percent, quoted, shorten
+from app.reports.shared.inputs import input_tables, label
+from app.reports.shared.page import Plot, Report, Section, Table, Tables
+from app.reports.shared.wording import counted, figure, listed, percent, quoted, shorten
+from app.reports.sweep import plots as effect_plots
+from app.reports.sweep.outputs import Output, is_varied, named_output
+from app.reports.sweep.plots import Effects, level_in_words
 from engine.jobs.sweep.cases import output_of
 from engine.jobs.sweep.result import SweepCase, SweepResult
 from engine.jobs.sweep.scenario import SweepScenario

@@ -4,9 +4,9 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from app.reports.inputs import label
-from app.reports.page import Section, Table
-from app.reports.wording import capitalised, figure, listed
+from app.reports.shared.inputs import label
+from app.reports.shared.page import Section, Table
+from app.reports.shared.wording import capitalised, figure, listed
 from engine.core.schema import Model
 from engine.jobs.fitting.scenario import FileSource
 from engine.models.wear.power_law import PowerLaw

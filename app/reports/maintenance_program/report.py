@@ -4,11 +4,19 @@ from collections import defaultdict
 from itertools import takewhile
 from typing import Any
 
-from app.reports.canvas import bars
-from app.reports.inputs import budget, cost_parts, input_tables, worth_listing
-from app.reports.page import Plot, Report, Section, Table, Tables, warns
-from app.reports.program_plots import calendar, interval_curve, interval_figure
-from app.reports.wording import counted, figure, level_figure, ordinal, percent, quoted, saving
+from app.reports.maintenance_program.plots import calendar, interval_curve, interval_figure
+from app.reports.shared.canvas import bars
+from app.reports.shared.inputs import budget, cost_parts, input_tables, worth_listing
+from app.reports.shared.page import Plot, Report, Section, Table, Tables, warns
+from app.reports.shared.wording import (
+    counted,
+    figure,
+    level_figure,
+    ordinal,
+    percent,
+    quoted,
+    saving,
+)
 from engine.jobs.program.result import ComponentPlan, IntervalCost, ProgramResult
 from engine.jobs.program.scenario import ProgramScenario
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from app.reports.page import Table
-from app.reports.wording import as_given, capitalised, counted, figure, listed, shorten
+from app.reports.shared.page import Table
+from app.reports.shared.wording import as_given, capitalised, counted, figure, listed, shorten
 from engine.simulation.summary import Simulate, Simulation
 
 _WHOLE_LIST, _SHORT_LIST = 40, 20

@@ -1,0 +1,1 @@
+"""The report and the summary of a fit to readings of wear."""

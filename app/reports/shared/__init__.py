@@ -1,0 +1,1 @@
+"""What the reports and summaries of every kind are made of."""

@@ -1,0 +1,108 @@
+"""Blocks of text for a terminal. Users' text is shown as it is, and never obeyed."""
+
+import json
+import shutil
+import textwrap
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+Json = dict[str, Any]
+Block = list[str]
+PolicyRows = Callable[[int], list[Json]]
+"""Gives that many rows from the start of the job's policy table."""
+
+_MOST_ROWS = 60
+_LONGEST_NAME = 40
+# Controls, line and paragraph separators, and surrogates, which no encoding takes.
+_UNSAFE_CATEGORIES = ("Cc", "Zl", "Zp", "Cs")
+# These would reverse the figures that follow a name on its line.
+_DIRECTION_OVERRIDES = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
+
+
+def plain(text: str) -> str:
+    """`text` on one line, with every character that could steer a terminal spelt out."""
+    if text.isprintable():
+        return text
+    return "".join(ascii(char)[1:-1] if _is_unsafe(char) else char for char in text)
+
+
+def _is_unsafe(char: str) -> bool:
+    return char in _DIRECTION_OVERRIDES or unicodedata.category(char) in _UNSAFE_CATEGORIES
+
+
+def table(header: Sequence[str] | None, rows: Iterable[Sequence[str]], align: str) -> list[str]:
+    """Lines of aligned columns; `align` has `<` or `>` for each. No figure is ever cut short."""
+    from rich.cells import cell_len
+
+    cells = [[plain(cell) for cell in row] for row in ([header, *rows] if header else rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+    if header:
+        cells.insert(1, ["-" * width for width in widths])
+
+    def padded(cell: str, width: int, side: str) -> str:
+        gap = " " * (width - cell_len(cell))
+        return cell + gap if side == "<" else gap + cell
+
+    return ["  ".join(map(padded, row, widths, align)).rstrip() for row in cells]
+
+
+def figure(value: float | None, missing: str = "-") -> str:
+    if value is None:
+        return missing
+    return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:,.6g}"
+
+
+def share(value: float) -> str:
+    """A percentage with enough digits to tell it from 100%."""
+    if 0 < value < 1e-6:
+        return "under 0.0001%"
+    texts = (f"{100 * value:.{digits}g}%" for digits in range(4, 13))
+    return next((text for text in texts if text != "100%"), "100%")
+
+
+def extra(value: float | None) -> str:
+    return "-" if value is None else f"{value:+.2%}"
+
+
+def short(name: str) -> str:
+    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 3] + "..."
+
+
+def as_text(level: Any) -> str:
+    return level if isinstance(level, str) else json.dumps(level, ensure_ascii=False)
+
+
+def prose(text: str) -> Block:
+    width = min(100, shutil.get_terminal_size((100, 0)).columns)
+    return textwrap.wrap(plain(text), width, subsequent_indent="  ", break_on_hyphens=False)
+
+
+def facts(*pairs: tuple[str, str]) -> Block:
+    return table(None, pairs, "<<")
+
+
+def listing(header: Sequence[str], rows: list[list[str]], align: str) -> Block:
+    left_out = len(rows) - _MOST_ROWS
+    more = [f"... and {left_out:,} more; --json has them all."] if left_out > 0 else []
+    return [*table(header, rows[:_MOST_ROWS], align), *more] if rows else []
+
+
+def costs(result: Json) -> list[tuple[str, str]]:
+    parts = [(cause, rate) for cause, rate in result["cost_breakdown"].items() if rate]
+    return [
+        ("Cost rate", f"{figure(result['cost_rate'])} per time unit"),
+        *(("  " + cause.replace("_", " "), figure(rate)) for cause, rate in parts),
+        ("Availability", share(result["availability"])),
+    ]
+
+
+def simulation(result: Json) -> Block:
+    if not (run := result["simulation"]):
+        return []
+    total = {name: figure(cost) for name, cost in run["total_cost"].items()}
+    error = figure(float(f"{run['standard_error']:.2g}"))
+    return facts(
+        ("Simulated cost rate", f"{figure(run['cost_rate'])}, standard error {error}"),
+        ("Total over the horizon", "mean {mean}; 90% of runs from {p05} to {p95}".format(**total)),
+    )
