@@ -49,6 +49,9 @@ class Commands(click.Group):
             sys.stdout.reconfigure(errors="backslashreplace")
         try:
             return super().invoke(context)
+        except click.UsageError as failure:
+            _keep_likely_suggestion(failure)
+            raise
         except InvalidInput as failure:
             raise refused(failure.errors) from None
         except MaintoptError as failure:
@@ -62,6 +65,15 @@ class Commands(click.Group):
             raise Failure(Exit.FAILED, _in_words(failure)) from None
         except KeyboardInterrupt:
             _leave_at_once()
+
+
+def _keep_likely_suggestion(failure: Any) -> None:
+    """Click offers any flag or command that looks a little alike, such as --port for --path."""
+    if offered := getattr(failure, "possibilities", None):
+        from engine.core.validation import likely_meant
+
+        typed = getattr(failure, "option_name", None) or failure.command_name
+        failure.possibilities = likely_meant(typed, offered)[:1]
 
 
 def _in_words(failure: OSError) -> str:

@@ -13,6 +13,7 @@ from app.uploads.errors import listed, quoted
 from app.uploads.headers import EXACT, FAILURE_WORDS, SUSPENSION_WORDS, Roles, key
 from app.uploads.options import FileOptions
 from engine.core.errors import InvalidInput, invalid
+from engine.core.validation import printable, suggest
 
 MAX_COLUMNS = 1000
 _HEAD_ROWS = 60
@@ -135,12 +136,12 @@ def _text_layout(data: bytes, options: FileOptions, recognise: Recognise) -> Lay
 
 def _sheet_layout(data: bytes, options: FileOptions, recognise: Recognise) -> Layout:
     sheets = workbook.sheets(data)
-    names = [sheet.name for sheet in sheets]
+    names = [printable(sheet.name) for sheet in sheets]
     if wanted := options.sheet:
         named = [sheet for sheet in sheets if folded(sheet.name) == folded(wanted)]
         sheets = named or [sheet for i, sheet in enumerate(sheets, 1) if str(i) == wanted]
         if not sheets:
-            raise invalid(f"sheet={quoted(wanted)} names no worksheet. Use one of {listed(names)}.")
+            raise invalid(f"sheet={quoted(wanted)} names no worksheet: {suggest(wanted, names)}")
     layouts = []
     for sheet in sheets:
         if (sheet.visible or wanted) and (head := _head(sheet.rows())):

@@ -1,6 +1,6 @@
 """Turns Pydantic's findings into faults with a JSON pointer and a remedy. No input is echoed."""
 
-import difflib
+import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from types import NoneType, UnionType
@@ -48,14 +48,61 @@ def validate(model: type[M], data: Any) -> M:
         raise InvalidInput(faults[:_MOST_ERRORS]) from None
 
 
-def suggest(word: str, choices: Iterable[str]) -> str:
-    """The remedy for an unknown name: the nearest right one, or else the list."""
+def suggest(typed: str, choices: Iterable[str]) -> str:
+    """The remedy for an unknown name: the one that it misspells, or else the list."""
     names = list(choices)
-    folded = {name.lower(): name for name in names}
-    nearest = difflib.get_close_matches(word[:200].lower(), folded, n=1)
-    if nearest:
-        return f"did you mean {folded[nearest[0]]!r}?"
+    if meant := likely_meant(typed, names):
+        return f"did you mean {meant[0]!r}?"
     return "use one of " + ", ".join(map(repr, names[:30])) + (", …" if len(names) > 30 else "")
+
+
+def likely_meant(typed: str, names: Iterable[str]) -> list[str]:
+    """The names that `typed` is a likely misspelling of, the likeliest first.
+
+    Case and separators do not count. Names are compared word by word, since a shared word makes
+    'storage_cost' look like 'setup_cost', and a user who follows that hint gets a wrong answer.
+    """
+    given, slips = _words(typed), {}
+    for name in names:
+        right = _words(name)
+        if given and "".join(given) == "".join(right):
+            slips[name] = 0
+        elif given and len(given) == len(right):
+            short = len("".join(right)) < 6
+            pairs = [(a, b) for a, b in zip(given, right, strict=True) if a != b]
+            if len(pairs) <= 2 and all(_is_slip(a, b, short) for a, b in pairs):
+                slips[name] = len(pairs)
+    return sorted(slips, key=slips.__getitem__)
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+|\d+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name[:200]).casefold())
+
+
+def _is_slip(typed: str, word: str, in_short_name: bool) -> bool:
+    shorter, longer = sorted((typed, word), key=len)
+    # 'Pump 12' is not 'Pump 21', nor 'Pump A' 'Pump B'.
+    if len(shorter) < 3 or word.isdigit():
+        return False
+    if longer in (shorter + "s", shorter + "es", shorter[:-1] + "ies"):
+        return True
+    # Another first letter makes another word: 'date' and 'rate', 'scheduled' and 'unscheduled'.
+    if typed[0] != word[0] and typed[:2] != word[1::-1]:
+        return False
+    # In a short name so does any new letter: 'share' and 'shape', 'speed' and 'seed'.
+    if in_short_name and not set(typed) <= set(word):
+        return False
+    return _within_edits(typed, word, 1 if len(shorter) < 9 else 2)
+
+
+def _within_edits(a: str, b: str, edits: int) -> bool:
+    """Whether so many letters added, dropped, changed or swapped turn `a` into `b`."""
+    while a and a[0] == b[:1]:
+        a, b = a[1:], b[1:]
+    if a == b or edits == 0:
+        return a == b
+    edited = (a[1:], b), (a, b[1:]), (a[1:], b[1:]), (a[1::-1] + a[2:], b)
+    return any(_within_edits(*pair, edits - 1) for pair in edited)
 
 
 def printable(text: str) -> str:

@@ -65,7 +65,8 @@ def test_several_tables_are_refused_until_one_is_named():
     file = with_sheet("Old", ROWS[:2])
     assert "'Old', 'Data'. Name one with sheet=" in refusal(lives, file)
     assert lives(file, sheet="data") == lives(file, sheet="2") == LIVES
-    assert "names no worksheet" in refusal(lives, file, sheet="New")
+    assert "names no worksheet: use one of 'Old', 'Data'" in refusal(lives, file, sheet="New")
+    assert "did you mean 'Data'" in refusal(lives, file, sheet="Dtaa")
 
 
 def test_durations_are_hours():
