@@ -30,8 +30,8 @@ _NARROW = 0.25
 
 
 def share_up(share_lost: Array) -> Array:
-    """Rounded, so that 0.7 lost in 10 meets a target of 0.93."""
-    return np.maximum(1 - share_lost, -1.0).round(15)
+    """The availability. It is rounded, so that 0.7 lost in 10 meets a target of 0.93."""
+    return np.maximum(1 - share_lost, 0.0).round(15)
 
 
 class Performance(NamedTuple):
@@ -138,6 +138,10 @@ class CostModel:
         """One unit's cost rates, as [component, cause]."""
         length = cycles[:, DOWNS, None] * self.calendar(interval)
         return cycles[:, : len(CAUSES)] * self.prices / length
+
+    def failed_shares(self, interval: float, cycles: Array) -> Array:
+        """The share of calendar time that one unit of each component lies failed."""
+        return np.minimum(cycles[:, SOFT_FAILURE] / (cycles[:, DOWNS] * self.calendar(interval)), 1)
 
     def figures(self, intervals: Array, cycles: Array) -> list[Performance]:
         """The whole program's figures, from the cycles of all its components."""

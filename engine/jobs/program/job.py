@@ -39,7 +39,7 @@ from engine.jobs.program.warnings import empty_down_probability, search_warnings
 from engine.simulation.summary import Simulation
 
 CURVE_POINTS = 300
-# Past this the evaluators' cap on the hazard could show.
+# The evaluators cap the cumulative hazard, which could make a count of repairs above this wrong.
 _MOST_REPAIRS = 1e60
 _SIMPLER: dict[str, type[Degrading]] = {
     "age_based": AgeBasedComponent,
@@ -66,7 +66,7 @@ def solve(scenario: ProgramScenario, progress: Progress) -> Output:
             other_model, other = _optimise(scenario, components, step, f"Comparing with {rule}")
             warnings += [
                 ResultWarning(code=f"comparison_{each.code}", message=f"{rule}: {each.message}")
-                for each in search_warnings(other)
+                for each in search_warnings(other_model, other)
             ]
         cost = plan.figures.cost
         compared[rule] = ProgramComparison(
@@ -74,7 +74,7 @@ def solve(scenario: ProgramScenario, progress: Progress) -> Output:
             interval=other.interval,
             cost_rate=other.figures.cost,
             extra_cost=other.figures.cost / cost - 1 if cost > 1e-200 else None,
-            availability=max(other.figures.availability, 0.0),
+            availability=other.figures.availability,
             components=_rows(other_model, other),
         )
 
@@ -83,7 +83,7 @@ def solve(scenario: ProgramScenario, progress: Progress) -> Output:
         ProgramResult(
             interval=plan.interval,
             cost_rate=plan.figures.cost,
-            availability=max(plan.figures.availability, 0.0),
+            availability=plan.figures.availability,
             empty_down_probability=empty_down_probability(model, plan),
             optimality_gap=plan.gap,
             cost_breakdown=_breakdown(plan.figures.breakdown.tolist()),
@@ -132,11 +132,12 @@ def _breakdown(costs: Iterable[float]) -> ProgramCostBreakdown:
 
 def _rows(model: CostModel, plan: Plan) -> list[ComponentPlan]:
     calendar, rows = float(model.calendar(plan.interval)), []
-    for component, cycle, costs, mean_life in zip(
+    for component, cycle, costs, mean_life, failed_share in zip(
         model.components,
         plan.cycles.tolist(),
         model.unit_costs(plan.interval, plan.cycles).tolist(),
         model.mean_lives.tolist(),
+        model.failed_shares(plan.interval, plan.cycles).tolist(),
         strict=True,
     ):
         every, control_limit = component.reported(cycle[DECISION])
@@ -153,6 +154,7 @@ def _rows(model: CostModel, plan: Plan) -> list[ComponentPlan]:
                 mean_life=mean_life,
                 downs_per_cycle=cycle[DOWNS],
                 cost_breakdown=_breakdown([0.0, *costs]),
+                failed_share=failed_share,
             )
         )
         if len(rows) % 1000 == 0:
@@ -164,7 +166,7 @@ def _curve(plan: Plan) -> list[IntervalCost]:
     """The intervals tried, thinned where the search crowded them or strayed far."""
     span, best = plan.span, plan.interval
     top = max(span.start, 3 * best) if span else best
-    # Only a capped hazard gives such a cost, and it would flatten any plot.
+    # A far higher cost comes from the cap on the cumulative hazard, and would flatten any plot.
     tried = [at for at, seen in plan.curve.items() if seen.cost <= 1e15 * plan.figures.cost]
     intervals = np.array(sorted(at for at in tried if at <= top))
     spacing = 1e-9 if span and span.step else 0.004
@@ -180,7 +182,7 @@ def _curve(plan: Plan) -> list[IntervalCost]:
             interval=at,
             cost_rate=plan.curve[at].cost,
             cost_breakdown=_breakdown(plan.curve[at].breakdown.tolist()),
-            availability=max(plan.curve[at].availability, 0.0),
+            availability=plan.curve[at].availability,
         )
         for at in kept
     ]
@@ -204,9 +206,8 @@ def _simulate(
     if not math.isclose(simulation.cost_rate, cost, rel_tol=0.01, abs_tol=noise):
         message = (
             f"The simulated cost rate, {simulation.cost_rate:.6g}, is not the long-run one, "
-            f"{cost:.6g}. A run starts from all new, pays for whole downs and may miss rare "
-            "failures. For the long run, lengthen warm_up and horizon; for a budget, it is right "
-            "as it stands."
+            f"{cost:.6g}. A run starts from all new and may miss rare costs. For the long run, "
+            "lengthen warm_up and horizon; for a budget, it is right as it stands."
         )
         warnings.append(ResultWarning(code="simulation_differs", message=message))
     return simulation

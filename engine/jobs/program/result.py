@@ -50,6 +50,9 @@ class ComponentPlan(Model):
     """Mean number of downs from one replacement or inspection to the next."""
     cost_breakdown: ProgramCostBreakdown
     """`cost_rate` by cause."""
+    failed_share: float | None = None
+    """Share of calendar time that a unit lies failed, waiting for the next down. `availability`
+    does not count it. 0 where failures are patched at once. Null in a result of stored format 1."""
 
 
 class IntervalCost(Model):
@@ -92,9 +95,11 @@ class ProgramResult(Result):
     cost_rate: float
     """Long-run money per time unit."""
     availability: float
-    """Long-run share of time that the system is up."""
+    """Long-run share of time that the system is not stopped for a down or a repair. It counts as up
+    while a unit lies failed: see each component's `failed_share`."""
     empty_down_probability: float
-    """Share of downs at which no unit is replaced or inspected. They are paid for all the same."""
+    """Share of downs with no replacement and no `periodic_inspection`. They are paid for all the
+    same, and are still the inspections of units that have a failure level."""
     optimality_gap: float
     """No program that meets `min_availability` is cheaper by more than this share of `cost_rate`.
     0 unless that constraint binds."""

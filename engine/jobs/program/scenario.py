@@ -75,7 +75,7 @@ class ProgramScenario(Scenario):
     """If true, the interval is operating time: nothing ages during a down, and each down adds
     `down_duration` to the calendar."""
     min_availability: Probability | None = None
-    """The least share of time that the system must be up."""
+    """The least share of time that the system must be up. `failed_share` does not count here."""
     compare: Annotated[list[ProgramRule], Field(max_length=10)] = Field(default_factory=list)
     """Simpler programs to price beside this one."""
     simulate: Simulate | None = None

@@ -5,15 +5,18 @@ import math
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.core.progress import Progress
+from engine.core.progress import Progress, stage
 from engine.jobs.program.cost_model import CostModel
 from engine.jobs.program.kernels.cycle import DECISION, DOWNS
 from engine.jobs.program.optimiser import Plan
-from engine.jobs.program.policies.component import Component
+from engine.jobs.program.policies.component import Component, Draws
 from engine.simulation.summary import Simulate, Simulation, summarise_runs
 
 # Cycles are drawn in batches of about this many microseconds.
 _BATCH_EFFORT = 20_000
+
+Window = tuple[float, float]
+"""The operating time within which costs count. Like a unit's clock, it is in intervals."""
 
 
 def simulation_seconds(model: CostModel, plan: Plan, request: Simulate) -> float:
@@ -24,34 +27,52 @@ def simulation_seconds(model: CostModel, plan: Plan, request: Simulate) -> float
 
 
 def simulate(model: CostModel, plan: Plan, request: Simulate, progress: Progress) -> Simulation:
+    """The totals cover the horizon, and the cost rate the whole intervals within it.
+
+    Most money is paid at the downs, so a rate over part of an interval would be far off.
+    """
     opens = _downs_by(model, plan.interval, request.warm_up)
     closes = _downs_by(model, plan.interval, request.warm_up + request.horizon)
-    setups = model.scenario.setup_cost * (math.floor(closes) - math.floor(opens))
-    totals = np.full(request.replications, float(setups))
+    calendar, whole = float(model.calendar(plan.interval)), math.floor(closes) - math.ceil(opens)
+    halfway = 1 if whole > 0 else 0.5
+    spend, loss, in_whole = _run(model, plan, request, (opens, closes), stage(progress, 0, halfway))
+    totals = summarise_runs(spend, loss, request.horizon)
+    if math.isclose(request.horizon, round(request.horizon / calendar) * calendar):
+        return totals
+    if whole < 1:
+        # The horizon holds no whole interval, so take the one in which it starts.
+        whole, window = 1, (math.floor(opens), math.floor(opens) + 1)
+        *_, in_whole = _run(model, plan, request, window, stage(progress, halfway, 1))
+    rate = summarise_runs(in_whole, np.zeros_like(loss), whole * calendar)
+    return totals.model_copy(update=rate.model_dump(include={"cost_rate", "standard_error"}))
+
+
+def _run(
+    model: CostModel, plan: Plan, request: Simulate, window: Window, progress: Progress
+) -> Array:
+    """Each run's spending and loss within `window`, and its cost in the whole intervals there."""
+    (opens, closes), interval = window, plan.interval
+    downs = [math.floor(closes) - math.floor(opens), 0, math.floor(closes) - math.ceil(opens)]
+    totals = np.outer(downs, np.full(request.replications, float(model.scenario.setup_cost)))
     for index, component in enumerate(model.components):
         # A stream for each component: changing one leaves the others' draws as they were.
         rng = np.random.default_rng([request.seed, index])
-        units, batch = request.replications * component.count, _batch_size(component)
+        units = request.replications * component.count
+        batch = int(_BATCH_EFFORT / component.draw_effort())
         decision = float(plan.cycles[index, DECISION])
         for first in range(0, units, batch):
             runs = np.arange(first, min(first + batch, units)) // component.count
-            clock, costs = np.zeros((2, len(runs)))
-            cycles_ahead = 4
+            clock, cycles_ahead = np.zeros(len(runs)), 4
             while (active := np.flatnonzero(clock < closes)).size:
-                shape = active.size, max(min(cycles_ahead, batch // active.size), 1)
-                spent, clock[active] = _advance(
-                    component, rng, plan.interval, decision, clock[active], shape, (opens, closes)
-                )
-                costs[active] += spent
+                cycles = active.size * max(min(cycles_ahead, batch // active.size), 1)
+                draws = component.draw(rng, interval, decision, cycles)
+                costs, clock[active] = _advance(component, draws, interval, clock[active], window)
+                for total, cost in zip(totals, costs, strict=True):
+                    np.add.at(total, runs[active], cost)
                 cycles_ahead = min(2 * cycles_ahead, batch)
                 done = (first + len(runs) * min(clock.min() / closes, 1)) / units
                 progress((index + done) / len(model.components), "Simulating")
-            np.add.at(totals, runs, costs)
-    return summarise_runs(totals, 0 * totals, request.horizon)
-
-
-def _batch_size(component: Component) -> int:
-    return int(_BATCH_EFFORT / component.draw_effort())
+    return totals
 
 
 def _downs_by(model: CostModel, interval: float, time: float) -> float:
@@ -62,30 +83,25 @@ def _downs_by(model: CostModel, interval: float, time: float) -> float:
 
 
 def _advance(
-    component: Component,
-    rng: np.random.Generator,
-    interval: float,
-    decision: float,
-    clock: Array,
-    shape: tuple[int, int],
-    window: tuple[float, float],
-) -> tuple[Array, Array]:
-    """Run more cycles of each unit. Gives the money spent within `window`, and the new clocks.
-
-    Clocks and the window count intervals.
-    """
-    opens, closes = window
-    draws = component.draw(rng, interval, decision, shape[0] * shape[1])
+    component: Component, draws: Draws, interval: float, clock: Array, window: Window
+) -> tuple[list[Array], Array]:
+    """Share the drawn cycles out among the units. Gives their three totals and their new clocks."""
+    (opens, closes), by_unit = window, (len(clock), -1)
     # A cycle that outlasts the run may as well be short enough to add up exactly.
     downs = np.minimum(draws.downs, math.ceil(closes) + 1)
-    ends = (clock[:, None] + downs.reshape(shape).cumsum(axis=1)).ravel()
-    costs = np.where((ends > opens) & (ends <= closes), draws.closing_cost, 0.0)
+    ends = (clock[:, None] + downs.reshape(by_unit).cumsum(axis=1)).ravel()
+    spend = np.where((ends > opens) & (ends <= closes), draws.closing_cost, 0.0)
 
     failed = np.flatnonzero(draws.failed_at < np.inf)
     starts, failure = (ends - downs)[failed], draws.failed_at[failed]
     first_age, last_age = (opens - starts) * interval, (closes - starts) * interval
-    costs[failed] += draws.failure_cost * ((failure >= first_age) & (failure < last_age))
+    spend[failed] += draws.failure_cost * ((failure >= first_age) & (failure < last_age))
     since, until = np.maximum(failure, first_age), np.minimum(downs[failed] * interval, last_age)
-    counted = since < until
-    costs[failed[counted]] += draws.running_cost(failed[counted], since[counted], until[counted])
-    return costs.reshape(shape).sum(axis=1), ends.reshape(shape)[:, -1]
+    counted, loss = since < until, np.zeros_like(spend)
+    failed, since, until = failed[counted], since[counted], until[counted]
+    loss[failed] = component.prices().soft_failure * (until - since)
+    if draws.running_cost:
+        spend[failed] += draws.running_cost(failed, since, until)
+    in_whole = np.where((ends - 1 >= opens) & (ends <= closes), spend + loss, 0.0)
+    costs = [each.reshape(by_unit).sum(axis=1) for each in (spend, loss, in_whole)]
+    return costs, ends.reshape(by_unit)[:, -1]

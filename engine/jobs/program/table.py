@@ -8,7 +8,10 @@ from engine.jobs.kinds import Cell
 from engine.jobs.program.kernels.cycle import CAUSES
 from engine.jobs.program.result import ComponentPlan
 
-_PLAIN = [field for field in ComponentPlan.model_fields if field != "cost_breakdown"]
+# Columns keep their places from one release to the next, so later fields come after the costs.
+_FIELDS = list(ComponentPlan.model_fields)
+_COSTS_AT = _FIELDS.index("cost_breakdown")
+_BEFORE, _AFTER = _FIELDS[:_COSTS_AT], _FIELDS[_COSTS_AT + 1 :]
 
 
 @dataclass(frozen=True)
@@ -21,12 +24,13 @@ class ProgramTable:
 
     @property
     def columns(self) -> Sequence[str]:
-        return [*_PLAIN, *(f"{cause}_cost_rate" for cause in CAUSES)]
+        return [*_BEFORE, *(f"{cause}_cost_rate" for cause in CAUSES), *_AFTER]
 
     def rows(self, start: int, stop: int) -> list[dict[str, Any]]:
         return [row.model_dump(mode="json") for row in self.components[start:stop]]
 
     def flat_rows(self, start: int, stop: int) -> Iterator[Sequence[Cell]]:
+        columns = self.columns
         for row in self.components[start:stop]:
-            costs = (getattr(row.cost_breakdown, cause) for cause in CAUSES)
-            yield [*(getattr(row, field) for field in _PLAIN), *costs]
+            cells = vars(row) | {f"{cause}_cost_rate": cost for cause, cost in row.cost_breakdown}
+            yield [cells[column] for column in columns]

@@ -9,9 +9,12 @@ from engine.core.schema import ResultWarning
 from engine.jobs.program.cost_model import CostModel
 from engine.jobs.program.kernels.cycle import DECISION, DOWNS, NEVER
 from engine.jobs.program.optimiser import Plan
+from engine.jobs.program.policies.degrading import Degrading
 
 _MANY_EMPTY_DOWNS = 0.1
 _HARDLY_UP, _MOSTLY_DOWN = 0.01, 0.5
+# The failed share that is worth a warning with a target for availability, and without one.
+_EVER_FAILED, _OFTEN_FAILED = 1e-9, 0.01
 _NAMES_SHOWN = 5
 
 
@@ -20,9 +23,9 @@ def empty_down_probability(model: CostModel, plan: Plan) -> float:
     return float(np.prod(np.maximum(1 - 1 / plan.cycles[:, DOWNS], 0) ** model.counts))
 
 
-def search_warnings(plan: Plan) -> Iterator[ResultWarning]:
+def search_warnings(model: CostModel, plan: Plan) -> Iterator[ResultWarning]:
     """Those about the interval, which hold for a comparison too."""
-    if remedy := _bound_reached(plan):
+    if remedy := _bound_reached(plan, _inspected_by_downs(model)):
         message = f"The best interval, {plan.interval:.6g}, lies on the search's {remedy}"
         yield ResultWarning(code="interval_on_bound", message=message)
     if not plan.complete:
@@ -34,15 +37,18 @@ def search_warnings(plan: Plan) -> Iterator[ResultWarning]:
 
 
 def warnings_for(model: CostModel, plan: Plan) -> Iterator[ResultWarning]:
-    yield from search_warnings(plan)
+    yield from search_warnings(model, plan)
+    uncounted = _uncounted_failures(model, plan)
     if free := plan.unconstrained:
         yield ResultWarning(
             code="availability_binds",
             message=f"min_availability rules out the cheapest program, which costs "
             f"{free.figures.cost:.6g} against this one's {plan.figures.cost:.6g}. That one has "
-            f"interval {free.interval:.6g} and availability "
-            f"{max(free.figures.availability, 0):.8g}.",
+            f"interval {free.interval:.6g} and availability {free.figures.availability:.8g}. "
+            f"{uncounted}".rstrip(),
         )
+    elif uncounted:
+        yield ResultWarning(code="units_lie_failed", message=uncounted)
     decisions, optimised = plan.cycles[:, DECISION], np.isnan(model.given)
     never = [c.means_never(d) for c, d in zip(model.components, decisions, strict=True)]
     if names := _names(model, optimised & np.array(never)):
@@ -68,11 +74,11 @@ def warnings_for(model: CostModel, plan: Plan) -> Iterator[ResultWarning]:
             "over any real horizon the cost will be higher. Check the rate's distribution.",
         )
     if (empty := empty_down_probability(model, plan)) > _MANY_EMPTY_DOWNS:
-        yield ResultWarning(
-            code="empty_downs",
-            message=f"About {empty:.0%} of the downs have no work, yet each is charged setup_cost. "
-            "If such downs can be skipped, the true cost is lower.",
-        )
+        advice = "If such downs can be skipped, the true cost is lower."
+        if names := _inspected_by_downs(model):
+            advice = f"Keep them even so: they are the inspections of {names}."
+        message = f"About {empty:.0%} of the downs have no work, yet each is charged setup_cost."
+        yield ResultWarning(code="empty_downs", message=f"{message} {advice}")
     if plan.figures.availability < _HARDLY_UP:
         yield ResultWarning(
             code="no_availability",
@@ -81,17 +87,40 @@ def warnings_for(model: CostModel, plan: Plan) -> Iterator[ResultWarning]:
         )
 
 
-def _bound_reached(plan: Plan) -> str | None:
+def _inspected_by_downs(model: CostModel) -> str:
+    """The names of the components whose failure stops nothing, so that only a down finds it."""
+    return _names(model, np.array([isinstance(each, Degrading) for each in model.components]))
+
+
+def _uncounted_failures(model: CostModel, plan: Plan) -> str:
+    shares = model.failed_shares(plan.interval, plan.cycles)
+    worst = int(shares.argmax())
+    if shares[worst] <= (_EVER_FAILED if model.scenario.min_availability else _OFTEN_FAILED):
+        return ""
+    return (
+        f"A unit of {model.components[worst].name!r} lies failed for {100 * shares[worst]:.3g}% of "
+        "the time, waiting for the next down. Neither availability nor min_availability counts "
+        "that: see each component's failed_share. To cut it, raise soft_failure_cost_rate or "
+        "shorten the interval."
+    )
+
+
+def _bound_reached(plan: Plan, inspected: str) -> str | None:
+    """Which bound the interval lies on, with the remedy. `inspected` is `_inspected_by_downs`."""
     span, interval = plan.span, plan.interval
     if span is None or span.low == span.high:
         return None
+    caution = inspected and (
+        f" But the downs are also the inspections of {inspected}, and with fewer of them a unit "
+        "lies failed for longer: check that soft_failure_cost_rate is the full price of that."
+    )
     if interval >= span.high * (1 - 1e-9) and span.high_given:
-        return "upper bound. A longer one may be cheaper: raise interval_search.max."
+        return f"upper bound. A longer one may be cheaper: raise interval_search.max.{caution}"
     if interval >= span.high / 1.1 and not span.high_given:
         return (
-            "upper bound, thousands of lives long: the cost keeps falling as downs get rarer, so "
-            "at these costs they never pay. Give the longest interval that you accept as "
-            "interval_search.max." + _cheapest_dip(plan)
+            "upper bound, thousands of lives long: the cost keeps falling as downs get rarer"
+            f"{'.' + caution if caution else ', so at these costs they never pay.'} Give the "
+            f"longest interval that you accept as interval_search.max.{_cheapest_dip(plan)}"
         )
     given = span.low_given or span.step
     lowest = span.low * (1 + 1e-9) if given else 1.1 * min(*plan.curve, span.practical_low)

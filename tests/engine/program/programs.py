@@ -76,6 +76,13 @@ def wearing(policy, degradation, **fields):
     return {"policy": policy, "degradation": degradation, "failure_level": 12, **costs, **fields}
 
 
+def valve(**fields):
+    """It fails unseen at the first jump of its level: all but exponentially, with mean 100."""
+    shape_rate = 0.01 / (math.log(1e30) - np.euler_gamma)
+    wear = {"type": "gamma_process", "shape_rate": shape_rate, "scale": 1e30}
+    return wearing("failure_based", wear, failure_level=1, **fields)
+
+
 def _every_pairing():
     wears = {"gamma process": gamma_process(), "wiener": wiener()}
     for family in FAMILIES:

@@ -43,16 +43,19 @@ class Life(NamedTuple):
 
 
 class Draws(NamedTuple):
-    """Simulated cycles. Ages are in time units from a cycle's start."""
+    """Simulated cycles. Ages are in time units from a cycle's start.
+
+    A failure lies in its cycle's last interval. The time after it is lost at `Prices.soft_failure`.
+    """
 
     downs: Array
     closing_cost: Array
     """Money spent at the down that ends the cycle."""
     failed_at: Array
     """The age at failure; infinite if the unit does not fail."""
-    failure_cost: float
+    failure_cost: float = 0
     """Money spent at that moment."""
-    running_cost: Callable[[NDArray[np.intp], Array, Array], Array]
+    running_cost: Callable[[NDArray[np.intp], Array, Array], Array] | None = None
     """Money spent by the chosen failed units from one age to another."""
 
 

@@ -131,6 +131,4 @@ class Degrading(Component):
             downs=downs,
             closing_cost=np.where(failed, self.corrective_cost, self.preventive_cost),
             failed_at=np.where(failed, failure, np.inf),
-            failure_cost=0.0,
-            running_cost=lambda _, start, end: self.soft_failure_cost_rate * (end - start),
         )
