@@ -6,22 +6,25 @@ from typing import Any
 
 from app.reports.maintenance_program.plots import calendar, interval_curve, interval_figure
 from app.reports.shared.canvas import bars
-from app.reports.shared.inputs import budget, cost_parts, input_tables, worth_listing
+from app.reports.shared.inputs import cost_parts, input_tables, simulated, worth_listing
 from app.reports.shared.page import Plot, Report, Section, Table, Tables, warns
 from app.reports.shared.wording import (
     counted,
     figure,
     level_figure,
+    listed,
     ordinal,
     percent,
     quoted,
     saving,
 )
-from engine.jobs.program.result import ComponentPlan, IntervalCost, ProgramResult
+from engine.jobs.program.policies.degrading import Degrading
+from engine.jobs.program.result import ComponentPlan, IntervalCost, ProgramComparison, ProgramResult
 from engine.jobs.program.scenario import ProgramScenario
 
 _MOST_BARS = 12
 _NEARLY_AS_CHEAP = 0.01
+_MOST_FAILED = "Time failed, worst unit"
 _RULES = {
     "failure_based": ("Run to failure", "running the monitored components to failure"),
     "age_based": ("By age alone", "replacing the monitored components by age alone"),
@@ -67,6 +70,8 @@ def _headline(scenario: ProgramScenario, result: ProgramResult) -> str:
     if scenario.interval is not None:
         return f"Stopping for maintenance {every} costs {figure(result.cost_rate)} per time unit"
     if _downs_never_pay(scenario, result):
+        if _inspected_by_downs(scenario):
+            return "At these costs, the cheapest program leaves failed units in service"
         return "At these costs, stopping for maintenance never pays"
     if warns(result, "no_availability"):
         return "At these costs, the cheapest program hardly lets the system run"
@@ -82,6 +87,14 @@ def _downs_never_pay(scenario: ProgramScenario, result: ProgramResult) -> bool:
     return at_top and not has_max
 
 
+def _inspected_by_downs(scenario: ProgramScenario) -> list[str]:
+    return [quoted(each.name) for each in scenario.components if isinstance(each, Degrading)]
+
+
+def _most_failed(program: ProgramResult | ProgramComparison) -> float:
+    return max(plan.failed_share or 0 for plan in program.components)
+
+
 def _key_figures(scenario: ProgramScenario, result: ProgramResult) -> list[tuple[str, str]]:
     figures = [
         ("Time between downs", interval_figure(scenario, result.interval)),
@@ -95,8 +108,11 @@ def _key_figures(scenario: ProgramScenario, result: ProgramResult) -> list[tuple
     # With no durations given it is 100% by definition, which would read as a promise.
     if result.availability < 1:
         figures.append(("Availability", percent(result.availability)))
+    if failed := _most_failed(result):
+        figures.append((_MOST_FAILED, percent(failed)))
     if result.empty_down_probability >= 0.001:
-        figures.append(("Downs with no work", percent(result.empty_down_probability)))
+        work = "that only inspect" if _inspected_by_downs(scenario) else "with no work"
+        figures.append((f"Downs {work}", percent(result.empty_down_probability)))
     if len(figures) < 4:
         figures.append(("Units maintained", f"{sum(plan.count for plan in result.components):,}"))
     return figures
@@ -133,8 +149,13 @@ def _summary(
     else:
         work = "Each such stop is a down. The calendar below shows what is due at each."
     text = [" ".join(cost), work + _leeway(scenario, result)]
+    if names := _inspected_by_downs(scenario):
+        text.append(
+            f"Every down is also an inspection of {listed(names)}. A unit that fails lies failed "
+            "until the next one, and availability does not count that time."
+        )
     if scenario.simulate and result.simulation:
-        text.append(budget(scenario.simulate, result.simulation))
+        text.append(simulated(scenario.simulate, result.simulation))
     return text
 
 
@@ -196,6 +217,7 @@ def _plan_table(shown: list[ComponentPlan], components: dict[str, Any]) -> Table
             figure(_cost(plan)),
             figure(plan.cycle_length),
             percent(plan.failure_probability),
+            percent(plan.failed_share),
         )
         for plan in shown
     ]
@@ -215,6 +237,7 @@ def _plan_table(shown: list[ComponentPlan], components: dict[str, Any]) -> Table
         "Cost per time unit",
         "Mean cycle",
         "Fails in a cycle",
+        "Time failed",
     )
     return Table(columns, rows, title, note, prose=[1])
 
@@ -250,19 +273,22 @@ def _by_component(result: ProgramResult, dearest: list[ComponentPlan]) -> Plot:
 
 
 def _comparisons(result: ProgramResult) -> Section:
-    programs: list[tuple[str, Any, str]] = [("This program", result, "")]
-    programs += [(_RULES[c.rule][0], c, percent(c.extra_cost)) for c in result.comparisons]
-    rows = [
-        [name, figure(each.interval), extra, percent(each.availability)]
-        for name, each, extra in programs
-    ]
-    columns = ["Program", "Time between downs", "Extra cost", "Availability"]
-    if all(each.availability == 1 for _, each, _ in programs):
-        columns, rows = columns[:-1], [row[:-1] for row in rows]
-    costs = [(name, each.cost_rate) for name, each, _ in programs]
+    programs: list[ProgramResult | ProgramComparison] = [result, *result.comparisons]
+    names = ["This program", *(_RULES[each.rule][0] for each in result.comparisons)]
+    columns = {
+        "Program": names,
+        "Time between downs": [figure(each.interval) for each in programs],
+        "Extra cost": ["", *(percent(each.extra_cost) for each in result.comparisons)],
+    }
+    if any(each.availability < 1 for each in programs):
+        columns["Availability"] = [percent(each.availability) for each in programs]
+    if any(map(_most_failed, programs)):
+        columns[_MOST_FAILED] = [percent(_most_failed(each)) for each in programs]
+    rows = list(zip(*columns.values(), strict=True))
+    costs = [(name, each.cost_rate) for name, each in zip(names, programs, strict=True)]
     return Section(
         "Beside simpler programs",
         ["In each, the components that have a control limit follow the simpler policy instead."],
         [bars("Cost of each program", costs, "Cost per time unit", first_stands_out=True)],
-        beside=Table(columns, rows, "The programs compared", dense=len(columns) > 3, chosen=0),
+        beside=Table([*columns], rows, "The programs compared", dense=len(columns) > 3, chosen=0),
     )

@@ -20,11 +20,16 @@ TITLE = "Maintenance program"
 
 
 def describe(result: Json, policy_rows: PolicyRows) -> Iterator[Block]:
-    gap = result["optimality_gap"]
+    gap, components = result["optimality_gap"], result["components"]
+    worst = max(components, key=lambda plan: plan.get("failed_share") or 0)
+    failed = f"{_failed(worst)} for a unit of {short(worst['name'])}; availability leaves it out"
+    patched = all(plan["policy"].startswith("periodic_") for plan in components)
+    empty = "Downs with no work" if patched else "Downs that only inspect"
     yield facts(
         ("Interval", f"{figure(result['interval'])} time units between downs"),
         *costs(result),
-        ("Downs with no work", share(result["empty_down_probability"])),
+        *([("Time failed", failed)] if worst.get("failed_share") else []),
+        (empty, share(result["empty_down_probability"])),
         *([("Optimality gap", share(gap))] if gap else []),
     )
     plans = [
@@ -34,18 +39,23 @@ def describe(result: Json, policy_rows: PolicyRows) -> Iterator[Block]:
             plan["policy"],
             _decision(plan),
             f"{plan['failure_probability']:.1%}",
+            _failed(plan),
             figure(plan["cost_rate"]),
         ]
-        for plan in result["components"]
+        for plan in components
     ]
-    header = ["Component", "Units", "Policy", "Decision", "Fail first", "Cost rate of one"]
-    yield listing(header, plans, "<><<>>")
+    header = ["Component", "Units", "Policy", "Decision", "Fail first", "Time failed"]
+    yield listing([*header, "Cost rate of one"], plans, "<><<>>>")
     rules = [
         [r["rule"], figure(r["interval"]), figure(r["cost_rate"]), extra(r["extra_cost"])]
         for r in result["comparisons"]
     ]
     yield listing(["Rule", "Interval", "Cost rate", "Extra cost"], rules, "<>>>")
     yield simulation(result)
+
+
+def _failed(plan: Json) -> str:
+    return "-" if plan.get("failed_share") is None else share(plan["failed_share"])
 
 
 def _decision(plan: Json) -> str:

@@ -10,7 +10,7 @@ from app.reports.replacement_policy.policy_reader import (
     retired_components,
 )
 from app.reports.shared.canvas import bars
-from app.reports.shared.inputs import budget, cost_parts, input_tables, worth_listing
+from app.reports.shared.inputs import cost_parts, input_tables, simulated, worth_listing
 from app.reports.shared.page import Report, Section, Table, Tables, warns
 from app.reports.shared.wording import as_given, capitalised, figure, listed, percent, quoted
 from engine.jobs.replacement.result import ReplacementResult
@@ -137,7 +137,7 @@ def _summary(
         )
     text += rules.lost_availability(result)
     if scenario.simulate and result.simulation:
-        text.append(budget(scenario.simulate, result.simulation))
+        text.append(simulated(scenario.simulate, result.simulation))
     return text
 
 

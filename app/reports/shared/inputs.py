@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from app.reports.shared.page import Table
-from app.reports.shared.wording import as_given, capitalised, counted, figure, listed, shorten
+from app.reports.shared.wording import as_given, budget, capitalised, counted, figure, shorten
 from engine.simulation.summary import Simulate, Simulation
 
 _WHOLE_LIST, _SHORT_LIST = 40, 20
@@ -128,16 +128,9 @@ def cost_parts(breakdown: BaseModel) -> list[tuple[str, float]]:
     return sorted([part for part in parts if part[1] > 0] or parts, key=lambda part: -part[1])
 
 
-def budget(request: Simulate, simulation: Simulation) -> str:
-    total = simulation.total_cost
+def simulated(request: Simulate, simulation: Simulation) -> str:
     start = f"after a warm-up of {as_given(request.warm_up)}" if request.warm_up else "from new"
-    return (
-        f"Budget {figure(total.mean)} for {as_given(request.horizon)} time units {start}. "
-        f"Nine in ten of {request.replications:,} simulated runs cost "
-        f"between {listed([figure(total.p05), figure(total.p95)])}; their mean is "
-        f"{figure(simulation.cost_rate)} per time unit "
-        f"(standard error {figure(simulation.standard_error, 2)})."
-    )
+    return f"{budget(simulation.model_dump())} This is from {request.replications:,} runs {start}."
 
 
 def rule_name(rule: str) -> str:

@@ -7,6 +7,8 @@ import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+from app.reports.shared.wording import budget
+
 Json = dict[str, Any]
 Block = list[str]
 PolicyRows = Callable[[int], list[Json]]
@@ -98,11 +100,4 @@ def costs(result: Json) -> list[tuple[str, str]]:
 
 
 def simulation(result: Json) -> Block:
-    if not (run := result["simulation"]):
-        return []
-    total = {name: figure(cost) for name, cost in run["total_cost"].items()}
-    error = figure(float(f"{run['standard_error']:.2g}"))
-    return facts(
-        ("Simulated cost rate", f"{figure(run['cost_rate'])}, standard error {error}"),
-        ("Total over the horizon", "mean {mean}; 90% of runs from {p05} to {p95}".format(**total)),
-    )
+    return prose(budget(result["simulation"], figure)) if result["simulation"] else []

@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
+from typing import Any
 
 NOT_APPLICABLE = "–"
 
@@ -93,3 +94,22 @@ def saving(cost: float, other_cost: float, other: str, noise: float = 0, lead: s
     if gap > 0:
         return f"{lead} saves {amount} against {other}, which costs {figure(other_cost)}."
     return f"{lead} costs {amount} more than {other}, which costs {figure(other_cost)}."
+
+
+def budget(run: dict[str, Any], money: Callable[[float], str] = figure) -> str:
+    """A simulation, from its JSON. One from stored format 1 has no `spend`, and so no budget."""
+    if spend := run.get("spend"):
+        totals = (
+            f"Budget {money(spend['p95'])} for {figure(run['duration'], 6)} time units: the 95th "
+            f"percentile of spending, whose mean is {money(spend['mean'])}. Losses from failures "
+            f"are apart from that, with a mean of {money(run['loss'])}."
+        )
+    else:
+        totals = (
+            "Spending and losses together have a mean of {mean} over the horizon, and nine in ten "
+            "runs lie between {p05} and {p95}. Solve again to tell the two apart."
+        ).format(**{name: money(cost) for name, cost in run["total_cost"].items()})
+    return (
+        f"{totals} The simulated cost rate, losses included, is {money(run['cost_rate'])} "
+        f"(standard error {figure(run['standard_error'], 2)})."
+    )

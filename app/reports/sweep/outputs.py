@@ -10,6 +10,7 @@ from engine.jobs.sweep.scenario import SweepScenario
 _SHARES = (
     "availability",
     "extra_cost",
+    "failed_share",
     "failure_probability",
     "empty_down_probability",
     "optimality_gap",

@@ -2,10 +2,10 @@ import re
 
 import pytest
 
-from app.reports import render_report
+from app.reports import render_report, summary
 from app.reports.maintenance_program.plots import due_downs
 from tests.app.reports.pages import Page, renamed, report, solve
-from tests.engine.program.programs import law, program, replaced
+from tests.engine.program.programs import law, program, replaced, valve, wearing, wiener
 from tests.reference import scenario_named
 
 
@@ -93,3 +93,60 @@ def test_a_thousand_components_stay_a_small_page_that_says_what_it_leaves_out():
     assert page.row("Inspect at set downs")[0] == "499"
     assert "988 cheaper components" in page.prose
     assert "share a row" in page.prose
+
+
+def on_a_terminal(result):
+    return " ".join(" ".join(summary(None, result, list)).split())
+
+
+def test_time_failed_stands_beside_availability():
+    scenario, result, _ = solve(program(valve(), interval=25, down_duration=0.25))
+    page = Page(render_report(scenario, result))
+    figures = dict(zip(page.texts["dt"], page.texts["dd"], strict=True))
+    assert (figures["Availability"], figures["Time failed, worst unit"]) == ("99%", "11.5%")
+    assert "Downs that only inspect" in figures
+    assert page.row("part 0")[5] == "11.5%"
+    assert "Every down is also an inspection of “part 0”" in page.prose
+    text = on_a_terminal(result.model_dump())
+    assert "Availability 99% Time failed 11.52% for a unit of part 0" in text
+    assert "Downs that only inspect" in text
+
+
+def test_a_comparison_shows_its_time_failed():
+    monitored = wearing("control_limit", wiener())
+    scenario, result, _ = solve(
+        program(monitored, interval=25, compare=[{"rule": "failure_based"}])
+    )
+    share = result.comparisons[0].components[0].failed_share
+    assert Page(render_report(scenario, result)).row("Run to failure")[-1] == f"{share:.1%}"
+
+
+def test_the_headline_does_not_advise_against_inspections():
+    page = Page(report(program(valve(soft_failure_cost_rate=0))))
+    assert page.headline == "At these costs, the cheapest program leaves failed units in service"
+
+
+def test_the_budget_is_the_95th_percentile_of_spending():
+    scenario, result, _ = solve(program(valve(count=20), interval=25, simulate={"horizon": 2010}))
+    run = result.simulation
+    assert run.spend.mean < run.spend.p95 < run.total_cost.mean
+    for text in (Page(render_report(scenario, result)).prose, on_a_terminal(result.model_dump())):
+        told = re.search(
+            r"Budget (\S+) for 2,010 time units: the 95th percentile of spending, whose mean is "
+            r"(\S+)\. Losses from failures are apart from that, with a mean of (\S+)\.",
+            text,
+        )
+        sums = [float(each.replace(",", "")) for each in told.groups()]
+        assert sums == pytest.approx([run.spend.p95, run.spend.mean, run.loss], abs=0.5)
+
+
+def test_a_result_of_format_1_names_no_budget_and_no_time_failed():
+    scenario, result, _ = solve(program(valve(), interval=25, simulate={"horizon": 500}))
+    added = {"simulation": {"duration", "spend", "loss"}, "components": {0: {"failed_share"}}}
+    stored = result.model_dump(exclude=added | {"warnings": {"__all__"}})
+    reopened = type(result).model_validate(stored)
+    page = Page(render_report(scenario, reopened))
+    assert page.row("part 0")[5] == "–"
+    for text in (page.prose, on_a_terminal(stored), on_a_terminal(reopened.model_dump())):
+        assert "Spending and losses together have a mean of" in text
+        assert "budget" not in text.lower()
