@@ -7,10 +7,9 @@ from itertools import islice
 
 from pydantic_core import to_json
 
+from engine.jobs import catalog
 from engine.jobs.kinds import Cell, PolicyTable
-from engine.jobs.sweep.cases import Cases
-from engine.jobs.sweep.result import SweepCase
-from engine.jobs.sweep.scenario import SweepScenario
+from engine.jobs.solution import SolvedJob
 
 _CELLS_PER_PIECE = 100_000
 _CASES_PER_PIECE = 100
@@ -25,11 +24,11 @@ def policy_csv(table: PolicyTable) -> Iterator[bytes]:
         yield csv_rows(table.flat_rows(start, start + step))
 
 
-def cases_csv(sweep: SweepScenario, solved: Iterable[SweepCase]) -> Iterator[bytes]:
+def cases_csv(job: SolvedJob) -> Iterator[bytes]:
     """A row for each case, a piece at a time."""
-    cases = Cases(sweep)
+    cases = catalog.open_cases(job.scenario)
     yield csv_rows([cases.columns])
-    rows = map(cases.flat_row, solved)
+    rows = map(cases.flat_row, job.cases())
     while piece := csv_rows(islice(rows, _CASES_PER_PIECE)):
         yield piece
 

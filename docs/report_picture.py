@@ -10,6 +10,7 @@ from playwright.sync_api import sync_playwright
 
 from app.reports import render_report
 from engine.jobs import catalog
+from engine.jobs.solution import solve_job
 
 DOCS = Path(__file__).parent
 WIDTH, MARGIN = 1000, 12
@@ -19,11 +20,7 @@ def two_pumps_report() -> str:
     """The system of Olde Keizer (2016), chapter 5, beside the six classical rules."""
     study = json.loads((DOCS.parent / "examples" / "study_setup_cost.json").read_bytes())
     scenario = catalog.parse(study["base"] | {"name": "Two pumps, one needed"})
-    output = catalog.solve(scenario)
-    open_policy = catalog.get(scenario.kind).open_policy
-    assert open_policy is not None
-    policy = open_policy(scenario, output.result, output.parts.__getitem__)
-    return render_report(scenario, output.result, policy=policy)
+    return render_report(solve_job(scenario))
 
 
 def down_to_the_first_plots(html: str) -> bytes:

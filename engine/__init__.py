@@ -19,7 +19,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    # Loaded on first use, so that importing `engine.errors` does not load SciPy.
+    # Loaded on first use, so that importing `engine.core.errors` does not load SciPy.
     if name in __all__:
         from engine.jobs import solution
 

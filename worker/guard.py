@@ -9,9 +9,9 @@ from contextlib import contextmanager
 
 import psutil
 
+from engine.core.problems import ProblemJson
 from worker.jobs import problems
 from worker.jobs.errors import StoreError
-from worker.jobs.problems import Problem
 from worker.jobs.settings import Settings
 from worker.leases import Claim, Leases
 
@@ -26,7 +26,7 @@ _PATIENCE_SECONDS = 1.0
 class Stopped(BaseException):
     """Raised through the solver by `Guard.progress`. No `except Exception` may swallow it."""
 
-    def __init__(self, problem: Problem | None) -> None:
+    def __init__(self, problem: ProblemJson | None) -> None:
         self.problem = problem
         """The limit that was reached, or None when the job is no longer this worker's."""
 
@@ -52,7 +52,7 @@ class Guard:
             yield
 
     @contextmanager
-    def limiting(self, record_failure: Callable[[Problem], object]) -> Iterator[None]:
+    def limiting(self, record_failure: Callable[[ProblemJson], object]) -> Iterator[None]:
         """Hold the solve to its limits. One that will not stop ends with its process."""
         deadline = time.monotonic() + self._settings.job_seconds
         process = psutil.Process()
@@ -87,7 +87,7 @@ class Guard:
             self.neighbours = neighbours
 
     def _end_process(
-        self, problem: Problem | None, record_failure: Callable[[Problem], object]
+        self, problem: ProblemJson | None, record_failure: Callable[[ProblemJson], object]
     ) -> None:
         log.warning("%s does not stop when asked, so its process is replaced", self._claim)
         try:

@@ -8,10 +8,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from engine.core.problems import ProblemJson
 from worker.jobs.connection import Argument, Connection, microseconds
 from worker.jobs.errors import StoreAway, StoreFull
 from worker.jobs.logs import describe
-from worker.jobs.problems import Problem
 from worker.jobs.record import JobRecord, pack
 from worker.jobs.settings import Settings
 
@@ -92,7 +92,7 @@ class Leases:
         """Raises `StoreFull`."""
         return bool(self._insist("end_case", claim.lease, pack(case)))
 
-    def fail(self, claim: Claim, problem: Problem) -> bool:
+    def fail(self, claim: Claim, problem: ProblemJson) -> bool:
         """Fail the whole job."""
         return bool(self._insist("fail", claim.lease, json.dumps(problem)))
 

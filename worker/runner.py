@@ -1,4 +1,4 @@
-"""One attempt from claim to saved outcome: a whole job, a sweep's case, or a sweep's summary."""
+"""One attempt from claim to saved outcome: a whole job, one of its cases, or their summary."""
 
 import json
 import logging
@@ -6,23 +6,18 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
-from typing import NamedTuple
+from typing import Any
 
+from engine.core.problems import ProblemJson
 from engine.core.progress import Progress
 from engine.core.schema import Scenario
 from engine.core.threads import set_thread_count
 from engine.jobs import catalog
-from engine.jobs.kinds import Output
-from engine.jobs.sweep.cases import Cases
-from engine.jobs.sweep.result import CaseProblem, SweepCase
-from engine.jobs.sweep.scenario import SweepScenario
-from engine.jobs.sweep.summary import summarise
+from engine.jobs.kinds import CaseSet, Output
 from worker.guard import Guard, Stopped
 from worker.jobs import problems
-from worker.jobs.cases import CASES_PER_STEP
 from worker.jobs.errors import JobNotFound, NewerFormat, StoreError
-from worker.jobs.problems import Problem
-from worker.jobs.record import unpack
+from worker.jobs.record import CASES_PER_STEP, unpack
 from worker.jobs.settings import Settings
 from worker.jobs.steps import MOST_LOST_ATTEMPTS
 from worker.leases import Claim, Leases
@@ -33,25 +28,19 @@ log = logging.getLogger("maintopt.worker")
 _NOT_OURS = "was cancelled, deleted or given to another worker; this attempt is dropped"
 
 
-class _OpenSweep(NamedTuple):
-    job_id: str
-    scenario: SweepScenario
-    cases: Cases
-
-
 class Runner:
     """One for each solving process."""
 
     def __init__(self, settings: Settings, worker: str) -> None:
         self._settings = settings
         self._leases = Leases(settings, worker)
-        # Kept between attempts, since the next is often another case of the same sweep.
-        self._sweep: _OpenSweep | None = None
+        # The last job with cases, by id. It is kept since the next attempt is often on it too.
+        self._open: dict[str, CaseSet] = {}
 
     def run_next(self) -> None:
         # The main process's reaper logs a store in a newer format.
         with suppress(NewerFormat):
-            if claim := self._leases.claim(self._sweep.job_id if self._sweep else ""):
+            if claim := self._leases.claim(next(iter(self._open), "")):
                 self._run(claim)
 
     def _run(self, claim: Claim) -> None:
@@ -85,51 +74,49 @@ class Runner:
                 solved = self._solve(claim, guard.progress)
         except Stopped as stop:
             return self._fail_unit(claim, stop.problem) if stop.problem else _NOT_OURS
-        if isinstance(solved, SweepCase):
+        if claim.case is not None:
             return self._end_case(claim, solved)
         result = solved.result.model_dump_json(by_alias=True).encode()
         return "succeeded" if self._leases.succeed(claim, result, solved.parts) else _NOT_OURS
 
-    def _solve(self, claim: Claim, progress: Progress) -> Output | SweepCase:
+    def _solve(self, claim: Claim, progress: Progress) -> Any:
+        """The case that was claimed, or else the job's `Output`."""
         memory_mb = self._settings.job_memory_mb
         if claim.case is not None:
-            return self._open_sweep(claim).cases.solve(claim.case, progress, memory_mb)
+            return self._cases(claim).solve(claim.case, progress, memory_mb)
         if claim.job.case_count:
-            sweep = self._open_sweep(claim).scenario
-            return Output(summarise(sweep, self._solved_cases(claim, progress)))
+            return Output(self._cases(claim).summarise(self._solved_cases(claim, progress)))
         scenario = _scenario(claim)
         catalog.require_within_limits(scenario, memory_mb)
-        return catalog.solve(scenario, progress)
+        return catalog.solve(scenario, progress, memory_mb)
 
-    def _fail_unit(self, claim: Claim, problem: Problem) -> str:
-        """Fail what was claimed. The failure of a case leaves its sweep running."""
+    def _fail_unit(self, claim: Claim, problem: ProblemJson) -> str:
+        """Fail what was claimed. The failure of a case leaves its job running."""
         if claim.case is None:
             return self._fail_job(claim, problem)
-        cases = self._open_sweep(claim).cases
-        return self._end_case(claim, cases.failed(claim.case, CaseProblem(**problem)))
+        return self._end_case(claim, self._cases(claim).unsolved(claim.case, "failed", problem))
 
-    def _fail_job(self, claim: Claim, problem: Problem) -> str:
+    def _fail_job(self, claim: Claim, problem: ProblemJson) -> str:
         return f"failed: {problem['type']}" if self._leases.fail(claim, problem) else _NOT_OURS
 
-    def _end_case(self, claim: Claim, case: SweepCase) -> str:
+    def _end_case(self, claim: Claim, case: Any) -> str:
         if not self._leases.end_case(claim, case.model_dump_json(by_alias=True).encode()):
             return _NOT_OURS
         return f"failed: {case.error.type}" if case.error else "succeeded"
 
-    def _open_sweep(self, claim: Claim) -> _OpenSweep:
-        if self._sweep is None or self._sweep.job_id != claim.job.id:
-            sweep = _scenario(claim)
-            assert isinstance(sweep, SweepScenario)
-            self._sweep = _OpenSweep(claim.job.id, sweep, Cases(sweep))
-        return self._sweep
+    def _cases(self, claim: Claim) -> CaseSet:
+        if claim.job.id not in self._open:
+            self._open = {claim.job.id: catalog.open_cases(_scenario(claim))}
+        return self._open[claim.job.id]
 
-    def _solved_cases(self, claim: Claim, progress: Progress) -> Iterator[SweepCase]:
-        count = claim.job.case_count
+    def _solved_cases(self, claim: Claim, progress: Progress) -> Iterator[Any]:
+        count, model = claim.job.case_count, catalog.get(claim.job.kind).case
+        assert model is not None
         for start in range(0, count, CASES_PER_STEP):
             stop = min(count, start + CASES_PER_STEP)
             for packed in self._leases.packed_cases(claim.job, start, stop):
                 progress(start / count, "Summing up the cases")
-                yield SweepCase.model_validate_json(unpack(packed))
+                yield model.model_validate_json(unpack(packed))
 
 
 def _scenario(claim: Claim) -> Scenario:

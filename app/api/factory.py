@@ -11,9 +11,9 @@ from fastapi.routing import APIRoute
 from fastapi_offline import FastAPIOffline
 
 from app.api import openapi
-from app.api.access import BrowserGuard, Keyring
-from app.api.problems import install_handlers
 from app.api.routes import fits, jobs, results, service
+from app.api.shared.access import BrowserGuard, Keyring
+from app.api.shared.problems import install_handlers
 from worker.jobs import JobStore, Settings
 
 _SWAGGER_UI = {

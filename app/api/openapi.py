@@ -12,10 +12,9 @@ from pydantic import Field, TypeAdapter, create_model
 from pydantic.json_schema import GenerateJsonSchema
 from typing_extensions import TypeAliasType
 
-from app.api.describe import Json
-from app.api.models import CasePage, Health, JobPage, JobSummary, Page, Problem, Readiness
+from app.api.shared.describe import Spec
+from app.api.shared.models import Health, JobPage, JobSummary, Page, Problem, Readiness
 from engine.jobs import catalog
-from engine.jobs.replacement.decisions import DecisionRequest, Decisions
 
 SUMMARY = "What to replace, and when, at the lowest long-run cost"
 DESCRIPTION = """\
@@ -52,15 +51,7 @@ class _Schemas(GenerateJsonSchema):
         return False
 
 
-def scenario_examples() -> Json:
-    return {
-        name: {"summary": f"{kind_name}: {example.summary}", "value": example.scenario}
-        for kind_name, kind in catalog.kinds().items()
-        for name, example in kind.examples.items()
-    }
-
-
-def build_document(app: FastAPI) -> Json:
+def build_document(app: FastAPI) -> Spec:
     document = get_openapi(
         title=app.title,
         version=app.version,
@@ -70,7 +61,7 @@ def build_document(app: FastAPI) -> Json:
         routes=app.routes,
     )
     document["components"] = {"schemas": _schemas(), "securitySchemes": _SECURITY_SCHEMES}
-    keys: list[Json] = [{name: []} for name in _SECURITY_SCHEMES]
+    keys: list[Spec] = [{name: []} for name in _SECURITY_SCHEMES]
     for operations in document["paths"].values():
         for operation in operations.values():
             operation["description"] = _unwrapped(operation["description"])
@@ -104,15 +95,21 @@ def _models() -> tuple[list[Any], list[Any]]:
         __doc__="A job, with its result once it has succeeded.",
         result=(result | None, Field(description="Null until the job succeeds.")),
     )
-    rows = [k.policy_row for k in kinds if k.policy_row] or [dict]
+    rows = [k.policy_row for k in kinds if k.policy_row]
     row = _union("PolicyItem", rows, "A row of a policy table, whose form follows the job's kind.")
     about = "A page of a policy table. It is shorter than `limit` where rows are very wide."
     policy_page = _page("PolicyPage", about, row, "Rows, in a fixed order.")
-    answers = [job, JobPage, policy_page, CasePage, Decisions, catalog.Estimate]
-    return [scenario, DecisionRequest], [*answers, Problem, Health, Readiness]
+    case = reduce(or_, (k.case for k in kinds if k.case))
+    about = (
+        "A page of a sweep's cases. It is shorter than `limit` where their results are very large."
+    )
+    case_page = _page("CasePage", about, case, "In the order of `index`.")
+    forms = [k.decisions for k in kinds if k.decisions]
+    answers = [job, JobPage, policy_page, case_page, *(f.answer for f in forms), catalog.Estimate]
+    return [scenario, *(f.request for f in forms)], [*answers, Problem, Health, Readiness]
 
 
-def _definitions(types: Iterable[Any]) -> Json:
+def _definitions(types: Iterable[Any]) -> Spec:
     adapters: Any = [(index, "validation", TypeAdapter(type)) for index, type in enumerate(types)]
     _, found = TypeAdapter.json_schemas(
         adapters, ref_template=_REFERENCE, schema_generator=_Schemas
@@ -120,7 +117,7 @@ def _definitions(types: Iterable[Any]) -> Json:
     return found["$defs"]
 
 
-def _schemas() -> Json:
+def _schemas() -> Spec:
     requests, answers = _models()
     schemas, in_requests = _definitions([*requests, *answers]), _definitions(requests)
     for name, schema in schemas.items():

@@ -11,7 +11,7 @@ from typing import Any
 import httpx
 
 from app.cli.exits import Exit, Failure, refused
-from app.cli.terminal import note
+from app.cli.terminal import Outcome, note
 from engine.core.progress import Progress
 
 KEY_VARIABLE = "MAINTOPT_API_KEY"
@@ -68,17 +68,12 @@ def _shown(url: httpx.URL) -> str:
 class RemoteJob:
     """A job posted to the service and followed to its end, through restarts of the service."""
 
-    def __init__(
-        self,
-        client: httpx.Client,
-        route: str,
-        body: bytes,
-        query: Mapping[str, Any],
-        progress: Progress,
-    ) -> None:
+    def __init__(self, client: httpx.Client, progress: Progress) -> None:
         self._client = client
         self._progress = progress
         self._path: str | None = None
+
+    def solve(self, route: str, body: bytes, query: Mapping[str, Any]) -> Outcome:
         headers = {"Idempotency-Key": str(uuid.uuid4())}
         job = self._ask("POST", route, content=body, params=query, headers=headers)
         self._path = f"/v1/jobs/{job['id']}"
@@ -86,28 +81,25 @@ class RemoteJob:
             job = self._follow(job)
         except KeyboardInterrupt:
             with suppress(httpx.HTTPError):
-                client.post(f"{self._path}/cancel", timeout=0.5)
+                self._client.post(f"{self._path}/cancel", timeout=0.5)
             raise
         if job["status"] == "cancelled":
             raise Failure(Exit.FAILED, "The job was cancelled on the service.")
         if job["status"] != "succeeded":
             raise _as_failure(job["error"], Exit.FAILED)
-        self._table = "cases" if "cases" in job["links"] else "policy"
-        self.name: str | None = job["name"]
-        self.result: dict[str, Any] = job["result"]
+        table, policy = "cases" if "cases" in job["links"] else "policy", f"{self._path}/policy"
+        return Outcome(
+            name=job["name"],
+            result=job["result"],
+            policy_rows=lambda limit: self._ask("GET", policy, params={"limit": limit})["items"],
+            csv=lambda: self._download(f"{table}?format=csv"),
+            report=lambda: self._download("report"),
+            url=self._url,
+        )
 
     @property
-    def url(self) -> str:
+    def _url(self) -> str:
         return f"{_shown(self._client.base_url)}{self._path}"
-
-    def policy_rows(self, limit: int) -> list[dict[str, Any]]:
-        return self._ask("GET", f"{self._path}/policy", params={"limit": limit})["items"]
-
-    def csv(self) -> Iterator[bytes]:
-        return self._download(f"{self._table}?format=csv")
-
-    def report(self) -> Iterator[bytes]:
-        return self._download("report")
 
     def _follow(self, job: dict[str, Any]) -> dict[str, Any]:
         polls = 0
@@ -139,7 +131,7 @@ class RemoteJob:
                 if self._path is None:
                     raise
                 if time.monotonic() >= give_up:
-                    message = f"The service stopped answering. The job is kept at {self.url}"
+                    message = f"The service stopped answering. The job is kept at {self._url}"
                     raise Failure(Exit.NO_SERVICE, message) from None
                 cause = "The service does not answer."
             else:

@@ -56,17 +56,16 @@ def run(
     csv: Path | None = None,
 ) -> None:
     with ExitStack() as connections:
-        job: Any
         with progress_bar() as progress:
             if url is None:
-                from app.cli.local import LocalJob
+                from app.cli.local import solve_here
 
-                job = LocalJob(request.read, progress)
+                job = solve_here(request.read, progress)
             else:
                 from app.cli.remote import RemoteJob, connect
 
                 client = connections.enter_context(connect(url))
-                job = RemoteJob(client, request.route, request.data, request.query, progress)
+                job = RemoteJob(client, progress).solve(request.route, request.data, request.query)
         try:
             if as_json:
                 click.echo(json.dumps(job.result, indent=2))
@@ -78,7 +77,7 @@ def run(
             for path, content in ((report, job.report), (csv, job.csv)):
                 if path:
                     _write(path, content())
-        if job.result["kind"] == "sweep" and job.result["cheapest"] is None:
+        if 0 < job.result.get("failed_count", 0) == job.result.get("case_count"):
             raise Failure(Exit.FAILED, "Every case failed.")
 
 

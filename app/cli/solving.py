@@ -34,6 +34,6 @@ def solve(
     request = JobRequest(data, lambda: catalog.parse(read_json(data)), "/v1/jobs", {})
     if csv:
         kind = request.read().kind
-        if kind != "sweep" and catalog.get(kind).open_policy is None:
+        if not (catalog.get(kind).open_policy or catalog.get(kind).open_cases):
             raise Failure(Exit.BAD_INPUT, f"A job of kind {kind} has no table: leave --csv out.")
     run(request, url, as_json, report, csv)

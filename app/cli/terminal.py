@@ -1,10 +1,22 @@
-"""Notes and progress on standard error, which leaves standard output to the result."""
+"""What a command shows: its outcome and, on standard error, notes and progress."""
 
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
-from app.reports.shared.terminal import plain
+from app.reports.shared.terminal import Json, PolicyRows, plain
+
+
+class Outcome(NamedTuple):
+    """What there is to print or write of a job, solved here or on a service."""
+
+    name: str | None
+    result: Json
+    policy_rows: PolicyRows
+    csv: Callable[[], Iterator[bytes]]
+    report: Callable[[], Iterator[bytes]]
+    url: str | None = None
 
 
 def note(text: str) -> None:

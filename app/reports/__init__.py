@@ -4,30 +4,20 @@ Each kind has the folder of its name, with `report.py` for the page and `summary
 They are loaded on use, since matplotlib and the engine are slow to import.
 """
 
-from collections.abc import Iterable
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 from app.reports.shared.terminal import Json, PolicyRows, facts, figure, plain, prose
 
 if TYPE_CHECKING:
-    from engine.core.schema import Result, Scenario
-    from engine.jobs.kinds import PolicyTable
-    from engine.jobs.sweep.result import SweepCase
+    from engine.jobs.solution import SolvedJob
 
 
-def render_report(
-    scenario: "Scenario",
-    result: "Result",
-    *,
-    policy: "PolicyTable | None" = None,
-    cases: "Iterable[SweepCase] | None" = None,
-) -> str:
-    """The report on a solved job. A replacement policy needs `policy`, and a sweep `cases`."""
-    from app.reports.shared.page import Tables, render
+def render_report(job: "SolvedJob") -> str:
+    from app.reports.shared.page import render
 
-    module = import_module(f"{__name__}.{scenario.kind}.report")
-    return render(scenario, result, module.describe(scenario, result, Tables(policy, cases)))
+    report = import_module(f"{__name__}.{job.scenario.kind}.report").describe(job)
+    return render(job.scenario, job.result, report)
 
 
 def summary(name: str | None, result: Json, policy_rows: PolicyRows) -> list[str]:

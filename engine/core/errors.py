@@ -28,6 +28,10 @@ class InvalidInput(MaintoptError, ValueError):
     def __str__(self) -> str:
         return "; ".join(f"{at}: {detail}" if at else detail for at, detail in self.errors)
 
+    def under(self, prefix: str) -> "InvalidInput":
+        """The same faults, where the input lies at the pointer `prefix` within a larger one."""
+        return type(self)(FieldError(prefix + at, detail) for at, detail in self.errors)
+
 
 class TooLarge(InvalidInput):
     """The scenario is valid, but solving it would pass a limit."""

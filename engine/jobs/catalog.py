@@ -11,7 +11,7 @@ from engine.core.errors import FieldError, SolveFailed, TooLarge, invalid, point
 from engine.core.progress import Progress, ignore_progress
 from engine.core.schema import Model, Scenario
 from engine.core.validation import in_words, suggest, validate
-from engine.jobs.kinds import Kind, Output, Size
+from engine.jobs.kinds import CaseSet, Kind, Output, Size
 
 DEFAULT_MEMORY_MB = 4096
 
@@ -76,10 +76,12 @@ def require_within_limits(scenario: Scenario, memory_mb: int = DEFAULT_MEMORY_MB
         raise TooLarge([FieldError(size.pointer, reason)])
 
 
-def solve(scenario: Scenario, progress: Progress = ignore_progress) -> Output:
+def solve(
+    scenario: Scenario, progress: Progress = ignore_progress, memory_mb: int = DEFAULT_MEMORY_MB
+) -> Output:
     """Solve a scenario that is within the limits."""
     try:
-        return get(scenario.kind).solve(scenario, progress)
+        return get(scenario.kind).solve(scenario, progress, memory_mb)
     except ValidationError as failure:
         first = failure.errors()[0]
         if first["type"] != "finite_number":
@@ -88,6 +90,12 @@ def solve(scenario: Scenario, progress: Progress = ignore_progress) -> Output:
             f"The figure {pointer(*first['loc'])} is beyond the range of floating point. "
             "Check the inputs for a wrong unit or exponent."
         ) from failure
+
+
+def open_cases(scenario: Scenario) -> CaseSet:
+    opener = get(scenario.kind).open_cases
+    assert opener is not None, "only for a job that has cases"
+    return opener(scenario)
 
 
 def compile_kernels() -> Iterator[str]:

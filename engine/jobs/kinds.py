@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from engine.core.progress import Progress
-from engine.core.schema import Result, Scenario
+from engine.core.schema import Model, Result, Scenario
 
 ReadPart = Callable[[str], bytes]
 """Gives one of a solution's `parts` by name."""
@@ -40,6 +40,8 @@ class Output:
     result: Result
     parts: Mapping[str, bytes] = field(default_factory=dict)
     """Compressed chunks of a table too large for the result. They are stored as they are."""
+    cases: Sequence[bytes] = ()
+    """Each case as compressed JSON, where a job of several was solved in one process."""
 
 
 class PolicyTable(Protocol):
@@ -60,6 +62,54 @@ class PolicyTable(Protocol):
         """The same rows with one value for each of `columns`."""
 
 
+class CaseSet(Protocol):
+    """The cases of a job that workers solve apart. Its result counts them, as `case_count` and
+    `failed_count`."""
+
+    def __len__(self) -> int: ...
+
+    def solve(self, index: int, progress: Progress, memory_mb: int) -> Any:
+        """One case, as the kind's `case` model. Its failure becomes its `error`."""
+
+    def unsolved(self, index: int, status: Any, error: Any = None) -> Any:
+        """A case that has no result."""
+
+    def summarise(self, cases: Iterable[Any]) -> Result:
+        """The job's result, from all its cases."""
+
+    @property
+    def columns(self) -> Sequence[str]:
+        """Header of the flat form."""
+
+    def flat_row(self, case: Any) -> Sequence[Cell]:
+        """One value for each of `columns`."""
+
+
+@dataclass(frozen=True)
+class DecisionForms:
+    """What the `decide` method of a kind's policy table takes and gives."""
+
+    request: type[Model]
+    """Has a list of `readings`."""
+    answer: type[Model]
+    """Has a list of `decisions`."""
+    examples: Mapping[str, tuple[str, list[Any]]]
+    """By name, a summary and the readings."""
+
+
+@dataclass(frozen=True)
+class Headline:
+    """The fields of a result by which a study compares its cases."""
+
+    cost: str = "cost_rate"
+    cost_unit: str = " per time unit"
+    """The words that follow a figure of `cost`."""
+    decision: str | None = None
+    """A number that is optimised unless the scenario gives it. Null in a result means never."""
+    run_to_failure: str | None = None
+    """The cost of doing no planned work, for a result that has no `comparisons`."""
+
+
 @dataclass(frozen=True)
 class Example:
     """A scenario that runs within seconds, for the docs page and for compiling the kernels."""
@@ -74,12 +124,23 @@ class Kind:
 
     scenario: type[Scenario]
     result: type[Result]
-    solve: Callable[[Any, Progress], Output]
+    solve: Callable[[Any, Progress, int], Output]
+    """Takes the scenario, a progress callback and the memory limit in MB."""
     size: Callable[[Any], Size]
+    """May raise `InvalidInput`, for a fault that must not keep a stored scenario from parsing."""
     examples: Mapping[str, Example]
     open_policy: Callable[[Any, Any, ReadPart], PolicyTable] | None = None
     """Takes the scenario, the result and the reader of its parts."""
     policy_row: type | None = None
     """The model of one of the table's `rows`."""
+    policy_holds: str = ""
+    """What the table holds, in a few words for the API's description."""
+    decisions: DecisionForms | None = None
+    open_cases: Callable[[Any], CaseSet] | None = None
+    """Takes the scenario, which has a `case_count`."""
+    case: type[Model] | None = None
+    """The model of one of those cases."""
+    headline: Headline | None = None
+    """Set for a kind that can be swept."""
     compile_rest: Callable[[], None] | None = None
     """Calls the kernels that none of the `examples` reaches."""

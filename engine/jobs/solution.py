@@ -1,54 +1,92 @@
-"""Solving in-process, as plain JSON-like data in and out."""
+"""A solved job, wherever it was solved, and the plain-data view of it that `engine` offers."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Generic, TypeVar
+
+import zstandard
 
 from engine.core.errors import MaintoptError
-from engine.core.progress import ignore_progress
-from engine.core.schema import Scenario
+from engine.core.progress import Progress, ignore_progress
+from engine.core.schema import Model, Scenario
 from engine.core.validation import validate
 from engine.jobs import catalog
-from engine.jobs.kinds import Output
-from engine.jobs.replacement.decisions import DecisionRequest
-from engine.jobs.sweep.scenario import SweepScenario
-from engine.jobs.sweep.solver import read_cases, solve_sweep
+from engine.jobs.kinds import Kind, ReadPart
+
+S = TypeVar("S", bound=Scenario)
+R = TypeVar("R")
 
 _PAGE = 10_000
+
+
+@dataclass(frozen=True)
+class SolvedJob(Generic[S, R]):
+    """A scenario with its result. Its tables are read on demand, from memory or from a store."""
+
+    scenario: S
+    result: R
+    """None only while a job's cases are still being solved."""
+    read_part: ReadPart
+    read_cases: Callable[[], Iterable[bytes]]
+    """Gives each case as JSON, in order."""
+
+    @property
+    def kind(self) -> Kind:
+        return catalog.get(self.scenario.kind)
+
+    def policy(self) -> Any:
+        """Its `PolicyTable`."""
+        if self.kind.open_policy is None:
+            raise MaintoptError(f"A {self.scenario.kind} has no policy table: see its result.")
+        return self.kind.open_policy(self.scenario, self.result, self.read_part)
+
+    def decide(self, request: Any) -> Model:
+        """The policy's answer to a request with readings, given as decoded JSON."""
+        table = self.policy()
+        if self.kind.decisions is None:
+            raise MaintoptError(f"A {self.scenario.kind} makes no decisions on readings.")
+        return table.decide(validate(self.kind.decisions.request, request))
+
+    def cases(self) -> Iterator[Any]:
+        if (model := self.kind.case) is None:
+            raise MaintoptError(f"A {self.scenario.kind} has no cases: only a sweep does.")
+        # A later release may have added fields without a new stored format.
+        return (model.model_validate_json(case, extra="ignore") for case in self.read_cases())
+
+
+def solve_job(
+    scenario: Scenario,
+    progress: Progress = ignore_progress,
+    memory_mb: int = catalog.DEFAULT_MEMORY_MB,
+) -> SolvedJob:
+    """Solve in this process, or raise `TooLarge`."""
+    catalog.require_within_limits(scenario, memory_mb)
+    output = catalog.solve(scenario, progress, memory_mb)
+    cases = partial(map, zstandard.decompress, output.cases)
+    return SolvedJob(scenario, output.result, output.parts.__getitem__, cases)
 
 
 class Solution:
     """A solved scenario. Get one from `solve`."""
 
-    def __init__(self, scenario: Scenario, output: Output) -> None:
-        self._scenario, self._output = scenario, output
-        self.result: dict[str, Any] = output.result.model_dump(mode="json")
+    def __init__(self, job: SolvedJob) -> None:
+        self._job = job
+        self.result: dict[str, Any] = job.result.model_dump(mode="json")
         """The same object as a job's `result`."""
 
     def policy(self) -> Iterator[dict[str, Any]]:
-        """The rows of the policy table, for a replacement policy or a program."""
-        table = self._table()
+        """The rows of the policy table, as the `policy` route lists them."""
+        table = self._job.policy()
         return (row for at in range(0, table.size, _PAGE) for row in table.rows(at, at + _PAGE))
 
-    def decide(self, readings: Sequence[Mapping[str, Sequence[float]]]) -> list[dict[str, Any]]:
-        """What a replacement policy does on each reading, as the `decisions` route answers."""
-        table = self._table()
-        if not hasattr(table, "decide"):
-            raise MaintoptError(f"A {self._scenario.kind} makes no decisions on readings.")
-        request = validate(DecisionRequest, {"readings": readings})
-        return table.decide(request).model_dump(mode="json")["decisions"]
+    def decide(self, readings: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
+        """What the policy does on each reading, as the `decisions` route answers."""
+        return self._job.decide({"readings": readings}).model_dump(mode="json")["decisions"]
 
     def cases(self) -> Iterator[dict[str, Any]]:
-        """The cases of a sweep, in order, as the `cases` route lists them."""
-        if not isinstance(self._scenario, SweepScenario):
-            raise MaintoptError(f"A {self._scenario.kind} has no cases: only a sweep does.")
-        cases = read_cases(self._scenario, self._output.parts.__getitem__)
-        return (case.model_dump(mode="json") for case in cases)
-
-    def _table(self) -> Any:
-        open_policy = catalog.get(self._scenario.kind).open_policy
-        if open_policy is None:
-            raise MaintoptError(f"A {self._scenario.kind} has no policy table: see its result.")
-        return open_policy(self._scenario, self._output.result, self._output.parts.__getitem__)
+        """The cases, in order, as the `cases` route lists them."""
+        return (case.model_dump(mode="json") for case in self._job.cases())
 
 
 def solve(
@@ -58,12 +96,7 @@ def solve(
     memory_mb: int = catalog.DEFAULT_MEMORY_MB,
 ) -> Solution:
     """Solve a scenario of any kind. `progress` may stop the solve by raising."""
-    parsed = catalog.parse(scenario)
-    catalog.require_within_limits(parsed, memory_mb)
-    if isinstance(parsed, SweepScenario):
-        # Each of its cases is held to the limit in turn.
-        return Solution(parsed, solve_sweep(parsed, progress or ignore_progress, memory_mb))
-    return Solution(parsed, catalog.solve(parsed, progress or ignore_progress))
+    return Solution(solve_job(catalog.parse(scenario), progress or ignore_progress, memory_mb))
 
 
 def estimate(

@@ -25,7 +25,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 import engine
 from app.api import create_app
-from worker.jobs import Figures, Settings
+from worker.jobs import Settings, StoreFigures
 
 FOLDER = Path(__file__).parent
 ROOT = FOLDER.parents[1]
@@ -105,7 +105,7 @@ async def _answers(facts, app):
 
     async def figures():
         durations = {"sweep": SimpleNamespace(buckets=[("+Inf", 1)], sum_seconds=1)}
-        return Figures(0, 0, 1, {}, {}, durations, {"outage": 0})
+        return StoreFigures(0, 0, 1, {}, {}, durations, {"outage": 0})
 
     app.state.store = SimpleNamespace(figures=figures, workers=lambda: asyncio.sleep(0, 1))
     transport = httpx.ASGITransport(app)

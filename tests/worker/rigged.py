@@ -59,12 +59,12 @@ def _rig():
 
     folder, solve = Path(os.environ["MAINTOPT_TEST_FOLDER"]), catalog.solve
 
-    def rigged(scenario, progress):
+    def rigged(scenario, progress, memory_mb):
         with (folder / NOTES).open("a") as notes:
             notes.write(json.dumps({"pid": os.getpid(), **scenario.model_dump()}) + "\n")
         cue, _, gate = (scenario.name or "").partition(" ")
         parts = _act(cue, folder / gate, progress)
-        output = solve(scenario, progress)
+        output = solve(scenario, progress, memory_mb)
         signature = ResultWarning(code="solved_by", message=str(os.getpid()))
         result = output.result.model_copy(update={"warnings": [signature]})
         return Output(result, {**output.parts, **parts})

@@ -10,7 +10,7 @@ from worker.jobs.errors import (
     StoreError,
     StoreFull,
 )
-from worker.jobs.figures import Figures
+from worker.jobs.figures import StoreFigures
 from worker.jobs.record import STATUSES, JobRecord, Status
 from worker.jobs.settings import BadSetting, Settings
 from worker.jobs.store import NO_OWNER, JobStore
@@ -20,7 +20,6 @@ __all__ = [
     "STATUSES",
     "BadCursor",
     "BadSetting",
-    "Figures",
     "IdempotencyConflict",
     "JobNotFound",
     "JobRecord",
@@ -31,5 +30,6 @@ __all__ = [
     "Status",
     "StoreAway",
     "StoreError",
+    "StoreFigures",
     "StoreFull",
 ]

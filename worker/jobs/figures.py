@@ -21,7 +21,7 @@ class Durations:
 
 
 @dataclass(frozen=True)
-class Figures:
+class StoreFigures:
     queued: int
     """Jobs that wait for a worker."""
     running: int
@@ -37,7 +37,7 @@ class Figures:
     """Attempts that were ever cut short, by each of `RECOVERY_REASONS`."""
 
     @classmethod
-    def from_reply(cls, reply: list[Any]) -> "Figures":
+    def from_reply(cls, reply: list[Any]) -> "StoreFigures":
         queued, running, workers, flat = reply
         counts: dict[str, dict[tuple[str, str], int]] = defaultdict(dict)
         for name, value in text_fields(flat).items():

@@ -8,6 +8,7 @@ from typing import Any, Literal, cast, get_args
 import zstandard
 
 FORMAT = 1
+CASES_PER_STEP = 200
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 STATUSES: tuple[Status, ...] = get_args(Status)

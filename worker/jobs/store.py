@@ -10,14 +10,16 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from typing import Any
 
+from pydantic_core import to_json
+
 from engine.core.schema import Scenario
-from worker.jobs.cases import CASES_PER_STEP, any_unsolved, case_count, case_documents
+from engine.jobs import catalog
 from worker.jobs.connection import Argument, AsyncConnection, Connection, microseconds
 from worker.jobs.endings import Endings
 from worker.jobs.errors import BadCursor, JobNotFound, StoreAway
-from worker.jobs.figures import Figures
+from worker.jobs.figures import StoreFigures
 from worker.jobs.reaper import reaping
-from worker.jobs.record import JobRecord, Status, pack, unpack
+from worker.jobs.record import CASES_PER_STEP, JobRecord, Status, pack, unpack
 from worker.jobs.settings import Settings
 
 log = logging.getLogger("maintopt.store")
@@ -28,6 +30,8 @@ NO_OWNER = ""
 _JOB_ID = re.compile(r"[0-9a-f]{32}")
 _CURSOR = re.compile(r"[0-9]{1,17}")
 _UNPACKED_IN_LINE = 2**16
+# What the store gives in place of a case that has not ended.
+_UNSOLVED = (b"queued", b"running", b"cancelled")
 # A waiter is told when its job ends. It looks for itself only in case Redis dropped the news.
 _RECHECK_SECONDS = 5.0
 
@@ -74,7 +78,7 @@ class JobStore:
             "owner": owner,
             "kind": scenario.kind,
             "labels": json.dumps({"name": scenario.name, "reference": scenario.reference}),
-            "case_count": str(case_count(scenario)),
+            "case_count": str(getattr(scenario, "case_count", 0)),
             "retention": str(self._retention),
         }
         if scenario.reference is not None:
@@ -173,8 +177,8 @@ class JobStore:
         for first in range(start, stop, CASES_PER_STEP):
             last = min(stop, first + CASES_PER_STEP)
             stored += await self._take("cases", job.owner, job.id, first, last)
-        sweep = await self.scenario(job) if any_unsolved(stored) else None
-        return await asyncio.to_thread(case_documents, stored, start, sweep)
+        scenario = await self.scenario(job) if any(case in _UNSOLVED for case in stored) else None
+        return await asyncio.to_thread(_case_documents, stored, start, scenario)
 
     def read_part(self, job: JobRecord, name: str) -> bytes:
         """One of the solution's parts. It blocks, so call it from a thread."""
@@ -187,8 +191,8 @@ class JobStore:
         """How many workers have been heard from in the last few seconds."""
         return len(await self._redis.take("workers"))
 
-    async def figures(self) -> Figures:
-        return Figures.from_reply(await self._redis.take("figures"))
+    async def figures(self) -> StoreFigures:
+        return StoreFigures.from_reply(await self._redis.take("figures"))
 
     async def _take(self, step: str, owner: str, job_id: str, *arguments: Argument) -> Any:
         if not _JOB_ID.fullmatch(job_id):
@@ -200,6 +204,17 @@ class JobStore:
         if len(stored) <= _UNPACKED_IN_LINE:
             return unpack(stored)
         return await asyncio.to_thread(unpack, stored)
+
+
+def _case_documents(stored: list[bytes], start: int, scenario: bytes | None) -> list[bytes]:
+    """Each case as JSON. The scenario is needed only to describe those that have not ended."""
+    if scenario is None:
+        return [unpack(case) for case in stored]
+    cases = catalog.open_cases(catalog.parse(json.loads(scenario)))
+    return [
+        to_json(cases.unsolved(index, case.decode())) if case in _UNSOLVED else unpack(case)
+        for index, case in enumerate(stored, start)
+    ]
 
 
 def _digest(*texts: str) -> str:

@@ -8,10 +8,10 @@ from fastapi import APIRouter, Request, Response
 from pydantic import BaseModel
 
 from app import uploads
-from app.api import describe
-from app.api.access import Owner
-from app.api.answers import submit
-from app.api.inputs import parse_body, parse_query, settings_of
+from app.api.shared import describe
+from app.api.shared.access import Owner
+from app.api.shared.answers import submit
+from app.api.shared.inputs import parse_body, parse_query, settings_of
 from app.uploads import DegradationOptions, LifetimeOptions
 from engine.core.schema import Scenario
 from engine.jobs import catalog

@@ -5,11 +5,18 @@ import json
 
 from fastapi import APIRouter, Request, Response
 
-from app.api import describe
-from app.api.access import Owner
-from app.api.answers import JSON, awaited_job_answer, job_answer, model_answer, submit, summarise
-from app.api.describe import answer, operation
-from app.api.inputs import (
+from app.api.shared import describe
+from app.api.shared.access import Owner
+from app.api.shared.answers import (
+    JSON,
+    awaited_job_answer,
+    job_answer,
+    model_answer,
+    submit,
+    summarise,
+)
+from app.api.shared.describe import answer, operation
+from app.api.shared.inputs import (
     JobId,
     OwnedJob,
     idempotency_key,
@@ -18,9 +25,8 @@ from app.api.inputs import (
     settings_of,
     store_of,
 )
-from app.api.models import JobPage, JobQuery
-from app.api.openapi import scenario_examples
-from app.api.problems import bad_cursor
+from app.api.shared.models import JobPage, JobQuery
+from app.api.shared.problems import bad_cursor
 from app.json_input import read_json
 from engine.core.schema import Scenario
 from engine.jobs import catalog
@@ -32,7 +38,11 @@ _SCENARIO = describe.json_body(
     "A scenario, told apart by `kind`. It is read as JSON in UTF-8 or UTF-16, whatever the "
     "Content-Type.",
     "Scenario",
-    scenario_examples(),
+    {
+        name: (f"{kind_name}: {example.summary}", example.scenario)
+        for kind_name, kind in catalog.kinds().items()
+        for name, example in kind.examples.items()
+    },
 )
 
 

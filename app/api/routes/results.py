@@ -1,44 +1,46 @@
 """What a job gives beyond its result: tables, decisions and the report."""
 
+import json
 import re
 from collections.abc import Iterator
+from functools import lru_cache, partial
 from itertools import chain, islice
 
-from anyio import to_thread
+from anyio import from_thread, to_thread
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import HTMLResponse, StreamingResponse
 from pydantic_core import to_json
 
-from app.api import describe
-from app.api.answers import has_policy, model_answer, page_answer, takes_readings
-from app.api.describe import answer, operation, table_answer
-from app.api.inputs import OwnedJob, parse_body, parse_query, store_of
-from app.api.models import TableQuery
-from app.api.problems import bad_cursor
-from app.api.stored import StoredJob, paged_policy, require_kind, require_result
+from app.api.shared.answers import kind_has, model_answer, page_answer
+from app.api.shared.describe import answer, json_body, operation, table_reading, text_answer
+from app.api.shared.inputs import OwnedJob, parse_body, parse_query, store_of
+from app.api.shared.models import TableQuery
+from app.api.shared.problems import NO_RESULT, WRONG_KIND, Refusal, bad_cursor
 from app.csv_output import cases_csv, policy_csv
 from app.json_input import read_json
 from app.reports import render_report
 from app.reports.shared.page import CONTENT_SECURITY_POLICY
-from engine.core.validation import validate
-from engine.jobs.catalog import KIND_NAMES
-from engine.jobs.replacement.decisions import DecisionRequest
-from worker.jobs import JobRecord
+from engine.jobs import catalog
+from engine.jobs.kinds import PolicyTable
+from engine.jobs.solution import SolvedJob
+from worker.jobs import JobRecord, JobStore
 
 MAX_CASE_PAGE_BYTES = 32 * 2**20
 MAX_POLICY_PAGE_CELLS = 2_000_000
 
 router = APIRouter(prefix="/v1/jobs/{id}", tags=["Results"])
 
-_TABLE_QUERY = describe.query(TableQuery)
-_READINGS = describe.json_body(
+_CASES_PER_READ = 100
+_TABLES = {name: kind.policy_holds for name, kind in catalog.kinds().items() if kind.open_policy}
+_DECIDING = {name: kind.decisions for name, kind in catalog.kinds().items() if kind.decisions}
+_DECISIONS = " ".join(forms.answer.__name__ for forms in _DECIDING.values())
+_READINGS = json_body(
     "Today's readings.",
-    "DecisionRequest",
+    " ".join(forms.request.__name__ for forms in _DECIDING.values()),
     {
-        "two_pumps": {
-            "summary": "Two readings of the two pumps of the first example",
-            "value": {"readings": [{"pump": [4, 0]}, {"pump": [1, 2]}]},
-        }
+        name: (summary, {"readings": readings})
+        for forms in _DECIDING.values()
+        for name, (summary, readings) in forms.examples.items()
     },
 )
 
@@ -46,21 +48,16 @@ _READINGS = describe.json_body(
 @router.get(
     "/policy",
     summary="Get the policy table",
-    **operation(
-        {200: table_answer("A page of rows, or the whole table as CSV.", "PolicyPage")},
-        [404, 409, 422, 503],
-        inputs=_TABLE_QUERY,
-    ),
+    description=" ".join(f"For a `{name}`, {holds}." for name, holds in _TABLES.items()),
+    **table_reading("A page of rows, or the whole table as CSV.", "PolicyPage"),
 )
 async def get_policy(request: Request, job: OwnedJob) -> Response:
-    """For a `replacement_policy`, what to replace in each state. For a `maintenance_program`, each
-    component's decision and cost."""
     query = parse_query(request, TableQuery)
-    require_kind(job, has_policy(job), "policy table")
-    require_result(job)
+    _require_kind(job, kind_has(job, "open_policy"), "policy table")
+    _require_result(job)
 
     def read() -> Response:
-        table = paged_policy(store_of(request), job)
+        table = _paged_policy(store_of(request), job)
         if query.format == "csv":
             return _csv_answer(policy_csv(table), "policy", job)
         start = _position(query.cursor, table.size)
@@ -74,20 +71,19 @@ async def get_policy(request: Request, job: OwnedJob) -> Response:
 @router.post(
     "/decisions",
     summary="Ask what to replace now",
+    description=f"Looks today's readings up in a solved `{'` or `'.join(_DECIDING)}`. "
+    "Asking renews the job's `expires_at`, so a policy that is in use is kept.",
     **operation(
-        {200: answer("A decision for each reading.", "Decisions")}, [404, 409, 503], body=_READINGS
+        {200: answer("A decision for each reading.", _DECISIONS)}, [404, 409, 503], body=_READINGS
     ),
 )
 async def get_decisions(request: Request, job: OwnedJob) -> Response:
-    """Looks today's readings up in a solved `replacement_policy`. Asking renews the job's
-    `expires_at`, so a policy that is in use is kept."""
-    require_kind(job, takes_readings(job), "decisions on readings")
-    require_result(job)
+    _require_kind(job, kind_has(job, "decisions"), "decisions on readings")
+    _require_result(job)
     store = store_of(request)
 
     def decide(body: bytes) -> Response:
-        readings = validate(DecisionRequest, read_json(body))
-        return model_answer(StoredJob(store, job).policy().decide(readings))
+        return model_answer(_open(store, job).decide(read_json(body)))
 
     response = await parse_body(request, decide)
     await store.renew(job)
@@ -97,25 +93,20 @@ async def get_decisions(request: Request, job: OwnedJob) -> Response:
 @router.get(
     "/cases",
     summary="Get a sweep's cases",
-    **operation(
-        {200: table_answer("A page of cases, or all of them as CSV.", "CasePage")},
-        [404, 409, 422, 503],
-        inputs=_TABLE_QUERY,
-    ),
+    **table_reading("A page of cases, or all of them as CSV.", "CasePage"),
 )
 async def get_cases(request: Request, job: OwnedJob) -> Response:
     """Each case with its levels and its whole result. The CSV has the sweep's `outputs` in place of
     the result. Cases can be read while the sweep runs, and after it was cancelled."""
     query = parse_query(request, TableQuery)
-    require_kind(job, job.case_count > 0, "cases")
+    _require_kind(job, job.case_count > 0, "cases")
 
     def read() -> Response:
-        stored = StoredJob(store_of(request), job)
         if query.format == "csv":
-            return _csv_answer(cases_csv(stored.scenario(), stored.cases()), "cases", job)
+            return _csv_answer(cases_csv(_open(store_of(request), job)), "cases", job)
         start = _position(query.cursor, job.case_count)
         items, size = [], 0
-        for document in stored.case_documents(start, start + query.limit):
+        for document in _case_documents(store_of(request), job, start, start + query.limit):
             items.append(document)
             size += len(document)
             if size >= MAX_CASE_PAGE_BYTES:
@@ -128,35 +119,57 @@ async def get_cases(request: Request, job: OwnedJob) -> Response:
 @router.get(
     "/report",
     summary="Get the report",
-    **operation(
-        {
-            200: {
-                "description": "The page.",
-                "content": {"text/html": {"schema": {"type": "string"}}},
-            }
-        },
-        [404, 409, 503],
-    ),
+    **operation({200: text_answer("The page.", "text/html")}, [404, 409, 503]),
 )
 async def get_report(request: Request, job: OwnedJob) -> Response:
     """One self-contained HTML page with the recommendation, plots, tables and inputs. Open it in a
     browser, print it, or save it and send it on."""
-    require_kind(job, job.kind in KIND_NAMES, "report in this release")
-    require_result(job)
+    _require_kind(job, job.kind in catalog.KIND_NAMES, "report in this release")
+    _require_result(job)
 
     def render() -> Response:
-        stored = StoredJob(store_of(request), job)
-        scenario, result = stored.scenario(), stored.result()
-        page = render_report(
-            scenario,
-            result,
-            policy=stored.policy(scenario, result),
-            cases=stored.cases() if job.case_count else None,
-        )
+        page = render_report(_open(store_of(request), job))
         return HTMLResponse(page, headers={"Content-Security-Policy": CONTENT_SECURITY_POLICY})
 
     # Plotting holds the interpreter, so reports take turns and leave room for other requests.
     return await to_thread.run_sync(render, limiter=request.app.state.reports)
+
+
+def _require_kind(job: JobRecord, fits: bool, what: str) -> None:
+    if not fits:
+        detail = f"A job of kind {job.kind} has no {what}. Its `links` show what it has."
+        raise Refusal(WRONG_KIND, detail)
+
+
+def _require_result(job: JobRecord) -> None:
+    if job.status == "succeeded":
+        return
+    remedy = {
+        "failed": "The job has failed; its `error` says why.",
+        "cancelled": "The job was cancelled. Post its scenario again.",
+    }.get(job.status, f"The job is {job.status}. Get it with 'Prefer: wait=60' until it ends.")
+    raise Refusal(NO_RESULT, remedy)
+
+
+def _open(store: JobStore, job: JobRecord) -> SolvedJob:
+    """A stored job. This and its methods block, so they are for worker threads."""
+    scenario = catalog.parse(json.loads(from_thread.run(store.scenario, job)))
+    stored = from_thread.run(store.result, job)
+    # A later release may have added fields without a new stored format.
+    result = stored and catalog.get(job.kind).result.model_validate_json(stored, extra="ignore")
+    cases = partial(_case_documents, store, job, 0, job.case_count)
+    return SolvedJob(scenario, result, partial(store.read_part, job), cases)
+
+
+@lru_cache(maxsize=2)
+def _paged_policy(store: JobStore, job: JobRecord) -> PolicyTable:
+    """Kept from one page to the next, since a large program takes a second to open."""
+    return _open(store, job).policy()
+
+
+def _case_documents(store: JobStore, job: JobRecord, start: int, stop: int) -> Iterator[bytes]:
+    for first in range(start, min(stop, job.case_count), _CASES_PER_READ):
+        yield from from_thread.run(store.cases, job, first, min(stop, first + _CASES_PER_READ))
 
 
 def _position(cursor: str | None, size: int) -> int:

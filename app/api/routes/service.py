@@ -3,12 +3,12 @@
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import RedirectResponse
 
-from app.api import metrics
-from app.api.answers import model_answer
-from app.api.describe import answer, refusal
-from app.api.inputs import store_of
-from app.api.models import Health, Readiness
-from app.api.problems import NO_WORKER, Refusal
+from app.api.routes import metrics
+from app.api.shared.answers import model_answer
+from app.api.shared.describe import answer, refusal, text_answer
+from app.api.shared.inputs import store_of
+from app.api.shared.models import Health, Readiness
+from app.api.shared.problems import NO_WORKER, Refusal
 
 router = APIRouter(tags=["Service"], responses={403: refusal(403)})
 
@@ -49,13 +49,7 @@ async def get_readiness(request: Request) -> Response:
 @router.get(
     "/metrics",
     summary="Get Prometheus metrics",
-    responses={
-        200: {
-            "description": "Prometheus text format.",
-            "content": {"text/plain": {"schema": {"type": "string"}}},
-        },
-        503: refusal(503),
-    },
+    responses={200: text_answer("Prometheus text format.", "text/plain"), 503: refusal(503)},
 )
 async def get_metrics(request: Request) -> Response:
     """Queue depth, jobs by kind and status, durations and recoveries. The figures are the whole

@@ -2,14 +2,14 @@
 
 from app.reports.shared.canvas import INK, LINES, drawing
 from app.reports.shared.inputs import input_tables
-from app.reports.shared.page import Plot, Report, Section, Table, Tables
+from app.reports.shared.page import Plot, Report, Section, Table
 from app.reports.shared.wording import figure, percent, saving
 from engine.jobs.age_replacement.scenario import AgeReplacementResult, AgeReplacementScenario
+from engine.jobs.solution import SolvedJob
 
 
-def describe(
-    scenario: AgeReplacementScenario, result: AgeReplacementResult, tables: Tables
-) -> Report:
+def describe(job: SolvedJob[AgeReplacementScenario, AgeReplacementResult]) -> Report:
+    scenario, result = job.scenario, job.result
     cost, to_failure = result.cost_rate, result.failure_based_cost_rate
     return Report(
         subject="Age replacement",

@@ -7,12 +7,13 @@ from scipy import special, stats
 from app.reports.fitting import sections as fits
 from app.reports.shared.canvas import BLUE, ORANGE, drawing
 from app.reports.shared.inputs import in_words, label
-from app.reports.shared.page import Plot, Report, Section, Table, Tables
+from app.reports.shared.page import Plot, Report, Section, Table
 from app.reports.shared.wording import as_given, capitalised, counted, figure
 from engine.core.arrays import Array
 from engine.jobs.fitting.records import Paths
 from engine.jobs.fitting.result import DegradationFitResult
 from engine.jobs.fitting.scenario import DegradationFitScenario
+from engine.jobs.solution import SolvedJob
 from engine.models.wear.gamma_process import GammaProcess
 from engine.models.wear.poisson import PoissonWear
 from engine.models.wear.power_law import PowerLaw
@@ -29,9 +30,8 @@ _USES = {
 }
 
 
-def describe(
-    scenario: DegradationFitScenario, result: DegradationFitResult, tables: Tables
-) -> Report:
+def describe(job: SolvedJob[DegradationFitScenario, DegradationFitResult]) -> Report:
+    scenario, result = job.scenario, job.result
     models = [fit.degradation for fit in result.fits]
     best = models[0]
     paths = Paths.of(scenario.readings)

@@ -7,13 +7,14 @@ import numpy as np
 from app.reports.fitting import sections as fits
 from app.reports.shared.canvas import INK, LINES, Canvas, drawing, use_log_scale
 from app.reports.shared.inputs import in_words, label
-from app.reports.shared.page import Plot, Report, Section, Table, Tables
+from app.reports.shared.page import Plot, Report, Section, Table
 from app.reports.shared.wording import capitalised, counted, figure
 from engine.core.arrays import Array
 from engine.jobs.fitting.records import Lifetimes
 from engine.jobs.fitting.result import LifetimeFit, LifetimeFitResult
 from engine.jobs.fitting.scenario import LifetimeFitScenario
 from engine.jobs.fitting.survival import product_limit
+from engine.jobs.solution import SolvedJob
 from engine.models.distributions import Distribution, Exponential, Lognormal
 
 _GREY = "#b3bdc7"
@@ -21,7 +22,8 @@ _POINTS = 80
 _ENOUGH_UNITS = 10
 
 
-def describe(scenario: LifetimeFitScenario, result: LifetimeFitResult, tables: Tables) -> Report:
+def describe(job: SolvedJob[LifetimeFitScenario, LifetimeFitResult]) -> Report:
+    scenario, result = job.scenario, job.result
     best = result.fits[0]
     models = [fit.distribution for fit in result.fits]
     lives = Lifetimes.of(scenario.records)

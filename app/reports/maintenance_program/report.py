@@ -7,7 +7,7 @@ from typing import Any
 from app.reports.maintenance_program.plots import calendar, interval_curve, interval_figure
 from app.reports.shared.canvas import bars
 from app.reports.shared.inputs import cost_parts, input_tables, simulated, worth_listing
-from app.reports.shared.page import Plot, Report, Section, Table, Tables, warns
+from app.reports.shared.page import Plot, Report, Section, Table, warns
 from app.reports.shared.wording import (
     counted,
     figure,
@@ -21,6 +21,7 @@ from app.reports.shared.wording import (
 from engine.jobs.program.policies.degrading import Degrading
 from engine.jobs.program.result import ComponentPlan, IntervalCost, ProgramComparison, ProgramResult
 from engine.jobs.program.scenario import ProgramScenario
+from engine.jobs.solution import SolvedJob
 
 _MOST_BARS = 12
 _NEARLY_AS_CHEAP = 0.01
@@ -31,7 +32,8 @@ _RULES = {
 }
 
 
-def describe(scenario: ProgramScenario, result: ProgramResult, tables: Tables) -> Report:
+def describe(job: SolvedJob[ProgramScenario, ProgramResult]) -> Report:
+    scenario, result = job.scenario, job.result
     components = {component.name: component for component in scenario.components}
     plans = {plan.name: plan for plan in result.components}
     dearest = sorted(plans, key=lambda name: -_cost(plans[name]))

@@ -11,23 +11,23 @@ from app.reports.replacement_policy.policy_reader import (
 )
 from app.reports.shared.canvas import bars
 from app.reports.shared.inputs import cost_parts, input_tables, simulated, worth_listing
-from app.reports.shared.page import Report, Section, Table, Tables, warns
+from app.reports.shared.page import Report, Section, Table, warns
 from app.reports.shared.wording import as_given, capitalised, figure, listed, percent, quoted
 from engine.jobs.replacement.result import ReplacementResult
 from engine.jobs.replacement.scenario import ReplacementScenario
+from engine.jobs.solution import SolvedJob
 
 _MOST_BARS = 12
 _MOST_UNITS_COUNTED = 200
 _NEGLIGIBLE_SAVING = 0.001
 
 
-def describe(scenario: ReplacementScenario, result: ReplacementResult, tables: Tables) -> Report:
-    if tables.policy is None:
-        raise TypeError("the report on a replacement policy needs its `policy` table")
+def describe(job: SolvedJob[ReplacementScenario, ReplacementResult]) -> Report:
+    scenario, result = job.scenario, job.result
     if warns(result, "system_abandoned"):
         # What is left of the visit rate is the solver's tolerance.
         result = result.model_copy(update={"visit_rate": 0.0})
-    policy = PolicyReader(scenario, tables.policy, retired_components(scenario, result))
+    policy = PolicyReader(scenario, job.policy(), retired_components(scenario, result))
     spending = {
         c.name: c.preventive_cost * r.preventive_rate + c.corrective_cost * r.corrective_rate
         for c, r in zip(scenario.components, result.components, strict=True)

@@ -3,18 +3,16 @@
 import base64
 import hashlib
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib import metadata, resources
-from typing import Any, NamedTuple
+from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from app.reports.shared.wording import visible
 from engine.core.schema import Result, Scenario
-from engine.jobs.kinds import PolicyTable
-from engine.jobs.sweep.result import SweepCase
 
 _STYLE = (resources.files(__package__) / "templates" / "report.css").read_text(encoding="utf-8")
 _STYLE_HASH = base64.b64encode(hashlib.sha256(_STYLE.encode()).digest()).decode()
@@ -26,13 +24,6 @@ _POLICY_IN_PAGE = (
 # Browsers take frame-ancestors from a header only.
 CONTENT_SECURITY_POLICY = _POLICY_IN_PAGE + "; frame-ancestors 'none'"
 _FIELD_NAME = re.compile(r"`([a-z_.]+)`")
-
-
-class Tables(NamedTuple):
-    """What a job keeps beside its result."""
-
-    policy: PolicyTable | None
-    cases: Iterable[SweepCase] | None
 
 
 @dataclass(frozen=True)

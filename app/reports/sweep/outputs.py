@@ -17,14 +17,14 @@ _SHARES = (
 )
 # The list in the scenario that a list in the result follows, and the field that names an entry.
 _SOURCES = {"components": ("components", "name"), "comparisons": ("compare", "rule")}
-_TOTALS = {"/cost_rate": "Recommended", "/failure_based_cost_rate": "Run to failure"}
 
 
-class Output(NamedTuple):
+class NamedOutput(NamedTuple):
     pointer: str
     name: str
     option: str = ""
     """Where it is the whole cost of one way to maintain the system, the name of that way."""
+    if_null: str = NOT_APPLICABLE
 
     @property
     def is_share(self) -> bool:
@@ -32,7 +32,7 @@ class Output(NamedTuple):
 
     def in_words(self, value: Any, digits: int = 4) -> str:
         if value is None:
-            return "never" if self.pointer == "/age" else NOT_APPLICABLE
+            return self.if_null
         return percent(value) if self.is_share else in_words(value, digits)
 
 
@@ -42,12 +42,16 @@ def is_varied(sweep: SweepScenario, *steps: str) -> bool:
     return any(pointers.overlap(path, steps) for path in paths)
 
 
-def named_output(sweep: SweepScenario, pointer: str) -> Output:
+def named_output(sweep: SweepScenario, pointer: str) -> NamedOutput:
     """An output, with the names that the base gives to positions."""
     steps = pointers.split(pointer)
-    if steps[0] not in _SOURCES:
-        return Output(pointer, capitalised(", ".join(map(label, steps))), _TOTALS.get(pointer, ""))
-    source, key = _SOURCES[steps[0]]
+    source, key = _SOURCES.get(steps[0], ("", ""))
+    if not hasattr(sweep.base, source):
+        field, headline = pointer[1:], sweep.headline
+        option = {headline.cost: "Recommended", headline.run_to_failure: "Run to failure"}
+        if_null = "never" if field == headline.decision else NOT_APPLICABLE
+        words = capitalised(", ".join(map(label, steps)))
+        return NamedOutput(pointer, words, option.get(field, ""), if_null)
     name = pointers.follow(sweep.base, (source, steps[1], key))
     if is_varied(sweep, source, steps[1], key):
         owner = short = f"entry {steps[1]} of {steps[0]}"
@@ -55,9 +59,9 @@ def named_output(sweep: SweepScenario, pointer: str) -> Output:
         owner = short = quoted(name)
     else:
         owner, short = f"the {rule_name(name)} rule", rule_name(name)
-    if steps[2:] != ("cost_rate",):
+    if steps[2:] != (sweep.headline.cost,):
         what = ", ".join(label(step) for step in steps[2:] if step != "parameters")
-        return Output(pointer, capitalised(f"{what} of {owner}"))
+        return NamedOutput(pointer, capitalised(f"{what} of {owner}"))
     if key == "name":
-        return Output(pointer, f"Cost of one unit of {owner}")
-    return Output(pointer, f"Cost of {owner}", capitalised(short))
+        return NamedOutput(pointer, f"Cost of one unit of {owner}")
+    return NamedOutput(pointer, f"Cost of {owner}", capitalised(short))

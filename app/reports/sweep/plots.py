@@ -19,7 +19,7 @@ from app.reports.shared.canvas import (
 from app.reports.shared.inputs import in_words
 from app.reports.shared.page import Plot
 from app.reports.shared.wording import ordinal, quoted, shorten
-from app.reports.sweep.outputs import Output
+from app.reports.sweep.outputs import NamedOutput
 from engine.jobs.sweep.factor import SweepFactor
 from engine.jobs.sweep.result import SweepEffect
 from engine.jobs.sweep.targets import is_number
@@ -49,7 +49,7 @@ def is_numeric(factor: SweepFactor) -> bool:
     return all(map(is_number, factor.levels))
 
 
-def options_plot(factor: SweepFactor, options: Mapping[Output, Effects]) -> Plot:
+def options_plot(factor: SweepFactor, options: Mapping[NamedOutput, Effects], unit: str) -> Plot:
     """The mean cost of each way to maintain the system, against one numeric factor."""
     with drawing(3.1 + 0.2 * math.ceil(len(options) / 2)) as canvas:
         note, top = "", 0.0
@@ -68,13 +68,13 @@ def options_plot(factor: SweepFactor, options: Mapping[Output, Effects]) -> Plot
             )
             top = max(top, figures[1].max())
         _factor_axis(canvas, factor)
-        canvas.axes.set(ylabel="Cost per time unit", ylim=(0, 1.08 * top or 1))
+        canvas.axes.set(ylabel=f"Cost{unit}", ylim=(0, 1.08 * top or 1))
         canvas.legend()
         return canvas.finish(f"The options, against {quoted(factor.name)}", note)
 
 
 def effect_plots(
-    output: Output, factors: Sequence[SweepFactor], effects: Effects
+    output: NamedOutput, factors: Sequence[SweepFactor], effects: Effects
 ) -> Iterator[Plot]:
     """On one scale: a curve for each factor with many numeric levels, and rows for the others."""
     figures = np.concatenate([_figures(output, found) for found in effects.values()])
@@ -96,12 +96,12 @@ def effect_plots(
     yield from (_rows(output, group, effects, limits) for group in groups if group)
 
 
-def _figures(output: Output, effects: Sequence[SweepEffect]) -> np.ndarray:
+def _figures(output: NamedOutput, effects: Sequence[SweepEffect]) -> np.ndarray:
     figures = np.array([(effect.min, effect.mean, effect.max) for effect in effects], dtype=float)
     return 100 * figures if output.is_share else figures
 
 
-def _title(output: Output) -> str:
+def _title(output: NamedOutput) -> str:
     return output.name + " (%)" * output.is_share
 
 
@@ -112,7 +112,7 @@ def _thin(effects: list[SweepEffect], most: int) -> tuple[list[SweepEffect], str
     return [effects[pick] for pick in picks], f"Drawn at {most} of {len(effects):,} levels."
 
 
-def _along(output: Output, effects: list[SweepEffect]) -> tuple[list[float], np.ndarray, str]:
+def _along(output: NamedOutput, effects: list[SweepEffect]) -> tuple[list[float], np.ndarray, str]:
     """Ascending levels, the least, mean and greatest at each, and a note if some were dropped."""
     effects, note = _thin(sorted(effects, key=lambda effect: effect.level), _MOST_POINTS)
     return [float(effect.level) for effect in effects], _figures(output, effects).T, note
@@ -133,7 +133,10 @@ def _factor_axis(canvas: Canvas, factor: SweepFactor) -> None:
 
 
 def _curve(
-    output: Output, factor: SweepFactor, effects: list[SweepEffect], limits: tuple[float, float]
+    output: NamedOutput,
+    factor: SweepFactor,
+    effects: list[SweepEffect],
+    limits: tuple[float, float],
 ) -> Plot:
     levels, (low, mean, high), note = _along(output, effects)
     with drawing(2.7) as canvas:
@@ -154,7 +157,7 @@ def _row_labels(factor: SweepFactor, effects: list[SweepEffect]) -> list[str]:
 
 
 def _rows(
-    output: Output, factors: list[SweepFactor], effects: Effects, limits: tuple[float, float]
+    output: NamedOutput, factors: list[SweepFactor], effects: Effects, limits: tuple[float, float]
 ) -> Plot:
     thinned = [_thin(effects[factor.name], _MOST_ROWS) for factor in factors]
     with drawing(0.4 + 0.21 * sum(len(found) + 1.3 for found, _ in thinned)) as canvas:

@@ -5,12 +5,19 @@ from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from app.reports.shared.inputs import input_tables, label
-from app.reports.shared.page import Plot, Report, Section, Table, Tables
+from app.reports.shared.page import Plot, Report, Section, Table
 from app.reports.shared.wording import counted, figure, listed, percent, quoted, shorten
-from app.reports.sweep import plots as effect_plots
-from app.reports.sweep.outputs import Output, is_varied, named_output
-from app.reports.sweep.plots import Effects, level_in_words
-from engine.jobs.sweep.cases import output_of
+from app.reports.sweep.outputs import NamedOutput, is_varied, named_output
+from app.reports.sweep.plots import (
+    MOST_OPTIONS,
+    Effects,
+    effect_plots,
+    is_numeric,
+    level_in_words,
+    options_plot,
+)
+from engine.jobs.kinds import Headline
+from engine.jobs.solution import SolvedJob
 from engine.jobs.sweep.result import SweepCase, SweepResult
 from engine.jobs.sweep.scenario import SweepScenario
 
@@ -19,32 +26,30 @@ _CHEAPEST, _DEAREST, _MOST_FAILURES = 40, 10, 10
 _MOST_COLUMNS = 14
 _MOST_PLOTS = 30
 _SAME_COST = 1e-5
-_DECISIONS = {"maintenance_program": "interval", "age_replacement": "age"}
 
 
 class _Row(NamedTuple):
-    cost_rate: float
+    cost: float
     case: int
     cells: list[str]
     decision: float | None = None
     saving: float | None = None
 
 
-def describe(sweep: SweepScenario, result: SweepResult, tables: Tables) -> Report:
-    if tables.cases is None:
-        raise TypeError("the report on a sweep needs its `cases`")
+def describe(job: SolvedJob[SweepScenario, SweepResult]) -> Report:
+    sweep, result = job.scenario, job.result
     effects: dict[str, Effects] = defaultdict(lambda: defaultdict(list))
     for effect in result.effects:
         if effect.mean is not None:
             effects[effect.output][effect.factor].append(effect)
     outputs = [named_output(sweep, pointer) for pointer in sweep.outputs]
     columns = outputs[: max(1, _MOST_COLUMNS - len(sweep.factors))]
-    rows, failures = _read(sweep, columns, tables.cases)
+    rows, failures = _read(sweep, columns, job.cases())
     key_figures = [("Cases solved", f"{len(rows):,} of {result.case_count:,}")]
     if rows:
         key_figures += [
-            ("Lowest cost per time unit", figure(min(rows).cost_rate)),
-            ("Highest cost per time unit", figure(max(rows).cost_rate)),
+            (f"Lowest cost{sweep.headline.cost_unit}", figure(min(rows).cost)),
+            (f"Highest cost{sweep.headline.cost_unit}", figure(max(rows).cost)),
         ]
     if savings := _savings(rows):
         key_figures.append(("Saving within a case", savings))
@@ -68,20 +73,20 @@ def describe(sweep: SweepScenario, result: SweepResult, tables: Tables) -> Repor
 
 
 def _read(
-    sweep: SweepScenario, outputs: list[Output], cases: Iterable[SweepCase]
+    sweep: SweepScenario, outputs: list[NamedOutput], cases: Iterable[SweepCase]
 ) -> tuple[list[_Row], list[tuple[str, str, str]]]:
     """Keeps a line of text for each case, not the case."""
+    headline = sweep.headline
     rows: list[_Row] = []
     failures: list[tuple[str, str, str]] = []
     for case in cases:
         if case.result is not None:
             levels = [level_in_words(factor, case.levels[factor.name]) for factor in sweep.factors]
-            values = [output.in_words(output_of(case, output.pointer)) for output in outputs]
+            values = [output.in_words(case.output(output.pointer)) for output in outputs]
             cells = [str(case.index), *levels, *values]
-            decision = getattr(case.result, _DECISIONS.get(case.result.kind, ""), None)
-            rows.append(
-                _Row(case.result.cost_rate, case.index, cells, decision, _saving(case.result))
-            )
+            cost = getattr(case.result, headline.cost)
+            decision = getattr(case.result, headline.decision or "", None)
+            rows.append(_Row(cost, case.index, cells, decision, _saving(case.result, headline)))
         elif case.error and len(failures) < _MOST_FAILURES:
             failures.append(
                 (f"Case {case.index}", _levels(sweep, case.index), shorten(case.error.detail, 400))
@@ -89,13 +94,13 @@ def _read(
     return rows, failures
 
 
-def _saving(result: Any) -> float | None:
+def _saving(result: Any, headline: Headline) -> float | None:
     """The share of the cheapest simpler option's cost that a case saves."""
-    if result.kind == "age_replacement":
-        rival = result.failure_based_cost_rate
+    if headline.run_to_failure:
+        rival = getattr(result, headline.run_to_failure)
     else:
-        rival = min((each.cost_rate for each in result.comparisons), default=0)
-    return 1 - result.cost_rate / rival if rival else None
+        rival = min((getattr(each, headline.cost) for each in result.comparisons), default=0)
+    return 1 - getattr(result, headline.cost) / rival if rival else None
 
 
 def _levels(sweep: SweepScenario, index: int) -> str:
@@ -108,14 +113,15 @@ def _levels(sweep: SweepScenario, index: int) -> str:
 def _headline(sweep: SweepScenario, rows: list[_Row], effects: dict[str, Effects]) -> str:
     if not rows:
         return "No case of this study could be solved"
-    low, high = figure(min(rows).cost_rate), figure(max(rows).cost_rate)
+    cost, unit = f"/{sweep.headline.cost}", sweep.headline.cost_unit
+    low, high = figure(min(rows).cost), figure(max(rows).cost)
     if low == high:
-        return f"Every case that was solved costs {low} per time unit"
-    text = f"The cost runs from {low} to {high} per time unit"
+        return f"Every case that was solved costs {low}{unit}"
+    text = f"The cost runs from {low} to {high}{unit}"
     if len(sweep.factors) == 1:
         return f"{text} as {quoted(sweep.factors[0].name)} changes"
-    if "/cost_rate" in effects:
-        return f"{text}, and depends most on {quoted(_swings(effects['/cost_rate'])[0][0])}"
+    if cost in effects:
+        return f"{text}, and depends most on {quoted(_swings(effects[cost])[0][0])}"
     return text
 
 
@@ -128,14 +134,15 @@ def _swings(effects: Effects) -> list[tuple[str, float, float]]:
 
 def _cheapest(rows: list[_Row]) -> list[_Row]:
     """All that tie, since a lead within the solver's tolerance is none."""
-    ceiling = min(rows).cost_rate * (1 + _SAME_COST)
-    return [row for row in rows if row.cost_rate <= ceiling]
+    ceiling = min(rows).cost * (1 + _SAME_COST)
+    return [row for row in rows if row.cost <= ceiling]
 
 
 def _summary(sweep: SweepScenario, rows: list[_Row], effects: dict[str, Effects]) -> list[str]:
     if not rows:
         return ["The failed cases below say why. Correct the factors, and run the study again."]
-    low, high = min(rows).cost_rate, max(rows).cost_rate
+    cost, unit = f"/{sweep.headline.cost}", sweep.headline.cost_unit
+    low, high = min(rows).cost, max(rows).cost
     robustness = list(filter(None, [_robustness(sweep, rows)]))
     if high <= low * (1 + _SAME_COST):
         return ["Over these levels, no factor makes a difference to the cost.", *robustness]
@@ -144,14 +151,14 @@ def _summary(sweep: SweepScenario, rows: list[_Row], effects: dict[str, Effects]
     text = [
         f"The cheapest is case {first.case}, with {_levels(sweep, first.case)}"
         + (f"; {others} cost{'s' * (len(tied) == 1)} the same. " if tied else ". ")
-        + f"It saves {figure(high - low)} per time unit ({percent(1 - low / high)}) against the "
+        + f"It saves {figure(high - low)}{unit} ({percent(1 - low / high)}) against the "
         "dearest. Where a factor is a guess and not a choice, that gap is a risk and not a saving.",
         *robustness,
     ]
-    if len(sweep.factors) > 1 and "/cost_rate" in effects:
+    if len(sweep.factors) > 1 and cost in effects:
         moves = [
             f"{figure(greatest - least, 3)} for {quoted(name)}"
-            for name, least, greatest in _swings(effects["/cost_rate"])
+            for name, least, greatest in _swings(effects[cost])
             if greatest > least * (1 + _SAME_COST)
         ]
         if moves:
@@ -167,7 +174,7 @@ def _range(values: list[float], words: Callable[[float], str]) -> str:
 def _robustness(sweep: SweepScenario, rows: list[_Row]) -> str:
     """Whether the decision and its saving hold from case to case."""
     sentences = []
-    field = _DECISIONS.get(sweep.base.kind)
+    field = sweep.headline.decision
     if field and getattr(sweep.base, field) is None and not is_varied(sweep, field):
         found = [row.decision for row in rows if row.decision is not None]
         never = len(rows) - len(found)
@@ -176,7 +183,8 @@ def _robustness(sweep: SweepScenario, rows: list[_Row]) -> str:
         if never:
             sentences.append(f"In {counted(never, 'case')} it is best to run to failure.")
     if savings := _savings(rows):
-        rival = "running to failure" if field == "age" else "the cheapest rule compared"
+        alone = sweep.headline.run_to_failure
+        rival = "running to failure" if alone else "the cheapest rule compared"
         sentences.append(f"Against {rival} in the same case, the saving is {savings}.")
     return " ".join(sentences)
 
@@ -187,16 +195,20 @@ def _savings(rows: list[_Row]) -> str:
     return _range(shares, percent) if shares else ""
 
 
-def _effects(sweep: SweepScenario, outputs: list[Output], effects: dict[str, Effects]) -> Section:
+def _effects(
+    sweep: SweepScenario, outputs: list[NamedOutput], effects: dict[str, Effects]
+) -> Section:
     outputs = [output for output in outputs if output.pointer in effects]
-    options = sorted((o for o in outputs if o.option), key=lambda o: o.pointer != "/cost_rate")
-    options = options[: effect_plots.MOST_OPTIONS]
+    options = sorted(
+        (o for o in outputs if o.option), key=lambda o: o.pointer != f"/{sweep.headline.cost}"
+    )
+    options = options[:MOST_OPTIONS]
     plots: list[Plot] = []
     if len(options) > 1:
         plots = [
-            effect_plots.options_plot(factor, {o: effects[o.pointer] for o in options})
+            options_plot(factor, {o: effects[o.pointer] for o in options}, sweep.headline.cost_unit)
             for factor in sweep.factors
-            if len(factor.levels) > 1 and effect_plots.is_numeric(factor)
+            if len(factor.levels) > 1 and is_numeric(factor)
         ]
     text = []
     if len(sweep.factors) > 1:
@@ -211,11 +223,11 @@ def _effects(sweep: SweepScenario, outputs: list[Output], effects: dict[str, Eff
         if len(plots) >= _MOST_PLOTS:
             text.append("The job's result has the effects on the remaining outputs.")
             break
-        plots += effect_plots.effect_plots(output, sweep.factors, effects[output.pointer])
+        plots += effect_plots(output, sweep.factors, effects[output.pointer])
     return Section("What each factor does", text, plots)
 
 
-def _cases(sweep: SweepScenario, outputs: list[Output], rows: list[_Row]) -> Table:
+def _cases(sweep: SweepScenario, outputs: list[NamedOutput], rows: list[_Row]) -> Table:
     notes, cheapest = [], _cheapest(rows)[0]
     if len(rows) > _MOST_CASES:
         notes.append(

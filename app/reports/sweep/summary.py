@@ -20,8 +20,9 @@ TITLE = "Sweep"
 def describe(result: Json, policy_rows: PolicyRows) -> Iterator[Block]:
     pairs = [("Cases", f"{result['case_count']:,}"), ("Failed", f"{result['failed_count']:,}")]
     if best := result["cheapest"]:
-        rate = figure(best["result"]["cost_rate"])
-        pairs.append(("Cheapest", f"case {best['index']}, at {rate} per time unit"))
+        rate = best["result"].get("cost_rate")
+        cost = "" if rate is None else f", at {figure(rate)} per time unit"
+        pairs.append(("Cheapest", f"case {best['index']}{cost}"))
         pairs += [("  " + short(name), as_text(level)) for name, level in best["levels"].items()]
     yield facts(*pairs)
     for output in dict.fromkeys(effect["output"] for effect in result["effects"]):

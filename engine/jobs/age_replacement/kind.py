@@ -2,10 +2,10 @@
 
 from engine.core.progress import Progress
 from engine.jobs.age_replacement.scenario import AgeReplacementResult, AgeReplacementScenario
-from engine.jobs.kinds import PROCESS_MEMORY_MB, Example, Kind, Output, Size
+from engine.jobs.kinds import PROCESS_MEMORY_MB, Example, Headline, Kind, Output, Size
 
 
-def _solve(scenario: AgeReplacementScenario, progress: Progress) -> Output:
+def _solve(scenario: AgeReplacementScenario, progress: Progress, memory_mb: int) -> Output:
     from engine.jobs.age_replacement.solver import solve
 
     progress(0, "Pricing replacement ages")
@@ -17,6 +17,7 @@ KIND = Kind(
     result=AgeReplacementResult,
     solve=_solve,
     size=lambda scenario: Size(memory_mb=PROCESS_MEMORY_MB),
+    headline=Headline(decision="age", run_to_failure="failure_based_cost_rate"),
     examples={
         "age_replacement": Example(
             "The best age at which to replace one wearing part",

@@ -16,13 +16,15 @@ def _size(rows: int, pointer: str, remedy: str) -> Size:
     return Size(memory_mb=memory_mb, pointer=pointer, remedy=remedy)
 
 
-def _fit_lifetime(scenario: LifetimeFitScenario, progress: Progress) -> Output:
+def _fit_lifetime(scenario: LifetimeFitScenario, progress: Progress, memory_mb: int) -> Output:
     from engine.jobs.fitting.lifetime import fit_lifetime
 
     return Output(fit_lifetime(scenario, progress))
 
 
-def _fit_degradation(scenario: DegradationFitScenario, progress: Progress) -> Output:
+def _fit_degradation(
+    scenario: DegradationFitScenario, progress: Progress, memory_mb: int
+) -> Output:
     from engine.jobs.fitting.degradation import fit_degradation
 
     return Output(fit_degradation(scenario, progress))

@@ -2,8 +2,8 @@
 
 from engine.core.progress import Progress
 from engine.core.validation import validate
-from engine.jobs.kinds import PROCESS_MEMORY_MB, Kind, Output, Size
-from engine.jobs.replacement.decisions import ReplacementPolicyRow
+from engine.jobs.kinds import PROCESS_MEMORY_MB, DecisionForms, Headline, Kind, Output, Size
+from engine.jobs.replacement.decisions import DecisionRequest, Decisions, ReplacementPolicyRow
 from engine.jobs.replacement.examples import EXAMPLES
 from engine.jobs.replacement.policy import ReplacementPolicy
 from engine.jobs.replacement.result import ReplacementResult
@@ -13,9 +13,13 @@ from engine.models.system import System
 
 # Larger numbers are not finite to most JSON readers.
 _LARGEST_REPORTED = 10**300
+_TWO_READINGS = (
+    "Two readings of the two pumps of the first example",
+    [{"pump": [4, 0]}, {"pump": [1, 2]}],
+)
 
 
-def _solve(scenario: ReplacementScenario, progress: Progress) -> Output:
+def _solve(scenario: ReplacementScenario, progress: Progress, memory_mb: int) -> Output:
     from engine.jobs.replacement.job import solve
 
     return solve(scenario, progress)
@@ -71,5 +75,8 @@ KIND = Kind(
     examples=EXAMPLES,
     open_policy=ReplacementPolicy,
     policy_row=ReplacementPolicyRow,
+    policy_holds="what to replace in each state",
+    decisions=DecisionForms(DecisionRequest, Decisions, {"two_pumps": _TWO_READINGS}),
+    headline=Headline(),
     compile_rest=_compile_rest,
 )

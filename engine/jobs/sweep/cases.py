@@ -1,18 +1,22 @@
-"""Builds and solves any one case of a study, without the others."""
+"""Builds and solves the cases of a study, each without the others."""
 
 import json
 import logging
+from collections.abc import Iterable
 from typing import Any
 
-from engine.core.errors import FieldError, InvalidInput, MaintoptError, TooLarge
+import zstandard
+
+from engine.core.errors import InvalidInput, MaintoptError
+from engine.core.problems import ProblemJson, solve_problem
 from engine.core.progress import Progress, ignore_progress
 from engine.core.schema import Model, Scenario
 from engine.jobs import catalog
-from engine.jobs.kinds import Cell
-from engine.jobs.sweep import pointers
+from engine.jobs.kinds import Cell, Output
 from engine.jobs.sweep.plan import plan_changes
-from engine.jobs.sweep.result import CaseFault, CaseProblem, SweepCase
+from engine.jobs.sweep.result import SweepCase, SweepResult
 from engine.jobs.sweep.scenario import SweepScenario
+from engine.jobs.sweep.summary import summarise
 from engine.jobs.sweep.targets import as_written, assign, multiply
 
 _log = logging.getLogger(__name__)
@@ -65,16 +69,19 @@ class Cases:
         try:
             scenario = self.scenario(index)
             catalog.require_within_limits(scenario, memory_mb)
-            result: Any = catalog.solve(scenario, watched).result
+            result = catalog.solve(scenario, watched, memory_mb).result
         except Exception as failure:
             if stops:
                 raise
-            return self.failed(index, _problem(failure, index))
+            return self.unsolved(index, "failed", _problem(failure, index))
         return SweepCase(index=index, levels=levels, status="succeeded", result=result, error=None)
 
-    def failed(self, index: int, problem: CaseProblem) -> SweepCase:
+    def unsolved(self, index: int, status: Any, error: Any = None) -> SweepCase:
         levels = self.levels(index)
-        return SweepCase(index=index, levels=levels, status="failed", result=None, error=problem)
+        return SweepCase(index=index, levels=levels, status=status, result=None, error=error)
+
+    def summarise(self, cases: Iterable[SweepCase]) -> SweepResult:
+        return summarise(self._sweep, cases)
 
     @property
     def columns(self) -> list[str]:
@@ -94,14 +101,26 @@ class Cases:
             case.index,
             *(_cell(case.levels[factor.name]) for factor in self._sweep.factors),
             case.status,
-            *(_cell(output_of(case, output)) for output in self._sweep.outputs),
+            *(_cell(case.output(output)) for output in self._sweep.outputs),
             case.error.detail if case.error else None,
         ]
 
 
-def output_of(case: SweepCase, output: str) -> Any:
-    """The value at a pointer into the case's result, or None where it has none."""
-    return pointers.follow(case.result, pointers.split(output))
+def solve_sweep(sweep: SweepScenario, progress: Progress, memory_mb: int) -> Output:
+    """Solve every case in this process. `memory_mb` is the limit for each."""
+    cases, count = Cases(sweep), sweep.case_count
+    packed: list[bytes] = []
+
+    def solve(index: int) -> SweepCase:
+        def report(fraction: float, message: str) -> None:
+            progress((index + fraction) / count, f"Case {index + 1:,} of {count:,}")
+
+        report(0, "")
+        case = cases.solve(index, report, memory_mb)
+        packed.append(zstandard.compress(case.model_dump_json().encode()))
+        return case
+
+    return Output(cases.summarise(map(solve, range(count))), cases=packed)
 
 
 def _cell(value: Any) -> Cell:
@@ -112,36 +131,11 @@ def _cell(value: Any) -> Cell:
     return value
 
 
-def _problem(failure: Exception, index: int) -> CaseProblem:
-    if isinstance(failure, InvalidInput):
-        faults = [FieldError("/base" + at, detail) for at, detail in failure.errors]
-        too_large = isinstance(failure, TooLarge)
-        return CaseProblem(
-            type="urn:maintopt:problem:" + ("too-large" if too_large else "invalid-input"),
-            title="The job is too large to solve" if too_large else "The input is not valid",
-            status=422,
-            detail=str(InvalidInput(faults)),
-            errors=[CaseFault(pointer=at, detail=detail) for at, detail in faults],
-        )
-    if isinstance(failure, MaintoptError):
-        return CaseProblem(
-            type="urn:maintopt:problem:solve-failed",
-            title="No answer can be vouched for",
-            status=422,
-            detail=str(failure),
-        )
-    if isinstance(failure, MemoryError):
-        return CaseProblem(
-            type="urn:maintopt:problem:out-of-memory",
-            title="The worker ran out of memory",
-            status=500,
-            detail="The machine had too little free memory for this case. Try it again by itself.",
-        )
-    _log.error("Case %d of a sweep failed unexpectedly", index, exc_info=failure)
-    return CaseProblem(
-        type="urn:maintopt:problem:internal-error",
-        title="Internal error",
-        status=500,
-        detail="The solver met a fault of its own; this is not an error in your input. "
+def _problem(failure: Exception, index: int) -> ProblemJson:
+    if not isinstance(failure, MaintoptError | MemoryError):
+        _log.error("Case %d of a sweep failed unexpectedly", index, exc_info=failure)
+    return solve_problem(
+        failure.under("/base") if isinstance(failure, InvalidInput) else failure,
+        "The machine had too little free memory for this case. Try it again by itself.",
         f"The log has the details under case {index}.",
     )

@@ -10,7 +10,7 @@ from engine.jobs import catalog
 from engine.jobs.sweep import pointers
 from engine.jobs.sweep.factor import SweepFactor
 from engine.jobs.sweep.pointers import WILDCARD, BadPointer, Steps
-from engine.jobs.sweep.targets import Search, Target, is_number
+from engine.jobs.sweep.targets import PathSearch, Target, is_number
 
 _MOST_TARGETS = 100_000
 _TAGS = ("type", "policy", "rule")
@@ -39,7 +39,7 @@ def plan_changes(base: Scenario, factors: Sequence[SweepFactor]) -> list[Change]
                 steps = pointers.split(path)
                 if steps[0] == "compare":
                     _require_component(base, steps[3:], varied)
-                change = _resolve(base, factor, i, j, Search(base, steps, varied))
+                change = _resolve(base, factor, i, j, PathSearch(base, steps, varied))
             except BadPointer as fault:
                 faults.append(FieldError(pointer("factors", i, "paths", j), str(fault)))
                 continue
@@ -73,7 +73,7 @@ def _require_component(base: Scenario, steps: Steps, changed: Iterable[Steps]) -
         raise BadPointer(f"{steps[0]!r} names no component: {suggest(steps[0], names)}")
 
 
-def _resolve(base: Scenario, factor: SweepFactor, i: int, j: int, search: Search) -> Change:
+def _resolve(base: Scenario, factor: SweepFactor, i: int, j: int, search: PathSearch) -> Change:
     targets = search.targets
     if any(target.steps == ("kind",) for target in targets):
         raise BadPointer(f"every case is a {base.kind}: run one sweep for each kind of job")
@@ -145,7 +145,7 @@ def check_outputs(base: Scenario, changes: Sequence[Change], outputs: Sequence[s
             steps = pointers.split(output)
             _require_single_value(catalog.get(base.kind).result, steps)
             _require_asked_for(base, steps, changed)
-            if steps[0] == "comparisons" and steps[2] == "parameters":
+            if steps[0] == "comparisons" and steps[2] == "parameters" and hasattr(base, "compare"):
                 _require_parameter(base, steps, changed)
         except BadPointer as fault:
             faults.append(FieldError(pointer("outputs", index), str(fault)))
@@ -167,7 +167,7 @@ def _require_single_value(model: type, steps: Steps, start: int = 0) -> None:
 
 def _require_asked_for(base: Scenario, steps: Steps, changed: set[Steps]) -> None:
     source = _ASKED_BY.get(steps[0])
-    if source is None or (source,) in changed:
+    if source is None or not hasattr(base, source) or (source,) in changed:
         return
     asked = getattr(base, source)
     if not asked:

@@ -1,13 +1,14 @@
 """A study's cases, and their summary."""
 
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
 from pydantic import Field
 
-from engine.core.schema import Model, Result
-from engine.jobs.age_replacement.scenario import AgeReplacementResult
-from engine.jobs.program.result import ProgramResult
-from engine.jobs.replacement.result import ReplacementResult
+from engine.core.schema import Model, Result, one_of
+from engine.jobs.sweep import pointers
+from engine.jobs.sweep.swept import SWEPT
+
+CaseResult: Any = one_of((kind.result for kind in SWEPT), "kind")
 
 
 class CaseFault(Model):
@@ -43,15 +44,14 @@ class SweepCase(Model):
     """For each factor's name, its value, multiplier or row in this case."""
     status: Literal["queued", "running", "succeeded", "failed", "cancelled"]
     """As for a job. A failed case does not fail the others."""
-    result: (
-        Annotated[
-            ReplacementResult | ProgramResult | AgeReplacementResult, Field(discriminator="kind")
-        ]
-        | None
-    )
+    result: CaseResult | None
     """What the same scenario gives when solved alone; null unless the case succeeded."""
     error: CaseProblem | None
     """Why the case failed; null unless it did."""
+
+    def output(self, pointer: str) -> Any:
+        """The value at a pointer into the result, or None where it has none."""
+        return pointers.follow(self.result, pointers.split(pointer))
 
 
 class SweepEffect(Model):

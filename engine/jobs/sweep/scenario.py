@@ -1,16 +1,17 @@
 """The request for a study."""
 
 import math
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from engine.core.schema import Scenario, require_unique_names
-from engine.jobs.age_replacement.scenario import AgeReplacementScenario
-from engine.jobs.program.scenario import ProgramScenario
-from engine.jobs.replacement.scenario import ReplacementScenario
+from engine.core.schema import Scenario, one_of, require_unique_names
+from engine.jobs.kinds import Headline
 from engine.jobs.sweep.factor import Pointer, SweepFactor
 from engine.jobs.sweep.plan import check_outputs, plan_changes
+from engine.jobs.sweep.swept import HEADLINES, SWEPT
+
+BaseScenario: Any = one_of((kind.scenario for kind in SWEPT), "kind")
 
 
 class SweepScenario(Scenario):
@@ -18,9 +19,7 @@ class SweepScenario(Scenario):
 
     kind: Literal["sweep"] = "sweep"
     """The kind of job."""
-    base: Annotated[
-        ReplacementScenario | ProgramScenario | AgeReplacementScenario, Field(discriminator="kind")
-    ]
+    base: BaseScenario
     """The scenario that each case starts from. It must be valid by itself."""
     factors: Annotated[list[SweepFactor], Field(min_length=1, max_length=20)]
     """Applied in this order. Every combination is a case, the last factor changing fastest."""
@@ -30,6 +29,10 @@ class SweepScenario(Scenario):
     @property
     def case_count(self) -> int:
         return math.prod(len(factor.levels) for factor in self.factors)
+
+    @property
+    def headline(self) -> Headline:
+        return HEADLINES[self.base.kind]
 
     def positions(self, index: int) -> list[int]:
         """Which level of each factor the case `index` has."""
@@ -44,5 +47,8 @@ class SweepScenario(Scenario):
     @model_validator(mode="after")
     def _paths_and_outputs_exist(self) -> Self:
         require_unique_names((factor.name for factor in self.factors), "factors")
+        if "outputs" not in self.model_fields_set:
+            # The model is frozen, but each instance has its own copy of the default.
+            self.outputs[0] = f"/{self.headline.cost}"
         check_outputs(self.base, plan_changes(self.base, self.factors), self.outputs)
         return self

@@ -30,13 +30,15 @@ def sweep_size(sweep: SweepScenario) -> Size:
         return Size(PROCESS_MEMORY_MB, pointer="/factors", refusal=refusal, remedy=remedy)
     cases = Cases(sweep)
     budget = min(_MOST_TRIED, max(3, _TEXT_BUDGET // len(sweep.base.model_dump_json())))
-    sizes: dict[int, Size | None] = {}
+    sizes: dict[int, Size | InvalidInput | None] = {}
 
     def memory(index: int) -> int:
         if index not in sizes and len(sizes) < budget:
             sizes[index] = _case_size(cases, index)
         size = sizes.get(index)
-        return size.memory_mb * 2**64 + min(size.states or 0, 2**63) if size else 0
+        return (
+            size.memory_mb * 2**64 + min(size.states or 0, 2**63) if isinstance(size, Size) else 0
+        )
 
     if len(cases) <= budget:
         max(range(len(cases)), key=memory)
@@ -45,11 +47,14 @@ def sweep_size(sweep: SweepScenario) -> Size:
         best = max((0, len(cases) - 1), key=memory)
         for factor in range(len(sweep.factors)):
             best = max(_along(sweep, best, factor, budget // len(sweep.factors)), key=memory)
-    found = [size for size in sizes.values() if size]
+    all_seen = len(sizes) == len(cases)
+    found = [size for size in sizes.values() if isinstance(size, Size)]
     if not found:
+        faults = [fault for fault in sizes.values() if isinstance(fault, InvalidInput)]
+        if faults and all_seen:
+            raise faults[0].under("/base")
         return Size(PROCESS_MEMORY_MB)
     found = [size for size in found if size.refusal is None] or found
-    all_seen = len(sizes) == len(cases)
     largest = max(found, key=lambda size: (size.memory_mb, size.states or 0))
     return replace(
         largest,
@@ -87,12 +92,14 @@ def _too_many(sweep: SweepScenario) -> str | None:
     return None
 
 
-def _case_size(cases: Cases, index: int) -> Size | None:
+def _case_size(cases: Cases, index: int) -> Size | InvalidInput | None:
+    """None for a case that does not parse. That alone is never a reason to refuse a sweep."""
+    scenario = None
     try:
         scenario = cases.scenario(index)
         return catalog.get(scenario.kind).size(scenario)
-    except InvalidInput:
-        return None
+    except InvalidInput as fault:
+        return None if scenario is None else fault
 
 
 def _along(sweep: SweepScenario, index: int, factor: int, most: int) -> Iterator[int]:

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from engine.core.schema import ResultWarning
-from engine.jobs.sweep.cases import output_of
 from engine.jobs.sweep.plan import plan_changes
 from engine.jobs.sweep.result import SweepCase, SweepEffect, SweepResult
 from engine.jobs.sweep.scenario import SweepScenario
@@ -28,12 +27,12 @@ def summarise(sweep: SweepScenario, cases: Iterable[SweepCase]) -> SweepResult:
         if case.result is None:
             failures.append(_Seen(case.index, case.error.detail if case.error else ""))
             continue
-        if (rank := (case.result.cost_rate, case.index)) < lowest:
+        if (rank := (getattr(case.result, sweep.headline.cost), case.index)) < lowest:
             cheapest, lowest = case, rank
         for code, message in {w.code: w.message for w in reversed(case.result.warnings)}.items():
             warned[code].append(_Seen(case.index, message))
         for output in sweep.outputs:
-            value = output_of(case, output)
+            value = case.output(output)
             if isinstance(value, int | float):
                 numbers[output][case.index] = float(value)
             nulls[output] += value is None

@@ -44,7 +44,7 @@ def as_written(node: Any) -> Any:
     return node
 
 
-class Search:
+class PathSearch:
     """The targets of one path in the base. `varied` holds the paths of objects that factors swap.
 
     A wildcard passes over the entries that lack the rest of the path; `misses` says why each did.

@@ -8,7 +8,7 @@ import numpy as np
 
 from app.reports import render_report
 from engine.jobs import catalog
-from engine.jobs.sweep.solver import read_cases
+from engine.jobs.solution import solve_job
 from tests.engine.sweep.studies import BELT, factor, pumps
 from tests.reference import scenario_named
 
@@ -18,20 +18,12 @@ UNBROKEN = "W" * 200
 
 
 def solve(data):
-    """The scenario, its result, and the tables that `render_report` takes."""
-    scenario = catalog.parse(data)
-    output = catalog.solve(scenario)
-    read, tables = output.parts.__getitem__, {}
-    if open_policy := catalog.get(scenario.kind).open_policy:
-        tables["policy"] = open_policy(scenario, output.result, read)
-    if scenario.kind == "sweep":
-        tables["cases"] = list(read_cases(scenario, read))
-    return scenario, output.result, tables
+    job = solve_job(catalog.parse(data))
+    return job.scenario, job.result, job
 
 
 def report(data):
-    scenario, result, tables = solve(data)
-    return render_report(scenario, result, **tables)
+    return render_report(solve(data)[2])
 
 
 def renamed(scenario, names):

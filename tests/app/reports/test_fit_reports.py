@@ -18,8 +18,8 @@ RATE = {"type": "weibull", "shape": 3, "scale": 2}
 
 
 def test_the_best_fit_is_recommended_and_can_be_pasted():
-    scenario, result, _ = solve(lives(60))
-    page = Page(render_report(scenario, result))
+    _, result, job = solve(lives(60))
+    page = Page(render_report(job))
     best = result.fits[0].distribution
     assert best.type in page.headline.lower()
     assert json.loads(page.texts["code"][0]) == best.model_dump()

@@ -44,11 +44,11 @@ def test_the_recommendation_comes_first_then_warnings_plots_tables_and_inputs():
 
 
 def test_threads_and_the_user_s_matplotlib_settings_change_nothing():
-    scenario, result, _ = solve(BELT)
-    expected = render_report(scenario, result)
+    job = solve(BELT)[2]
+    expected = render_report(job)
     with matplotlib.rc_context({"text.usetex": True, "font.size": 30}):
         with ThreadPoolExecutor(4) as pool:
-            pages = set(pool.map(lambda _: render_report(scenario, result), range(4)))
+            pages = set(pool.map(lambda _: render_report(job), range(4)))
         assert matplotlib.rcParams["font.size"] == 30
     assert pages == {expected}
 

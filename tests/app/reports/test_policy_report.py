@@ -1,3 +1,4 @@
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
@@ -42,15 +43,15 @@ def lettered_cells(plot):
 def test_every_cell_of_every_slice_is_the_row_of_the_policy_table():
     data = scenario_named("4 different")
     data |= {"components": data["components"][:3], "min_working": 2}
-    scenario, _, tables = solve(data)
+    scenario, _, job = solve(data)
     names = [component.name for component in scenario.components]
     expected = [{} for _ in range(6)]
-    for row in tables["policy"].rows(0, 216):
+    for row in job.policy().rows(0, 216):
         a, b, third = (row["levels"][name][0] for name in names)
         marks = zip(("A", "B", "+"), names, strict=True)
         if letters := "".join(mark for mark, name in marks if row["replace"][name][0]):
             expected[third][a, b] = letters
-    _, plots = grids(PolicyReader(scenario, tables["policy"]), names, spares=1)
+    _, plots = grids(PolicyReader(scenario, job.policy()), names, spares=1)
     assert [lettered_cells(plot) for plot in plots] == expected
     assert [plot.title.removeprefix(f"With “{names[2]}” ") for plot in plots] == [
         "new",
@@ -60,8 +61,8 @@ def test_every_cell_of_every_slice_is_the_row_of_the_policy_table():
 
 
 def test_two_pumps_open_with_the_saving_against_the_best_rule():
-    scenario, result, tables = solve(scenario_named("chapter 5 rules, base"))
-    page = Page(render_report(scenario, result, **tables))
+    _, result, job = solve(scenario_named("chapter 5 rules, base"))
+    page = Page(render_report(job))
     best = min(rule.cost_rate for rule in result.comparisons)
     assert f"saves {100 * (1 - result.cost_rate / best):.2g}% against the best" in page.headline
     assert "against replacing only on failure" in page.prose
@@ -86,9 +87,9 @@ def test_a_rule_that_is_as_cheap_as_the_optimum_is_recommended():
 
 
 def test_a_component_that_is_given_up_stays_failed_in_the_grids():
-    scenario, result, tables = solve(scenario_named("4 different"))
+    scenario, result, job = solve(scenario_named("4 different"))
     assert retired_components(scenario, result) == ["unit3"]
-    page = Page(render_report(scenario, result, **tables))
+    page = Page(render_report(job))
     assert page.row("unit3")[0] == "never, in the long run"
     assert "Throughout, “unit3” stays failed" in page.prose
     # So the rest behave as a system that never had it.
@@ -113,27 +114,27 @@ def test_a_single_unit_gets_one_sentence():
 
 def test_the_level_stated_for_continuous_wear_is_where_the_decision_changes():
     data = with_pump(pumps(), count=1, failure_level=2, degradation=GAMMA, cells=30)
-    scenario, result, tables = solve(data)
-    level = float(Page(render_report(scenario, result, **tables)).headline.split()[4])
+    job = solve(data)[2]
+    level = float(Page(render_report(job)).headline.split()[4])
     request = DecisionRequest(readings=[{"pump": [level + step]} for step in (-1e-3, 1e-3)])
-    decisions = tables["policy"].decide(request).decisions
+    decisions = job.policy().decide(request).decisions
     assert [decision.replace["pump"] for decision in decisions] == [[False], [True]]
 
 
 @pytest.mark.parametrize("visit_rate", [0, 1e-15])
 def test_an_abandoned_system_is_called_that_whatever_rounding_leaves(visit_rate):
-    scenario, result, tables = solve(pumps(system_failure_cost=0))
+    _, result, job = solve(pumps(system_failure_cost=0))
     result = result.model_copy(update={"visit_rate": visit_rate})
-    page = Page(render_report(scenario, result, **tables))
+    page = Page(render_report(replace(job, result=result)))
     assert "let the system fail" in page.headline
     assert page.texts["dd"][-1] == "never"
     assert page.texts["li"]
 
 
 def test_the_count_that_calls_a_visit_is_the_least_in_the_table():
-    scenario, result, tables = solve(scenario_named("8-of-10"))
-    page = Page(render_report(scenario, result, **tables))
-    rows = tables["policy"].rows(0, tables["policy"].size)
+    job = solve(scenario_named("8-of-10"))[2]
+    page = Page(render_report(job))
+    rows = job.policy().rows(0, job.policy().size)
     visits = {tuple(row["levels"]["pump"]) for row in rows if any(row["replace"]["pump"])}
     for level, name in ((3, "At level 3"), (4, "At level 4"), (5, "Failed")):
         fewest = min(n for n in range(1, 11) if (0,) * (10 - n) + (level,) * n in visits)

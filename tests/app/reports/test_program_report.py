@@ -11,8 +11,8 @@ from tests.reference import scenario_named
 
 def test_it_opens_with_the_interval_and_the_savings():
     compare = [{"rule": "failure_based"}, {"rule": "age_based"}]
-    scenario, result, _ = solve(scenario_named("line") | {"compare": compare})
-    page = Page(render_report(scenario, result))
+    _, result, job = solve(scenario_named("line") | {"compare": compare})
+    page = Page(render_report(job))
     assert page.headline == "Stop for maintenance every 36.36 time units"
     # From the reference costs: 7,333.3 against 36,878.9 and 11,840.7.
     assert "saves 29,546 per time unit (80.1%) against running the monitored" in page.prose
@@ -37,8 +37,8 @@ def test_a_given_interval_is_priced_and_not_recommended():
 
 def test_the_leeway_that_is_stated_holds_when_its_ends_are_priced():
     bogie = scenario_named("bogie")
-    scenario, result, _ = solve(bogie)
-    page = Page(render_report(scenario, result))
+    _, result, job = solve(bogie)
+    page = Page(render_report(job))
     ends = map(float, re.search(r"intervals from ([\d.]+) to ([\d.]+),", page.prose).groups())
     del bogie["interval_search"]
     for end in ends:

@@ -8,7 +8,7 @@ def sweep(base, *factors, **fields):
 
 
 def test_it_names_the_factor_that_matters_most_and_lists_every_case():
-    scenario, result, tables = solve(
+    _, _, job = solve(
         sweep(
             pumps(),
             factor("/system_failure_cost", name="outage", values=[290, 300]),
@@ -16,11 +16,11 @@ def test_it_names_the_factor_that_matters_most_and_lists_every_case():
             outputs=["/cost_rate", "/components/0/preventive_rate"],
         )
     )
-    page = Page(render_report(scenario, result, cases=iter(tables["cases"])))
+    page = Page(render_report(job))
     assert page.headline.endswith("depends most on “visit”")
     assert "case 0, with “outage” at 290 and “visit” at ×1" in page.prose
     assert page.texts["figcaption"] == ["Cost per time unit", "Preventive rate of “pump”"]
-    for case in tables["cases"]:
+    for case in job.cases():
         assert page.row(str(case.index))[2] == f"{case.result.cost_rate:.4g}"
 
 
@@ -52,14 +52,14 @@ def test_levels_too_long_to_tell_apart_are_numbered():
 
 
 def test_many_cases_stay_a_small_page_with_the_extremes_and_the_failures():
-    scenario, result, tables = solve(
+    _, result, job = solve(
         sweep(
             BELT,
             factor("/corrective_cost", values=list(range(200, 700, 10))),
             factor("/lifetime/shape", values=[-1, 2, 3, 4]),
         )
     )
-    html = render_report(scenario, result, **tables)
+    html = render_report(job)
     page = Page(html)
     assert len(html) < 100_000
     assert page.row(str(result.cheapest.index))[:2] == ["200", "4"]

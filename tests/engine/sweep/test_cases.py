@@ -179,7 +179,7 @@ def test_a_case_past_the_memory_limit_fails_alone():
     ],
 )
 def test_only_failures_raised_on_purpose_are_quoted(monkeypatch, failure, status, quoted):
-    def fail(scenario, progress):
+    def fail(scenario, progress, memory_mb):
         raise failure
 
     monkeypatch.setattr(catalog, "solve", fail)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from engine.jobs import catalog
-from engine.jobs.sweep.solver import read_cases
+from engine.jobs.solution import solve_job
 from tests.engine.sweep.studies import figures
 from tests.reference import scenario_named
 
@@ -60,9 +60,7 @@ STUDIES = {
 @pytest.mark.parametrize("name", STUDIES)
 def test_each_case_equals_the_same_scenario_solved_alone(name):
     sweep = catalog.parse(json.loads((EXAMPLES / f"study_{name}.json").read_text()))
-    output = catalog.solve(sweep)
-    assert output.result.failed_count == 0
-    for case, scenario in zip(
-        read_cases(sweep, output.parts.__getitem__), STUDIES[name], strict=True
-    ):
+    job = solve_job(sweep)
+    assert job.result.failed_count == 0
+    for case, scenario in zip(job.cases(), STUDIES[name], strict=True):
         assert figures(case.result) == figures(catalog.solve(catalog.parse(scenario)).result)

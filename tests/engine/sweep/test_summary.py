@@ -2,16 +2,15 @@ from statistics import fmean
 
 import pytest
 
-from engine.jobs import catalog
-from engine.jobs.sweep.solver import read_cases, solve_sweep
+from engine.jobs.solution import solve_job
 from engine.jobs.sweep.summary import summarise
 from tests.engine.sweep.studies import BELT, factor, study
 from tests.reference import scenario_named
 
 
 def solved(sweep):
-    output = catalog.solve(sweep)
-    return output.result, list(read_cases(sweep, output.parts.__getitem__))
+    job = solve_job(sweep)
+    return job.result, list(job.cases())
 
 
 @pytest.fixture(scope="module")
@@ -78,7 +77,7 @@ def test_a_wildcard_that_changes_only_some_entries_is_reported():
 
 def test_progress_rises_through_the_cases(mixed):
     seen = []
-    solve_sweep(mixed[0], lambda fraction, message: seen.append(fraction))
+    solve_job(mixed[0], lambda fraction, message: seen.append(fraction))
     assert seen == sorted(seen)
     assert len(set(seen)) >= 24
     assert seen[0] == 0

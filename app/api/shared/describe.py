@@ -8,11 +8,13 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from app.api.inputs import MAX_IDEMPOTENCY_KEY, MAX_WAIT_SECONDS
-from app.api.problems import MEDIA_TYPE
+from app.api.shared.inputs import MAX_IDEMPOTENCY_KEY, MAX_WAIT_SECONDS
+from app.api.shared.models import TableQuery
+from app.api.shared.problems import MEDIA_TYPE
 from app.options import parameters
 
-Json = dict[str, Any]
+Spec = dict[str, Any]
+"""A part of the OpenAPI document."""
 
 _REFUSALS = {
     400: "The body cannot be read.",
@@ -27,7 +29,7 @@ _REFUSALS = {
 }
 
 
-def _header(description: str, type: str = "string") -> Json:
+def _header(description: str, type: str = "string") -> Spec:
     return {"description": description, "schema": {"type": type}}
 
 
@@ -51,17 +53,23 @@ _IDEMPOTENCY_KEY = {
 }
 
 
-def schema(name: str) -> Json:
-    return {"$ref": f"#/components/schemas/{name}"}
+def schema(names: str) -> Spec:
+    """A reference to the named schema, or to any of several whose names a space separates."""
+    first, *more = ({"$ref": f"#/components/schemas/{name}"} for name in names.split())
+    return {"anyOf": [first, *more]} if more else first
 
 
-def answer(description: str, name: str, headers: Json | None = None) -> Json:
+def answer(description: str, name: str, headers: Spec | None = None) -> Spec:
     """A JSON response with the named schema."""
     content = {"application/json": {"schema": schema(name)}}
     return {"description": description, "content": content, "headers": headers or {}}
 
 
-def refusal(status: int, description: str | None = None) -> Json:
+def text_answer(description: str, media_type: str) -> Spec:
+    return {"description": description, "content": {media_type: {"schema": {"type": "string"}}}}
+
+
+def refusal(status: int, description: str | None = None) -> Spec:
     return {
         "description": description or _REFUSALS[status],
         "content": {MEDIA_TYPE: {"schema": schema("Problem")}},
@@ -69,12 +77,14 @@ def refusal(status: int, description: str | None = None) -> Json:
     }
 
 
-def json_body(description: str, name: str, examples: Json) -> Json:
-    content = {"application/json": {"schema": schema(name), "examples": examples}}
+def json_body(description: str, name: str, examples: Mapping[str, tuple[str, Any]]) -> Spec:
+    """Each of the `examples` is a summary and a body."""
+    shown = {key: {"summary": text, "value": body} for key, (text, body) in examples.items()}
+    content = {"application/json": {"schema": schema(name), "examples": shown}}
     return {"description": description, "required": True, "content": content}
 
 
-def query(model: type[BaseModel]) -> list[Json]:
+def query(model: type[BaseModel]) -> list[Spec]:
     return [
         {"name": p.name, "in": "query", "description": p.description, "schema": p.schema}
         for p in parameters(model)
@@ -82,15 +92,15 @@ def query(model: type[BaseModel]) -> list[Json]:
 
 
 def operation(
-    answers: Mapping[int, Json],
+    answers: Mapping[int, Spec],
     refusals: Sequence[int],
     *,
-    inputs: Sequence[Json] = (),
-    body: Json | None = None,
-) -> Json:
+    inputs: Sequence[Spec] = (),
+    body: Spec | None = None,
+) -> Spec:
     """The arguments of a route's decorator. The first of `answers` is the usual one."""
     statuses = {401, 403, *refusals, *((400, 413, 422) if body else ())}
-    extra: Json = {"parameters": list(inputs)} if inputs else {}
+    extra: Spec = {"parameters": list(inputs)} if inputs else {}
     if body:
         extra["requestBody"] = body
     return {
@@ -100,7 +110,7 @@ def operation(
     }
 
 
-def job_creation(body: Json, inputs: Sequence[Json] = ()) -> Json:
+def job_creation(body: Spec, inputs: Sequence[Spec] = ()) -> Spec:
     """The `operation` of a route that creates a job."""
     answers = {
         202: answer("The job is stored, and will run.", "Job", _LOCATION | RETRY_AFTER),
@@ -110,8 +120,8 @@ def job_creation(body: Json, inputs: Sequence[Json] = ()) -> Json:
     return operation(answers, [429, 503], inputs=[*inputs, PREFER, _IDEMPOTENCY_KEY], body=body)
 
 
-def table_answer(description: str, name: str) -> Json:
-    """A page as JSON, or the whole table as CSV."""
+def table_reading(description: str, name: str) -> Spec:
+    """The `operation` of a route that gives a page as JSON, or the whole table as CSV."""
     described = answer(description, name)
-    described["content"]["text/csv"] = {"schema": {"type": "string"}}
-    return described
+    described["content"] |= text_answer(description, "text/csv")["content"]
+    return operation({200: described}, [404, 409, 422, 503], inputs=query(TableQuery))

@@ -8,8 +8,8 @@ from anyio import to_thread
 from fastapi import Depends, Path, Request
 from pydantic import BaseModel
 
-from app.api.access import Owner
-from app.api.problems import BODY_TOO_LARGE, UNREADABLE, Refusal, bad_parameters
+from app.api.shared.access import Owner
+from app.api.shared.problems import BODY_TOO_LARGE, UNREADABLE, Refusal, bad_parameters
 from app.options import option_at, parameters
 from engine.core.errors import InvalidInput
 from engine.core.validation import printable, validate

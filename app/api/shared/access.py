@@ -13,7 +13,7 @@ from fastapi import Depends, Request
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from app.api.problems import CROSS_SITE, NO_KEY, Refusal
+from app.api.shared.problems import CROSS_SITE, NO_KEY, Refusal
 from worker.jobs import NO_OWNER
 
 _ANSWER_HEADERS = [(b"x-content-type-options", b"nosniff"), (b"cache-control", b"no-store")]

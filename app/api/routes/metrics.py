@@ -8,13 +8,13 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from prometheus_client.registry import Collector
 
 from engine.jobs.catalog import KIND_NAMES
-from worker.jobs import STATUSES, Figures
+from worker.jobs import STATUSES, StoreFigures
 
 MEDIA_TYPE = CONTENT_TYPE_PLAIN_0_0_4
 
 
 class _Snapshot(Collector):
-    def __init__(self, figures: Figures) -> None:
+    def __init__(self, figures: StoreFigures) -> None:
         self._figures = figures
 
     def collect(self) -> Iterator[Metric]:
@@ -50,5 +50,5 @@ class _Snapshot(Collector):
         yield recoveries
 
 
-def exposition(figures: Figures) -> bytes:
+def exposition(figures: StoreFigures) -> bytes:
     return generate_latest(_Snapshot(figures))

@@ -1,7 +1,6 @@
 """Every refusal as RFC 9457 problem+json. Routes raise, and this module alone words the answer."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from http import HTTPStatus
 
 from fastapi import FastAPI, Request, Response
@@ -9,21 +8,14 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.routing import compile_path
 
-from app.api.models import Problem, ProblemFault
+from app.api.shared.models import Problem, ProblemFault
 from app.json_input import UnreadableJson
 from app.uploads import Unreadable
 from engine.core.errors import InvalidInput, MaintoptError, SolveFailed, TooLarge
+from engine.core.problems import INTERNAL_ERROR, INVALID_INPUT, SOLVE_FAILED, TOO_LARGE, ProblemType
 from worker import jobs
 
 MEDIA_TYPE = "application/problem+json"
-
-
-@dataclass(frozen=True)
-class ProblemType:
-    name: str
-    status: int
-    title: str
-    retry_seconds: int | None = None
 
 
 UNREADABLE = ProblemType("unreadable", 400, "The body cannot be read")
@@ -34,12 +26,8 @@ WRONG_METHOD = ProblemType("wrong-method", 405, "This route does not take that m
 NO_RESULT = ProblemType("no-result", 409, "The job has no result")
 WRONG_KIND = ProblemType("wrong-kind", 409, "Not for this kind of job")
 BODY_TOO_LARGE = ProblemType("body-too-large", 413, "The body is too large")
-INVALID_INPUT = ProblemType("invalid-input", 422, "The input is not valid")
-TOO_LARGE = ProblemType("too-large", 422, "The job is too large to solve")
-SOLVE_FAILED = ProblemType("solve-failed", 422, "No answer can be vouched for")
 KEY_REUSED = ProblemType("idempotency-conflict", 422, "The Idempotency-Key is taken")
 QUEUE_FULL = ProblemType("queue-full", 429, "The queue is full", retry_seconds=10)
-INTERNAL_ERROR = ProblemType("internal-error", 500, "Internal error")
 STORE_AWAY = ProblemType("store-away", 503, "The job store is away", retry_seconds=2)
 STORE_FULL = ProblemType("store-full", 503, "The job store is full", retry_seconds=60)
 NEWER_FORMAT = ProblemType("newer-format", 503, "The stored format is newer", retry_seconds=60)
@@ -70,13 +58,7 @@ class Refusal(Exception):
         self.errors = list(errors)
 
     def response(self) -> Response:
-        problem = Problem(
-            type=f"urn:maintopt:problem:{self.type.name}",
-            title=self.type.title,
-            status=self.type.status,
-            detail=str(self),
-            errors=self.errors or None,
-        )
+        problem = Problem(**self.type.json(str(self)), errors=self.errors or None)
         response = Response(problem.model_dump_json(), problem.status, media_type=MEDIA_TYPE)
         if self.type.retry_seconds:
             response.headers["Retry-After"] = str(self.type.retry_seconds)

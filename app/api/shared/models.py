@@ -7,7 +7,6 @@ from pydantic import Field
 
 from engine.core.schema import Model
 from engine.jobs.catalog import KIND_NAMES
-from engine.jobs.sweep.result import SweepCase
 from worker.jobs import Status
 
 MAX_PAGE_SIZE = 10_000
@@ -113,13 +112,6 @@ class JobPage(Page):
 
     items: list[JobSummary]
     """Newest first."""
-
-
-class CasePage(Page):
-    """A page of a sweep's cases. It is shorter than `limit` where their results are very large."""
-
-    items: list[SweepCase]
-    """In the order of `index`."""
 
 
 class Health(Model):

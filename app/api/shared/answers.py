@@ -6,8 +6,8 @@ from fastapi import Request, Response
 from pydantic import BaseModel
 from pydantic_core import to_json
 
-from app.api.inputs import idempotency_key, store_of, wait_seconds
-from app.api.models import JobLinks, JobProgress, JobSummary, Problem
+from app.api.shared.inputs import idempotency_key, store_of, wait_seconds
+from app.api.shared.models import JobLinks, JobProgress, JobSummary, Problem
 from engine.core.schema import Scenario
 from engine.jobs import catalog
 from worker.jobs import JobRecord, StoreAway
@@ -24,12 +24,9 @@ def page_answer(items: Iterable[bytes], next_cursor: str | None) -> Response:
     return Response(content, media_type=JSON)
 
 
-def has_policy(job: JobRecord) -> bool:
-    return job.kind in catalog.KIND_NAMES and catalog.get(job.kind).open_policy is not None
-
-
-def takes_readings(job: JobRecord) -> bool:
-    return job.kind == "replacement_policy"
+def kind_has(job: JobRecord, what: str) -> bool:
+    """Whether that field of the job's `Kind` is set. A later release's kind has none here."""
+    return job.kind in catalog.KIND_NAMES and bool(getattr(catalog.get(job.kind), what))
 
 
 def summarise(request: Request, job: JobRecord) -> JobSummary:
@@ -51,8 +48,8 @@ def summarise(request: Request, job: JobRecord) -> JobSummary:
             self=path,
             scenario=f"{path}/scenario",
             report=f"{path}/report",
-            policy=f"{path}/policy" if has_policy(job) else None,
-            decisions=f"{path}/decisions" if takes_readings(job) else None,
+            policy=f"{path}/policy" if kind_has(job, "open_policy") else None,
+            decisions=f"{path}/decisions" if kind_has(job, "decisions") else None,
             cases=f"{path}/cases" if job.case_count else None,
         ),
     )

@@ -19,5 +19,5 @@ local DURATION_BUCKETS = {{{", ".join(map(str, DURATION_BUCKETS))}}}
 _FILES = ("delivery", "records", "requests", "attempts", "recovery", "dispatch")
 
 SCRIPT = _CONSTANTS + "".join(
-    files(__name__).joinpath(f"{name}.lua").read_text(encoding="utf-8") for name in _FILES
+    (files(__package__) / "lua" / f"{name}.lua").read_text(encoding="utf-8") for name in _FILES
 )

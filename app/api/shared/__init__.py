@@ -1,0 +1,1 @@
+"""What every route uses: access, reading a request, answering, refusing and describing."""
