@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 
 import pytest
 
@@ -100,8 +101,8 @@ def on_a_terminal(result):
 
 
 def test_time_failed_stands_beside_availability():
-    scenario, result, _ = solve(program(valve(), interval=25, down_duration=0.25))
-    page = Page(render_report(scenario, result))
+    _, result, job = solve(program(valve(), interval=25, down_duration=0.25))
+    page = Page(render_report(job))
     figures = dict(zip(page.texts["dt"], page.texts["dd"], strict=True))
     assert (figures["Availability"], figures["Time failed, worst unit"]) == ("99%", "11.5%")
     assert "Downs that only inspect" in figures
@@ -114,11 +115,9 @@ def test_time_failed_stands_beside_availability():
 
 def test_a_comparison_shows_its_time_failed():
     monitored = wearing("control_limit", wiener())
-    scenario, result, _ = solve(
-        program(monitored, interval=25, compare=[{"rule": "failure_based"}])
-    )
+    _, result, job = solve(program(monitored, interval=25, compare=[{"rule": "failure_based"}]))
     share = result.comparisons[0].components[0].failed_share
-    assert Page(render_report(scenario, result)).row("Run to failure")[-1] == f"{share:.1%}"
+    assert Page(render_report(job)).row("Run to failure")[-1] == f"{share:.1%}"
 
 
 def test_the_headline_does_not_advise_against_inspections():
@@ -127,10 +126,10 @@ def test_the_headline_does_not_advise_against_inspections():
 
 
 def test_the_budget_is_the_95th_percentile_of_spending():
-    scenario, result, _ = solve(program(valve(count=20), interval=25, simulate={"horizon": 2010}))
+    _, result, job = solve(program(valve(count=20), interval=25, simulate={"horizon": 2010}))
     run = result.simulation
     assert run.spend.mean < run.spend.p95 < run.total_cost.mean
-    for text in (Page(render_report(scenario, result)).prose, on_a_terminal(result.model_dump())):
+    for text in (Page(render_report(job)).prose, on_a_terminal(result.model_dump())):
         told = re.search(
             r"Budget (\S+) for 2,010 time units: the 95th percentile of spending, whose mean is "
             r"(\S+)\. Losses from failures are apart from that, with a mean of (\S+)\.",
@@ -141,11 +140,11 @@ def test_the_budget_is_the_95th_percentile_of_spending():
 
 
 def test_a_result_of_format_1_names_no_budget_and_no_time_failed():
-    scenario, result, _ = solve(program(valve(), interval=25, simulate={"horizon": 500}))
+    _, result, job = solve(program(valve(), interval=25, simulate={"horizon": 500}))
     added = {"simulation": {"duration", "spend", "loss"}, "components": {0: {"failed_share"}}}
     stored = result.model_dump(exclude=added | {"warnings": {"__all__"}})
     reopened = type(result).model_validate(stored)
-    page = Page(render_report(scenario, reopened))
+    page = Page(render_report(replace(job, result=reopened)))
     assert page.row("part 0")[5] == "–"
     for text in (page.prose, on_a_terminal(stored), on_a_terminal(reopened.model_dump())):
         assert "Spending and losses together have a mean of" in text
