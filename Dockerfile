@@ -3,6 +3,7 @@ WORKDIR /source
 COPY pyproject.toml README.md ./
 COPY app app
 COPY engine engine
+COPY examples examples
 COPY worker worker
 RUN python -m venv /opt/maintopt && /opt/maintopt/bin/pip install --no-cache-dir .
 

@@ -51,6 +51,18 @@ class _Schemas(GenerateJsonSchema):
         return False
 
 
+def _examples() -> dict[str, Spec]:
+    """The example bodies, by operation id."""
+    scenarios: Spec = {}
+    readings: Spec = {}
+    for kind_name, kind in catalog.kinds().items():
+        for name, each in kind.examples.items():
+            scenarios[name] = {"summary": f"{kind_name}: {each.summary}", "value": each.scenario}
+        for name, (summary, given) in (kind.decisions.examples if kind.decisions else {}).items():
+            readings[name] = {"summary": summary, "value": {"readings": given}}
+    return {"create_job": scenarios, "estimate_job": scenarios, "get_decisions": readings}
+
+
 def build_document(app: FastAPI) -> Spec:
     document = get_openapi(
         title=app.title,
@@ -62,9 +74,12 @@ def build_document(app: FastAPI) -> Spec:
     )
     document["components"] = {"schemas": _schemas(), "securitySchemes": _SECURITY_SCHEMES}
     keys: list[Spec] = [{name: []} for name in _SECURITY_SCHEMES]
+    examples = _examples()
     for operations in document["paths"].values():
         for operation in operations.values():
             operation["description"] = _unwrapped(operation["description"])
+            if shown := examples.get(operation["operationId"]):
+                operation["requestBody"]["content"]["application/json"]["examples"] = shown
             responses = operation["responses"]
             # FastAPI's own validation never refuses anything here.
             if "application/json" in responses.get("422", {}).get("content", {}):

@@ -1,7 +1,9 @@
 """What a kind of job provides, so that the service and the command line need know none of them."""
 
+import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Protocol
 
 from engine.core.progress import Progress
@@ -115,7 +117,15 @@ class Example:
     """A scenario that runs within seconds, for the docs page and for compiling the kernels."""
 
     summary: str
-    scenario: dict[str, Any]
+    source: dict[str, Any] | str
+    """The scenario, or the name of its file in `examples/`."""
+
+    @property
+    def scenario(self) -> dict[str, Any]:
+        if isinstance(self.source, dict):
+            return self.source
+        # The folder lies beside the packages, in a checkout and in an installation alike.
+        return json.loads((Path(__file__).parents[2] / "examples" / self.source).read_bytes())
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any, Literal, cast, get_args
 
 import zstandard
 
-FORMAT = 1
+FORMAT = 2
 CASES_PER_STEP = 200
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]

@@ -38,11 +38,6 @@ _SCENARIO = describe.json_body(
     "A scenario, told apart by `kind`. It is read as JSON in UTF-8 or UTF-16, whatever the "
     "Content-Type.",
     "Scenario",
-    {
-        name: (f"{kind_name}: {example.summary}", example.scenario)
-        for kind_name, kind in catalog.kinds().items()
-        for name, example in kind.examples.items()
-    },
 )
 
 

@@ -34,15 +34,8 @@ _CASES_PER_READ = 100
 _TABLES = {name: kind.policy_holds for name, kind in catalog.kinds().items() if kind.open_policy}
 _DECIDING = {name: kind.decisions for name, kind in catalog.kinds().items() if kind.decisions}
 _DECISIONS = " ".join(forms.answer.__name__ for forms in _DECIDING.values())
-_READINGS = json_body(
-    "Today's readings.",
-    " ".join(forms.request.__name__ for forms in _DECIDING.values()),
-    {
-        name: (summary, {"readings": readings})
-        for forms in _DECIDING.values()
-        for name, (summary, readings) in forms.examples.items()
-    },
-)
+_REQUESTS = " ".join(forms.request.__name__ for forms in _DECIDING.values())
+_READINGS = json_body("Today's readings.", _REQUESTS)
 
 
 @router.get(

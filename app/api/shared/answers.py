@@ -7,7 +7,7 @@ from pydantic import BaseModel
 from pydantic_core import to_json
 
 from app.api.shared.inputs import idempotency_key, store_of, wait_seconds
-from app.api.shared.models import JobLinks, JobProgress, JobSummary, Problem
+from app.api.shared.models import JobLinks, JobProgress, JobSummary
 from engine.core.schema import Scenario
 from engine.jobs import catalog
 from worker.jobs import JobRecord, StoreAway
@@ -31,27 +31,18 @@ def kind_has(job: JobRecord, what: str) -> bool:
 
 def summarise(request: Request, job: JobRecord) -> JobSummary:
     path = _path(request, job)
-    return JobSummary(
-        id=job.id,
-        kind=job.kind,
-        name=job.name,
-        reference=job.reference,
-        status=job.status,
-        progress=JobProgress(fraction=job.fraction, message=job.message),
-        attempts=job.attempts,
-        created_at=job.created_at,
-        started_at=job.started_at,
-        finished_at=job.finished_at,
-        expires_at=job.expires_at,
-        error=Problem.model_validate(job.error, extra="ignore") if job.error else None,
-        links=JobLinks(
-            self=path,
-            scenario=f"{path}/scenario",
-            report=f"{path}/report",
-            policy=f"{path}/policy" if kind_has(job, "open_policy") else None,
-            decisions=f"{path}/decisions" if kind_has(job, "decisions") else None,
-            cases=f"{path}/cases" if job.case_count else None,
-        ),
+    links = JobLinks(
+        self=path,
+        scenario=f"{path}/scenario",
+        report=f"{path}/report",
+        policy=f"{path}/policy" if kind_has(job, "open_policy") else None,
+        decisions=f"{path}/decisions" if kind_has(job, "decisions") else None,
+        cases=f"{path}/cases" if job.case_count else None,
+    )
+    progress = JobProgress(fraction=job.fraction, message=job.message)
+    # The other fields are the record's own.
+    return JobSummary.model_validate(
+        vars(job) | {"progress": progress, "links": links}, extra="ignore"
     )
 
 

@@ -77,10 +77,8 @@ def refusal(status: int, description: str | None = None) -> Spec:
     }
 
 
-def json_body(description: str, name: str, examples: Mapping[str, tuple[str, Any]]) -> Spec:
-    """Each of the `examples` is a summary and a body."""
-    shown = {key: {"summary": text, "value": body} for key, (text, body) in examples.items()}
-    content = {"application/json": {"schema": schema(name), "examples": shown}}
+def json_body(description: str, name: str) -> Spec:
+    content = {"application/json": {"schema": schema(name)}}
     return {"description": description, "required": True, "content": content}
 
 

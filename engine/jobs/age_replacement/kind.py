@@ -4,6 +4,8 @@ from engine.core.progress import Progress
 from engine.jobs.age_replacement.scenario import AgeReplacementResult, AgeReplacementScenario
 from engine.jobs.kinds import PROCESS_MEMORY_MB, Example, Headline, Kind, Output, Size
 
+_BELT = Example("The best age at which to replace one wearing part", "age_replacement.json")
+
 
 def _solve(scenario: AgeReplacementScenario, progress: Progress, memory_mb: int) -> Output:
     from engine.jobs.age_replacement.solver import solve
@@ -18,16 +20,5 @@ KIND = Kind(
     solve=_solve,
     size=lambda scenario: Size(memory_mb=PROCESS_MEMORY_MB),
     headline=Headline(decision="age", run_to_failure="failure_based_cost_rate"),
-    examples={
-        "age_replacement": Example(
-            "The best age at which to replace one wearing part",
-            {
-                "kind": "age_replacement",
-                "name": "Drive belt",
-                "lifetime": {"type": "weibull", "shape": 2.5, "scale": 1000},
-                "preventive_cost": 100,
-                "corrective_cost": 500,
-            },
-        )
-    },
+    examples={"age_replacement": _BELT},
 )

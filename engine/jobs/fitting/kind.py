@@ -30,14 +30,8 @@ def _fit_degradation(
     return Output(fit_degradation(scenario, progress))
 
 
-_FAILURE_AGES = (410, 560, 640, 730, 790, 880, 940, 1020, 1130, 1260, 1390)
-_WEAR_PATHS = {
-    "A": (0, 0.9, 1.5, 2.9, 3.6),
-    "B": (0, 0.6, 1.9, 2.4, 3.9),
-    "C": (0, 1.4, 2.1, 3.3, 3.8),
-    "D": (0, 0.7, 1.1, 2.3, 3.1),
-    "E": (0, 1.1, 2.8, 3.4, 4.6),
-}
+_BELTS = Example("Lifetime distributions from failures and suspensions", "lifetime_fit.json")
+_LINERS = Example("Models of wear from inspection readings", "degradation_fit.json")
 
 LIFETIME_FIT = Kind(
     scenario=LifetimeFitScenario,
@@ -46,20 +40,7 @@ LIFETIME_FIT = Kind(
     size=lambda scenario: _size(
         len(scenario.records), "/records", "Group equal records with 'count'."
     ),
-    examples={
-        "lifetime_fit": Example(
-            "Lifetime distributions from failures and suspensions",
-            {
-                "kind": "lifetime_fit",
-                "name": "Drive belts (synthetic records)",
-                "records": [
-                    *({"time": age, "failed": True} for age in _FAILURE_AGES),
-                    {"time": 600, "failed": False, "count": 4},
-                    {"time": 1100, "failed": False, "entry": 300, "count": 2},
-                ],
-            },
-        )
-    },
+    examples={"lifetime_fit": _BELTS},
 )
 
 DEGRADATION_FIT = Kind(
@@ -67,18 +48,5 @@ DEGRADATION_FIT = Kind(
     result=DegradationFitResult,
     solve=_fit_degradation,
     size=lambda scenario: _size(len(scenario.readings), "/readings", "Fit fewer units at once."),
-    examples={
-        "degradation_fit": Example(
-            "Models of wear from inspection readings",
-            {
-                "kind": "degradation_fit",
-                "name": "Liner wear in mm (synthetic readings)",
-                "readings": [
-                    {"unit": unit, "time": time, "level": level}
-                    for unit, levels in _WEAR_PATHS.items()
-                    for time, level in zip((0, 3, 6, 10, 13), levels, strict=True)
-                ],
-            },
-        )
-    },
+    examples={"degradation_fit": _LINERS},
 )

@@ -35,7 +35,9 @@ local function start_attempt(token, lease_time)
       local lease = id .. ' ' .. unit .. ' ' .. token
       call('ZADD', LEASES, digits(now + lease_time), lease)
       local attempt = math.min(lost_attempts(job, unit) + 1, MOST_LOST_ATTEMPTS)
-      write(job, {attempts = math.max(job.attempts, attempt)})
+      -- What the attempt saves is in this release's format, whichever release accepted the job.
+      call('SET', 'maintopt:format', FORMAT)
+      write(job, {format = FORMAT, attempts = math.max(job.attempts, attempt)})
       if job.status == 'queued' then
         set_status(job, 'running')
         write(job, {started_at = digits(math.max(now, job.created_at)), message = 'Started'})
