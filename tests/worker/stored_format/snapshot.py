@@ -39,6 +39,7 @@ def scenarios():
                 | costs,
                 {"name": "fan", "degradation": wear, "cells": 4} | costs,
             ],
+            "simulate": {"horizon": 200, "replications": 20},
         },
         "maintenance_program": {
             "setup_cost": 600,
@@ -47,10 +48,12 @@ def scenarios():
                 {"name": "bearings", "policy": "periodic_replacement", "lifetime": lifetime}
                 | {"preventive_cost": 1000, "corrective_cost": 1900, "repair_cost": 600}
             ],
+            "simulate": {"horizon": 200, "replications": 20},
         },
         "age_replacement": belt("Belt Ü 泵", reference="P-7"),
         "lifetime_fit": {
-            "records": [{"time": t, "failed": t < 90} for t in (31, 44, 52, 58, 67, 75, 90, 90)]
+            "records": [{"time": t, "failed": t < 90} for t in (31, 44, 52, 58, 67, 75, 90, 90)],
+            "families": ["weibull", "gompertz", "loglogistic"],
         },
         "degradation_fit": {
             "readings": [

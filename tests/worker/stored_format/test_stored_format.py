@@ -39,9 +39,9 @@ def assert_still_says(now, then):
         assert now == (pytest.approx(then, rel=1e-9) if isinstance(then, float) else then)
 
 
-@pytest.mark.parametrize("version", range(1, FORMAT + 1))
-def test_a_job_of_each_kind_opens_whole(service, version):
-    fixture = json.loads((FOLDER / f"format_{version}.json").read_text())
+def restore(service, name):
+    """Load a fixture, and check that every answer in it is still given."""
+    fixture = json.loads((FOLDER / f"{name}.json").read_text())
     with service.redis.pipeline() as all_at_once:
         load(all_at_once, fixture["store"])
         all_at_once.execute()
@@ -52,13 +52,40 @@ def test_a_job_of_each_kind_opens_whole(service, version):
         assert_still_says(answer.raise_for_status().json(), request["answer"])
     routes = {request["url"].rsplit("/")[-1] for request in fixture["answers"]}
     assert routes >= {"scenario", "policy", "decisions", "cases"}
+    return fixture
 
+
+@pytest.mark.parametrize("version", range(1, FORMAT + 1))
+def test_a_job_of_each_kind_opens_whole(service, version):
+    fixture = restore(service, f"format_{version}")
     jobs = service.client.get("/v1/jobs?status=succeeded", headers=KEY).json()["items"]
     assert version < FORMAT or {job["kind"] for job in jobs} == set(catalog.KIND_NAMES)
     for job in jobs:
         assert service.client.get(f"/v1/jobs/{job['id']}/report", headers=KEY).status_code == 200
     assert len(service.client.get("/v1/jobs?reference=P-7", headers=KEY).json()["items"]) == 1
     assert_right(service.wait({"id": fixture["queued"][0]}, KEY)["result"], belt())
+
+
+def test_simulations_of_format_1_open_and_its_unfinished_jobs_run(service):
+    """Release 0.1.0 wrote these: results that lack format 2's fields, and a sweep half solved."""
+    fixture = restore(service, "format_1_simulations")
+    mixed, system, program, short = (service.wait({"id": i}, KEY) for i in fixture["queued"])
+    jobs = service.client.get("/v1/jobs?status=succeeded", headers=KEY).json()["items"]
+    assert len(jobs) == 7
+    for job in jobs:
+        for route in job["links"].keys() & {"report", "policy", "cases"}:
+            url = job["links"][route] + "?format=csv" * (route != "report")
+            assert service.client.get(url, headers=KEY).raise_for_status().text
+        stored = int(service.redis.hget(f"maintopt:job:{job['id']}", "format"))
+        assert stored == (FORMAT if job["id"] in fixture["queued"] else 1)
+    assert int(service.redis.get("maintopt:format")) == FORMAT
+
+    assert system["result"]["simulation"]["spend"] and program["result"]["simulation"]["spend"]
+    old, new = service.client.get(mixed["links"]["cases"], headers=KEY).json()["items"]
+    assert "spend" not in old["result"]["simulation"] and new["result"]["simulation"]["spend"]
+    assert [effect["count"] for effect in mixed["result"]["effects"]] == [1] * 4
+    failed, solved = service.client.get(short["links"]["cases"], headers=KEY).json()["items"]
+    assert failed["error"]["type"].endswith(":invalid-input") and solved["result"]
 
 
 def test_a_newer_record_is_refused_and_the_others_are_served(service):
