@@ -5,7 +5,10 @@ from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import overload, overload_method
+import numpy as np
+from llvmlite import binding
+from numba.extending import get_cython_function_address, overload, overload_method
+from scipy.special import cython_special
 
 from engine.core.jitable import PENDING
 from engine.core.kernel_cache import KernelCache
@@ -14,6 +17,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Fused multiply-adds are allowed; reordering sums and assuming finite values are not.
 _ARITHMETIC = {"error_model": "numpy", "fastmath": {"contract"}}
+_INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
 
 def kernel(function: F, **options: Any) -> F:
@@ -32,8 +36,7 @@ def inlined(function: F) -> F:
 
 def inner(function: F) -> F:
     """A helper of kernels that is compiled once, and cached as part of them."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    return cast(F, numba.njit(**options)(function))
+    return cast(F, numba.njit(**_INNER)(function))
 
 
 def allow_method(name: str) -> None:
@@ -52,4 +55,27 @@ def is_uncached(value: Any) -> bool:
 
 @cache
 def _admit(function: Callable[..., Any]) -> None:
-    overload(function, strict=False, jit_options={"error_model": "numpy"})(lambda *_: function)
+    code = _from_scipy(function) if isinstance(function, np.ufunc) else function
+    overload(function, strict=False, jit_options=_INNER)(lambda *_: code)
+
+
+def _from_scipy(function: np.ufunc) -> Callable[..., float]:
+    """Link by name: an address would differ in the next process, and spoil the cache."""
+    name, real = function.__name__, numba.types.float64
+    # Of a function with complex and real forms, take the real one.
+    exported = next(
+        key
+        for key, capsule in cython_special.__pyx_capi__.items()
+        if key in (name, f"__pyx_fuse_0{name}", f"__pyx_fuse_1{name}")
+        and '"double (double' in repr(capsule)
+    )
+    symbol = f"maintopt_{name}"
+    binding.add_symbol(symbol, get_cython_function_address(cython_special.__name__, exported))
+    # The last argument is Cython's own dispatch flag.
+    linked = numba.types.ExternalFunction(symbol, real(*[real] * function.nin, numba.types.intc))
+
+    def call(*arguments: float) -> float:
+        return linked(*(*arguments, 0))
+
+    call.__qualname__ = f"scipy_{name}"
+    return call

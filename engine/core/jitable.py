@@ -10,7 +10,13 @@ PENDING: list[Callable[..., Any]] = []
 
 
 def jitable(function: F) -> F:
-    """Mark a function that numba can compile. It is compiled and cached as part of its callers."""
+    """Mark a function that numba can compile. It is compiled and cached as part of its callers.
+
+    It may also be one of SciPy's special functions.
+    """
+    if function.__name__ == "<lambda>":
+        # The linker takes functions of one name for the same code.
+        function.__qualname__ = f"line_{function.__code__.co_firstlineno}"
     PENDING.append(function)
     return function
 
@@ -30,8 +36,7 @@ def switch(functions: Sequence[Callable[..., Any]]) -> Callable[..., Any]:
         return first(*arguments) if index == 0 else rest(index - 1, *arguments)
 
     call = branch if functions[1:] else last
-    # The linker takes functions of one name for the same code.
-    call.__qualname__ = f"from.{first.__qualname__}.{rest.__qualname__}"
+    call.__qualname__ = ".".join(f"{each.__module__}.{each.__qualname__}" for each in functions)
     # The cache of kernels watches their files.
     vars(call)["members"] = tuple(functions)
     return jitable(call)

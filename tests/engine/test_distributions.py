@@ -5,7 +5,8 @@ import pytest
 from pydantic import TypeAdapter
 from scipy import integrate
 
-from engine.models.distributions import Distribution, Gamma
+from engine.models.distributions import AnyDistribution
+from engine.models.distributions.gamma import Gamma
 from tests.engine.replacement.brute_force import law_of
 
 LAWS = [
@@ -20,7 +21,7 @@ LAWS = [
 
 @pytest.mark.parametrize("given", LAWS, ids=str)
 def test_agrees_with_scipy(given):
-    ours, theirs = TypeAdapter(Distribution).validate_python(given), law_of(given)
+    ours, theirs = TypeAdapter(AnyDistribution).validate_python(given), law_of(given)
     chances = np.array([1e-9, 0.1, 0.5, 0.99, 1 - 1e-6])
     times = theirs.ppf(chances)
     assert ours.expectation() == pytest.approx(theirs.mean(), rel=1e-12)

@@ -2,7 +2,6 @@
 
 import numpy as np
 from matplotlib.collections import LineCollection
-from scipy import special, stats
 
 from app.reports.fitting import sections as fits
 from app.reports.shared.canvas import BLUE, ORANGE, drawing
@@ -11,15 +10,9 @@ from app.reports.shared.page import Plot, Report, Section, Table
 from app.reports.shared.wording import as_given, capitalised, counted, figure
 from engine.core.arrays import Array
 from engine.jobs.fitting.records import Paths
-from engine.jobs.fitting.result import DegradationFitResult
+from engine.jobs.fitting.result import DegradationFitResult, FittedWear
 from engine.jobs.fitting.scenario import DegradationFitScenario
 from engine.jobs.solution import SolvedJob
-from engine.models.wear.gamma_process import GammaProcess
-from engine.models.wear.poisson import PoissonWear
-from engine.models.wear.power_law import PowerLaw
-from engine.models.wear.wiener import Wiener
-
-Wear = GammaProcess | Wiener | PowerLaw | PoissonWear
 
 _MOST_PATHS = 30
 _MOST_POINTS = 40
@@ -36,7 +29,7 @@ def describe(job: SolvedJob[DegradationFitScenario, DegradationFitResult]) -> Re
     best = models[0]
     paths = Paths.of(scenario.readings)
     oldest = float(paths.time.max())
-    low, middle, high = map(figure, level_quantiles(best, np.array([oldest]))[:, 0])
+    low, middle, high = map(figure, best.level_quantiles(_SHARES, np.array([oldest]))[:, 0])
     drawn = _sample(paths)
     note = ""
     if sum(map(len, drawn)) < paths.time.size:
@@ -81,24 +74,6 @@ def describe(job: SolvedJob[DegradationFitScenario, DegradationFitResult]) -> Re
     )
 
 
-def level_quantiles(model: Wear, ages: Array) -> Array:
-    """The levels that 5%, 50% and 95% of units stay below, at each age above 0."""
-    if isinstance(model, PoissonWear):
-        return stats.poisson.ppf(_SHARES, model.rate * ages)
-    if isinstance(model, GammaProcess):
-        return model.initial + model.scale * special.gammaincinv(model.shape_rate * ages, _SHARES)
-    if isinstance(model, Wiener):
-        spread = model.volatility * np.sqrt(ages)
-        return model.initial + model.drift * ages + special.ndtri(_SHARES) * spread
-    growth = ages**model.exponent
-    if model.initial_offset is None:
-        return model.initial + model.rate.quantile(_SHARES) * growth
-    shares = (np.arange(100) + 0.5) / 100
-    rates, offsets = np.meshgrid(model.rate.quantile(shares), model.initial_offset.quantile(shares))
-    levels = rates.reshape(-1, 1) * growth + offsets.reshape(-1, 1)
-    return model.initial + np.quantile(levels, _SHARES[:, 0], axis=0)
-
-
 def _spread_evenly(count: int, most: int) -> np.ndarray:
     return np.unique(np.rint(np.linspace(0, count - 1, most)).astype(int))
 
@@ -113,9 +88,9 @@ def _sample(paths: Paths) -> list[Array]:
     return drawn
 
 
-def _plot(model: Wear, drawn: list[Array], oldest: float, best: bool) -> Plot:
+def _plot(model: FittedWear, drawn: list[Array], oldest: float, best: bool) -> Plot:
     ages = oldest * np.linspace(0.001, 1, 50) ** 1.5
-    low, middle, high = level_quantiles(model, ages)
+    low, middle, high = model.level_quantiles(_SHARES, ages)
     with drawing(3.3) as canvas:
         axes = canvas.axes
         axes.add_collection(LineCollection(drawn, color="#8794a1", lw=0.7, label="Units"))

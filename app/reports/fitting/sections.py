@@ -9,7 +9,7 @@ from app.reports.shared.page import Section, Table
 from app.reports.shared.wording import capitalised, figure, listed
 from engine.core.schema import Model
 from engine.jobs.fitting.scenario import FileSource
-from engine.models.wear.power_law import PowerLaw
+from engine.models.distributions import Distribution
 
 # Differences in AIC: below the first there is no evidence for either family.
 _CLOSE, _CLEAR = 2, 10
@@ -49,8 +49,7 @@ def ranking(models: Sequence[Any], fits: Sequence[Any]) -> Table:
 
 def _parameters(model: Any, fit: Any) -> str:
     parts = [_estimate(model, name, ends) for name, ends in fit.intervals.items()]
-    if isinstance(model, PowerLaw):
-        parts.insert(0, f"{label(model.rate.type)} rate")
+    parts[:0] = [f"{part.title} {name}" for name, part in model if isinstance(part, Distribution)]
     if error := getattr(fit, "measurement_error", None):
         parts.append(f"scatter of a reading {figure(error, 3)}")
     return "; ".join(parts)

@@ -15,7 +15,7 @@ from engine.jobs.fitting.result import LifetimeFit, LifetimeFitResult
 from engine.jobs.fitting.scenario import LifetimeFitScenario
 from engine.jobs.fitting.survival import product_limit
 from engine.jobs.solution import SolvedJob
-from engine.models.distributions import Distribution, Exponential, Lognormal
+from engine.models.distributions import Distribution
 
 _GREY = "#b3bdc7"
 _POINTS = 80
@@ -71,16 +71,16 @@ def describe(job: SolvedJob[LifetimeFitScenario, LifetimeFitResult]) -> Report:
 
 
 def _ageing(fit: LifetimeFit) -> str:
-    if isinstance(fit.distribution, Exponential):
+    trend = fit.distribution.hazard_trend()
+    if trend == "constant":
         return "Under this model old units fail no more than new, so early replacement cannot pay."
-    if isinstance(fit.distribution, Lognormal):
+    if trend == "humped":
         return "Under this model the risk of failure first rises with age, and later falls."
-    low, high = fit.intervals["shape"]
-    if low is not None and low > 1:
+    if fit.allows_constant_hazard():
+        return "The records leave open whether the risk of failure rises with age."
+    if trend == "rising":
         return "The risk of failure rises with age, so early replacement may pay."
-    if high is not None and high < 1:
-        return "The risk of failure falls with age, so early replacement cannot pay."
-    return "The records leave open whether the risk of failure rises with age."
+    return "The risk of failure falls with age, so early replacement cannot pay."
 
 
 def observed_enough(lives: Lifetimes) -> tuple[float, Lifetimes]:

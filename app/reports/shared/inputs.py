@@ -7,6 +7,7 @@ from pydantic import BaseModel
 
 from app.reports.shared.page import Table
 from app.reports.shared.wording import as_given, budget, capitalised, counted, figure, shorten
+from engine.models.distributions import BY_NAME
 from engine.simulation.summary import Simulate, Simulation
 
 _WHOLE_LIST, _SHORT_LIST = 40, 20
@@ -22,7 +23,7 @@ _LABELS = {
     "warm_up": "warm-up",
     "compare": "compared with",
     "interval": "time between downs",
-    "weibull": "Weibull",
+    **{name: family.title for name, family in BY_NAME.items()},
     "wiener": "Wiener process",
     "poisson": "Poisson",
     "markov_chain": "Markov chain",

@@ -6,14 +6,7 @@ from pydantic import model_validator
 
 from engine.core.errors import invalid
 from engine.core.schema import Model, NonNegative, Positive, Result, Scenario, one_message
-from engine.models.distributions import Distribution, Exponential, Lognormal
-
-
-def wears_out(lifetime: Distribution) -> bool:
-    """Whether the hazard rises at any age."""
-    if isinstance(lifetime, Exponential):
-        return False
-    return isinstance(lifetime, Lognormal) or lifetime.shape > 1
+from engine.models.distributions import AnyDistribution
 
 
 class AgeReplacementScenario(Scenario):
@@ -21,7 +14,7 @@ class AgeReplacementScenario(Scenario):
 
     kind: Literal["age_replacement"] = "age_replacement"
     """The kind of job."""
-    lifetime: Distribution
+    lifetime: AnyDistribution
     """Time to failure of a new unit, in time units."""
     preventive_cost: NonNegative
     """Cost of replacing a working unit, in money."""
@@ -38,7 +31,7 @@ class AgeReplacementScenario(Scenario):
     @model_validator(mode="after")
     def _has_a_best_age(self) -> Self:
         free = self.preventive_cost == 0 < self.corrective_cost
-        if free and self.age is None and wears_out(self.lifetime):
+        if free and self.age is None and self.lifetime.wears_out():
             raise invalid(
                 "is 0, so replacing sooner is always cheaper and no age is best: "
                 "give a cost above 0, or an 'age' to evaluate",

@@ -7,7 +7,7 @@ failure or at age a has
 
 and costs (corrective × D + preventive × exp(-d a) S(a)) / L per time unit. The slope of that cost
 has the sign of (corrective - preventive) × (h L - D) - preventive, which rises exactly where h
-does. So there is at most one local minimum, at the first root. Under a lognormal's hazard, which
+does. So there is at most one local minimum, at the first root. Under a humped hazard, which
 falls again, the cost may later drop below it: the root is always compared with "never".
 """
 
@@ -15,7 +15,7 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize, special
+from scipy import optimize
 
 from engine.core.arrays import Array
 from engine.core.schema import ResultWarning
@@ -23,9 +23,8 @@ from engine.jobs.age_replacement.scenario import (
     AgeCurvePoint,
     AgeReplacementResult,
     AgeReplacementScenario,
-    wears_out,
 )
-from engine.models.distributions import Distribution, Exponential, Gamma, Weibull
+from engine.models.distributions import Distribution
 
 # An age that saves less than this share is one that almost no unit reaches: it means "never".
 _NO_SAVING = 1e-9
@@ -33,21 +32,6 @@ _SMALL_SAVING = 0.01
 # Below any age that the extremes of the accepted costs and scales can make the best.
 _EARLIEST = 1e-120
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
-
-
-def _hazard(lifetime: Distribution, t: Array) -> Array:
-    if isinstance(lifetime, Exponential):
-        return np.full_like(t, 1 / lifetime.mean)
-    cumulative = lifetime.cumulative_hazard(t)
-    if isinstance(lifetime, Weibull):
-        return lifetime.shape * cumulative / t
-    if isinstance(lifetime, Gamma):
-        x = t / lifetime.scale
-        log_density = lifetime.shape * np.log(x) - x - special.gammaln(lifetime.shape)
-    else:
-        score = (np.log(t) - lifetime.mu) / lifetime.sigma
-        log_density = -(score**2) / 2 - math.log(lifetime.sigma * math.sqrt(2 * math.pi))
-    return np.exp(log_density + cumulative) / t
 
 
 def _doublings(last: float) -> Array:
@@ -109,12 +93,12 @@ class _Cycle:
         length, failures = self.length_and_failures(ages)
         preventive = self.scenario.preventive_cost
         margin = self.scenario.corrective_cost - preventive
-        return margin * (_hazard(self.lifetime, ages) * length - failures) - preventive
+        return margin * (self.lifetime.hazard(ages) * length - failures) - preventive
 
 
 def _best_age(cycle: _Cycle) -> float | None:
     scenario = cycle.scenario
-    if scenario.preventive_cost >= scenario.corrective_cost or not wears_out(scenario.lifetime):
+    if scenario.preventive_cost >= scenario.corrective_cost or not scenario.lifetime.wears_out():
         return None
     ages = _landmarks(scenario.lifetime)
     first = int(np.argmax(cycle.slopes(ages) > 0))
@@ -134,7 +118,7 @@ def _why_never(scenario: AgeReplacementScenario) -> ResultWarning:
             message="A preventive replacement costs at least as much as a failure, so run to "
             "failure. Check that corrective_cost is the whole cost of a failure, not the extra.",
         )
-    if not wears_out(scenario.lifetime):
+    if not scenario.lifetime.wears_out():
         return ResultWarning(
             code="hazard_not_increasing",
             message="The hazard does not increase with age, so a new unit is no safer than an "

@@ -14,11 +14,10 @@ from engine.core.schema import ResultWarning
 from engine.jobs.fitting.power_law import fit_power_law
 from engine.jobs.fitting.processes import fit_gamma_process, fit_poisson, fit_wiener
 from engine.jobs.fitting.ranking import rank
+from engine.jobs.fitting.readings import Readings
 from engine.jobs.fitting.records import Paths
 from engine.jobs.fitting.result import DegradationFit, DegradationFitResult
 from engine.jobs.fitting.scenario import DegradationFitScenario
-from engine.jobs.fitting.wear import Wear
-from engine.models.distributions import Gamma, Weibull
 from engine.models.wear.power_law import PowerLaw
 
 _FITTERS = {
@@ -31,7 +30,7 @@ _FEW_UNITS = 5
 _FEW_GAINS = 20
 
 
-def _about_readings(wear: Wear, fitted: set[str]) -> Iterator[tuple[str, str]]:
+def _about_readings(wear: Readings, fitted: set[str]) -> Iterator[tuple[str, str]]:
     units = int((wear.readings_per_unit > 1).sum())
     if units < _FEW_UNITS or wear.gains.size < _FEW_GAINS:
         yield (
@@ -63,7 +62,7 @@ def _about_readings(wear: Wear, fitted: set[str]) -> Iterator[tuple[str, str]]:
         )
 
 
-def _about_initial(wear: Wear, fitted: set[str]) -> Iterator[tuple[str, str]]:
+def _about_initial(wear: Readings, fitted: set[str]) -> Iterator[tuple[str, str]]:
     if not wear.initial_is_known and fitted != {"poisson"}:
         yield (
             "initial_estimated",
@@ -84,7 +83,7 @@ def _about_power_law(fits: list[DegradationFit]) -> Iterator[tuple[str, str]]:
         model = fit.degradation
         if not isinstance(model, PowerLaw):
             continue
-        if isinstance(model.rate, Weibull | Gamma) and model.rate.shape * model.exponent < 1.000001:
+        if model.tail_index() < 1.000001:
             yield (
                 "infinite_mean_life",
                 "Under the power_law fit so many units wear slowly that the mean life is infinite "
@@ -106,7 +105,7 @@ def fit_degradation(scenario: DegradationFitScenario, progress: Progress) -> Deg
     progress(0, "Reading the records")
     paths = Paths.of(scenario.readings)
     progress(0, "Finding the gains")
-    wear = Wear(paths, scenario.initial)
+    wear = Readings(paths, scenario.initial)
     if not wear.gains.sum() > 1e-100:
         raise SolveFailed(
             "The levels rise by no more than their rounding: give the wear since new, in a "

@@ -8,21 +8,21 @@ of the failures' ages, so that the choice of unit changes nothing.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
-from scipy import special
 
 from engine.core.progress import Progress
 from engine.core.schema import ResultWarning
-from engine.jobs.fitting.families import FAMILIES, LOG_ROOT_TWO_PI, Family, Intervals
+from engine.jobs.fitting.families import Family, Intervals, field_intervals, fitted, maximise
 from engine.jobs.fitting.likelihood import Maximum, NoSpread, rate_interval
 from engine.jobs.fitting.ranking import Pulse, aic, rank
 from engine.jobs.fitting.records import Lifetimes
 from engine.jobs.fitting.result import LifetimeFit, LifetimeFitResult
 from engine.jobs.fitting.scenario import LifetimeFitScenario
 from engine.jobs.fitting.sums import Weighted
-from engine.models.distributions import Distribution, Exponential, Lognormal
+from engine.models.distributions import BY_NAME, Distribution
+from engine.models.distributions.exponential import Exponential
 
 _FEW_FAILURES = 10
 _BLOCK = 100_000
@@ -37,13 +37,15 @@ class _Terms:
     """Suspensions with their counts, and entries with minus theirs."""
 
     def log_likelihood(self, family: Family, spread: float, scale: float, pulse: Pulse) -> float:
-        total = self.densities.weights @ family.log_density(self.densities.points - scale, spread)
+        points, weights = self.densities
+        total = weights @ family.standard_log_density(points - scale, spread)
         points, weights = self.survivals
         for start in range(0, max(points.size, 1), _BLOCK):
             pulse()
             block = slice(start, start + _BLOCK)
             if points.size:
-                total -= weights[block] @ family.cumulative_hazard(points[block] - scale, spread)
+                hazards = family.standard_cumulative_hazard(points[block] - scale, spread)
+                total -= weights[block] @ hazards
         return float(total)
 
 
@@ -112,56 +114,48 @@ def _fit_exponential(sample: _Sample) -> LifetimeFit:
 
 
 def _fit_family(sample: _Sample, family: Family, pulse: Pulse) -> LifetimeFit:
-    def maximise(terms: _Terms) -> Maximum:
-        return Maximum(
-            lambda spread, scale: terms.log_likelihood(family, spread, scale, pulse),
-            family.spread_limits,
-            family.width,
-        )
+    def search(terms: _Terms) -> Maximum:
+        return maximise(family, partial(terms.log_likelihood, family, pulse=pulse))
 
     sample.require_a_spread()
-    best = maximise(sample.condensed)
+    best = search(sample.condensed)
     value = sample.exact.log_likelihood(family, best.spread, best.scale, pulse)
     if not math.isclose(value, best.value, rel_tol=1e-11, abs_tol=1e-5):
         # The distribution is too sharp for the bins of the condensed sums.
-        best = maximise(sample.exact)
+        best = search(sample.exact)
         value = best.value
-    return _lifetime_fit(
-        family.distribution(best.spread, best.scale + sample.log_unit),
-        value - sample.failures * sample.log_unit,
-        family.intervals(*best.intervals(sample.failures, sample.freedom_spent), sample.log_unit),
-    )
-
-
-def _lognormal_hazard_falls(model: Lognormal, log_age: float) -> bool:
-    score = (log_age - model.mu) / model.sigma
-    normal_hazard = math.exp(-(score**2) / 2 - LOG_ROOT_TWO_PI - special.log_ndtr(-score))
-    return normal_hazard <= score + model.sigma
+    model = fitted(family, best, sample.log_unit)
+    ends = best.intervals(sample.failures, sample.freedom_spent)
+    intervals = field_intervals(family, *ends, sample.log_unit)
+    return _lifetime_fit(model, value - sample.failures * sample.log_unit, intervals)
 
 
 def _hazard_warning(sample: _Sample, fits: list[LifetimeFit]) -> ResultWarning | None:
     best = fits[0].distribution
-    if isinstance(best, Lognormal):
-        if not _lognormal_hazard_falls(best, sample.log_unit):
+    if best.hazard_trend() == "humped":
+        before, after = best.hazard(np.exp(sample.log_unit + np.array([-1e-5, 1e-5])))
+        if after > before:
             return None
         message = (
-            "Under the best fit, lognormal, the hazard no longer increases at the typical age of "
-            "failure, so preventive replacement is unlikely to pay."
+            f"Under the best fit, {best.type}, the hazard no longer increases at the typical age "
+            "of failure, so preventive replacement is unlikely to pay."
         )
-    elif isinstance(best, Exponential) and len(fits) == 1:
+    elif best.type == "exponential" and len(fits) == 1:
         message = (
             "The exponential assumes a hazard that does not increase, under which preventive "
             "replacement cannot pay. No other family was fitted, so wear-out is not ruled out."
         )
-    elif isinstance(best, Exponential) or best.shape <= 1:
+    elif not best.wears_out():
         message = (
             f"Under the best fit, {best.type}, the hazard does not increase with age, so "
             "preventive replacement cannot pay."
         )
-    elif (fits[0].intervals["shape"][0] or 0) <= 1:
+    elif fits[0].allows_constant_hazard():
+        shape = best.constant_hazard_shape
+        reach = f"includes {shape:g}" if shape < math.inf else "has no upper end"
         return ResultWarning(
             code="wear_out_uncertain",
-            message="The interval of the best fit's shape includes 1, so the records do not prove "
+            message=f"The interval of the best fit's shape {reach}, so the records do not prove "
             "that the hazard increases. If it does not, preventive replacement cannot pay.",
         )
     else:
@@ -193,7 +187,7 @@ def fit_lifetime(scenario: LifetimeFitScenario, progress: Progress) -> LifetimeF
     def fit(name: str, pulse: Pulse) -> LifetimeFit:
         if name == "exponential":
             return _fit_exponential(sample)
-        return _fit_family(sample, FAMILIES[name], pulse)
+        return _fit_family(sample, BY_NAME[name], pulse)
 
     fits, left_out = rank(scenario.families, fit, progress)
     reading = scenario.source.warnings if scenario.source else []

@@ -6,11 +6,13 @@ spread a log-scale. Where the likelihood underflows, raising either of them lead
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache
 from typing import NamedTuple
 
 from scipy import optimize, special
+
+from engine.models.distributions import Distribution
 
 Curve = Callable[[float], float]
 Limits = tuple[float, float]
@@ -100,10 +102,8 @@ def _falls_for_95(events: float, spent: float) -> tuple[Falls, Falls]:
     size = freedom + spent
     low, high = (special.chdtri(freedom, tail) / size - 1 for tail in (0.025, 0.975))
     scale = size / 2 * math.log1p(special.stdtrit(freedom, 0.975) ** 2 / freedom)
-    return (size / 2 * (low - math.log1p(low)), size / 2 * (high - math.log1p(high))), (
-        scale,
-        scale,
-    )
+    spread = size / 2 * (low - math.log1p(low)), size / 2 * (high - math.log1p(high))
+    return spread, (scale, scale)
 
 
 def interval(curve: Curve, peak: Peak, step: float, limits: Limits, falls: Falls) -> Ends:
@@ -127,10 +127,10 @@ def interval(curve: Curve, peak: Peak, step: float, limits: Limits, falls: Falls
     return end(-step, limits[0], falls[0]), end(step, limits[1], falls[1])
 
 
-def transformed(ends: Ends, function: Curve, falling: bool = False) -> list[float | None]:
+def transformed(ends: Iterable[float | None], function: Curve) -> list[float | None]:
     """An interval in the parameter that the user knows."""
-    values = [None if end is None else function(end) for end in ends]
-    return values[::-1] if falling else values
+    values = [None if end is None else float(function(end)) for end in ends]
+    return values[::-1] if function(1) < function(0) else values
 
 
 def rate_interval(events: float, exposure: float) -> list[float | None]:
@@ -154,6 +154,7 @@ class Maximum:
         spread_limits: Limits,
         width: Curve,
         start: tuple[float, float] = (0.0, 0.0),
+        too_wide: str = Distribution.too_wide,
     ) -> None:
         self._log_likelihood, self._limits, self._width = log_likelihood, spread_limits, width
         self._latest_spread, self._latest_scale = start
@@ -161,11 +162,12 @@ class Maximum:
         spread, value = climb(self._at_spread, start[0], 0.5, spread_limits, precision=1e-4)
         scale = self._latest_scale
         narrower = self._at_spread(spread - 0.5)
-        if spread == spread_limits[0] or narrower > value - _PROMINENCE:
+        at_widest = spread == spread_limits[1]
+        if spread == spread_limits[0] or (narrower > value - _PROMINENCE and not at_widest):
             raise NoSpread("the values are too nearly equal to show a spread")
         self._latest_scale = scale
-        if spread == spread_limits[1] or self._at_spread(spread + 0.5) > value - _PROMINENCE:
-            raise NoFit("its likelihood keeps rising as the spread grows, so it has no best fit")
+        if at_widest or self._at_spread(spread + 0.5) > value - _PROMINENCE:
+            raise NoFit(f"{too_wide}, so it has no best fit")
         self._latest_scale = scale
         self.spread = _polish(self._at_spread, spread, 1)
         self._at_spread(self.spread)

@@ -16,15 +16,18 @@ import numpy as np
 from scipy import special
 
 from engine.core.arrays import Array
-from engine.jobs.fitting.families import FAMILIES, LOG_ROOT_TWO_PI, Family
+from engine.jobs.fitting.families import Family, field_intervals, fitted, maximise
 from engine.jobs.fitting.likelihood import Ends, Maximum, NoFit, NoSpread, climb, transformed
 from engine.jobs.fitting.ranking import Pulse, aic
+from engine.jobs.fitting.readings import Readings
 from engine.jobs.fitting.result import DegradationFit
 from engine.jobs.fitting.sums import pooled
-from engine.jobs.fitting.wear import Wear
+from engine.models.distributions import BY_NAME
+from engine.models.distributions.lognormal import LOG_ROOT_TWO_PI
 from engine.models.wear.power_law import PowerLaw
 
 _EXPONENT_LIMITS = (math.log(0.01), math.log(100))
+_RATE_FAMILIES = [BY_NAME[name] for name in ("weibull", "gamma", "lognormal")]
 _FEWEST_UNITS = 3
 _MOST_RATES = 500
 _BLOCK = 10_000
@@ -49,7 +52,7 @@ class _Lines:
 class _Curves:
     """The first stage: one exponent, and a line for each unit."""
 
-    def __init__(self, wear: Wear, pulse: Pulse) -> None:
+    def __init__(self, wear: Readings, pulse: Pulse) -> None:
         paths = wear.paths
         self.wear, self.pulse = wear, pulse
         self.used = wear.readings_per_unit > 1
@@ -147,14 +150,14 @@ def _log_densities(
 
     The panels follow both factors, since either may be far the narrower.
     """
-    landmarks = family.quantile(_RATE_EDGES, spread) + scale
+    landmarks = family.standard_quantile(_RATE_EDGES, spread) + scale
     reach = np.log(np.maximum(seen[:, None] + errors[:, None] * _ERROR_EDGES, 1e-300))
     reach = np.where(reach > -690, reach, landmarks[0])
     edges = np.sort(np.hstack([reach, np.broadcast_to(landmarks, (seen.size, landmarks.size))]))
     half = np.diff(edges)[:, :, None] / 2
     u = (edges[:, :-1, None] + half * (_NODES + 1)).reshape(seen.size, -1)
     misses = (np.exp(u) - seen[:, None]) / errors[:, None]
-    logs = family.log_density(u - scale, spread) - misses**2 / 2
+    logs = family.standard_log_density(u - scale, spread) - misses**2 / 2
     top = logs.max(axis=1)
     sums = ((half * _WEIGHTS).reshape(u.shape) * np.exp(logs - top[:, None])).sum(axis=1)
     return top + np.log(sums / errors) - LOG_ROOT_TWO_PI
@@ -170,14 +173,14 @@ def _best_rate(seen: Array, errors: Array, pulse: Pulse) -> tuple[Family, Maximu
         counts, *groups = pooled(keys, seen, errors**2)
         sample = groups[0], np.sqrt(groups[1])
     found, cause = [], NoFit()
-    for family in FAMILIES.values():
+    for family in _RATE_FAMILIES:
 
         def log_likelihood(spread: float, scale: float, family: Family = family) -> float:
             pulse()
             return float(counts @ _log_densities(family, spread, scale, *sample))
 
         try:
-            found.append((family, Maximum(log_likelihood, family.spread_limits, family.width)))
+            found.append((family, maximise(family, log_likelihood)))
         except NoSpread:
             cause = NoFit("the units' rates differ by no more than the scatter of their readings")
         except NoFit as other:
@@ -202,7 +205,7 @@ def _widened(ends: Ends, centre: float, margin: float) -> Ends:
     )
 
 
-def fit_power_law(wear: Wear, pulse: Pulse) -> DegradationFit:
+def fit_power_law(wear: Readings, pulse: Pulse) -> DegradationFit:
     curves = _Curves(wear, pulse)
     rates, leverage = curves.lines.rates[curves.used], curves.lines.leverage[curves.used]
     typical = float(np.average(rates, weights=leverage)) if leverage.all() else math.nan
@@ -211,14 +214,12 @@ def fit_power_law(wear: Wear, pulse: Pulse) -> DegradationFit:
     errors = curves.error / np.sqrt(leverage)
     family, best, value = _best_rate(rates / typical, errors / typical, pulse)
     log_unit = math.log(typical) - curves.exponent * math.log(curves.age_unit)
-    model = PowerLaw(
-        rate=family.distribution(best.spread, best.scale + log_unit),
-        exponent=curves.exponent,
-        initial=curves.initial(),
-    )
+    rate = fitted(family, best, log_unit)
+    model = PowerLaw(rate=rate, exponent=curves.exponent, initial=curves.initial())
     margin = curves.exponent_margin()
     spread, scale = best.intervals(curves.units)
     scale = _widened(scale, best.scale, curves.log_rate_shift(margin))
+    of_rate = field_intervals(family, spread, scale, log_unit)
     exponent = _widened((0, 0), 0, margin)
     value += curves.log_likelihood() - curves.units * math.log(typical)
     return DegradationFit(
@@ -227,7 +228,7 @@ def fit_power_law(wear: Wear, pulse: Pulse) -> DegradationFit:
         aic=aic(value, 4),
         intervals={
             "exponent": transformed(exponent, lambda end: curves.exponent * math.exp(end)),
-            **{f"rate.{k}": ends for k, ends in family.intervals(spread, scale, log_unit).items()},
+            **{f"rate.{k}": ends for k, ends in of_rate.items()},
         },
         measurement_error=curves.error,
     )

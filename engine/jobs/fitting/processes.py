@@ -17,12 +17,12 @@ import numpy as np
 from scipy import special
 
 from engine.core.arrays import Array
-from engine.jobs.fitting.families import LOG_ROOT_TWO_PI
 from engine.jobs.fitting.likelihood import Maximum, NoFit, NoSpread, rate_interval, transformed
 from engine.jobs.fitting.ranking import Pulse, aic
+from engine.jobs.fitting.readings import Readings
 from engine.jobs.fitting.result import DegradationFit
 from engine.jobs.fitting.sums import Weighted, pooled
-from engine.jobs.fitting.wear import Wear
+from engine.models.distributions.lognormal import LOG_ROOT_TWO_PI
 from engine.models.wear.gamma_process import GammaProcess
 from engine.models.wear.poisson import PoissonWear
 from engine.models.wear.wiener import Wiener
@@ -56,7 +56,7 @@ def _log_densities(
     return values
 
 
-def _in_blocks(wear: Wear, log_densities: LogDensity, pulse: Pulse) -> float:
+def _in_blocks(wear: Readings, log_densities: LogDensity, pulse: Pulse) -> float:
     total = 0.0
     for start in range(0, wear.gains.size, _BLOCK):
         pulse()
@@ -114,7 +114,7 @@ def _rounded_gamma_likelihood(
     )
 
 
-def _variance_rate(wear: Wear) -> float:
+def _variance_rate(wear: Readings) -> float:
     """The Wiener estimate of the variance gained per time unit."""
     if wear.gains.size < 2:
         raise NoFit("one gain shows no spread; give at least three readings")
@@ -124,7 +124,7 @@ def _variance_rate(wear: Wear) -> float:
     return variance
 
 
-def _require_no_falls(wear: Wear, remedy: str = "") -> None:
+def _require_no_falls(wear: Readings, remedy: str = "") -> None:
     if wear.falls:
         raise NoFit(
             f"its level never falls, and {wear.falls:,} of the readings do, first "
@@ -132,7 +132,9 @@ def _require_no_falls(wear: Wear, remedy: str = "") -> None:
         )
 
 
-def _require_ties_from_rounding(wear: Wear, shape_rate: float, scale: float, remedy: str) -> None:
+def _require_ties_from_rounding(
+    wear: Readings, shape_rate: float, scale: float, remedy: str
+) -> None:
     """A level reading among large gains was copied, and one such can halve the fitted shape."""
     step = wear.resolution
     if not (wear.ties and step) or wear.gains[wear.gains > 0].min() < _SMALL_GAIN * step:
@@ -147,7 +149,7 @@ def _require_ties_from_rounding(wear: Wear, shape_rate: float, scale: float, rem
         )
 
 
-def fit_gamma_process(wear: Wear, pulse: Pulse) -> DegradationFit:
+def fit_gamma_process(wear: Readings, pulse: Pulse) -> DegradationFit:
     variance, rate = _variance_rate(wear), wear.mean_rate
     remedy = (
         "or use the gamma process of the same mean and variance, shape_rate "
@@ -188,13 +190,13 @@ def fit_gamma_process(wear: Wear, pulse: Pulse) -> DegradationFit:
         log_likelihood=value,
         aic=aic(value, 2),
         intervals={
-            "shape_rate": transformed(spread, lambda end: math.exp(-end) / span_unit, falling=True),
+            "shape_rate": transformed(spread, lambda end: math.exp(-end) / span_unit),
             "scale": transformed(scale, lambda end: math.exp(end) * gain_unit),
         },
     )
 
 
-def fit_wiener(wear: Wear, pulse: Pulse) -> DegradationFit:
+def fit_wiener(wear: Readings, pulse: Pulse) -> DegradationFit:
     volatility, drift = math.sqrt(_variance_rate(wear)), wear.mean_rate
     model = Wiener(drift=drift, volatility=volatility, initial=wear.initial)
 
@@ -225,7 +227,7 @@ def fit_wiener(wear: Wear, pulse: Pulse) -> DegradationFit:
     )
 
 
-def _starts_at_zero(wear: Wear) -> bool:
+def _starts_at_zero(wear: Readings) -> bool:
     if wear.initial_is_known:
         return wear.initial == 0 and not wear.new_levels.any()
     # Before the first readings the units must have gained about what the later rate implies.
@@ -237,7 +239,7 @@ def _starts_at_zero(wear: Wear) -> bool:
     return before.min() >= 0 and surplus <= 1 + 4 * math.sqrt(total * share * (1 - share))
 
 
-def fit_poisson(wear: Wear, pulse: Pulse) -> DegradationFit:
+def fit_poisson(wear: Readings, pulse: Pulse) -> DegradationFit:
     if not wear.whole:
         raise NoFit("it counts whole levels, and these are not whole numbers")
     if wear.gains.max() > 1e12:

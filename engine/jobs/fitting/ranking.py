@@ -5,11 +5,11 @@ from functools import partial
 from typing import TypeVar
 
 import numpy as np
+from pydantic import ValidationError
 
-from engine.core.errors import SolveFailed
+from engine.core.errors import InvalidInput, SolveFailed
 from engine.core.progress import Progress
 from engine.core.schema import ResultWarning
-from engine.jobs.fitting.families import within_scenario_ranges
 from engine.jobs.fitting.likelihood import NoFit
 from engine.jobs.fitting.result import DegradationFit, LifetimeFit
 
@@ -20,6 +20,14 @@ Pulse = Callable[[], None]
 
 def aic(log_likelihood: float, parameters: int) -> float:
     return 2 * parameters - 2 * log_likelihood
+
+
+def _why_refused(failure: ValidationError) -> str:
+    """Of an estimate that no scenario would accept."""
+    error = failure.errors()[0]
+    own = error.get("ctx", {}).get("error")
+    outside = "lies outside the range that a scenario accepts; other units may help"
+    return f"its best {error['loc'][-1]} {own if isinstance(own, InvalidInput) else outside}"
 
 
 def rank(
@@ -33,10 +41,12 @@ def rank(
         pulse()
         try:
             # The search tries parameters at which densities overflow, and counts them impossible.
-            with np.errstate(all="ignore"), within_scenario_ranges():
+            with np.errstate(all="ignore"):
                 fits.append(fit(name, pulse))
         except NoFit as cause:
             faults.append(f"{name} cannot be fitted: {cause}.")
+        except ValidationError as failure:
+            faults.append(f"{name} cannot be fitted: {_why_refused(failure)}.")
     if not fits:
         raise SolveFailed(" ".join(faults))
     left_out = [ResultWarning(code="family_left_out", message=fault) for fault in faults]

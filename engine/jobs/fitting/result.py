@@ -1,24 +1,28 @@
 """What a fit gives back."""
 
+import math
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from engine.core.schema import Model, Result
 from engine.jobs.fitting.scenario import FileSource
-from engine.models.distributions import Distribution
+from engine.models.distributions import AnyDistribution
 from engine.models.wear.gamma_process import GammaProcess
 from engine.models.wear.poisson import PoissonWear
 from engine.models.wear.power_law import PowerLaw
 from engine.models.wear.wiener import Wiener
 
 Interval = Annotated[list[float | None], Field(min_length=2, max_length=2)]
+FittedWear = GammaProcess | Wiener | PowerLaw | PoissonWear
+"""Each has `level_quantiles(shares, ages)`: the levels that a column of shares of the units stay
+below, at a row of ages above 0."""
 
 
 class LifetimeFit(Model):
     """One family's best distribution."""
 
-    distribution: Distribution
+    distribution: AnyDistribution
     """Paste it into a scenario as `lifetime`."""
     log_likelihood: float
     """Natural logarithm of the likelihood, with densities per time unit."""
@@ -30,6 +34,10 @@ class LifetimeFit(Model):
     """Mean of the distribution, in time units."""
     b10_life: float
     """Age by which 10% have failed, in time units."""
+
+    def allows_constant_hazard(self) -> bool:
+        low, high = self.intervals["shape"]
+        return (low or 0) <= self.distribution.constant_hazard_shape <= (high or math.inf)
 
 
 class LifetimeFitResult(Result):
@@ -50,9 +58,7 @@ class LifetimeFitResult(Result):
 class DegradationFit(Model):
     """One family's best model of the wear."""
 
-    degradation: Annotated[
-        GammaProcess | Wiener | PowerLaw | PoissonWear, Field(discriminator="type")
-    ]
+    degradation: Annotated[FittedWear, Field(discriminator="type")]
     """Paste it into a component as `degradation`."""
     log_likelihood: float
     """Natural logarithm of the density of all gains between readings, per level unit."""

@@ -1,6 +1,6 @@
 """Requests for a fit, and the checks that the records can carry one."""
 
-from typing import Annotated, Literal, Self, get_args
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, PlainSerializer, Strict, model_validator
@@ -16,16 +16,20 @@ from engine.jobs.fitting.records import (
     Mask,
     Paths,
 )
+from engine.models.distributions import BY_NAME
 
-LifetimeFamily = Literal["weibull", "gamma", "lognormal", "exponential"]
+# Any other family is tried only when it is named.
+DEFAULT_FAMILIES = ["weibull", "gamma", "lognormal", "exponential"]
+if TYPE_CHECKING:
+    LifetimeFamily = str
+else:
+    LifetimeFamily = Literal[*DEFAULT_FAMILIES, *BY_NAME]
 DegradationFamily = Literal["gamma_process", "wiener", "power_law", "poisson"]
-LIFETIME_FAMILIES: tuple[LifetimeFamily, ...] = get_args(LifetimeFamily)
 
 _Text = Annotated[str, Strict(), Field(max_length=2000)]
 _ROWS = Field(min_length=1, max_length=MAX_ROWS, fail_fast=True)
 # Written in one native call, a million rows would hold up the other threads of the API.
 _ROW_BY_ROW = PlainSerializer(lambda rows: (row for row in rows), when_used="json")
-_FAMILIES = Field(min_length=1, max_length=4)
 
 
 class FileSource(Model):
@@ -60,7 +64,9 @@ class LifetimeFitScenario(Scenario):
     """The kind of job."""
     records: Annotated[list[LifetimeRecord], _ROWS, _ROW_BY_ROW]
     """Every unit observed, failed or not. Leaving out the survivors makes lives look short."""
-    families: Annotated[list[LifetimeFamily], _FAMILIES] = Field(default=list(LIFETIME_FAMILIES))
+    families: Annotated[list[LifetimeFamily], Field(min_length=1, max_length=len(BY_NAME))] = (
+        DEFAULT_FAMILIES
+    )
     """The distributions to fit."""
     source: FileSource | None = None
     """Filled in when the records come from an uploaded file. It has no effect on the fit."""
@@ -106,7 +112,7 @@ class DegradationFitScenario(Scenario):
     """The kind of job."""
     readings: Annotated[list[DegradationReading], _ROWS, _ROW_BY_ROW]
     """The readings, in any order and at any spacing."""
-    families: Annotated[list[DegradationFamily], _FAMILIES] | None = None
+    families: Annotated[list[DegradationFamily], Field(min_length=1, max_length=4)] | None = None
     """The models to fit. Left out: all of them, but `poisson` only if every level is whole."""
     initial: Number | None = None
     """A new unit's level, if you know it. Left out, it is taken from the readings."""

@@ -6,7 +6,7 @@ from numpy.random import Generator
 
 from engine.core.arrays import Array
 from engine.core.schema import Number
-from engine.models.distributions import FAMILIES, Distribution, draw_from
+from engine.models.distributions import FAMILIES, AnyDistribution, Distribution, draw_from
 from engine.models.wear.gains import MeasuredGains
 
 
@@ -15,7 +15,7 @@ class ContinuousIncrements(MeasuredGains):
 
     type: Literal["continuous_increments"] = "continuous_increments"
     """The kind of wear."""
-    distribution: Distribution
+    distribution: AnyDistribution
     """The wear gained in one period, in level units."""
     initial: Number = 0
     """A new unit's level."""

@@ -3,18 +3,38 @@
 import math
 from typing import Literal
 
+import numpy as np
 from numpy.random import Generator
+from scipy import special
 
 from engine.core.arrays import Array
+from engine.core.errors import invalid
 from engine.core.schema import Number, Positive
-from engine.models.distributions import Distribution, Gamma
+from engine.models.distributions import Distribution
+from engine.models.distributions.gamma import Gamma, gamma_tails
+from engine.models.distributions.law import NEGLIGIBLE_SCORE, WIDEST, Law, LawFamily, unknown
 from engine.models.wear.gains import MeasuredGains
+from engine.models.wear.passage import PassageWear
+
+_MOST_STEPS = 1e6
+# A drawn passage is located to this share of an interval, or of its own duration.
+_PASSAGE_RESOLUTION = 1e-4
+_NODES, _WEIGHTS = special.roots_legendre(128)
 
 
-class GammaProcess(MeasuredGains):
+def _tails(law: Law, z: float) -> tuple[float, float]:
+    """The law's `shape` is the barrier, in scales. The gain so far has the shape exp(z)."""
+    lower, upper = gamma_tails(math.exp(z), math.log(law.shape))
+    return upper, lower
+
+
+class GammaProcess(MeasuredGains, PassageWear):
     """A continuous level whose gain over time t is Gamma(shape_rate × t, scale)."""
 
     is_rate = True
+    # With no closed form for the others, the program integrates the tails.
+    law_family = LawFamily(_tails, lambda law, z: (math.nan, math.nan), unknown)
+    effort, draw_effort = 100.0, 4.0
 
     type: Literal["gamma_process"] = "gamma_process"
     """The kind of wear."""
@@ -40,3 +60,67 @@ class GammaProcess(MeasuredGains):
     @staticmethod
     def draw(parameters: Array, worn: float, random: Generator) -> float:
         return worn + random.gamma(parameters[0], parameters[1])
+
+    def passage(self, span: float) -> Law:
+        location, barrier = -math.log(self.shape_rate), span / self.scale
+        root = math.sqrt(barrier)
+        if barrier > 30:
+            mean = barrier + 0.5
+        else:
+            end = barrier + 10 * root + 40 / (1 + max(0.0, -math.log(barrier)))
+            mean = end / 2 * float(_WEIGHTS @ special.gammainc(end / 2 * (_NODES + 1), barrier))
+        log_mean, first = location + math.log(mean), barrier - NEGLIGIBLE_SCORE * root
+        earliest = location + math.log(first) if first > 0 else -math.inf
+        width = min(1 / root, WIDEST)
+        return Law(
+            self.law_family, location, 1.0, barrier, 0.0, log_mean, log_mean, width, earliest
+        )
+
+    def draw_passages(
+        self, random: Generator, levels: list[float], interval: float, size: int
+    ) -> list[Array]:
+        ages, age, reached = [], np.zeros(size), np.full(size, float(self.initial))
+        for level in levels:
+            barrier = (level - reached) / self.scale
+            shape, gain = _draw_jump(random, barrier, interval * self.shape_rate)
+            age, reached = age + shape / self.shape_rate, reached + gain * self.scale
+            ages.append(age)
+        return ages
+
+    def check_passage(self, span: float) -> None:
+        super().check_passage(span)
+        if span / self.scale > _MOST_STEPS:
+            raise invalid(
+                f"is less than 1/{_MOST_STEPS:,.0f} of the way to failure, so the wear is all "
+                "but certain: raise it and lower shape_rate in proportion, or use power_law",
+                "degradation",
+                "scale",
+            )
+
+    def level_quantiles(self, shares: Array, ages: Array) -> Array:
+        return self.initial + self.scale * special.gammaincinv(self.shape_rate * ages, shares)
+
+
+def _draw_jump(random: Generator, barrier: Array, interval: float) -> tuple[Array, Array]:
+    """When a standard gamma process jumps over each barrier, and where it lands.
+
+    The path is drawn in long strides until it is over, and the last stride is then halved again
+    and again: given its ends, the share of the gain in its first half has a beta distribution.
+    """
+    highest = max(float(barrier.max()), 1e-300)
+    stride = highest + 3 * math.sqrt(highest) + 1
+    time, below, above = np.zeros((3, len(barrier)))
+    short = np.flatnonzero(barrier > 0)
+    while short.size:
+        above[short] = below[short] + random.gamma(stride, size=short.size)
+        short = short[above[short] < barrier[short]]
+        time[short] += stride
+        below[short] = above[short]
+    fine = _PASSAGE_RESOLUTION * min(interval, stride / (1 + max(-math.log(highest), 0)))
+    while stride > fine:
+        stride /= 2
+        middle = below + (above - below) * random.beta(stride, stride, len(barrier))
+        later = middle < barrier
+        time += stride * later
+        below, above = np.where(later, middle, below), np.where(later, above, middle)
+    return np.where(barrier > 0, time + stride / 2, 0), above

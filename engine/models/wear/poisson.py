@@ -35,3 +35,8 @@ class PoissonWear(IndependentGains):
     @staticmethod
     def draw(parameters: Array, worn: float, random: Generator) -> float:
         return worn + random.poisson(parameters[0])
+
+    def level_quantiles(self, shares: Array, ages: Array) -> Array:
+        from scipy import stats  # Slow to load.
+
+        return stats.poisson.ppf(shares, self.rate * ages)

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from app.reports import render_report
-from app.reports.degradation_fit.report import level_quantiles
 from app.reports.lifetime_fit.report import observed_enough
 from engine.jobs.fitting.records import Lifetimes
 from engine.jobs.fitting.survival import product_limit
@@ -82,4 +81,5 @@ def test_many_records_make_a_small_page_that_says_it_is_thinned():
 def test_the_bands_are_the_quantiles_of_simulated_wear(model, draw):
     levels = draw(np.random.default_rng(2), 200_000)
     expected = np.quantile(levels, [0.05, 0.5, 0.95])
-    assert level_quantiles(model, np.array([4.0]))[:, 0] == pytest.approx(expected, rel=0.01)
+    bands = model.level_quantiles(np.array([[0.05], [0.5], [0.95]]), np.array([4.0]))
+    assert bands[:, 0] == pytest.approx(expected, rel=0.01)

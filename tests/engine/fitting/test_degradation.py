@@ -43,7 +43,7 @@ def test_intervals_cover_the_truth_about_95_percent_of_the_time(family):
 
 def test_power_law_intervals_cover_the_truth(monkeypatch):
     # The truth has an interval only under its own family of rates.
-    monkeypatch.setattr(power_law, "FAMILIES", {"weibull": power_law.FAMILIES["weibull"]})
+    monkeypatch.setattr(power_law, "_RATE_FAMILIES", [power_law.BY_NAME["weibull"]])
     fits = [fit_wear(simulated("power_law", 15, seed), "power_law").fits[0] for seed in range(30)]
     hits = [
         [fit.intervals[name][0] < truth < fit.intervals[name][1] for fit in fits]

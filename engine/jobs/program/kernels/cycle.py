@@ -24,8 +24,8 @@ COLUMNS = 7
 
 # Planned work must beat "never" by more than the evaluators' own error.
 TIE = 1e-9
-# The cumulative hazard stops here, so that costs stay finite. No answer comes near it.
-LARGEST_HAZARD = 1e150
 
 # The models that the search over `every` knows.
 MINIMAL_REPAIR, DELAY_TIME, SOFT_AGEING = 0.0, 1.0, 2.0
+# Those that the search for a control limit knows.
+POWER_LAW, GAMMA_PROCESS, WIENER = 0.0, 1.0, 2.0

@@ -7,9 +7,9 @@ defect's age z from 0 to t. So it decays from an earlier time and gains only the
 import math
 
 from engine.core.compiled import inner
-from engine.jobs.program.kernels.laws import GAMMA_POWER, Law
-from engine.jobs.program.kernels.lifetime import hazard, next_repairs
+from engine.jobs.program.kernels.lifetime import cumulative_hazard, next_repairs, reach
 from engine.jobs.program.kernels.quadrature import NODES_8, WEIGHTS_8
+from engine.models.distributions.law import Law
 
 
 @inner
@@ -18,10 +18,7 @@ def _reach(delay: Law, age: float) -> float:
     score = (math.log(age) - delay.centre) / delay.width
     if score < 0:
         return delay.width * (1.5 - 0.4 * score)
-    if delay.family == GAMMA_POWER and delay.shape == 1:
-        # A Weibull hazard keeps growing exponentially, until it is capped.
-        return delay.width * (1.5 + min(0.4 * max(score - 4, 0.0), 6.0) + max(score - 800, 0.0) / 2)
-    return delay.width * (1.5 + 0.3 * max(score - 6, 0.0))
+    return reach(delay.family, delay, score)
 
 
 @inner
@@ -49,7 +46,7 @@ def gains(delay: Law, rate: float, start: float, end: float) -> tuple[float, flo
         for j in range(8):
             since = near + (far - near) * NODES_8[j]
             weight = (far - near) * WEIGHTS_8[j] * rate * math.exp(-rate * since)
-            so_far = hazard(delay, end - since)
+            so_far = cumulative_hazard(delay, end - since)
             lost = -math.expm1(-so_far)
             failed += weight * lost
             defective += weight * (1 - lost if lost < 0.5 else math.exp(-so_far))
@@ -64,12 +61,15 @@ def first_repairs(delay: Law, rate: float) -> float:
     total = near = 0.0
     while near < 1:
         # The integrand only falls from here on.
-        if rate * math.exp(-rate * near) * hazard(delay, 1 - near) * (1 - near) <= 1e-13 * total:
+        if (
+            rate * math.exp(-rate * near) * cumulative_hazard(delay, 1 - near) * (1 - near)
+            <= 1e-13 * total
+        ):
             break
         far = min(_panel_end(delay, rate, 1.0, near), 1.0)
         for j in range(8):
             since = near + (far - near) * NODES_8[j]
             weight = (far - near) * WEIGHTS_8[j] * rate * math.exp(-rate * since)
-            total += weight * hazard(delay, 1 - since)
+            total += weight * cumulative_hazard(delay, 1 - since)
         near = far
     return total

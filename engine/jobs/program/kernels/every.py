@@ -27,10 +27,11 @@ from engine.jobs.program.kernels.cycle import (
     TIE,
 )
 from engine.jobs.program.kernels.delay_time import first_repairs, gains
-from engine.jobs.program.kernels.laws import ABSENT, GAMMA_PASSAGE, LAW_SIZE, Law
+from engine.jobs.program.kernels.laws import ABSENT, LAW_SIZE
 from engine.jobs.program.kernels.lifetime import (
+    GAMMA_PASSAGE,
+    cumulative_hazard,
     failure_between,
-    hazard,
     load,
     mean_shares,
     next_repairs,
@@ -39,13 +40,14 @@ from engine.jobs.program.kernels.lifetime import (
 )
 from engine.jobs.program.kernels.offset import offset_rule
 from engine.jobs.program.kernels.quadrature import block_length, block_rule
+from engine.models.distributions.law import Law
 
 # After the laws of the life and of the initial offset, a row of parameters holds:
 _EXPONENT, _MODEL, _TIME_TO_DEFECT, _MAX_EVERY = range(2 * LAW_SIZE, 2 * LAW_SIZE + 4)
 _NONE_LEFT = 1e-13
 
 
-class Unit(NamedTuple):
+class Maintained(NamedTuple):
     model: float
     life: Law
     """The delay time, under inspection."""
@@ -75,7 +77,7 @@ class Walk(NamedTuple):
 
 
 @inner
-def _look(unit: Unit, lives: Array, walk: Walk, time: float) -> Walk:
+def _look(unit: Maintained, lives: Array, walk: Walk, time: float) -> Walk:
     """`walk` with the state of the unit moved on to `time`, and its sums as they were."""
     if time == walk.time:
         return walk
@@ -100,11 +102,11 @@ def _look(unit: Unit, lives: Array, walk: Walk, time: float) -> Walk:
 
 
 @inner
-def _after_failure(unit: Unit, lives: Array, walk: Walk) -> float:
+def _after_failure(unit: Maintained, lives: Array, walk: Walk) -> float:
     """What failures in the interval after `walk.time` add to `after_failure`."""
     time = walk.time
     if unit.model == MINIMAL_REPAIR:
-        return next_repairs(unit.life, time, hazard(unit.life, time))
+        return next_repairs(unit.life, time, cumulative_hazard(unit.life, time))
     if unit.model == DELAY_TIME:
         return walk.ahead + math.exp(-unit.defect_rate * time) * unit.first_repairs
     total = unit.starts_failed if time == 0 else 0.0
@@ -114,7 +116,7 @@ def _after_failure(unit: Unit, lives: Array, walk: Walk) -> float:
 
 
 @inner
-def _advance(unit: Unit, lives: Array, walk: Walk, down: float) -> Walk:
+def _advance(unit: Maintained, lives: Array, walk: Walk, down: float) -> Walk:
     """The cycle cut off at a later down, at most one block on."""
     start, downs, after_failure = walk.time, walk.downs, walk.after_failure
     count, offsets, weights = block_rule(down - start)
@@ -127,14 +129,14 @@ def _advance(unit: Unit, lives: Array, walk: Walk, down: float) -> Walk:
 
 
 @inner
-def _price(unit: Unit, walk: Walk) -> float:
+def _price(unit: Maintained, walk: Walk) -> float:
     """The price per down."""
     failures = unit.corrective * walk.failed + unit.after_failure * walk.after_failure
     return (failures + unit.preventive * walk.due + unit.inspection * walk.working) / walk.downs
 
 
 @inner
-def _refine(unit: Unit, lives: Array, before: Walk, lowest: Walk, after: Walk) -> Walk:
+def _refine(unit: Maintained, lives: Array, before: Walk, lowest: Walk, after: Walk) -> Walk:
     """The cheapest down between two block ends, by golden section."""
     low, high, best = before.time, after.time, lowest
     while max(best.time - low, high - best.time) > 1:
@@ -151,7 +153,7 @@ def _refine(unit: Unit, lives: Array, before: Walk, lowest: Walk, after: Walk) -
 
 
 @inner
-def _never(unit: Unit, lives: Array, walk: Walk) -> Walk:
+def _never(unit: Maintained, lives: Array, walk: Walk) -> Walk:
     """Close a walk that hardly any unit outlives. A heavy tail still holds much of the mean."""
     downs = walk.downs + walk.working / 2
     if unit.model == DELAY_TIME:
@@ -165,7 +167,7 @@ def _never(unit: Unit, lives: Array, walk: Walk) -> Walk:
 
 
 @inner
-def _search(unit: Unit, lives: Array, every: float, max_every: float) -> Walk:
+def _search(unit: Maintained, lives: Array, every: float, max_every: float) -> Walk:
     life, optimise = unit.life, math.isnan(every)
     last = max_every if optimise else every
     early = life.centre + lives[len(lives) - 1, 0]
@@ -224,7 +226,7 @@ def best_every(
             model = row[_MODEL]
             inspected, soft = model == DELAY_TIME, model == SOFT_AGEING
             rate = interval / row[_TIME_TO_DEFECT] if inspected else 0.0
-            unit = Unit(
+            unit = Maintained(
                 model,
                 life,
                 rate,

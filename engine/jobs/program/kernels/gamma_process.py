@@ -18,7 +18,6 @@ from numpy.polynomial import legendre
 
 from engine.core.arrays import Array
 from engine.core.compiled import inner
-from engine.jobs.program.kernels.laws import NEGLIGIBLE, WIDEST, Law
 from engine.jobs.program.kernels.lifetime import failure_between
 from engine.jobs.program.kernels.quadrature import (
     NODES_8,
@@ -27,7 +26,8 @@ from engine.jobs.program.kernels.quadrature import (
     block_rule,
     gauss,
 )
-from engine.jobs.program.kernels.special import gamma_tails
+from engine.models.distributions.gamma import gamma_tails
+from engine.models.distributions.law import NEGLIGIBLE, WIDEST, Law
 
 _ORDER = 14
 _NODES, _WEIGHTS = gauss(_ORDER)

@@ -6,20 +6,17 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.compiled import inner
-from engine.jobs.program.kernels.cycle import LARGEST_HAZARD
-from engine.jobs.program.kernels.laws import (
-    GAMMA_PASSAGE,
-    GAMMA_POWER,
-    INVERSE_GAUSSIAN,
-    LOGNORMAL,
-    NEGLIGIBLE,
-    NEGLIGIBLE_SCORE,
-    Law,
-)
+from engine.core.jitable import switch
+from engine.jobs.program.kernels.laws import LAW_FAMILIES
 from engine.jobs.program.kernels.quadrature import NODES_5, WEIGHTS_5
-from engine.jobs.program.kernels.special import erfcx, gamma_tails, log_ndtr, normal_tails
+from engine.models.distributions.law import NEGLIGIBLE, NEGLIGIBLE_SCORE, Law
+from engine.models.wear.gamma_process import GammaProcess
 
-_LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
+_tails, _mean_shares, _density, _cumulative_hazard, reach = (
+    switch(functions) for functions in zip(*LAW_FAMILIES, strict=True)
+)
+# The one family that has no partial means.
+GAMMA_PASSAGE = LAW_FAMILIES.index(GammaProcess.law_family)
 # Euler and Maclaurin's corrections at a midpoint, as weights of the six terms around it.
 _MIDPOINT = (
     np.array([0, 0, -1, 1, 0, 0]) / 24
@@ -42,7 +39,7 @@ def stretched(law: Law, by: float) -> Law:
         law.location + by,
         law.power,
         law.shape,
-        law.log_gamma,
+        law.constant,
         law.log_mean + by,
         law.centre + by,
         law.width,
@@ -51,13 +48,8 @@ def stretched(law: Law, by: float) -> Law:
 
 
 @inner
-def inverse_gaussian(law: Law, log_ratio: float) -> tuple[float, float, float]:
-    """The normal tails and the reflected term that make up its distribution function."""
-    root = 2 * math.sqrt(law.shape)
-    score = root * math.sinh(log_ratio / 2)
-    mirrored = root * math.cosh(log_ratio / 2)
-    below, above = normal_tails(score)
-    return below, above, math.exp(-score * score / 2) * erfcx(mirrored * math.sqrt(0.5), 0) / 2
+def _standardised(law: Law, time: float) -> float:
+    return (math.log(time) - law.location) / law.power
 
 
 @inner
@@ -65,65 +57,29 @@ def tails(law: Law, time: float) -> tuple[float, float]:
     """P(T <= time) and P(T > time)."""
     if time <= 0:
         return 0.0, 1.0
-    z = (math.log(time) - law.location) / law.power
-    if law.family == GAMMA_POWER:
-        lower, upper = gamma_tails(law.shape, z)
-        return (lower, upper) if law.power > 0 else (upper, lower)
-    if law.family == LOGNORMAL:
-        return normal_tails(z)
-    if law.family == INVERSE_GAUSSIAN:
-        below, above, reflected = inverse_gaussian(law, z)
-        return below + reflected, max(above - reflected, 0.0)
-    lower, upper = gamma_tails(math.exp(z), math.log(law.shape))
-    return upper, lower
+    lower, upper = _tails(law.family, law, _standardised(law, time))
+    return (lower, upper) if law.power > 0 else (upper, lower)
 
 
 @inner
 def mean_shares(law: Law, time: float) -> tuple[float, float]:
-    """The shares of E[T] that come from T <= time and T > time. Not for `GAMMA_PASSAGE`."""
+    """The shares of E[T] that come from T <= time and T > time."""
     if time <= 0:
         return 0.0, 1.0
-    z = (math.log(time) - law.location) / law.power
-    if law.family == GAMMA_POWER:
-        lower, upper = gamma_tails(law.shape + law.power, z)
-        return (lower, upper) if law.power > 0 else (upper, lower)
-    if law.family == LOGNORMAL:
-        return normal_tails(z - law.power)
-    below, above, reflected = inverse_gaussian(law, z)
-    return max(below - reflected, 0.0), above + reflected
+    lower, upper = _mean_shares(law.family, law, _standardised(law, time))
+    return (lower, upper) if law.power > 0 else (upper, lower)
 
 
 @inner
 def density(law: Law, time: float) -> float:
-    """The density of log T at log `time`. Not for `GAMMA_PASSAGE`."""
-    z = (math.log(time) - law.location) / law.power
-    if law.family == GAMMA_POWER:
-        return math.exp(law.shape * z - math.exp(z) - law.log_gamma) / abs(law.power)
-    if law.family == LOGNORMAL:
-        return math.exp(-z * z / 2 - _LOG_ROOT_2PI) / law.power
-    half = math.sinh(z / 2)
-    return math.sqrt(law.shape) * math.exp(-2 * law.shape * half * half - z / 2 - _LOG_ROOT_2PI)
+    """The density of log T at log `time`."""
+    return _density(law.family, law, _standardised(law, time)) / abs(law.power)
 
 
 @inner
-def hazard(law: Law, time: float) -> float:
-    """The cumulative hazard, -log P(T > time), of one of the four distributions."""
-    if time <= 0:
-        return 0.0
-    z = (math.log(time) - law.location) / law.power
-    if law.family == LOGNORMAL:
-        return -log_ndtr(-z, 0)
-    a, x = law.shape, min(math.exp(z), LARGEST_HAZARD)
-    if a == 1:
-        return x
-    lower, upper = gamma_tails(a, z)
-    if upper > 1e-280:
-        return -math.log1p(-lower) if lower < 0.5 else -math.log(upper)
-    # Legendre's continued fraction, where the tail itself underflows.
-    rest = 0.0
-    for n in range(12, 0, -1):
-        rest = n * (a - n) / (x - a + 2 * n + 1 + rest)
-    return x - a * z + law.log_gamma + math.log(x - a + 1 + rest)
+def cumulative_hazard(law: Law, time: float) -> float:
+    """-log P(T > time), for a law with a positive power."""
+    return _cumulative_hazard(law.family, law, _standardised(law, time)) if time > 0 else 0.0
 
 
 @inner
@@ -132,8 +88,8 @@ def next_repairs(law: Law, time: float, so_far: float) -> float:
     if time * law.width > 1e5 and so_far < 700:
         # The difference would lose its digits, and the hazard rate hardly moves.
         middle = time + 0.5
-        return math.exp(hazard(law, middle) - so_far) * density(law, middle) / middle
-    return math.exp(-so_far) * (hazard(law, time + 1) - so_far)
+        return math.exp(cumulative_hazard(law, middle) - so_far) * density(law, middle) / middle
+    return math.exp(-so_far) * (cumulative_hazard(law, time + 1) - so_far)
 
 
 @inner

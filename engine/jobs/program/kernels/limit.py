@@ -16,16 +16,18 @@ import numpy as np
 from engine.core.arrays import Array
 from engine.core.compiled import inner, kernel
 from engine.jobs.program.kernels import cycle as columns
-from engine.jobs.program.kernels.cycle import CORRECTIVE, PREVENTIVE, SOFT_FAILURE, TIE
+from engine.jobs.program.kernels.cycle import GAMMA_PROCESS, POWER_LAW, TIE, WIENER
 from engine.jobs.program.kernels.gamma_process import TABLE_COLUMNS, gamma_cycle, gamma_table
-from engine.jobs.program.kernels.laws import ABSENT, GAMMA_PASSAGE, INVERSE_GAUSSIAN, LAW_SIZE, Law
+from engine.jobs.program.kernels.laws import ABSENT, LAW_SIZE
 from engine.jobs.program.kernels.lifetime import load, stretched
 from engine.jobs.program.kernels.power_law import power_law_cycle
 from engine.jobs.program.kernels.wiener import wiener_cycle
+from engine.models.distributions.law import Law
 
 # After the laws of the life and of the initial offset, a row of parameters holds:
-_EXPONENT, _INITIAL, _FAILURE_LEVEL, _STEP = range(2 * LAW_SIZE, 2 * LAW_SIZE + 4)
-# The limits tried so far are kept in rising order. A mark is a corner's or a multiple's number.
+_EXPONENT, _MODEL, _INITIAL, _FAILURE_LEVEL, _STEP = range(2 * LAW_SIZE, 2 * LAW_SIZE + 5)
+# The limits tried so far are kept in rising order. A limit's `mark` is k if it is k times the step
+# or lies at the cost's k-th corner, and otherwise 0.
 _POSITION, _MARK, _DOWNS, _FAILED, _OVERRUN, _PRICE = range(6)
 _MOST_LIMITS = 600
 _LAST_CORNER = 2000.0
@@ -33,6 +35,7 @@ _BESIDE = 1e-5
 
 
 class Monitored(NamedTuple):
+    model: float
     life: Law
     offset: Law
     exponent: float
@@ -73,9 +76,9 @@ def _corner_number(unit: Monitored, position: float) -> float:
 @inner
 def _evaluate(unit: Monitored, table: Array, limit: Array) -> None:
     share, gap = 1 / (1 + math.exp(-limit[_POSITION])), 1 / (1 + math.exp(limit[_POSITION]))
-    if unit.life.family == GAMMA_PASSAGE:
+    if unit.model == GAMMA_PROCESS:
         downs, failed, overrun = gamma_cycle(unit.life, table, share, gap)
-    elif unit.life.family == INVERSE_GAUSSIAN:
+    elif unit.model == WIENER:
         downs, failed, overrun = wiener_cycle(unit.life, share, gap)
     else:
         downs, failed, overrun = power_law_cycle(unit.life, unit.offset, unit.exponent, share, gap)
@@ -224,19 +227,20 @@ def best_limit(
             life, offset = stretched(load(row), -math.log(interval)), load(row[LAW_SIZE:])
             initial, failure_level = row[_INITIAL], row[_FAILURE_LEVEL]
             unit = Monitored(
+                row[_MODEL],
                 life,
                 offset,
                 row[_EXPONENT],
                 initial,
                 failure_level,
                 row[_STEP],
-                life.family not in (INVERSE_GAUSSIAN, GAMMA_PASSAGE) and offset.family == ABSENT,
+                row[_MODEL] == POWER_LAW and offset.family == ABSENT,
                 -math.log(1e-13 * max(abs(failure_level) / (failure_level - initial), 1.0)),
-                prices[c, PREVENTIVE],
-                prices[c, CORRECTIVE],
-                prices[c, SOFT_FAILURE] * interval,
+                prices[c, columns.PREVENTIVE],
+                prices[c, columns.CORRECTIVE],
+                prices[c, columns.SOFT_FAILURE] * interval,
             )
-            table = gamma_table(life) if life.family == GAMMA_PASSAGE else no_table
+            table = gamma_table(life) if unit.model == GAMMA_PROCESS else no_table
             optimise = math.isnan(level)
             limits[0, _POSITION] = _position(unit, level)
             count = _ends(unit, limits) if optimise else 1
@@ -265,7 +269,7 @@ def best_limit(
                 if unit.step > 0 and best < count - 1:
                     level = limits[best, _MARK] * unit.step
             failed = limits[best, _FAILED]
-            cycle[PREVENTIVE], cycle[CORRECTIVE] = 1 - failed, failed
+            cycle[columns.PREVENTIVE], cycle[columns.CORRECTIVE] = 1 - failed, failed
             cycle[columns.REPAIR] = cycle[columns.INSPECTION] = 0.0
-            cycle[SOFT_FAILURE] = limits[best, _OVERRUN] * interval
+            cycle[columns.SOFT_FAILURE] = limits[best, _OVERRUN] * interval
             cycle[columns.DOWNS], cycle[columns.DECISION] = limits[best, _DOWNS], level

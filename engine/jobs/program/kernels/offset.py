@@ -10,9 +10,9 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.compiled import inner
-from engine.jobs.program.kernels.laws import Law
 from engine.jobs.program.kernels.lifetime import density, tails
 from engine.jobs.program.kernels.quadrature import NODES_5, WEIGHTS_5
+from engine.models.distributions.law import Law
 
 # Later corners bend the cost too little to be worth a panel each.
 _LAST_CORNER = 400.0

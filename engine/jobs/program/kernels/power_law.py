@@ -10,10 +10,11 @@ import math
 import numpy as np
 
 from engine.core.compiled import inner
-from engine.jobs.program.kernels.laws import ABSENT, Law
+from engine.jobs.program.kernels.laws import ABSENT
 from engine.jobs.program.kernels.lifetime import failure_between, mean_wait, stretched, tails
 from engine.jobs.program.kernels.offset import offset_rule
 from engine.jobs.program.kernels.quadrature import block_length, block_rule
+from engine.models.distributions.law import Law
 
 
 @inner

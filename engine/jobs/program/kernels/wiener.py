@@ -12,9 +12,10 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.compiled import inner
-from engine.jobs.program.kernels.laws import NEGLIGIBLE_SCORE, WIDEST, Law
-from engine.jobs.program.kernels.lifetime import inverse_gaussian, mean_wait, tails
+from engine.jobs.program.kernels.lifetime import mean_wait, tails
 from engine.jobs.program.kernels.quadrature import NODES_8, WEIGHTS_8, block_length, block_rule
+from engine.models.distributions.law import Law
+from engine.models.wear.wiener import inverse_gaussian, reflection
 
 _HARMONICS = 24
 # Passages within this much of the cycle's start are counted as at the start.
@@ -24,12 +25,7 @@ _AT_ONCE = 1e-10
 @inner
 def _passage(life: Law, share: float) -> Law:
     """The time to cover a share of the span from new to failed."""
-    location, shape = life.location + math.log(share), life.shape * share
-    width = 1 / math.sqrt(shape)
-    earliest = location - 2 * math.asinh(NEGLIGIBLE_SCORE * width / 2)
-    return Law(
-        life.family, location, 1.0, shape, 0.0, location, location, min(width, WIDEST), earliest
-    )
+    return inverse_gaussian(life.family, life.location + math.log(share), life.shape * share)
 
 
 @inner
@@ -90,7 +86,7 @@ def _downs_rule(law: Law) -> Array:
 @inner
 def _failure_within(rest: Law, time: float) -> tuple[float, float]:
     """The chance of failing within `time` of the passage, and the mean time spent failed."""
-    below, _, reflected = inverse_gaussian(rest, math.log(time) - rest.location)
+    below, _, reflected = reflection(rest, math.log(time) - rest.location)
     chance = below + reflected
     return chance, time * chance - math.exp(rest.location) * max(below - reflected, 0.0)
 

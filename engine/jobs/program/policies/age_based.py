@@ -5,9 +5,8 @@ from typing import Literal
 import numpy as np
 
 from engine.jobs.program.kernels.cycle import SOFT_AGEING
-from engine.jobs.program.policies.component import Draws, Periodic
+from engine.jobs.program.policies.component import Draws, Periodic, downs_until
 from engine.jobs.program.policies.degrading import Degrading
-from engine.jobs.program.policies.sampling import downs_until, passages
 
 
 class AgeBasedComponent(Periodic, Degrading):
@@ -20,5 +19,5 @@ class AgeBasedComponent(Periodic, Degrading):
         return *self._wear_parameters(), SOFT_AGEING, 0.0, self.largest_decision()
 
     def draw(self, rng: np.random.Generator, interval: float, decision: float, size: int) -> Draws:
-        (failure,) = passages(rng, self.degradation, [self.failure_level], interval, size)
+        (failure,) = self.degradation.draw_passages(rng, [self.failure_level], interval, size)
         return self._cycles(interval, np.minimum(downs_until(failure, interval), decision), failure)

@@ -13,11 +13,9 @@ from engine.core.arrays import Array
 from engine.core.errors import invalid
 from engine.core.schema import Model, Name, NonNegative, one_message, whole
 from engine.jobs.program.kernels.cycle import NEVER, OPTIMISE, Evaluator
-from engine.jobs.program.kernels.laws import NO_LAW, Law
 
 MAX_EVERY = 10**12
 Every = Annotated[int, *whole(1, MAX_EVERY)]
-_LOG_LONGEST_LIFE = math.log(1e40)
 
 
 class Prices(NamedTuple):
@@ -57,6 +55,11 @@ class Draws(NamedTuple):
     """Money spent at that moment."""
     running_cost: Callable[[NDArray[np.intp], Array, Array], Array] | None = None
     """Money spent by the chosen failed units from one age to another."""
+
+
+def downs_until(age: Array, interval: float) -> Array:
+    """The number of the first down at or after each age."""
+    return np.maximum(np.ceil(age / interval), 1)
 
 
 class Component(Model):
@@ -157,18 +160,3 @@ def every_evaluator() -> Evaluator:
     from engine.jobs.program.kernels.every import best_every
 
     return best_every
-
-
-def life_columns(life: Law, offset: Law = NO_LAW, exponent: float = 1) -> tuple[float, ...]:
-    """The start of a row of parameters for either compiled evaluator."""
-    return *life, *offset, exponent
-
-
-def require_sane_life(law: Law, field: str) -> None:
-    for name, log_time in (("mean", law.log_mean), ("typical", law.centre)):
-        if abs(log_time) > _LOG_LONGEST_LIFE:
-            raise invalid(
-                f"gives a {name} life of about 1e{log_time / math.log(10):.0f} time units, outside "
-                "1e-40 to 1e40: check its parameters and their units",
-                field,
-            )

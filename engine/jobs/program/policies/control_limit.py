@@ -8,13 +8,18 @@ from pydantic import model_validator
 
 from engine.core.errors import invalid
 from engine.core.schema import Number, Positive
-from engine.jobs.program.kernels.cycle import OPTIMISE, Evaluator
-from engine.jobs.program.policies.component import Draws
+from engine.jobs.program.kernels.cycle import GAMMA_PROCESS, OPTIMISE, POWER_LAW, WIENER, Evaluator
+from engine.jobs.program.policies.component import Draws, downs_until
 from engine.jobs.program.policies.degrading import Degrading
-from engine.jobs.program.policies.sampling import downs_until, passages
-from engine.models.wear.power_law import PowerLaw
 
 MAX_LIMITS = 1_000_000
+# A limit's cycle depends on the whole path, so each kind of wear has a kernel of its own. Here is
+# its number, and the rough microseconds of one search.
+_MODELS = {
+    "power_law": (POWER_LAW, 30),
+    "gamma_process": (GAMMA_PROCESS, 200),
+    "wiener": (WIENER, 200),
+}
 
 
 class ControlLimitComponent(Degrading):
@@ -30,6 +35,8 @@ class ControlLimitComponent(Degrading):
 
     @model_validator(mode="after")
     def _within_range(self) -> Self:
+        if self.degradation.type not in _MODELS:
+            raise invalid("has no control limit: use the policy age_based", "degradation")
         new, failed, step = self.degradation.initial, self.failure_level, self.control_limit_step
         between = f"above a new unit's level ({new:g}) and at most at failure_level ({failed:g})"
         if self.control_limit is not None:
@@ -53,7 +60,7 @@ class ControlLimitComponent(Degrading):
 
     def parameters(self) -> tuple[float, ...]:
         levels = self.degradation.initial, self.failure_level, self.control_limit_step or 0.0
-        return *self._wear_parameters(), *levels
+        return *self._wear_parameters(), _MODELS[self.degradation.type][0], *levels
 
     def decision(self) -> float:
         return OPTIMISE if self.control_limit is None else self.control_limit
@@ -68,9 +75,9 @@ class ControlLimitComponent(Degrading):
         return decision == self.failure_level
 
     def effort(self) -> float:
-        return 30.0 * self._offsets() if isinstance(self.degradation, PowerLaw) else 200.0
+        return _MODELS[self.degradation.type][1] * self._offsets()
 
     def draw(self, rng: np.random.Generator, interval: float, decision: float, size: int) -> Draws:
         levels = [decision, self.failure_level]
-        limit, failure = passages(rng, self.degradation, levels, interval, size)
+        limit, failure = self.degradation.draw_passages(rng, levels, interval, size)
         return self._cycles(interval, downs_until(limit, interval), failure)

@@ -8,9 +8,8 @@ from typing import Literal
 import numpy as np
 
 from engine.jobs.program.kernels.cycle import NEVER, SOFT_AGEING, Evaluator
-from engine.jobs.program.policies.component import Draws, every_evaluator
+from engine.jobs.program.policies.component import Draws, downs_until, every_evaluator
 from engine.jobs.program.policies.degrading import Degrading
-from engine.jobs.program.policies.sampling import downs_until, passages
 
 
 class FailureBasedComponent(Degrading):
@@ -29,5 +28,5 @@ class FailureBasedComponent(Degrading):
         return NEVER
 
     def draw(self, rng: np.random.Generator, interval: float, decision: float, size: int) -> Draws:
-        (failure,) = passages(rng, self.degradation, [self.failure_level], interval, size)
+        (failure,) = self.degradation.draw_passages(rng, [self.failure_level], interval, size)
         return self._cycles(interval, downs_until(failure, interval), failure)

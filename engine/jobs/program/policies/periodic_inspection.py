@@ -10,18 +10,11 @@ import numpy as np
 from pydantic import model_validator
 
 from engine.core.schema import NonNegative, Positive
-from engine.jobs.program.kernels import laws
 from engine.jobs.program.kernels.cycle import DELAY_TIME
-from engine.jobs.program.policies.component import (
-    Draws,
-    Life,
-    Prices,
-    life_columns,
-    require_sane_life,
-)
+from engine.jobs.program.kernels.laws import life_columns
+from engine.jobs.program.policies.component import Draws, Life, Prices
 from engine.jobs.program.policies.repairable import Repairable
-from engine.jobs.program.policies.sampling import sample
-from engine.models.distributions import Distribution
+from engine.models.distributions import AnyDistribution
 
 
 class PeriodicInspectionComponent(Repairable):
@@ -32,19 +25,20 @@ class PeriodicInspectionComponent(Repairable):
     """The policy."""
     mean_time_to_defect: Positive
     """Mean of the exponential time from new to a defect, in time units."""
-    delay_time: Distribution
+    delay_time: AnyDistribution
     """Time from the defect to the failure, in time units."""
     inspection_cost: NonNegative
     """Money for inspecting one unit. It is not paid for a unit that has failed."""
 
     @model_validator(mode="after")
     def _sane(self) -> Self:
-        require_sane_life(laws.of_distribution(self.delay_time), "delay_time")
+        self.delay_time.law().require_sane_life("delay_time")
         return self
 
     def life(self) -> Life:
-        law, wait = laws.of_distribution(self.delay_time), self.mean_time_to_defect
-        return Life(wait + self.delay_time.expectation(), wait + math.exp(law.centre), law.width)
+        delay, law, wait = self.delay_time, self.delay_time.law(), self.mean_time_to_defect
+        typical = wait + math.exp(law.centre)
+        return Life(wait + delay.expectation(), typical, law.width, delay.tail_index())
 
     def prices(self) -> Prices:
         return Prices(
@@ -52,7 +46,7 @@ class PeriodicInspectionComponent(Repairable):
         )
 
     def parameters(self) -> tuple[float, ...]:
-        law = laws.of_distribution(self.delay_time)
+        law = self.delay_time.law()
         return *life_columns(law), DELAY_TIME, self.mean_time_to_defect, self.largest_decision()
 
     def effort(self) -> float:
@@ -60,6 +54,6 @@ class PeriodicInspectionComponent(Repairable):
 
     def draw(self, rng: np.random.Generator, interval: float, decision: float, size: int) -> Draws:
         defect = rng.exponential(self.mean_time_to_defect, size)
-        failure = defect + sample(rng, self.delay_time, size)
+        failure = defect + self.delay_time.sample(rng, size)
         cost = self.inspection_cost + self.preventive_cost * (defect <= decision * interval)
         return self._cycles(rng, interval, decision, defect, failure, self.delay_time, cost)

@@ -10,18 +10,11 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from engine.jobs.program.kernels import laws
 from engine.jobs.program.kernels.cycle import MINIMAL_REPAIR
-from engine.jobs.program.policies.component import (
-    Draws,
-    Life,
-    Prices,
-    life_columns,
-    require_sane_life,
-)
+from engine.jobs.program.kernels.laws import life_columns
+from engine.jobs.program.policies.component import Draws, Life, Prices
 from engine.jobs.program.policies.repairable import Repairable
-from engine.jobs.program.policies.sampling import sample
-from engine.models.distributions import Distribution
+from engine.models.distributions import AnyDistribution
 
 
 class PeriodicReplacementComponent(Repairable):
@@ -29,26 +22,25 @@ class PeriodicReplacementComponent(Repairable):
 
     policy: Literal["periodic_replacement"] = "periodic_replacement"
     """The policy."""
-    lifetime: Distribution
+    lifetime: AnyDistribution
     """Time from new to the first failure, in time units."""
 
     @model_validator(mode="after")
     def _sane(self) -> Self:
-        require_sane_life(laws.of_distribution(self.lifetime), "lifetime")
+        self.lifetime.law().require_sane_life("lifetime")
         return self
 
     def life(self) -> Life:
-        law = laws.of_distribution(self.lifetime)
-        return Life(self.lifetime.expectation(), math.exp(law.centre), law.width)
+        life, law = self.lifetime, self.lifetime.law()
+        return Life(life.expectation(), math.exp(law.centre), law.width, life.tail_index())
 
     def prices(self) -> Prices:
         return Prices(self.preventive_cost, self.corrective_cost, self.repair_cost)
 
     def parameters(self) -> tuple[float, ...]:
-        law = laws.of_distribution(self.lifetime)
-        return *life_columns(law), MINIMAL_REPAIR, 0.0, self.largest_decision()
+        return *life_columns(self.lifetime.law()), MINIMAL_REPAIR, 0.0, self.largest_decision()
 
     def draw(self, rng: np.random.Generator, interval: float, decision: float, size: int) -> Draws:
         law, cost = self.lifetime, self.preventive_cost
-        failure = sample(rng, law, size)
+        failure = law.sample(rng, size)
         return self._cycles(rng, interval, decision, np.zeros(size), failure, law, cost)

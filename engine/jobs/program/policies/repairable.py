@@ -5,8 +5,7 @@ from numpy.typing import NDArray
 
 from engine.core.arrays import Array
 from engine.core.schema import NonNegative
-from engine.jobs.program.policies.component import Draws, Periodic
-from engine.jobs.program.policies.sampling import downs_until
+from engine.jobs.program.policies.component import Draws, Periodic, downs_until
 from engine.models.distributions import Distribution
 
 # NumPy draws no Poisson count with a mean much above this, where its spread is negligible anyway.

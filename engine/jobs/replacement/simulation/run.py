@@ -13,7 +13,9 @@ from engine.core.progress import Progress
 from engine.core.threads import in_parallel
 from engine.jobs.replacement.simulation import kernels
 from engine.jobs.replacement.simulation.limits import inspections
-from engine.models.distributions import Exponential, Gamma, Weibull
+from engine.models.distributions.exponential import Exponential
+from engine.models.distributions.gamma import Gamma
+from engine.models.distributions.weibull import Weibull
 from engine.models.system import Group, System
 from engine.models.wear.gamma_process import GammaProcess
 from engine.models.wear.increments import Increments

@@ -56,7 +56,7 @@ def _last_digit(levels: Array) -> float:
     return float(place)
 
 
-class Wear:
+class Readings:
     """The readings, without repeats, and from new where a new unit's level is given."""
 
     def __init__(self, paths: Paths, initial: float | None) -> None:
