@@ -10,24 +10,25 @@ from app.reports.shared.canvas import BLUE, INK, LINES, ORANGE, QUIET, RULE, dra
 from app.reports.shared.inputs import label
 from app.reports.shared.page import Plot, warns
 from app.reports.shared.wording import as_given, capitalised, counted, figure
-from engine.jobs.program.result import IntervalCost, ProgramResult
+from engine.jobs.program.policies.component import Component
+from engine.jobs.program.result import ComponentPlan, IntervalCost, ProgramResult
 from engine.jobs.program.scenario import ProgramScenario
 
 _HEADROOM = 1.8
 _MOST_CALENDAR_ROWS = 14
 _MOST_MARKS = 60
+_REPLACE, _INSPECT = "Replace at set downs", "Inspect at set downs"
+_ON_WEAR = "Replace on condition"
 _MARKS: dict[str, dict[str, Any]] = {
-    "Replace": {"marker": "s", "color": BLUE},
-    "Inspect": {"marker": "^", "color": ORANGE},
-    "Replace on condition, on average": {"marker": "o", "color": INK, "mfc": "white"},
+    _REPLACE: {"label": "Replace", "marker": "s", "color": BLUE},
+    _INSPECT: {"label": "Inspect", "marker": "^", "color": ORANGE},
+    _ON_WEAR: {"label": f"{_ON_WEAR}, on average", "marker": "o", "color": INK, "mfc": "white"},
 }
 
 
 def interval_figure(scenario: ProgramScenario, interval: float) -> str:
     """In full where it was given, or is a multiple of a given step."""
-    search = scenario.interval_search
-    exact = scenario.interval is not None or (search is not None and search.step is not None)
-    return as_given(interval) if exact else figure(interval)
+    return as_given(interval) if scenario.interval or scenario.search().step else figure(interval)
 
 
 def interval_curve(scenario: ProgramScenario, result: ProgramResult) -> Plot:
@@ -45,7 +46,7 @@ def interval_curve(scenario: ProgramScenario, result: ProgramResult) -> Plot:
         axes.plot(result.interval, result.cost_rate, "o", color=INK, ms=7, label=chosen)
         axes.axvline(result.interval, color=QUIET, lw=0.6)
         top = _HEADROOM * result.cost_rate or 1
-        barred = [point.availability < (scenario.min_availability or 0) for point in points]
+        barred = [not scenario.allows(point.availability) for point in points]
         if any(barred):
             axes.fill_between(
                 intervals, 0, top, where=barred, color=RULE, lw=0, label="Availability too low"
@@ -74,7 +75,11 @@ class _Cadence(NamedTuple):
 
 
 def calendar(scenario: ProgramScenario, result: ProgramResult) -> Plot:
-    cadences = _cadences(scenario, result)
+    cadences = {
+        plan.name: _Cadence(plan.every or plan.downs_per_cycle, work)
+        for component, plan in zip(scenario.components, result.components, strict=True)
+        if (work := kind_of_work(plan, component)) in _MARKS
+    }
     rows, note = _calendar_rows(cadences)
     if unplanned := len(result.components) - len(cadences):
         note += f" Not shown: {counted(unplanned, 'component')} replaced only after a failure."
@@ -91,7 +96,7 @@ def calendar(scenario: ProgramScenario, result: ProgramResult) -> Plot:
             ]
             if marks:
                 size = 6.5 if horizon <= 16 else 4.5
-                axes.plot(*zip(*marks, strict=True), ls="", ms=size, label=work, **style)
+                axes.plot(*zip(*marks, strict=True), ls="", ms=size, **style)
         canvas.label_rows([canvas.name(name) for name, _ in rows] or ["No planned work"])
         axes.set(xlim=(0.4, horizon * 1.02 + 0.4), xlabel="Down number")
         if horizon <= 24:
@@ -102,15 +107,12 @@ def calendar(scenario: ProgramScenario, result: ProgramResult) -> Plot:
         return canvas.finish("What is due at which down", f"From all new, if nothing fails.{note}")
 
 
-def _cadences(scenario: ProgramScenario, result: ProgramResult) -> dict[str, _Cadence]:
-    cadences = {}
-    for component, plan in zip(scenario.components, result.components, strict=True):
-        if plan.every is not None:
-            work = "Inspect" if plan.policy == "periodic_inspection" else "Replace"
-            cadences[plan.name] = _Cadence(plan.every, work)
-        elif plan.control_limit not in (None, getattr(component, "failure_level", None)):
-            cadences[plan.name] = _Cadence(plan.downs_per_cycle, "Replace on condition, on average")
-    return cadences
+def kind_of_work(plan: ComponentPlan, component: Component) -> str:
+    if plan.control_limit is not None and not component.means_never(plan.control_limit):
+        return _ON_WEAR
+    if plan.every is None:
+        return "Replace only after failure"
+    return _INSPECT if plan.policy == "periodic_inspection" else _REPLACE
 
 
 def _calendar_rows(cadences: dict[str, _Cadence]) -> tuple[list[tuple[str, _Cadence]], str]:

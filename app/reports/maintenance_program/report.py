@@ -4,7 +4,12 @@ from collections import defaultdict
 from itertools import takewhile
 from typing import Any
 
-from app.reports.maintenance_program.plots import calendar, interval_curve, interval_figure
+from app.reports.maintenance_program.plots import (
+    calendar,
+    interval_curve,
+    interval_figure,
+    kind_of_work,
+)
 from app.reports.shared.canvas import bars
 from app.reports.shared.inputs import cost_parts, input_tables, simulated, worth_listing
 from app.reports.shared.page import Plot, Report, Section, Table, warns
@@ -38,9 +43,8 @@ def describe(job: SolvedJob[ProgramScenario, ProgramResult]) -> Report:
     plans = {plan.name: plan for plan in result.components}
     dearest = sorted(plans, key=lambda name: -_cost(plans[name]))
     shown = worth_listing(list(plans), dearest)
-    work = [_plan_table([plans[name] for name in shown], components)]
-    if len(shown) < len(plans):
-        work.insert(0, _by_kind_of_work(result, components))
+    work = [_by_kind_of_work(result, components)] if len(shown) < len(plans) else []
+    work.append(_plan_table([plans[name] for name in shown], components))
     curve = [interval_curve(scenario, result)] if len(result.curve) > 1 else []
     costs = [
         bars("By cause", cost_parts(result.cost_breakdown), "Cost per time unit"),
@@ -83,10 +87,9 @@ def _headline(scenario: ProgramScenario, result: ProgramResult) -> str:
 
 
 def _downs_never_pay(scenario: ProgramScenario, result: ProgramResult) -> bool:
-    """Whether the search gave up at a top of its own, whose value means nothing to the reader."""
-    has_max = scenario.interval_search is not None and scenario.interval_search.max is not None
+    """Whether the search ran to its own upper bound, whose value means nothing to the reader."""
     at_top = warns(result, "interval_on_bound") and result.interval > 2 * result.curve[0].interval
-    return at_top and not has_max
+    return at_top and scenario.search().max is None
 
 
 def _inspected_by_downs(scenario: ProgramScenario) -> list[str]:
@@ -142,32 +145,24 @@ def _summary(
             f"It is held back by the required availability of {percent(scenario.min_availability)}"
             f", and no program that meets that is cheaper{margin}."
         )
+    work = "The calendar below shows what is due at each."
     if len(result.components) <= 3:
-        actions = (
-            f"{quoted(plan.name)}, {_action(plan, components[plan.name])}"
-            for plan in result.components
-        )
-        work = "Each such stop is a down. For " + "; for ".join(actions) + "."
-    else:
-        work = "Each such stop is a down. The calendar below shows what is due at each."
-    text = [" ".join(cost), work + _leeway(scenario, result)]
+        actions = (f"{quoted(p.name)}, {_action(p, components[p.name])}" for p in result.components)
+        work = f"For {'; for '.join(actions)}."
+    text = [" ".join(cost), f"Each such stop is a down. {work}{_leeway(scenario, result)}"]
     if names := _inspected_by_downs(scenario):
         text.append(
-            f"Every down is also an inspection of {listed(names)}. A unit that fails lies failed "
-            "until the next one, and availability does not count that time."
+            f"Every down is also an inspection of {listed(names)}. If such a unit fails it lies "
+            "failed until the next one, and availability does not count that time."
         )
     if scenario.simulate and result.simulation:
         text.append(simulated(scenario.simulate, result.simulation))
     return text
 
 
-def _is_allowed(scenario: ProgramScenario, point: IntervalCost) -> bool:
-    return point.availability >= (scenario.min_availability or 0)
-
-
 def _against_half_the_interval(scenario: ProgramScenario, result: ProgramResult) -> str:
     """With no simpler program asked for, the curve is all that there is to compare with."""
-    allowed = [point for point in result.curve if _is_allowed(scenario, point)]
+    allowed = [point for point in result.curve if scenario.allows(point.availability)]
     halved = min(allowed, key=lambda p: abs(p.interval - result.interval / 2), default=None)
     if halved is None or halved.cost_rate <= (1 + _NEARLY_AS_CHEAP) * result.cost_rate:
         return "No other program was compared, so no saving is stated."
@@ -180,7 +175,7 @@ def _leeway(scenario: ProgramScenario, result: ProgramResult) -> str:
 
     def is_near(point: IntervalCost) -> bool:
         ceiling = (1 + _NEARLY_AS_CHEAP) * result.cost_rate
-        return point.cost_rate <= ceiling and _is_allowed(scenario, point)
+        return point.cost_rate <= ceiling and scenario.allows(point.availability)
 
     shorter = takewhile(is_near, (p for p in result.curve[::-1] if p.interval < result.interval))
     longer = takewhile(is_near, (p for p in result.curve if p.interval > result.interval))
@@ -194,12 +189,8 @@ def _leeway(scenario: ProgramScenario, result: ProgramResult) -> str:
     )
 
 
-def _has_limit(plan: ComponentPlan, component: Any) -> bool:
-    return plan.control_limit is not None and plan.control_limit < component.failure_level
-
-
 def _action(plan: ComponentPlan, component: Any) -> str:
-    if plan.control_limit is not None and _has_limit(plan, component):
+    if plan.control_limit is not None and not component.means_never(plan.control_limit):
         span = component.failure_level - component.degradation.initial
         return f"replace once its level has passed {level_figure(plan.control_limit, span, 5)}"
     if plan.every is None:
@@ -211,18 +202,15 @@ def _action(plan: ComponentPlan, component: Any) -> str:
 
 
 def _plan_table(shown: list[ComponentPlan], components: dict[str, Any]) -> Table:
-    rows = [
-        (
-            plan.name,
-            _action(plan, components[plan.name]),
-            f"{plan.count:,}",
-            figure(_cost(plan)),
-            figure(plan.cycle_length),
-            percent(plan.failure_probability),
-            percent(plan.failed_share),
-        )
-        for plan in shown
-    ]
+    columns = {
+        "Component": [plan.name for plan in shown],
+        "Action": [_action(plan, components[plan.name]) for plan in shown],
+        "Units": [f"{plan.count:,}" for plan in shown],
+        "Cost per time unit": [figure(_cost(plan)) for plan in shown],
+        "Mean cycle": [figure(plan.cycle_length) for plan in shown],
+        "Fails in a cycle": [percent(plan.failure_probability) for plan in shown],
+        "Time failed": [percent(plan.failed_share) for plan in shown],
+    }
     title = "What to do with each component"
     note = (
         "Costs are for all of a component's units. A unit that fails is replaced at the next down, "
@@ -232,32 +220,13 @@ def _plan_table(shown: list[ComponentPlan], components: dict[str, Any]) -> Table
     if len(shown) < len(components):
         title = f"The {len(shown)} dearest of {len(components):,} components"
         note = f"The job's policy table has them all. {note}"
-    columns = (
-        "Component",
-        "Action",
-        "Units",
-        "Cost per time unit",
-        "Mean cycle",
-        "Fails in a cycle",
-        "Time failed",
-    )
-    return Table(columns, rows, title, note, prose=[1])
-
-
-def _kind_of_work(plan: ComponentPlan, component: Any) -> str:
-    if _has_limit(plan, component):
-        return "Replace on condition"
-    if plan.every is None:
-        return "Replace only after failure"
-    return (
-        "Inspect at set downs" if plan.policy == "periodic_inspection" else "Replace at set downs"
-    )
+    return Table([*columns], list(zip(*columns.values(), strict=True)), title, note, prose=[1])
 
 
 def _by_kind_of_work(result: ProgramResult, components: dict[str, Any]) -> Table:
     groups: dict[str, list[float]] = defaultdict(list)
     for plan in result.components:
-        groups[_kind_of_work(plan, components[plan.name])].append(_cost(plan))
+        groups[kind_of_work(plan, components[plan.name])].append(_cost(plan))
     rows = [
         (work, f"{len(costs):,}", figure(sum(costs)))
         for work, costs in sorted(groups.items(), key=lambda group: -sum(group[1]))

@@ -22,13 +22,13 @@ TITLE = "Maintenance program"
 def describe(result: Json, policy_rows: PolicyRows) -> Iterator[Block]:
     gap, components = result["optimality_gap"], result["components"]
     worst = max(components, key=lambda plan: plan.get("failed_share") or 0)
-    failed = f"{_failed(worst)} for a unit of {short(worst['name'])}; availability leaves it out"
-    patched = all(plan["policy"].startswith("periodic_") for plan in components)
-    empty = "Downs with no work" if patched else "Downs that only inspect"
+    failed = worst.get("failed_share")
+    whose = f"for a unit of {short(worst['name'])}; availability leaves it out"
+    empty = "Downs that only inspect" if failed else "Downs with no work"
     yield facts(
         ("Interval", f"{figure(result['interval'])} time units between downs"),
         *costs(result),
-        *([("Time failed", failed)] if worst.get("failed_share") else []),
+        *([("Time failed", f"{share(failed)} {whose}")] if failed else []),
         (empty, share(result["empty_down_probability"])),
         *([("Optimality gap", share(gap))] if gap else []),
     )
@@ -39,7 +39,7 @@ def describe(result: Json, policy_rows: PolicyRows) -> Iterator[Block]:
             plan["policy"],
             _decision(plan),
             f"{plan['failure_probability']:.1%}",
-            _failed(plan),
+            share(plan["failed_share"]) if plan.get("failed_share") is not None else "-",
             figure(plan["cost_rate"]),
         ]
         for plan in components
@@ -52,10 +52,6 @@ def describe(result: Json, policy_rows: PolicyRows) -> Iterator[Block]:
     ]
     yield listing(["Rule", "Interval", "Cost rate", "Extra cost"], rules, "<>>>")
     yield simulation(result)
-
-
-def _failed(plan: Json) -> str:
-    return "-" if plan.get("failed_share") is None else share(plan["failed_share"])
 
 
 def _decision(plan: Json) -> str:

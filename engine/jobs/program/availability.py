@@ -7,12 +7,11 @@ combination of nearby choices.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from engine.core.arrays import Array
-from engine.jobs.program.cost_model import CostModel, Rows
+from engine.core.arrays import Array, Integers
+from engine.jobs.program.cost_model import CostModel
 from engine.jobs.program.kernels.cycle import CAUSES, DECISION, DOWNS, REPAIR
 from engine.jobs.program.policies.component import Periodic
 
@@ -20,14 +19,8 @@ from engine.jobs.program.policies.component import Periodic
 _MARGIN = 1e-14
 _PRICE_ROUNDS = 60
 _NEARBY = (-3, -2, -1, 1, 2, 3)
+# The slack is shared among this many components, keeping this many combinations at a time.
 _CORE, _FRONT = 24, 400
-
-
-class Fit(NamedTuple):
-    cycles: Array | None
-    """Each component's cycle, or None if no decisions meet the target."""
-    bound: float
-    """No decisions that meet it have a lower cost rate."""
 
 
 class Constraint:
@@ -35,39 +28,44 @@ class Constraint:
         self._model, self.target = model, target
         self._timed = np.flatnonzero(model.repair_times > 0)
         self._free = np.flatnonzero((model.repair_times > 0) & np.isnan(model.given))
-        # Only a decision that counts downs has neighbours.
+        # At these prices, a component's cheapest decision is the one with the least repair time.
+        self._time_prices = np.zeros_like(model.prices)
+        self._time_prices[:, REPAIR] = model.repair_times
+        # Only `every` can be moved by a few downs.
         self._counted = [isinstance(model.components[row], Periodic) for row in self._free.tolist()]
 
     def least_unavailability(self, intervals: Array) -> Array:
         """The share of time lost when every decision serves availability alone."""
         model, rows = self._model, self._timed
-        cycles = model.cycles(intervals, rows, prices=self._time_prices()[rows])
+        cycles = model.cycles(intervals, rows, prices=self._time_prices[rows])
         lost = model.scenario.down_duration + self._times(cycles, rows).sum(axis=1)
         return lost / model.calendar(intervals)
 
-    def fit(self, interval: float, cheapest: Array) -> Fit:
-        """The cheapest decisions that meet the target, given those that ignore it."""
+    def fit(self, interval: float, cheapest: Array) -> tuple[Array | None, float]:
+        """The cheapest cycles that meet the target, or None, and a lower bound on their cost rate.
+
+        `cheapest` holds the cycles that ignore the target.
+        """
         model, rows, at = self._model, self._free, np.array([interval])
         figures = model.figures(at, cheapest[None])[0]
         if figures.availability >= self.target:
-            return Fit(cheapest, figures.cost)
-        calendar, cheap = float(model.calendar(interval)), cheapest[rows]
-        # The rest of the program, summed on its own: a difference could drown in these rows.
+            return cheapest, figures.cost
+        if not rows.size:
+            return None, math.inf
+        calendar, cheap, cycles = float(model.calendar(interval)), cheapest[rows], cheapest.copy()
+        # The other components are summed on their own, as a subtraction could lose all digits.
         others = np.setdiff1d(np.arange(len(cheapest)), rows, assume_unique=True)
         fixed_cost = model.scenario.setup_cost + self._costs(cheapest[others], others).sum()
         fixed_time = model.scenario.down_duration + self._times(cheapest[others], others).sum()
         budget = (1 - self.target - _MARGIN) * calendar - fixed_time
-        if not rows.size:
-            return Fit(None, math.inf)
-        time_prices = self._time_prices()[rows]
+        time_prices = self._time_prices[rows]
         safe = model.cycles(at, rows, prices=time_prices)[0]
         if self._times(safe, rows).sum() > budget:
             # Within the margin, only the safest decisions may still meet the target.
-            cycles = cheapest.copy()
             cycles[rows] = safe
             figures = model.figures(at, cycles[None])[0]
             met = figures.availability >= self.target
-            return Fit(cycles, figures.cost) if met else Fit(None, math.inf)
+            return (cycles, figures.cost) if met else (None, math.inf)
 
         # Cutting planes: try the price at which the two plans that straddle the budget tie.
         bound, price = self._totals(cheap)[0], 0.0
@@ -92,21 +90,15 @@ class Constraint:
             seen.append(model.cycles(at, rows, decisions=every)[0])
         options = np.stack([safe, cheap, *seen])
         choice = _spend_slack(self._costs(options, rows), self._times(options, rows), budget, price)
-        cycles = cheapest.copy()
         cycles[rows] = options[choice, np.arange(len(rows))]
-        return Fit(cycles, (fixed_cost + bound) / calendar)
+        return cycles, (fixed_cost + bound) / calendar
 
-    def _time_prices(self) -> Array:
-        prices = np.zeros_like(self._model.prices)
-        prices[:, REPAIR] = self._model.repair_times
-        return prices
-
-    def _costs(self, cycles: Array, rows: Rows) -> Array:
+    def _costs(self, cycles: Array, rows: Integers) -> Array:
         """Money per down, for all the units of each row."""
         per_cycle = (cycles[..., : len(CAUSES)] * self._model.prices[rows]).sum(axis=-1)
         return self._model.counts[rows] * per_cycle / cycles[..., DOWNS]
 
-    def _times(self, cycles: Array, rows: Rows) -> Array:
+    def _times(self, cycles: Array, rows: Integers) -> Array:
         """Repair time per down, for all the units of each row."""
         per_repair = self._model.counts[rows] * self._model.repair_times[rows]
         return per_repair * cycles[..., REPAIR] / cycles[..., DOWNS]
@@ -116,7 +108,7 @@ class Constraint:
         return float(self._costs(cycles, rows).sum()), float(self._times(cycles, rows).sum())
 
 
-def _spend_slack(costs: Array, times: Array, budget: float, price: float) -> Rows:
+def _spend_slack(costs: Array, times: Array, budget: float, price: float) -> Integers:
     """Choose an option for each column. Option 0 fits the budget, and option 1 ties at `price`."""
     columns = np.arange(costs.shape[1])
     choice = np.zeros(len(columns), dtype=np.intp)

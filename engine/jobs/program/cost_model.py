@@ -1,13 +1,11 @@
 """All the components of a program as arrays, evaluated for many intervals at once."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from engine.core.arrays import Array
+from engine.core.arrays import Array, Integers
 from engine.core.threads import in_parallel
 from engine.jobs.program.kernels.cycle import (
     CAUSES,
@@ -20,12 +18,10 @@ from engine.jobs.program.kernels.cycle import (
 from engine.jobs.program.policies.component import Component
 from engine.jobs.program.scenario import ProgramScenario
 
-Rows = NDArray[np.intp]
-
 # Work is cut into tiles of about this many microseconds, with a progress report every few tiles.
 _TILE_EFFORT = 4000
 _TILES_AT_ONCE = 4
-# Below this spread, a life can make the cost dip sharply at whole fractions of it.
+# With less relative spread, a life can make the cost dip sharply at whole fractions of it.
 _NARROW = 0.25
 
 
@@ -37,24 +33,12 @@ def share_up(share_lost: Array) -> Array:
 class Performance(NamedTuple):
     """A program at one interval."""
 
+    cost: float
     breakdown: Array
     """Cost rates: set-up, then each of `CAUSES`."""
     availability: float
     steady_cost: float
     """The cost without the parts that can dip sharply at a nearby interval."""
-
-    @property
-    def cost(self) -> float:
-        return float(self.breakdown.sum())
-
-
-@dataclass(frozen=True)
-class _Group:
-    """The components that share an evaluator."""
-
-    evaluator: Evaluator
-    rows: Rows
-    parameters: Array
 
 
 class CostModel:
@@ -83,15 +67,16 @@ class CostModel:
         self.mean_lives, self.typical_lives, self.spreads, self.tail_indices = columns[5:9]
         self.prices = columns[9:].T.copy()
         self.narrow = self.spreads < _NARROW
+        # The components that share an evaluator are evaluated together.
         self._groups = [
-            _Group(evaluator, np.array(rows), np.array(parameters, dtype=float))
+            (evaluator, np.array(rows), np.array(parameters, dtype=float))
             for evaluator, (rows, parameters) in members.items()
         ]
 
     def cycles(
         self,
         intervals: Array,
-        rows: Rows | None = None,
+        rows: Integers | None = None,
         decisions: Array | None = None,
         prices: Array | None = None,
     ) -> Array:
@@ -103,24 +88,23 @@ class CostModel:
         decisions = self.given[rows] if decisions is None else decisions
         prices = self.prices[rows] if prices is None else prices
         cycles = np.empty((len(intervals), len(rows), COLUMNS))
-        tiles: list[tuple[_Group, Rows, Rows, slice]] = []
-        for group in self._groups:
-            inside = np.minimum(np.searchsorted(group.rows, rows), len(group.rows) - 1)
-            chosen = np.flatnonzero(group.rows[inside] == rows)
+        tiles: list[tuple[Evaluator, Array, Integers, slice]] = []
+        for evaluator, members, parameters in self._groups:
+            inside = np.minimum(np.searchsorted(members, rows), len(members) - 1)
+            chosen = np.flatnonzero(members[inside] == rows)
             if not chosen.size:
                 continue
             effort = np.cumsum(self.efforts[rows[chosen]])
             height = max(int(_TILE_EFFORT / effort[-1]), 1)
             edges = np.flatnonzero(np.diff(effort // _TILE_EFFORT)) + 1
             for part in np.split(chosen, edges) if edges.size else [chosen]:
-                for start in range(0, len(intervals), height):
-                    tiles.append((group, inside[part], part, slice(start, start + height)))
+                tile = evaluator, parameters[inside[part]], part
+                tiles += [(*tile, slice(i, i + height)) for i in range(0, len(intervals), height)]
 
         def work(start: int, stop: int) -> None:
-            for group, inside, part, run in batch[start:stop]:
+            for evaluator, parameters, part, run in batch[start:stop]:
                 out = np.empty((len(intervals[run]), len(part), COLUMNS))
-                parameters = group.parameters[inside]
-                group.evaluator(parameters, prices[part], decisions[part], intervals[run], out)
+                evaluator(parameters, prices[part], decisions[part], intervals[run], out)
                 cycles[run, part] = out
 
         for first in range(0, len(tiles), _TILES_AT_ONCE):
@@ -155,8 +139,8 @@ class CostModel:
         can_dip = self.narrow & (intervals[:, None] < 2 * self.typical_lives)
         costs[..., [REPAIR, SOFT_FAILURE]] *= ~can_dip[..., None]
         steady = (self.scenario.setup_cost + costs.sum(axis=(1, 2))) / calendar
-        availability = share_up(down_time / calendar)
-        return list(map(Performance, breakdown, availability.tolist(), steady.tolist()))
+        cost, availability = breakdown.sum(axis=1).tolist(), share_up(down_time / calendar).tolist()
+        return list(map(Performance, cost, breakdown, availability, steady.tolist()))
 
     def least_cost(self, intervals: Array) -> Array:
         """A floor under the cost rate at these intervals and at all shorter ones.

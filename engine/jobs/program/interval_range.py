@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.jobs.program.scenario import IntervalSearch, ProgramScenario
+from engine.jobs.program.scenario import ProgramScenario
 
 MAX_DOWNS_PER_LIFE = 1e8
 # Without a bound, the search starts at this many of the longest life, and goes on up while the
 # cost still falls.
 _LIVES_TO_START, _LIVES_AT_MOST = 4, 40_000
-# Where nothing stops downs from coming ever closer, they stop at this share of the shortest life.
+# Where ever shorter intervals cost no more, the search stops at this share of the shortest life.
 _SHARE_OF_SHORTEST = 1e-3
 
 
@@ -25,11 +25,8 @@ class IntervalRange:
     practical_low: float
     """Where the search ends when shorter intervals cost nothing more."""
     low_given: bool
+    high_given: bool
     step: float | None
-
-    @property
-    def high_given(self) -> bool:
-        return self.start == self.high
 
     def allowed(self, intervals: Array) -> Array:
         """The nearest intervals that may be used."""
@@ -39,32 +36,30 @@ class IntervalRange:
 
 
 def _multiple(count: float, step: float) -> float:
-    """So that 3 × 0.1 reads 0.3."""
+    """`count` × `step` without its rounding noise, so that 3 × 0.1 reads 0.3."""
     return float(f"{count * step:.15g}")
 
 
 def interval_range(scenario: ProgramScenario, typical_lives: Array) -> IntervalRange:
-    search = scenario.interval_search or IntervalSearch()
+    search = scenario.search()
     shortest, longest = float(typical_lives.min()), float(typical_lives.max())
     running = 0 if scenario.clock_stops_during_down else scenario.down_duration * (1 + 1e-9)
     low = max(search.min or 0, running, longest / MAX_DOWNS_PER_LIFE, 1e-30)
     if search.max is None:
-        needed = 0.0
-        if scenario.min_availability is not None and scenario.min_availability < 1:
-            needed = scenario.down_duration / (1 - scenario.min_availability)
+        target = scenario.min_availability
+        needed = scenario.down_duration / (1 - target) if target is not None and target < 1 else 0
         reference = max(longest, low, needed, search.step or 0)
         high = max(min(_LIVES_AT_MOST * reference, 1e30), 4 * low)
         start = min(_LIVES_TO_START * reference, high / 2)
     else:
         start = high = search.max
         low = min(low, high)
-    practical_low = max(low, _SHARE_OF_SHORTEST * min(shortest, start))
+    practical_low = low if search.min else max(low, _SHARE_OF_SHORTEST * min(shortest, start))
     if search.step is not None:
-        # Not through `range`, whose length is limited.
+        # The last multiple is computed directly: there may be too many for a `range` to count.
         first = search.multiples(low, low).start
         last = max(math.floor(high / search.step * (1 + 1e-12)), first)
-        given = start == high
         low, high = _multiple(first, search.step), _multiple(last, search.step)
-        start, practical_low = high if given else min(max(start, low), high), low
-    given = bool(search.min)
-    return IntervalRange(low, high, start, low if given else practical_low, given, search.step)
+        start, practical_low = high if search.max else min(max(start, low), high), low
+    given = bool(search.min), bool(search.max)
+    return IntervalRange(low, high, start, practical_low, *given, search.step)

@@ -13,15 +13,15 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from engine.core.arrays import Array
+from engine.core.arrays import Array, Flags
 from engine.jobs.program.interval_range import IntervalRange
 
 TOLERANCE = 1e-8
 # Up to this many multiples of a step are simply all tried.
 ENUMERATED = 500
-# Cell widths, in log interval: the first grid, the plotted curve, and where smoothness is assumed.
+# A cell lies between two intervals that were tried. These are widths in log interval: of the first
+# grid, of the plotted curve, and below which the cost is taken to be smooth.
 _COARSE, _PLOTTED, _RESOLVED = 0.4, 0.11, 0.055
 # Down to this width, assume a curvature of at least this many times the cost.
 _WARY_WIDTH, _WARY_CURVATURE = 0.02, 12.0
@@ -44,7 +44,7 @@ class Objective:
     """The most intervals to try."""
 
 
-class Search:
+class GlobalSearch:
     def __init__(self, objective: Objective, span: IntervalRange) -> None:
         self._objective, self._span = objective, span
         self.intervals, self.values, self._steady = np.empty((3, 0))
@@ -120,7 +120,7 @@ class Search:
             if not self.add(self.intervals[-1] * np.exp(_COARSE * np.arange(1, _BATCH + 1))):
                 return
 
-    def _open_cells(self) -> NDArray[np.bool_]:
+    def _open_cells(self) -> Flags:
         intervals, objective = self.intervals, self._objective
         width = np.log(intervals[1:] / intervals[:-1])
         target = self.least * (1 - TOLERANCE)
@@ -131,7 +131,7 @@ class Search:
         unresolved = width > _RESOLVED
         if objective.narrow_lives.size:
             lives, spreads = objective.narrow_lives.T
-            # Dips lie one life's share apart, and blur where that is within its spread.
+            # The cost dips at each life / n, and dips merge once 1/n is within the spread.
             share = intervals[:-1][live, None] / lives
             needed = np.where(share > spreads / 2, np.maximum(spreads / 2, share / 4), np.inf)
             unresolved[live] |= width[live] > needed.min(axis=1)
@@ -143,22 +143,22 @@ class Search:
         return wanted
 
     def _chord_bounds(self, width: Array) -> Array:
-        """How low the value can be in each cell, given the slopes and bends around it."""
+        """How low the value can be in each cell, given the slopes and curvatures around it."""
         values = self.values
         with np.errstate(invalid="ignore", over="ignore", divide="ignore"):
             rise = np.diff(values)
             slope = rise / width
-            bends = np.zeros(len(values) + 2)
-            bends[2:-2] = 2 * np.diff(slope) / (width[:-1] + width[1:])
-            # Near a corner the bend is negative, and its size hints at what the branches do.
-            bends = np.abs(bends)
-            bend = np.maximum.reduce([bends[k : k + len(width)] for k in range(4)])
+            curvatures = np.zeros(len(values) + 2)
+            curvatures[2:-2] = 2 * np.diff(slope) / (width[:-1] + width[1:])
+            # At a corner the curvature is negative; its size stands in for that on either side.
+            curvatures = np.abs(curvatures)
+            curvature = np.maximum.reduce([curvatures[k : k + len(width)] for k in range(4)])
             lower = np.minimum(values[:-1], values[1:])
             wary = np.where(width > _WARY_WIDTH, _WARY_CURVATURE * lower, 0)
-            sag = (3 * bend + wary) * width**2 / 2
+            sag = (3 * curvature + wary) * width**2 / 2
             curved = lower - np.where(sag > np.abs(rise), (sag - np.abs(rise)) ** 2 / (4 * sag), 0)
             curved[~np.isfinite(sag)] = -np.inf
-            # At a cliff the bend says nothing, but the slopes on either side still do.
+            # Beside a jump the curvature bounds nothing, but the neighbouring slopes still do.
             sides = np.concatenate([[np.inf], np.abs(slope), [np.inf]])
             sloped = lower - 3 * width * np.maximum(sides[:-2], sides[2:]) - wary * width**2
         return np.fmax(curved, sloped)

@@ -10,6 +10,7 @@ only in τ, and in `min_availability` when that binds.
 
 import math
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -33,26 +34,23 @@ from engine.jobs.program.result import (
     ProgramResult,
 )
 from engine.jobs.program.scenario import ProgramScenario
-from engine.jobs.program.simulation import simulate, simulation_seconds
-from engine.jobs.program.size import MAX_SIMULATION_SECONDS
+from engine.jobs.program.simulation import simulate
+from engine.jobs.program.size import MAX_SIMULATION_SECONDS, simulation_seconds
 from engine.jobs.program.warnings import empty_down_probability, search_warnings, warnings_for
 from engine.simulation.summary import Simulation
 
 CURVE_POINTS = 300
 # The evaluators cap the cumulative hazard, which could make a count of repairs above this wrong.
 _MOST_REPAIRS = 1e60
-_SIMPLER: dict[str, type[Degrading]] = {
-    "age_based": AgeBasedComponent,
-    "failure_based": FailureBasedComponent,
-}
+_SIMPLER: dict[str, Any] = {"age_based": AgeBasedComponent, "failure_based": FailureBasedComponent}
 
 
 def solve(scenario: ProgramScenario, progress: Progress) -> Output:
     rules = list(dict.fromkeys(comparison.rule for comparison in scenario.compare))
     stages = 1 + len(rules) + bool(scenario.simulate)
     steps = [stage(progress, index / stages, (index + 1) / stages) for index in range(stages)]
-    model, plan = _optimise(scenario, scenario.components, steps[0], "Searching")
-    warnings, rows = list(warnings_for(model, plan)), _rows(model, plan)
+    plan = _optimise(scenario, scenario.components, steps[0], "Searching")
+    warnings, rows, cost = list(warnings_for(plan)), _rows(plan), plan.figures.cost
 
     compared = {}
     monitored = any(isinstance(each, ControlLimitComponent) for each in scenario.components)
@@ -60,45 +58,37 @@ def solve(scenario: ProgramScenario, progress: Progress) -> Output:
         message = "No component is on control_limit, so each comparison is this same program."
         warnings.append(ResultWarning(code="nothing_to_compare", message=message))
     for rule, step in zip(rules, steps[1:], strict=False):
-        other_model, other = model, plan
+        other = plan
         if monitored:
-            components = [_put_on(_SIMPLER[rule], each) for each in scenario.components]
-            other_model, other = _optimise(scenario, components, step, f"Comparing with {rule}")
+            components = [_put_on(rule, each) for each in scenario.components]
+            other = _optimise(scenario, components, step, f"Comparing with {rule}")
             warnings += [
                 ResultWarning(code=f"comparison_{each.code}", message=f"{rule}: {each.message}")
-                for each in search_warnings(other_model, other)
+                for each in search_warnings(other)
             ]
-        cost = plan.figures.cost
+        extra = other.figures.cost / cost - 1 if cost > 1e-200 else None
         compared[rule] = ProgramComparison(
-            rule=rule,
-            interval=other.interval,
-            cost_rate=other.figures.cost,
-            extra_cost=other.figures.cost / cost - 1 if cost > 1e-200 else None,
-            availability=other.figures.availability,
-            components=_rows(other_model, other),
+            rule=rule, extra_cost=extra, components=_rows(other), **_totals(other, other.interval)
         )
 
-    simulation = _simulate(model, plan, steps[-1], warnings)
-    return Output(
-        ProgramResult(
-            interval=plan.interval,
-            cost_rate=plan.figures.cost,
-            availability=plan.figures.availability,
-            empty_down_probability=empty_down_probability(model, plan),
-            optimality_gap=plan.gap,
-            cost_breakdown=_breakdown(plan.figures.breakdown.tolist()),
-            components=rows,
-            curve=_curve(plan),
-            comparisons=[compared[comparison.rule] for comparison in scenario.compare],
-            simulation=simulation,
-            warnings=warnings,
-        )
+    simulation = _simulate(plan, steps[-1], warnings)
+    result = ProgramResult(
+        **_totals(plan, plan.interval),
+        empty_down_probability=empty_down_probability(plan),
+        optimality_gap=plan.gap,
+        cost_breakdown=_breakdown(plan.figures.breakdown.tolist()),
+        components=rows,
+        curve=_curve(plan),
+        comparisons=[compared[comparison.rule] for comparison in scenario.compare],
+        simulation=simulation,
+        warnings=warnings,
     )
+    return Output(result)
 
 
 def _optimise(
     scenario: ProgramScenario, components: Sequence[Component], progress: Progress, message: str
-) -> tuple[CostModel, Plan]:
+) -> Plan:
     done = 0.0
 
     def tick(share: float) -> None:
@@ -107,8 +97,7 @@ def _optimise(
         done += share / (100 if scenario.interval is None else 2)
         progress(done / (done + 0.5), message)
 
-    model = CostModel(scenario, components, tick)
-    plan = optimise(model)
+    plan = optimise(CostModel(scenario, components, tick))
     repairs = plan.cycles[:, REPAIR]
     if repairs.max() > _MOST_REPAIRS:
         raise SolveFailed(
@@ -116,45 +105,46 @@ def _optimise(
             f"more than {_MOST_REPAIRS:g} repairs in a cycle, because its hazard rises so steeply. "
             "Use a shorter interval or a lower every."
         )
-    return model, plan
+    return plan
 
 
-def _put_on(policy: type[Degrading], component: Component) -> Component:
+def _put_on(rule: str, component: Component) -> Component:
     if not isinstance(component, ControlLimitComponent):
         return component
     shared = Degrading.model_fields.keys() - {"policy"}
-    return policy.model_construct(**{field: getattr(component, field) for field in shared})
+    return _SIMPLER[rule].model_construct(**{field: getattr(component, field) for field in shared})
+
+
+def _totals(plan: Plan, interval: float) -> dict[str, Any]:
+    point = plan.curve[interval]
+    return {"interval": interval, "cost_rate": point.cost, "availability": point.availability}
 
 
 def _breakdown(costs: Iterable[float]) -> ProgramCostBreakdown:
     return ProgramCostBreakdown(**dict(zip(("setup", *CAUSES), costs, strict=True)))
 
 
-def _rows(model: CostModel, plan: Plan) -> list[ComponentPlan]:
-    calendar, rows = float(model.calendar(plan.interval)), []
-    for component, cycle, costs, mean_life, failed_share in zip(
-        model.components,
-        plan.cycles.tolist(),
-        model.unit_costs(plan.interval, plan.cycles).tolist(),
-        model.mean_lives.tolist(),
-        model.failed_shares(plan.interval, plan.cycles).tolist(),
-        strict=True,
-    ):
+def _rows(plan: Plan) -> list[ComponentPlan]:
+    model, rows = plan.model, []
+    costs = model.unit_costs(plan.interval, plan.cycles).tolist()
+    failed_shares = model.failed_shares(plan.interval, plan.cycles)
+    for row, component in enumerate(model.components):
+        cycle = plan.cycles[row].tolist()
         every, control_limit = component.reported(cycle[DECISION])
         rows.append(
             ComponentPlan(
                 name=component.name,
                 policy=component.policy,
                 count=component.count,
-                cost_rate=sum(costs),
+                cost_rate=sum(costs[row]),
                 every=every,
                 control_limit=control_limit,
-                cycle_length=cycle[DOWNS] * calendar,
+                cycle_length=cycle[DOWNS] * plan.calendar,
                 failure_probability=cycle[CORRECTIVE],
-                mean_life=mean_life,
+                mean_life=model.mean_lives[row],
                 downs_per_cycle=cycle[DOWNS],
-                cost_breakdown=_breakdown([0.0, *costs]),
-                failed_share=failed_share,
+                cost_breakdown=_breakdown([0.0, *costs[row]]),
+                failed_share=failed_shares[row],
             )
         )
         if len(rows) % 1000 == 0:
@@ -177,31 +167,23 @@ def _curve(plan: Plan) -> list[IntervalCost]:
             break
         spacing *= 1.3
     kept = np.where(bins == 0, best, intervals[first]).tolist()
-    return [
-        IntervalCost(
-            interval=at,
-            cost_rate=plan.curve[at].cost,
-            cost_breakdown=_breakdown(plan.curve[at].breakdown.tolist()),
-            availability=plan.curve[at].availability,
-        )
-        for at in kept
-    ]
+    parts = {at: _breakdown(plan.curve[at].breakdown.tolist()) for at in kept}
+    return [IntervalCost(**_totals(plan, at), cost_breakdown=parts[at]) for at in kept]
 
 
-def _simulate(
-    model: CostModel, plan: Plan, progress: Progress, warnings: list[ResultWarning]
-) -> Simulation | None:
-    if (request := model.scenario.simulate) is None:
+def _simulate(plan: Plan, progress: Progress, warnings: list[ResultWarning]) -> Simulation | None:
+    if (request := plan.model.scenario.simulate) is None:
         return None
-    downs = (request.warm_up + request.horizon) / plan.interval
-    if downs > 1e15 or simulation_seconds(model, plan, request) > MAX_SIMULATION_SECONDS:
+    downs = (request.warm_up + request.horizon) / plan.calendar
+    seconds = simulation_seconds(plan.model.components, request, 1 + downs / plan.cycles[:, DOWNS])
+    if downs > 1e15 or seconds > MAX_SIMULATION_SECONDS:
         message = (
             "The simulation was left out: this program has too many cycles within the horizon. "
             "Use a shorter horizon or fewer replications."
         )
         warnings.append(ResultWarning(code="simulation_too_large", message=message))
         return None
-    simulation = simulate(model, plan, request, progress)
+    simulation = simulate(plan, request, progress)
     cost, noise = plan.figures.cost, 4 * simulation.standard_error
     if not math.isclose(simulation.cost_rate, cost, rel_tol=0.01, abs_tol=noise):
         message = (

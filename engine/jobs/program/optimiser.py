@@ -10,20 +10,24 @@ from engine.core.errors import SolveFailed
 from engine.jobs.program.availability import Constraint
 from engine.jobs.program.cost_model import CostModel, Performance, share_up
 from engine.jobs.program.interval_range import IntervalRange, interval_range
-from engine.jobs.program.interval_search import TOLERANCE, Objective, Search
+from engine.jobs.program.interval_search import TOLERANCE, GlobalSearch, Objective
 from engine.jobs.program.kernels.cycle import DECISION
 
-# Component cycles held at once.
-CYCLES_AT_ONCE = 50_000
+_CYCLES_AT_ONCE = 50_000
 # A search may try as many intervals as take about a minute, within these numbers.
 _FEWEST_INTERVALS, _MOST_INTERVALS = 400, 4000
-# Under a constraint the cost jumps, and a cheap plan can be feasible in a window this narrow.
+# A cheap plan may meet `min_availability` only in a range this narrow, in log interval.
 _WINDOW = 0.004
 
 
 @dataclass(frozen=True)
 class Plan:
+    """The best interval and decisions, and what the search saw on the way."""
+
+    model: CostModel
     interval: float
+    calendar: float
+    """The calendar time from one down to the next."""
     cycles: Array
     """One row for each component."""
     figures: Performance
@@ -37,35 +41,27 @@ class Plan:
 
 
 def optimise(model: CostModel) -> Plan:
-    free = _Optimiser(model, None).plan()
-    target = model.scenario.min_availability
+    free, target = _Optimiser(model, 0).plan(), model.scenario.min_availability
     if not target or free.figures.availability >= target:
         return free
-    return replace(_Optimiser(model, Constraint(model, target)).plan(), unconstrained=free)
+    return replace(_Optimiser(model, target).plan(), unconstrained=free)
 
 
 class _Optimiser:
-    def __init__(self, model: CostModel, constraint: Constraint | None) -> None:
-        self._model, self._constraint = model, constraint
+    def __init__(self, model: CostModel, min_availability: float) -> None:
+        self._model, self._constraint = model, Constraint(model, min_availability)
         self._curve: dict[float, Performance] = {}
         self._bounds: dict[float, float] = {}
 
     def plan(self) -> Plan:
-        model, given = self._model, self._model.scenario.interval
-        if given is not None:
-            self._visit(np.array([given]))
-            if not self._curve:
-                assert self._constraint is not None
-                raise self._unreachable(
-                    given, self._constraint.least_unavailability(np.array([given]))[0]
-                )
+        if (given := self._model.scenario.interval) is not None:
             return self._finish(given, None, complete=True)
-        span = interval_range(model.scenario, model.typical_lives)
-        if self._constraint is None:
-            search = Search(self._objective(), span)
-            search.run()
-        else:
+        span = interval_range(self._model.scenario, self._model.typical_lives)
+        if self._constraint.target:
             search = self._constrained_search(span)
+        else:
+            search = GlobalSearch(self._objective(), span)
+            search.run()
         return self._finish(search.best, span, search.complete)
 
     def _objective(self) -> Objective:
@@ -80,21 +76,19 @@ class _Optimiser:
             budget=min(max(affordable, _FEWEST_INTERVALS), _MOST_INTERVALS),
         )
 
-    def _constrained_search(self, span: IntervalRange) -> Search:
+    def _constrained_search(self, span: IntervalRange) -> GlobalSearch:
         model, constraint, by_cost = self._model, self._constraint, self._objective()
-        assert constraint is not None
 
         def unavailability(intervals: Array) -> tuple[Array, Array]:
-            lost = np.concatenate(
-                [constraint.least_unavailability(run) for run in self._runs(intervals)]
-            )
+            lost = np.concatenate(list(map(constraint.least_unavailability, self._runs(intervals))))
             return lost, in_downs(intervals) if by_cost.narrow_lives.size else lost
 
         def in_downs(intervals: Array) -> Array:
             return np.asarray(model.scenario.down_duration / model.calendar(intervals))
 
+        # First find an interval at which the target can be met at all.
         by_time = replace(by_cost, values=unavailability, floor=in_downs)
-        reach = Search(by_time, replace(span, practical_low=span.low))
+        reach = GlobalSearch(by_time, replace(span, practical_low=span.low))
         reach.run()
         seeds = reach.intervals[share_up(reach.values) >= constraint.target][-1:].tolist()
         self._visit(np.array(seeds))
@@ -106,25 +100,24 @@ class _Optimiser:
 
         # The dual bound is continuous where the cost jumps, so it shows where to look.
         by_cost = replace(by_cost, finest=1e-11, budget=min(by_cost.budget, 600))
-        dual = Search(replace(by_cost, values=self._dual_bounds), span)
+        dual = GlobalSearch(replace(by_cost, values=self._dual_bounds), span)
         dual.run(seeds)
-        primal = Search(replace(by_cost, budget=len(dual.intervals) + by_cost.budget), span)
+        primal = GlobalSearch(replace(by_cost, budget=len(dual.intervals) + by_cost.budget), span)
         primal.add(dual.intervals)
         if dual.least < primal.least * (1 - 100 * TOLERANCE):
             hopeful = np.minimum(dual.values[:-1], dual.values[1:]) < primal.least
             edges = np.log(np.column_stack([dual.intervals[:-1], dual.intervals[1:]])[hopeful])
             spacing = max(_WINDOW, float(np.diff(edges).sum()) / (by_cost.budget / 3))
             for left, right in edges:
-                primal.add(
-                    np.exp(np.linspace(left, right, 2 + int((right - left) / spacing))[1:-1])
-                )
+                grid = np.linspace(left, right, 2 + int((right - left) / spacing))
+                primal.add(np.exp(grid[1:-1]))
             primal.refine()
-        # What the search could not close is stated by the gap.
+        # Whatever the second search may have missed lies within the optimality gap.
         primal.complete = dual.complete
         return primal
 
     def _runs(self, intervals: Array) -> list[Array]:
-        size = max(CYCLES_AT_ONCE // len(self._model.counts), 1)
+        size = max(_CYCLES_AT_ONCE // len(self._model.counts), 1)
         return [intervals[start : start + size] for start in range(0, len(intervals), size)]
 
     def _visit(self, intervals: Array) -> None:
@@ -132,7 +125,7 @@ class _Optimiser:
         model = self._model
         for run in self._runs(np.array([at for at in intervals if at not in self._bounds])):
             cycles = model.cycles(run)
-            if self._constraint is None:
+            if not self._constraint.target:
                 self._curve.update(zip(run.tolist(), model.figures(run, cycles), strict=True))
                 continue
             for interval, cheapest in zip(run.tolist(), cycles, strict=True):
@@ -154,17 +147,16 @@ class _Optimiser:
 
     def _finish(self, interval: float, span: IntervalRange | None, complete: bool) -> Plan:
         model, at = self._model, np.array([interval])
-        cycles = model.cycles(at)[0]
-        if self._constraint is not None:
-            fitted = self._constraint.fit(interval, cycles).cycles
-            assert fitted is not None
-            cycles = fitted
+        cycles, bound = self._constraint.fit(interval, model.cycles(at)[0])
+        if cycles is None:
+            raise self._unreachable(interval, self._constraint.least_unavailability(at)[0])
         # Report the cost of the decisions as they are written down, which is what a user posts.
         cycles = model.cycles(at, decisions=cycles[:, DECISION].copy())[0]
         figures = self._curve[interval] = model.figures(at, cycles[None])[0]
-        bound = min(self._bounds.values(), default=figures.cost)
+        bound = min([bound, *self._bounds.values()]) if self._constraint.target else figures.cost
         gap = max(1 - bound / figures.cost, 0.0) if figures.cost else 0.0
-        return Plan(interval, cycles, figures, self._curve, gap, span, complete)
+        calendar = float(model.calendar(interval))
+        return Plan(model, interval, calendar, cycles, figures, self._curve, gap, span, complete)
 
     def _unreachable(self, interval: float, unavailability: float) -> SolveFailed:
         # Rounded down, so that the figure can be asked for as it stands.

@@ -42,6 +42,11 @@ class IntervalSearch(Model):
             raise invalid("has no multiple between min and max: make it smaller", "step")
         return self
 
+    def longest(self) -> float | None:
+        if self.max is None or self.step is None:
+            return self.max
+        return self.multiples(0, self.max)[-1] * self.step
+
     def multiples(self, low: float, high: float) -> range:
         """The k for which k × `step` lies from `low` to `high`."""
         assert self.step is not None
@@ -84,20 +89,17 @@ class ProgramScenario(Scenario):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         require_unique_names((component.name for component in self.components), "components")
-        if self.clock_stops_during_down:
-            return self
-        remedy = (
-            f"must be longer than down_duration ({self.down_duration:g}), or the system never "
-            "runs: lengthen it, or set clock_stops_during_down"
-        )
-        search = self.interval_search
-        if self.interval is not None:
-            if self.interval <= self.down_duration:
-                raise invalid(remedy, "interval")
-        elif search is not None and search.max is not None:
-            longest = search.max
-            if search.step is not None:
-                longest = search.multiples(0, search.max)[-1] * search.step
-            if longest <= self.down_duration:
-                raise invalid(remedy, "interval_search", "max")
+        longest = self.interval or self.search().longest() or math.inf
+        if longest <= self.down_duration and not self.clock_stops_during_down:
+            raise invalid(
+                f"must be longer than down_duration ({self.down_duration:g}), or the system never "
+                "runs: lengthen it, or set clock_stops_during_down",
+                *(["interval"] if self.interval else ["interval_search", "max"]),
+            )
         return self
+
+    def allows(self, availability: float) -> bool:
+        return availability >= (self.min_availability or 0)
+
+    def search(self) -> IntervalSearch:
+        return self.interval_search or IntervalSearch()

@@ -6,8 +6,7 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.progress import Progress, stage
-from engine.jobs.program.cost_model import CostModel
-from engine.jobs.program.kernels.cycle import DECISION, DOWNS
+from engine.jobs.program.kernels.cycle import DECISION
 from engine.jobs.program.optimiser import Plan
 from engine.jobs.program.policies.component import Component, Draws
 from engine.simulation.summary import Simulate, Simulation, summarise_runs
@@ -19,39 +18,29 @@ Window = tuple[float, float]
 """The operating time within which costs count. Like a unit's clock, it is in intervals."""
 
 
-def simulation_seconds(model: CostModel, plan: Plan, request: Simulate) -> float:
-    """Roughly how long `simulate` takes."""
-    downs = _downs_by(model, plan.interval, request.warm_up + request.horizon)
-    cycles = request.replications * model.counts * (1 + downs / plan.cycles[:, DOWNS])
-    return float(cycles @ [component.draw_effort() for component in model.components]) / 1e6
-
-
-def simulate(model: CostModel, plan: Plan, request: Simulate, progress: Progress) -> Simulation:
+def simulate(plan: Plan, request: Simulate, progress: Progress) -> Simulation:
     """The totals cover the horizon, and the cost rate the whole intervals within it.
 
     Most money is paid at the downs, so a rate over part of an interval would be far off.
     """
-    opens = _downs_by(model, plan.interval, request.warm_up)
-    closes = _downs_by(model, plan.interval, request.warm_up + request.horizon)
-    calendar, whole = float(model.calendar(plan.interval)), math.floor(closes) - math.ceil(opens)
+    opens, closes = (_downs_by(plan, request.warm_up + time) for time in (0, request.horizon))
+    whole = math.floor(closes) - math.ceil(opens)
     halfway = 1 if whole > 0 else 0.5
-    spend, loss, in_whole = _run(model, plan, request, (opens, closes), stage(progress, 0, halfway))
+    spend, loss, in_whole = _run(plan, request, (opens, closes), stage(progress, 0, halfway))
     totals = summarise_runs(spend, loss, request.horizon)
-    if math.isclose(request.horizon, round(request.horizon / calendar) * calendar):
+    if math.isclose(request.horizon, round(request.horizon / plan.calendar) * plan.calendar):
         return totals
     if whole < 1:
         # The horizon holds no whole interval, so take the one in which it starts.
         whole, window = 1, (math.floor(opens), math.floor(opens) + 1)
-        *_, in_whole = _run(model, plan, request, window, stage(progress, halfway, 1))
-    rate = summarise_runs(in_whole, np.zeros_like(loss), whole * calendar)
+        *_, in_whole = _run(plan, request, window, stage(progress, halfway, 1))
+    rate = summarise_runs(in_whole, np.zeros_like(loss), whole * plan.calendar)
     return totals.model_copy(update=rate.model_dump(include={"cost_rate", "standard_error"}))
 
 
-def _run(
-    model: CostModel, plan: Plan, request: Simulate, window: Window, progress: Progress
-) -> Array:
+def _run(plan: Plan, request: Simulate, window: Window, progress: Progress) -> Array:
     """Each run's spending and loss within `window`, and its cost in the whole intervals there."""
-    (opens, closes), interval = window, plan.interval
+    (opens, closes), model, interval = window, plan.model, plan.interval
     downs = [math.floor(closes) - math.floor(opens), 0, math.floor(closes) - math.ceil(opens)]
     totals = np.outer(downs, np.full(request.replications, float(model.scenario.setup_cost)))
     for index, component in enumerate(model.components):
@@ -75,11 +64,10 @@ def _run(
     return totals
 
 
-def _downs_by(model: CostModel, interval: float, time: float) -> float:
+def _downs_by(plan: Plan, time: float) -> float:
     """The operating time by a calendar time, counted in intervals."""
-    calendar = float(model.calendar(interval))
-    whole = math.floor(time / calendar * (1 + 1e-12))
-    return whole + min(max(time - whole * calendar, 0) / interval, 1.0)
+    whole = math.floor(time / plan.calendar * (1 + 1e-12))
+    return whole + min(max(time - whole * plan.calendar, 0) / plan.interval, 1.0)
 
 
 def _advance(

@@ -1,12 +1,16 @@
 """How large a program is, and the searches that are refused for their size."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
+from engine.core.arrays import Array
 from engine.jobs.kinds import PROCESS_MEMORY_MB, Size
 from engine.jobs.program.interval_range import MAX_DOWNS_PER_LIFE
-from engine.jobs.program.scenario import IntervalSearch, ProgramScenario
+from engine.jobs.program.policies.component import Component
+from engine.jobs.program.scenario import ProgramScenario
+from engine.simulation.summary import Simulate
 
 MAX_INTERVALS = 1_000_000
 # Rough processor seconds. Past these a job could not end within any sensible time limit.
@@ -17,6 +21,9 @@ _SEARCHES_UNDER_A_CONSTRAINT = 20
 # A component in the scenario, in the solver's arrays, and in each list of the result with its JSON.
 _COMPONENT_KB, _ROW_KB = 5.0, 3.5
 _SIMULATION_MB = 60
+
+# The field at fault, what is too large, and the remedy.
+_Excess = tuple[str, str, str] | None
 
 
 def size(scenario: ProgramScenario) -> Size:
@@ -33,14 +40,17 @@ def size(scenario: ProgramScenario) -> Size:
     return Size(memory, pointer="/components", remedy=remedy)
 
 
-Refusal = tuple[str, str, str] | None
+def simulation_seconds(components: Sequence[Component], request: Simulate, cycles: Array) -> float:
+    """Roughly how long it takes to run each unit through its number of `cycles`."""
+    efforts = [component.count * component.draw_effort() for component in components]
+    return request.replications * float(cycles @ efforts) / 1e6
 
 
-def _too_many_intervals(scenario: ProgramScenario, lives: np.ndarray) -> Refusal:
-    search = scenario.interval_search
-    if scenario.interval is not None or search is None or search.step is None:
+def _too_many_intervals(scenario: ProgramScenario, lives: Array) -> _Excess:
+    search = scenario.search()
+    if scenario.interval is not None or search.step is None:
         return None
-    # With no max, the count is the search's own doing, and gets more room.
+    # With no max the search picks its own range, so count only up to a tenth of the longest life.
     top = search.max if search.max is not None else lives.max() / 10
     count = (top - (search.min or 0)) / search.step
     if count <= MAX_INTERVALS * (1 + 1e-9) and (search.min or 0) <= 1e12 * search.step:
@@ -52,25 +62,20 @@ def _too_many_intervals(scenario: ProgramScenario, lives: np.ndarray) -> Refusal
     )
 
 
-def _too_short(scenario: ProgramScenario, lives: np.ndarray) -> Refusal:
-    search = scenario.interval_search or IntervalSearch()
-    interval, pointer = scenario.interval, "/interval"
-    if interval is None:
-        interval, pointer = search.max, "/interval_search/max"
-        if search.max is not None and search.step is not None:
-            interval = search.multiples(0, search.max)[-1] * search.step
+def _too_short(scenario: ProgramScenario, lives: Array) -> _Excess:
+    interval = scenario.interval or scenario.search().longest()
     longest = int(lives.argmax())
     if interval is None or lives[longest] <= MAX_DOWNS_PER_LIFE * interval:
         return None
     return (
-        pointer,
+        "/interval" if scenario.interval else "/interval_search/max",
         f"This search is too large: {scenario.components[longest].name!r} lasts about "
         f"{lives[longest] / interval:.3g} intervals, and the most is {MAX_DOWNS_PER_LIFE:,.0f}.",
         "Lengthen the interval, or check that it is in the same time unit as the lives.",
     )
 
 
-def _too_much_search(scenario: ProgramScenario, lives: np.ndarray) -> Refusal:
+def _too_much_search(scenario: ProgramScenario, lives: Array) -> _Excess:
     effort = sum(component.effort() for component in scenario.components)
     if scenario.min_availability:
         timed = (component for component in scenario.components if component.repair_time())
@@ -88,15 +93,13 @@ def _too_much_search(scenario: ProgramScenario, lives: np.ndarray) -> Refusal:
     )
 
 
-def _too_much_simulation(scenario: ProgramScenario, lives: np.ndarray) -> Refusal:
+def _too_much_simulation(scenario: ProgramScenario, lives: Array) -> _Excess:
     if (request := scenario.simulate) is None:
         return None
     time = request.warm_up + request.horizon
     # Every life holds at least one cycle, and no cycle is shorter than an interval.
-    longest = scenario.interval or (scenario.interval_search or IntervalSearch()).min or 0
-    cycles = 1 + time / (lives + longest)
-    efforts = [component.count * component.draw_effort() for component in scenario.components]
-    seconds = request.replications * float(cycles @ efforts) / 1e6
+    shortest = scenario.interval or scenario.search().min or 0
+    seconds = simulation_seconds(scenario.components, request, 1 + time / (lives + shortest))
     if seconds <= MAX_SIMULATION_SECONDS:
         return None
     return (

@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
+from engine.core.arrays import Flags
 from engine.core.schema import ResultWarning
-from engine.jobs.program.cost_model import CostModel
 from engine.jobs.program.kernels.cycle import DECISION, DOWNS, NEVER
 from engine.jobs.program.optimiser import Plan
 from engine.jobs.program.policies.degrading import Degrading
@@ -18,14 +17,14 @@ _EVER_FAILED, _OFTEN_FAILED = 1e-9, 0.01
 _NAMES_SHOWN = 5
 
 
-def empty_down_probability(model: CostModel, plan: Plan) -> float:
+def empty_down_probability(plan: Plan) -> float:
     """Each unit has work at one down of each cycle, independently of the others."""
-    return float(np.prod(np.maximum(1 - 1 / plan.cycles[:, DOWNS], 0) ** model.counts))
+    return float(np.prod(np.maximum(1 - 1 / plan.cycles[:, DOWNS], 0) ** plan.model.counts))
 
 
-def search_warnings(model: CostModel, plan: Plan) -> Iterator[ResultWarning]:
+def search_warnings(plan: Plan) -> Iterator[ResultWarning]:
     """Those about the interval, which hold for a comparison too."""
-    if remedy := _bound_reached(plan, _inspected_by_downs(model)):
+    if remedy := _bound_reached(plan):
         message = f"The best interval, {plan.interval:.6g}, lies on the search's {remedy}"
         yield ResultWarning(code="interval_on_bound", message=message)
     if not plan.complete:
@@ -36,9 +35,9 @@ def search_warnings(model: CostModel, plan: Plan) -> Iterator[ResultWarning]:
         )
 
 
-def warnings_for(model: CostModel, plan: Plan) -> Iterator[ResultWarning]:
-    yield from search_warnings(model, plan)
-    uncounted = _uncounted_failures(model, plan)
+def warnings_for(plan: Plan) -> Iterator[ResultWarning]:
+    yield from search_warnings(plan)
+    model, uncounted = plan.model, _uncounted_failures(plan)
     if free := plan.unconstrained:
         yield ResultWarning(
             code="availability_binds",
@@ -50,32 +49,31 @@ def warnings_for(model: CostModel, plan: Plan) -> Iterator[ResultWarning]:
     elif uncounted:
         yield ResultWarning(code="units_lie_failed", message=uncounted)
     decisions, optimised = plan.cycles[:, DECISION], np.isnan(model.given)
-    never = [c.means_never(d) for c, d in zip(model.components, decisions, strict=True)]
-    if names := _names(model, optimised & np.array(never)):
+    chosen = list(zip(model.components, decisions, strict=True))
+    never = np.array([component.means_never(decision) for component, decision in chosen])
+    if names := _names(plan, optimised & never):
         yield ResultWarning(
             code="never",
-            message=f"Planned work never pays for {names}: replace only after a failure. This is "
-            "shown as a null every, or as a control limit on its upper bound, the failure level.",
+            message=f"Planned work never pays for {names}: replace at the down after a failure. "
+            "This is shown as a null every, or as a control limit at the failure level.",
         )
-    if names := _names(model, optimised & (decisions == model.largest) & (decisions < NEVER)):
+    if names := _names(plan, optimised & (decisions == model.largest) & (decisions < NEVER)):
         yield ResultWarning(
             code="every_on_bound",
             message=f"The best every lies on its bound, max_every, for {names}. A higher cap may "
             "be cheaper.",
         )
-    cut_short = np.array(
-        [c.reported(d)[0] for c, d in zip(model.components, decisions, strict=True)], dtype=bool
-    )
-    if names := _names(model, (model.tail_indices <= 2) & ~cut_short):
+    cut_short = np.array([bool(component.reported(decision)[0]) for component, decision in chosen])
+    if names := _names(plan, (model.tail_indices <= 2) & ~cut_short):
         yield ResultWarning(
             code="heavy_tail",
             message=f"The life of {names} has a heavy tail, with infinite variance: the long-run "
             "cost leans on rare units that last very long. A simulation converges very slowly, and "
             "over any real horizon the cost will be higher. Check the rate's distribution.",
         )
-    if (empty := empty_down_probability(model, plan)) > _MANY_EMPTY_DOWNS:
+    if (empty := empty_down_probability(plan)) > _MANY_EMPTY_DOWNS:
         advice = "If such downs can be skipped, the true cost is lower."
-        if names := _inspected_by_downs(model):
+        if names := _inspected_by_downs(plan):
             advice = f"Keep them even so: they are the inspections of {names}."
         message = f"About {empty:.0%} of the downs have no work, yet each is charged setup_cost."
         yield ResultWarning(code="empty_downs", message=f"{message} {advice}")
@@ -87,13 +85,13 @@ def warnings_for(model: CostModel, plan: Plan) -> Iterator[ResultWarning]:
         )
 
 
-def _inspected_by_downs(model: CostModel) -> str:
+def _inspected_by_downs(plan: Plan) -> str:
     """The names of the components whose failure stops nothing, so that only a down finds it."""
-    return _names(model, np.array([isinstance(each, Degrading) for each in model.components]))
+    return _names(plan, np.array([isinstance(each, Degrading) for each in plan.model.components]))
 
 
-def _uncounted_failures(model: CostModel, plan: Plan) -> str:
-    shares = model.failed_shares(plan.interval, plan.cycles)
+def _uncounted_failures(plan: Plan) -> str:
+    model, shares = plan.model, plan.model.failed_shares(plan.interval, plan.cycles)
     worst = int(shares.argmax())
     if shares[worst] <= (_EVER_FAILED if model.scenario.min_availability else _OFTEN_FAILED):
         return ""
@@ -105,12 +103,12 @@ def _uncounted_failures(model: CostModel, plan: Plan) -> str:
     )
 
 
-def _bound_reached(plan: Plan, inspected: str) -> str | None:
-    """Which bound the interval lies on, with the remedy. `inspected` is `_inspected_by_downs`."""
+def _bound_reached(plan: Plan) -> str | None:
+    """Which bound the interval lies on, with the remedy."""
     span, interval = plan.span, plan.interval
     if span is None or span.low == span.high:
         return None
-    caution = inspected and (
+    caution = (inspected := _inspected_by_downs(plan)) and (
         f" But the downs are also the inspections of {inspected}, and with fewer of them a unit "
         "lies failed for longer: check that soft_failure_cost_rate is the full price of that."
     )
@@ -155,7 +153,7 @@ def _cheapest_dip(plan: Plan) -> str:
     return f" Short of that, the cost dips to about {cost:.4g} near interval {interval:.3g}."
 
 
-def _names(model: CostModel, chosen: NDArray[np.bool_]) -> str:
+def _names(plan: Plan, chosen: Flags) -> str:
     rows = np.flatnonzero(chosen)
-    names = ", ".join(repr(model.components[row].name) for row in rows[:_NAMES_SHOWN])
+    names = ", ".join(repr(plan.model.components[row].name) for row in rows[:_NAMES_SHOWN])
     return names + (f" and {len(rows) - _NAMES_SHOWN:,} more" if len(rows) > _NAMES_SHOWN else "")
