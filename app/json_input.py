@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from engine.core.errors import FieldError, InvalidInput, invalid, pointer
+from engine.core.errors import FieldError, InvalidInput, Unreadable, invalid, pointer
 from engine.core.validation import printable
 
 MAX_DEPTH = 32
@@ -30,13 +30,6 @@ _SURROGATE = re.compile("[\ud800-\udfff]")
 _BROKEN_CHARACTER = "holds a broken character (a lone surrogate): remove it"
 _BINARY_HINT = "With curl, send a UTF-16 file by --data-binary, since -d alters it."
 _TABLE_HINT = "Give a table of records to `maintopt fit`, or to a route under /v1/fits."
-
-
-class UnreadableJson(InvalidInput):
-    """The bytes are not a JSON document."""
-
-    def __init__(self, detail: str) -> None:
-        super().__init__([FieldError("", detail)])
 
 
 class _WithRepeatedKeys(dict[str, Any]):
@@ -73,7 +66,7 @@ class _Hooks:
 
 
 def read_json(data: bytes) -> Any:
-    """The document in `data`. Raises `UnreadableJson`, or `InvalidInput` for a refused value."""
+    """The document in `data`. Raises `Unreadable`, or `InvalidInput` for a refused value."""
     text = _decode(data)
     if text.count("[") > MAX_LISTS and _STRING.sub("", text).count("[") > MAX_LISTS:
         raise invalid(f"The JSON holds more than {MAX_LISTS:,} lists. Give each row as an object.")
@@ -90,7 +83,7 @@ def read_json(data: bytes) -> Any:
         )
     except json.JSONDecodeError as failure:
         hint = "" if json.detect_encoding(data).startswith("utf-8") else f" {_BINARY_HINT}"
-        raise UnreadableJson(_explain(failure) + hint) from None
+        raise Unreadable(_explain(failure) + hint) from None
     except RecursionError:
         raise _too_deep() from None
     _require_shallow(document)
@@ -103,7 +96,7 @@ def read_json(data: bytes) -> Any:
 
 def _decode(data: bytes) -> str:
     if data.startswith(b"PK\x03\x04"):
-        raise UnreadableJson(f"This is a workbook or an archive, not JSON. {_TABLE_HINT}")
+        raise Unreadable(f"This is a workbook or an archive, not JSON. {_TABLE_HINT}")
     encoding = json.detect_encoding(data)
     try:
         return data.decode(encoding)
@@ -113,7 +106,7 @@ def _decode(data: bytes) -> str:
             detail = f"The text is not UTF-8 at line {line}. Save it as UTF-8."
         else:
             detail = f"The text starts as UTF-16 and then breaks. {_BINARY_HINT}"
-        raise UnreadableJson(detail) from None
+        raise Unreadable(detail) from None
 
 
 def _may_hold_huge_number(text: str) -> bool:
@@ -141,8 +134,8 @@ def _explain(failure: json.JSONDecodeError) -> str:
     )
 
 
-def _too_deep() -> UnreadableJson:
-    return UnreadableJson(f"The JSON is nested more than {MAX_DEPTH} deep. Check its brackets.")
+def _too_deep() -> Unreadable:
+    return Unreadable(f"The JSON is nested more than {MAX_DEPTH} deep. Check its brackets.")
 
 
 def _require_shallow(document: Any) -> None:

@@ -1,63 +1,71 @@
-"""Decides which column of a lifetime file, if any, holds the number of units in each row."""
+"""Finds the column of a lifetime file, if any, that holds the number of units in each row."""
 
-from app.uploads.cells import text_of
-from app.uploads.errors import quoted
-from app.uploads.headers import AGE_WORDS, EXACT, key, names, words
-from app.uploads.numbers import is_number
-from app.uploads.table import Table
+import numpy as np
+
+from app.tables.cells import terms, text_of, words
+from app.tables.column import Column
+from app.tables.numbers import holds_numbers
+from app.tables.region import EXACT
+from app.uploads.headers import AGE_WORDS
+from app.uploads.roles import Upload
+from engine.core.arrays import Array
 from engine.core.errors import InvalidInput, invalid
+from engine.jobs.fitting.records import MAX_COUNT
 
-_LIKELY_COUNTS = names("n units items")
-POSSIBLE_COUNTS = _LIKELY_COUNTS | names("number num weight weights wt amount")
-_COUNTING_WORDS = names("""
+_LIKELY_COUNTS = terms("n units items")
+POSSIBLE_COUNTS = _LIKELY_COUNTS | terms("number num weight weights wt amount")
+_COUNTING_WORDS = terms("""
     count qty quantity of in per unit units item items part parts pcs pieces sample samples
     specimen specimens component components asset assets record records row group state total
 """)
-_MEASURES = names("hz khz rpm kn kg g t lb lbs l litres liters m mm")
+_MEASURES = terms("hz khz rpm kn kg g t lb lbs l litres liters m mm")
 
 
-def _is_measured(header: str) -> bool:
+def _has_no_measure(column: Column) -> bool:
     """'Frequency (Hz)' and 'N (rpm)' count nothing."""
-    return not _MEASURES.isdisjoint(words(header)[1:])
+    return _MEASURES.isdisjoint(words(column.name)[1:])
 
 
-def _may_count_units(header: str) -> bool:
-    found = words(header)
-    number_of = found[:2] in (["number", "of"], ["no", "of"]) and AGE_WORDS.isdisjoint(found)
-    return (number_of or key(header) in POSSIBLE_COUNTS) and not _is_measured(header)
+def _may_count_units(column: Column) -> bool:
+    number_of = words(column.name)[:2] in (["number", "of"], ["no", "of"])
+    named = column.key in POSSIBLE_COUNTS or (number_of and not column.words & AGE_WORDS)
+    whole = (text_of(cell).removesuffix(".0").isdigit() for cell in column.sample)
+    return named and _has_no_measure(column) and all(whole) and not numbers_the_rows(column)
 
 
-def numbers_the_rows(table: Table, index: int) -> bool:
-    texts = list(map(text_of, table.samples[index]))
+def numbers_the_rows(column: Column) -> bool:
+    texts = list(map(text_of, column.sample))
     return len(texts) > 2 and texts == [str(i + 1) for i in range(len(texts))]
 
 
-def _in_doubt(header: str) -> InvalidInput:
-    name = quoted(header)
+def _in_doubt(column: Column) -> InvalidInput:
     return invalid(
-        f"Column {name} may hold the number of units in each row. If so, set count={name}; "
+        f"Column {column} may hold the number of units in each row. If so, set count={column}; "
         "if not, count=none."
     )
 
 
-def choose_count(table: Table) -> None:
-    def suits(index: int) -> bool:
-        return table.mostly(index, is_number) and not _is_measured(table.name(index))
-
-    if not table.is_open("count"):
+def choose_count(upload: Upload) -> None:
+    if not upload.is_open("count"):
         return
-    if table.offer("count", table.matching("count", suits)):
-        header = table.name(table.chosen["count"])
+    if upload.find("count", lambda column: holds_numbers(column) and _has_no_measure(column)):
+        column = upload.chosen["count"]
         # A "Blade count" or a "Qty in stock" counts something else.
-        if table.roles["count"].match(header) < EXACT and set(words(header)) - _COUNTING_WORDS:
-            raise _in_doubt(header)
-        return
-    for index in table.free():
-        header, texts = table.name(index), list(map(text_of, table.samples[index]))
-        whole = all(text.removesuffix(".0").isdigit() for text in texts)
-        if not (whole and _may_count_units(header)) or numbers_the_rows(table, index):
-            continue
-        if key(header) not in _LIKELY_COUNTS or len(set(texts)) == len(texts) > 20:
-            raise _in_doubt(header)
-        table.offer("count", [index])
-        return
+        if upload.roles["count"].match(column.name) < EXACT and column.words - _COUNTING_WORDS:
+            raise _in_doubt(column)
+    elif possible := upload.free(_may_count_units):
+        column = possible[0]
+        all_differ = len(set(map(text_of, column.sample))) == len(column.sample) > 20
+        if column.key not in _LIKELY_COUNTS or all_differ:
+            raise _in_doubt(column)
+        upload.offer("count", [column])
+
+
+def read_counts(upload: Upload, role: str, empty: float | None = None) -> Array:
+    column = upload.chosen[role]
+    counts = upload.numbers(column, empty)
+    faulty = (counts < 0) | (counts > MAX_COUNT) | (counts != np.round(counts))
+    if faulty.any():
+        cell = column.cells[faulty.argmax()]
+        raise column.fault_at(cell, f"is not a count. Give a whole number up to {MAX_COUNT:,}")
+    return counts

@@ -1,39 +1,74 @@
-"""Turns installation and removal dates into ages."""
+"""The layout of a lifetime file with dates, or meter readings, at installation and removal."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from app.uploads.cells import Column, folded, text_of
-from app.uploads.dates import (
+from app.tables.cells import filled, folded, is_figure, key, quoted, terms, text_of
+from app.tables.column import Column, listing
+from app.tables.dates import (
+    holds_dates,
+    holds_dates_or_serials,
     in_time_unit,
     is_date,
-    is_date_or_serial,
     read_dates,
-    require_filled,
     stated_date,
 )
-from app.uploads.errors import quoted
-from app.uploads.headers import key, names
-from app.uploads.layout import filled
-from app.uploads.numbers import is_number, read_numbers
+from app.tables.numbers import holds_numbers
+from app.uploads.headers import FAILURE_WORDS, SUSPENSION_WORDS, VAGUE_STARTS
 from app.uploads.options import LifetimeOptions
+from app.uploads.roles import Upload
 from app.uploads.status import said_by_word
-from app.uploads.table import Table
-from engine.core.arrays import Array
+from engine.core.arrays import Array, Flags
 from engine.core.errors import invalid
-from engine.jobs.fitting.records import Mask
 
-_NO_DATE = names("na none null nat open current present ongoing")
+_NO_DATE = terms("na none null nat open current present ongoing")
+_TOO_LATE = "is after the end of observation. Correct it, or set a later observed_until"
 
 
-@dataclass(frozen=True)
-class Service:
+class ServiceAges(NamedTuple):
     time: Array
-    running: Mask | None = None
+    running: Flags
     """Whether the unit has no date in the column `end`."""
     entry: Array | None = None
+
+
+def choose_dates(upload: Upload) -> None:
+    def may_hold_figures(column: Column) -> bool:
+        return not column.sample or any(map(is_figure, column.sample))
+
+    def failure_dates() -> list[Column]:
+        return upload.free(lambda column: column.words & FAILURE_WORDS and holds_dates(column))
+
+    in_service = upload.free(lambda column: column.key == "inservice" and holds_dates(column))
+    upload.offer("start", upload.matching("start", holds_dates) or in_service)
+    if not upload.find("start", lambda column: column.mostly(is_figure)):
+        return
+    upload.find("observed_until", holds_dates)
+    upload.find("entry", holds_dates)
+    # The dates of failures may be in one column, and those of other removals in another.
+    failures = failure_dates()
+    removals = [
+        column
+        for column in upload.free(holds_dates)
+        if column not in failures
+        if column.words & SUSPENSION_WORDS or upload.roles["end"].match(column.name)
+    ]
+    if upload.is_open("end") and len(failures) == len(removals) == 1:
+        upload.offer("end", failures)
+        upload.offer("suspension_date", removals)
+    # "Failed" over dates is the date of the failure.
+    ends = upload.matching("end", may_hold_figures) + upload.matching("failed", holds_dates)
+    if not upload.offer("end", list(dict.fromkeys(ends)) or failures):
+        raise upload.missing("end", "removal dates", ", or name a column of ages with time=COLUMN")
+    start, end = upload.chosen["start"], upload.chosen["end"]
+    if not upload.options.start and start.key in VAGUE_STARTS and not holds_dates(start):
+        raise invalid(
+            f"Columns {start} and {end} hold numbers. If these are ages, set entry={start} and "
+            f"time={end}. If a life is their difference, set start={start} and end={end}."
+        )
 
 
 def _emptied(end: Column) -> Column:
@@ -49,95 +84,75 @@ def _emptied(end: Column) -> Column:
     return replace(end, cells=["" if cell in marks else cell for cell in end.cells])
 
 
-def _stated_in_title(table: Table) -> str | None:
+def _stated_in_title(upload: Upload) -> str | None:
     """The date of a line above the header such as 'End of observation: 2024-06-30'."""
-    for number, cells in table.titles:
+    for number, cells in upload.table.titles:
         line = " ".join(map(text_of, filled(cells)))
         parts = re.fullmatch(r"(\D{1,100})(\d.{5,30})", line)
-        if parts and key(parts[1]) in table.roles["observed_until"].keys and is_date(parts[2]):
-            table.log.note(f"The end of observation, {quoted(parts[2])}, is from row {number}.")
+        if parts and key(parts[1]) in upload.roles["observed_until"].keys and is_date(parts[2]):
+            upload.table.note(f"The end of observation, {quoted(parts[2])}, is from row {number}.")
             return parts[2]
     return None
 
 
-def _refuse_first(faulty: Mask, column: Column, detail: str) -> None:
-    if faulty.any():
-        raise column.fault(int(faulty.argmax()), detail)
-
-
-def _from_meter(table: Table, start: Column, end: Column, options: LifetimeOptions) -> Service:
-    if options.observed_until or options.observed_from:
-        raise invalid(
-            f"Column {quoted(start.name)} holds numbers, not dates. Leave out observed_until and "
-            "observed_from, and give each running unit its latest reading."
-        )
-    table.log.note(f"Ages are {quoted(end.name)} less {quoted(start.name)}, in their own unit.")
-    time = read_numbers(table, end) - read_numbers(table, start)
-    _refuse_first(time < 0, end, f"is less than {quoted(start.name)}. Correct one of them")
-    return Service(time)
-
-
-def _report_running(table: Table, count: int) -> None:
-    table.log.note(f"Rows with no removal date, run to the end of observation: {count:,}.")
-    if unused := [index for index in table.free() if table.mostly(index, is_date)]:
-        table.log.warn(
-            "column_assumed",
-            "Units with no removal date were taken as running, whatever the dates in "
-            f"{table.listing(unused)}. Put all removal dates in one column, beside a status.",
-        )
-
-
-def read_service(table: Table, columns: dict[str, Column], options: LifetimeOptions) -> Service:
-    start, end = columns["start"], _emptied(columns["end"])
-    first = table.chosen["start"]
-    if table.mostly(first, is_number) and not table.mostly(first, is_date_or_serial):
-        return _from_meter(table, start, end, options)
+def read_service(upload: Upload, options: LifetimeOptions) -> ServiceAges:
+    table, chosen = upload.table, upload.chosen
+    start, end = chosen["start"], _emptied(chosen["end"])
+    if holds_numbers(start) and not holds_dates_or_serials(start):
+        return _from_meter(upload, start, end, options)
     dated = {"start": start, "end": end}
-    if "observed_until" in columns:
-        dated["observed_until"] = columns["observed_until"]
-    if "suspension_date" in columns:
-        dated["suspension_date"] = _emptied(columns["suspension_date"])
-    if "entry" in columns and table.mostly(table.chosen["entry"], is_date):
-        dated["entry"] = columns["entry"]
+    if "observed_until" in chosen:
+        dated["observed_until"] = chosen["observed_until"]
+    if "suspension_date" in chosen:
+        dated["suspension_date"] = _emptied(chosen["suspension_date"])
+    if "entry" in chosen and holds_dates(chosen["entry"]):
+        dated["entry"] = chosen["entry"]
     days = dict(zip(dated, read_dates(table, list(dated.values())), strict=True))
-    installed, removed, seen = days["start"], days["end"], "observed_until" in days
-    require_filled(start, installed)
-    undated = np.isnan(removed)
-    removed = np.where(undated, days.get("suspension_date", np.nan), removed)
+    installed, seen = days["start"], "observed_until" in days
+    start.refuse(np.isnan(installed), "is empty. Fill it in or remove the row")
+    undated = np.isnan(days["end"])
+    removed = np.where(undated, days.get("suspension_date", np.nan), days["end"])
     running = np.isnan(removed)
     until = days.get("observed_until", np.full(running.size, np.nan))
-    if stated := options.observed_until or (None if seen else _stated_in_title(table)):
+    if stated := options.observed_until or (None if seen else _stated_in_title(upload)):
         until[:] = stated_date("observed_until", stated, options.date_order)
-    _refuse_first(
+    end.refuse(
         running & np.isnan(until),
-        end,
         "there is no date, so the unit is still running. State the end of observation with "
         "observed_until=YYYY-MM-DD",
     )
-    _refuse_first(
-        np.floor(removed) > until,
-        end,
-        "is after the end of observation. Correct it, or set a later observed_until",
-    )
-    _refuse_first(
-        removed < installed,
-        end,
-        f"is before the date in {quoted(start.name)}. Correct it, or check date_order",
-    )
-    _refuse_first(
-        np.floor(installed) > until,
-        start,
-        "is after the end of observation. Correct it, or set a later observed_until",
-    )
+    end.refuse(np.floor(removed) > until, _TOO_LATE)
     last = np.where(running, np.maximum(until, installed), removed)
-    table.log.note(f"Ages are in {options.time_unit}, from {quoted(start.name)}.")
+    time = upload.ages_from(start, end, last - installed)
+    start.refuse(np.floor(installed) > until, _TOO_LATE)
     if running.any():
-        _report_running(table, int(running.sum()))
+        table.note(f"Rows with no removal date, run to the end of observation: {running.sum():,}.")
+        if unused := upload.free(holds_dates):
+            table.warn(
+                "column_assumed",
+                "Units with no removal date were taken as running, whatever the dates in "
+                f"{listing(unused)}. Put all removal dates in one column, beside a status.",
+            )
     since: Array | float | None = days.get("entry")
     if options.observed_from:
         since = stated_date("observed_from", options.observed_from, options.date_order)
-        _refuse_first(
-            last < since, end, "is before observed_from. Remove the row, or set an earlier date"
+        end.refuse(last < since, "is before observed_from. Remove the row, or set an earlier date")
+    if since is None:
+        return ServiceAges(time, undated)
+    return ServiceAges(
+        time, undated, in_time_unit(np.fmax(since - installed, 0), options.time_unit)
+    )
+
+
+def _from_meter(
+    upload: Upload, start: Column, end: Column, options: LifetimeOptions
+) -> ServiceAges:
+    if options.observed_until or options.observed_from:
+        raise invalid(
+            f"Column {start} holds numbers, not dates. Leave out observed_until and "
+            "observed_from, and give each running unit its latest reading."
         )
-    entry = None if since is None else in_time_unit(table, np.fmax(since - installed, 0))
-    return Service(in_time_unit(table, last - installed), undated, entry)
+    upload.table.note(f"Ages are {end} less {start}, in their own unit.")
+    time = upload.numbers(end) - upload.numbers(start)
+    end.refuse(time < 0, f"is less than {start}. Correct one of them")
+    return ServiceAges(time, np.zeros(time.size, bool))

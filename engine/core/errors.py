@@ -37,6 +37,13 @@ class TooLarge(InvalidInput):
     """The scenario is valid, but solving it would pass a limit."""
 
 
+class Unreadable(InvalidInput):
+    """The bytes are not JSON, or not a table, at all: there is no field or row to point at."""
+
+    def __init__(self, detail: str) -> None:
+        super().__init__([FieldError("", detail)])
+
+
 class SolveFailed(MaintoptError):
     """The scenario has no answer that can be vouched for."""
 

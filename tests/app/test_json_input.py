@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from app.json_input import MAX_DEPTH, MAX_KEYS, MAX_LISTS, UnreadableJson, read_json
-from engine.core.errors import InvalidInput
+from app.json_input import MAX_DEPTH, MAX_KEYS, MAX_LISTS, read_json
+from engine.core.errors import InvalidInput, Unreadable
 
 DOCUMENT = {"name": "Ü 泵 🔧", "values": [1, -2.5, True, None], "seed": 2**63 - 1}
 
@@ -74,7 +74,7 @@ def test_a_lone_surrogate_is_pointed_at_and_not_echoed(data, pointer):
 )
 def test_unreadable_text_names_its_cause(data, hint):
     error = refusal(data)
-    assert isinstance(error, UnreadableJson)
+    assert isinstance(error, Unreadable)
     assert hint in str(error)
 
 

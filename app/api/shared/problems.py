@@ -9,9 +9,7 @@ from starlette.requests import ClientDisconnect
 from starlette.routing import compile_path
 
 from app.api.shared.models import Problem, ProblemFault
-from app.json_input import UnreadableJson
-from app.uploads import Unreadable
-from engine.core.errors import InvalidInput, MaintoptError, SolveFailed, TooLarge
+from engine.core.errors import InvalidInput, MaintoptError, SolveFailed, TooLarge, Unreadable
 from engine.core.problems import INTERNAL_ERROR, INVALID_INPUT, SOLVE_FAILED, TOO_LARGE, ProblemType
 from worker import jobs
 
@@ -35,7 +33,6 @@ NO_WORKER = ProblemType("no-worker", 503, "No worker answers", retry_seconds=2)
 
 # The first that fits is taken, so a subclass stands before its base.
 _TYPES: dict[type[MaintoptError], ProblemType] = {
-    UnreadableJson: UNREADABLE,
     Unreadable: UNREADABLE,
     TooLarge: TOO_LARGE,
     InvalidInput: INVALID_INPUT,

@@ -6,7 +6,9 @@ from datetime import timedelta
 
 import pytest
 
-from app.uploads import Unreadable, table, workbook
+from app.tables import workbook
+from app.uploads import roles
+from engine.core.errors import Unreadable
 from tests.app.uploads.files import as_workbook, lifetime, lives, refusal
 
 ROWS = [["time", "failed"], [10, True], [20, False]]
@@ -89,7 +91,7 @@ def test_a_workbook_that_unpacks_too_far_is_refused(monkeypatch):
 
 
 def test_too_many_rows_or_columns_are_refused(monkeypatch):
-    monkeypatch.setattr(table, "MAX_ROWS", 1200)
+    monkeypatch.setattr(roles, "MAX_ROWS", 1200)
     assert len(lives("time,failed\n" + "10,1\n" * 1200)) == 1200
     assert "more than 1,200 rows" in refusal(lives, "time,failed\n" + "10,1\n" * 1201)
     assert "1,000 columns" in refusal(lives, "time" + ",x" * 1000 + "\n10" + ",1" * 1000)

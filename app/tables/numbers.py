@@ -6,9 +6,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from app.uploads.cells import Cell, Column, text_of
-from app.uploads.errors import quoted
-from app.uploads.table import Table
+from app.tables.cells import RawCell, quoted, text_of
+from app.tables.column import Column
+from app.tables.table import Table
 from engine.core.arrays import Array
 
 
@@ -26,7 +26,7 @@ _TO_PLAIN = {
     "point": str.maketrans("", "", ",' "),
     "comma": str.maketrans(",", ".", ".' "),
 }
-# The decimal mark that goes with a sign in the numbers and a delimiter between the cells.
+# The customary decimal mark, by the sign seen in the numbers and the delimiter between the cells.
 _Custom = dict[tuple[str, str | None], str]
 _CUSTOM_IF_THOUSANDS: _Custom = {(",", ","): "point", (".", ";"): "comma"}
 _CUSTOM: _Custom = {
@@ -51,22 +51,24 @@ def _marks(text: str) -> list[str]:
     return [mark for mark, pattern in _STYLES.items() if pattern.fullmatch(text)]
 
 
-def is_number(cell: Cell) -> bool:
+def is_number(cell: RawCell) -> bool:
     if not isinstance(cell, str):
         return True
     text = _tidy(cell)[:100]
     if duration := _DURATION.fullmatch(text):
-        # A shorter one may be a time of day.
+        # Up to 24:00 it may be a time of day.
         return int(duration[1]) > 24
     with_unit = _WITH_UNIT.fullmatch(text)
     return bool(_marks(with_unit[1] if with_unit else text))
 
 
-def _shown_marks(texts: Iterable[str]) -> set[str]:
-    return {marks[0] for text in texts if len(marks := _marks(text)) == 1}
+def holds_numbers(column: Column) -> bool:
+    return column.mostly(is_number)
 
 
-def _settle_mark(table: Table, column: Column, texts: dict[str, str]) -> str:
+def _settle_mark(
+    table: Table, column: Column, texts: dict[str, str], beside: Iterable[Column]
+) -> str:
     """The decimal mark: as given, as the file shows it, or as the delimiter implies."""
     if table.options.decimal:
         return table.options.decimal
@@ -80,10 +82,8 @@ def _settle_mark(table: Table, column: Column, texts: dict[str, str]) -> str:
                 doubtful.append(cell)
     if not doubtful:
         return "point"
-    # Only other measurements count: a name or a version such as 1.2 shows nothing.
-    measured = (index for role, index in table.chosen.items() if role != "unit")
-    others = (cell for index in measured for cell in table.samples[index])
-    shown = _shown_marks(_tidy(cell) for cell in others if isinstance(cell, str))
+    others = (_tidy(cell) for other in beside for cell in other.sample if isinstance(cell, str))
+    shown = {marks[0] for marks in map(_marks, others) if len(marks) == 1}
     if len(shown) == 1:
         return shown.pop()
     return _mark_by_custom(table, column, doubtful, list(texts.values()))
@@ -91,7 +91,7 @@ def _settle_mark(table: Table, column: Column, texts: dict[str, str]) -> str:
 
 def _mark_by_custom(table: Table, column: Column, doubtful: list[str], texts: list[str]) -> str:
     """For a column whose every mark is followed by exactly three digits."""
-    delimiter, marked = table.layout.delimiter, [_tidy(cell) for cell in doubtful]
+    delimiter, marked = table.delimiter, [_tidy(cell) for cell in doubtful]
     signs = "".join({"." if "." in text else "," for text in marked})
     bare = max((float(text) for text in texts if text.isascii() and text.isdigit()), default=0)
     # 950 beside 1.200 is how thousands are written; decimals would be 950.000 or 1.2.
@@ -109,9 +109,9 @@ def _mark_by_custom(table: Table, column: Column, doubtful: list[str], texts: li
             "or decimal=comma",
         )
     if delimiter != "," or (signs == "," and not like_thousands):
-        table.log.warn(
+        table.warn(
             "decimal_mark_assumed",
-            f"In column {quoted(column.name)}, {quoted(marked[0])} was read as "
+            f"In column {column}, {quoted(marked[0])} was read as "
             f"{marked[0].translate(_TO_PLAIN[mark])}. If the {signs!r} means otherwise, set "
             f"decimal={'comma' if mark == 'point' else 'point'}.",
         )
@@ -129,7 +129,7 @@ def _without_shared_unit(table: Table, column: Column, texts: dict[str, str]) ->
         units.add(with_unit[2].casefold())
     if len(units) != 1 or not all(isinstance(cell, str) for cell in column.cells):
         return texts
-    table.log.note(f"Column {quoted(column.name)} is in {quoted(units.pop())}.")
+    table.note(f"Column {column} is in {quoted(units.pop())}.")
     return figures
 
 
@@ -143,12 +143,12 @@ def _hours(table: Table, column: Column, texts: dict[str, str]) -> dict[str, flo
         whole, minutes, seconds = map(int, duration.groups("0"))
         hours[cell] = (3600 * whole + 60 * minutes + seconds) / 3600
     if hours:
-        table.log.note(f"Column {quoted(column.name)} was read as hours and minutes.")
+        table.note(f"Column {column} was read as hours and minutes.")
     return hours
 
 
-def _plain_numbers(table: Table, cells: list[Cell]) -> Array | None:
-    """The quick way, for a column that needs no second look."""
+def _plain_numbers(table: Table, cells: list[RawCell]) -> Array | None:
+    """The fast path, for bare digits whose decimal point, if any, is beyond doubt."""
     with suppress(TypeError, ValueError):
         # In blocks, since one native call on a million cells would hold up the other threads.
         blocks = [cells[start : start + _BLOCK] for start in range(0, len(cells), _BLOCK)]
@@ -162,9 +162,17 @@ def _plain_numbers(table: Table, cells: list[Cell]) -> Array | None:
     return None
 
 
-def _typed_numbers(table: Table, column: Column, empty: float | None) -> Array:
+def read_numbers(
+    table: Table, column: Column, empty: float | None = None, beside: Iterable[Column] = ()
+) -> Array:
+    """The column's numbers. An empty cell is refused, unless `empty` gives its value.
+
+    The columns `beside` it may show the decimal mark. Pass none that holds names such as '1.2'.
+    """
+    if (numbers := _plain_numbers(table, column.cells)) is not None:
+        return numbers
     texts = {cell: _tidy(cell) for cell in dict.fromkeys(column.cells) if isinstance(cell, str)}
-    values: dict[Cell, float] = {}
+    values: dict[RawCell, float] = {}
     for cell in [cell for cell, text in texts.items() if not text]:
         if empty is None:
             raise column.fault_at(cell, "needs a number. Fill it in or remove the row")
@@ -174,7 +182,7 @@ def _typed_numbers(table: Table, column: Column, empty: float | None) -> Array:
         values[cell] = hours
         del texts[cell]
     texts = _without_shared_unit(table, column, texts)
-    mark = _settle_mark(table, column, texts)
+    mark = _settle_mark(table, column, texts, beside)
     pattern, to_plain = _STYLES[mark], _TO_PLAIN[mark]
     for cell, text in texts.items():
         if not pattern.fullmatch(text):
@@ -182,11 +190,5 @@ def _typed_numbers(table: Table, column: Column, empty: float | None) -> Array:
             raise column.fault_at(cell, f"is not a number{kind}. Correct it or remove the row")
         values[cell] = float(text.translate(to_plain))
     if mark == "comma":
-        table.log.note(f"Column {quoted(column.name)} was read with a decimal comma.")
+        table.note(f"Column {column} was read with a decimal comma.")
     return np.array(list(map(values.get, column.cells, column.cells)), np.float64)
-
-
-def read_numbers(table: Table, column: Column, empty: float | None = None) -> Array:
-    """The column's numbers. An empty cell is refused, unless `empty` gives its value."""
-    numbers = _plain_numbers(table, column.cells)
-    return _typed_numbers(table, column, empty) if numbers is None else numbers

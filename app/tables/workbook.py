@@ -9,9 +9,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from app.uploads.cells import Cell, Row
-from app.uploads.errors import unreadable
-from engine.core.errors import MaintoptError, invalid
+from app.tables.cells import RawCell, Row
+from engine.core.errors import MaintoptError, Unreadable, invalid
 
 MAX_UNPACKED_MB = 200
 # Worksheets are streamed, but the other parts are held whole, at many times their size.
@@ -21,13 +20,13 @@ _EXCEL_ROWS = 1_048_576
 _MAX_CELLS = 30_000_000
 _SAVE_AS_CSV = "Save the table alone, as CSV."
 
-# It reports each feature of a workbook that it would lose on saving, and nothing is saved here.
+# openpyxl warns of each feature that it would lose on saving, and nothing is saved here.
 warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
 
 
 def is_workbook(data: bytes) -> bool:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise unreadable(
+        raise Unreadable(
             "The file is an old .xls workbook or has a password. Save it as plain xlsx or CSV."
         )
     return data.startswith(b"PK\x03\x04")
@@ -40,13 +39,13 @@ def _damage_is_unreadable() -> Iterator[None]:
     except (MaintoptError, MemoryError):
         raise
     except Exception as cause:  # The zip and XML readers raise a dozen unrelated types.
-        raise unreadable(
+        raise Unreadable(
             "The file is not an xlsx workbook, or is damaged. Save it again as xlsx or CSV; with "
             "curl, send it with --data-binary."
         ) from cause
 
 
-def _cell(value: Any) -> Cell:
+def _cell(value: Any) -> RawCell:
     if value is None:
         return ""
     if isinstance(value, int | float) and not isinstance(value, bool):

@@ -7,15 +7,13 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from app.uploads.cells import Cell, Column, folded
-from app.uploads.errors import quoted
-from app.uploads.headers import words
-from app.uploads.table import Table
+from app.tables.cells import RawCell, folded, quoted
+from app.tables.column import Column
+from app.tables.table import Table
 from engine.core.arrays import Array
 from engine.core.errors import invalid
 
-DAYS_IN = {"hours": 1 / 24, "days": 1, "weeks": 7, "months": 365.25 / 12, "years": 365.25}
-
+_DAYS_IN = {"hours": 1 / 24, "days": 1, "weeks": 7, "months": 365.25 / 12, "years": 365.25}
 _DAY_ZERO = datetime(1899, 12, 30)
 # From 1927 to 2119: a smaller or larger number among dates is a slip, or a year by itself.
 _SERIALS = (10_000, 80_000)
@@ -72,7 +70,7 @@ def _split_clock(text: str) -> tuple[str, float]:
     return text[: clock.start()], minutes / 1440
 
 
-def readings_of(cell: Cell) -> dict[str, float]:
+def _days_by_order(cell: RawCell) -> dict[str, float]:
     """The day that a written date stands for, under each order in which it is a date."""
     if isinstance(cell, str) and _ISO.fullmatch(cell):
         try:
@@ -96,12 +94,12 @@ def readings_of(cell: Cell) -> dict[str, float]:
     return found
 
 
-def is_date(cell: Cell) -> bool:
+def is_date(cell: RawCell) -> bool:
     """Whether the cell is written as a date, and not as a number."""
-    return isinstance(cell, str) and not cell.strip().isdigit() and bool(readings_of(cell))
+    return isinstance(cell, str) and not cell.strip().isdigit() and bool(_days_by_order(cell))
 
 
-def _serial(cell: Cell) -> float | None:
+def _serial(cell: RawCell) -> float | None:
     text = folded(cell)
     if re.fullmatch(r"\d{5}([.,]\d+)?", text, re.ASCII):
         day = float(text.replace(",", "."))
@@ -109,11 +107,21 @@ def _serial(cell: Cell) -> float | None:
     return None
 
 
-def is_date_or_serial(cell: Cell) -> bool:
-    return bool(readings_of(cell)) or _serial(cell) is not None
+def holds_dates(column: Column) -> bool:
+    return column.mostly(is_date)
 
 
-def _settle_order(table: Table, unsure: list[tuple[Column, Cell, dict[str, float]]]) -> str:
+def holds_dates_or_serials(column: Column) -> bool:
+    return column.mostly(lambda cell: bool(_days_by_order(cell)) or _serial(cell) is not None)
+
+
+def holds_calendar_years(column: Column) -> bool:
+    """Whether a column such as 'Year' holds 2019 and 2020, and not lengths of time."""
+    years = (re.fullmatch(r"(19[5-9]|20\d)\d([.,]\d*)?", folded(cell)) for cell in column.sample)
+    return bool(column.words & {"year", "years"}) and all(years)
+
+
+def _settle_order(table: Table, unsure: list[tuple[Column, RawCell, dict[str, float]]]) -> str:
     """The one order in which all the dates can be read, or in which they mean the same."""
     if table.options.date_order:
         return table.options.date_order
@@ -134,17 +142,17 @@ def _settle_order(table: Table, unsure: list[tuple[Column, Cell, dict[str, float
     return orders[0]
 
 
-def _warn_of_half_converted(table: Table, days: dict[Cell, float], typed: set[Cell]) -> None:
+def _warn_of_half_converted(table: Table, days: dict[RawCell, float], typed: set[RawCell]) -> None:
     """A spreadsheet set to the other order swaps the dates it can, and leaves the rest as text."""
 
-    def swappable(cell: Cell) -> bool:
+    def swappable(cell: RawCell) -> bool:
         return (_DAY_ZERO + timedelta(days[cell])).day <= 12
 
-    if table.layout.sheet is None or any(map(swappable, typed)):
+    if table.sheet is None or any(map(swappable, typed)):
         return
     converted = [cell for cell, day in days.items() if cell not in typed and not math.isnan(day)]
     if len(converted) > 2 and all(map(swappable, converted)):
-        table.log.warn(
+        table.warn(
             "dates_may_be_swapped",
             "Dates after the 12th of a month are text in this workbook, and all others are real "
             "dates. The spreadsheet may have swapped day and month in those: check them.",
@@ -153,11 +161,11 @@ def _warn_of_half_converted(table: Table, days: dict[Cell, float], typed: set[Ce
 
 def read_dates(table: Table, columns: list[Column]) -> list[Array]:
     """Each column in days, with NaN for an empty cell. All share one order of day and month."""
-    days: dict[Cell, float] = {}
+    days: dict[RawCell, float] = {}
     unsure = []
     for column in columns:
         for cell in dict.fromkeys(column.cells):
-            found = readings_of(cell)
+            found = _days_by_order(cell)
             if _ANY_ORDER in found:
                 days[cell] = found[_ANY_ORDER]
             elif found:
@@ -170,7 +178,7 @@ def read_dates(table: Table, columns: list[Column]) -> list[Array]:
                 raise column.fault_at(cell, "is not a date. Write it as YYYY-MM-DD")
     if unsure:
         order = _settle_order(table, unsure)
-        table.log.note(f"Dates were read {_ORDER_NAMES[order]}.")
+        table.note(f"Dates were read {_ORDER_NAMES[order]}.")
         for column, cell, found in unsure:
             day = found.get(order, found.get(order + "?"))
             if day is None:
@@ -180,16 +188,16 @@ def read_dates(table: Table, columns: list[Column]) -> list[Array]:
     read = [np.fromiter(map(days.__getitem__, column.cells), np.float64) for column in columns]
     for column, values in zip(columns, read, strict=True):
         if (unreal := (values < _REAL_DAYS[0]) | (values >= _REAL_DAYS[1])).any():
-            detail = (
-                "looks like a filler for an unknown date. Give the real date, or empty the cell"
+            raise column.fault_at(
+                column.cells[unreal.argmax()],
+                "looks like a filler for an unknown date. Give the real date, or empty the cell",
             )
-            raise column.fault_at(column.cells[unreal.argmax()], detail)
     return read
 
 
 def stated_date(parameter: str, text: str, order: str | None) -> float:
     """A date that is given as a parameter, in days."""
-    found = readings_of(text)
+    found = _days_by_order(text)
     found.pop("ymd?", None)
     if order in found:
         return found[order]
@@ -198,17 +206,6 @@ def stated_date(parameter: str, text: str, order: str | None) -> float:
     return next(iter(found.values()))
 
 
-def holds_calendar_years(table: Table, index: int) -> bool:
-    """Whether a column such as 'Year' holds 2019 and 2020, and not ages."""
-    years = (re.fullmatch(r"(19[5-9]|20\d)\d([.,]\d*)?", folded(c)) for c in table.samples[index])
-    return not {"year", "years"}.isdisjoint(words(table.name(index))) and all(years)
-
-
-def require_filled(column: Column, values: Array) -> None:
-    if np.isnan(values).any():
-        raise column.fault(int(np.isnan(values).argmax()), "is empty. Fill it in or remove the row")
-
-
-def in_time_unit(table: Table, days: Array) -> Array:
-    # Whole milliseconds, so that an age does not depend on how its two dates were written.
-    return np.round(days * 86_400_000) / 86_400_000 / DAYS_IN[table.options.time_unit]
+def in_time_unit(days: Array, unit: str) -> Array:
+    # Whole milliseconds, so that a span does not depend on how its two dates were written.
+    return np.round(days * 86_400_000) / 86_400_000 / _DAYS_IN[unit]

@@ -8,10 +8,9 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import cast, get_args
 
-from app.uploads.cells import Cell, Row, is_figure
-from app.uploads.errors import unreadable
-from app.uploads.options import CodePage
-from engine.core.errors import invalid
+from app.tables.cells import RawCell, Row, is_figure
+from app.tables.options import CodePage
+from engine.core.errors import Unreadable, invalid
 
 # In order of preference: a comma may also be a decimal mark or punctuation.
 DELIMITERS = ("\t", ";", "|", ",")
@@ -52,12 +51,13 @@ def _decode_narrow(data: bytes, code_page: str | None) -> str:
     text = data.decode("utf-8-sig", "surrogateescape")
     if not _STRAY_BYTE.search(text):
         return text
-    # UTF-8 with a few bad letters has them apart, among more good ones; a code page does not.
+    # In UTF-8 with a few bad bytes, those stand apart and most letters decode. Otherwise the
+    # whole file is in a code page.
     runs = [run[0] for run in islice(re.finditer("[^\x00-\x7f]+", text), 1000)]
     broken = [run for run in runs if _STRAY_BYTE.search(run)]
     if code_page or 2 * len(broken) > len(runs) or any(len(run) > 2 for run in broken):
         text = data.decode(code_page or _code_page(data), "surrogateescape")
-    # What is left over was typed in a Western editor. Distinct bytes stay distinct letters.
+    # Bytes that still do not decode are read as Latin-1, so that different names stay different.
     return text.translate({0xDC00 + byte: byte for byte in range(0x80, 0x100)})
 
 
@@ -67,20 +67,20 @@ def decode(data: bytes, code_page: str | None) -> str:
     try:
         text = data.decode(wide) if wide else _decode_narrow(data, code_page)
     except UnicodeDecodeError:
-        raise unreadable(
+        raise Unreadable(
             "The file starts as UTF-16 but is broken. With curl, send it with --data-binary."
         ) from None
     head = text[:_SAMPLE].strip()
     if not head:
-        raise unreadable("The file is empty. With curl, send it with --data-binary @FILE.")
+        raise Unreadable("The file is empty. With curl, send it with --data-binary @FILE.")
     if head.startswith("%PDF") or len(re.findall("[\x01-\x08\x0e-\x19]", head)) > len(head) / 50:
-        raise unreadable("The file is not a table. Save it as CSV or xlsx.")
+        raise Unreadable("The file is not a table. Save it as CSV or xlsx.")
     if re.match(r'[\[\s]*\{\s*"', head):
-        raise unreadable("The file is JSON, not a table. Submit it as a scenario instead.")
+        raise Unreadable("The file is JSON, not a table. Submit it as a scenario instead.")
     if re.match(r"--\S+\s+Content-Disposition:", head, re.IGNORECASE):
-        raise unreadable("The file is wrapped in a form. Send it bare: curl --data-binary @FILE.")
+        raise Unreadable("The file is wrapped in a form. Send it bare: curl --data-binary @FILE.")
     if "\n" not in text and "\r" not in text:
-        raise unreadable(
+        raise Unreadable(
             "The table has no line break. curl -d strips them: use --data-binary @FILE."
         )
     return text
@@ -115,7 +115,7 @@ def split(text: str, delimiter: str) -> Iterator[Row]:
                 line = reader.line_num
                 _require_closed_quotes(number, cells, delimiter)
             if "".join(cells).strip(" \t\n\xa0\x00\x1a\ufeff"):
-                yield number, cast(list[Cell], cells)
+                yield number, cast(list[RawCell], cells)
     except csv.Error:
         raise invalid(
             f"Row {number + 1}: a cell is longer than {csv.field_size_limit():,} characters. "

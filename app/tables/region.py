@@ -4,33 +4,48 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from itertools import islice
+from typing import NamedTuple
 
-from app.uploads import text, workbook
-from app.uploads.cells import Cell, Row, folded, is_figure, text_of
-from app.uploads.errors import listed, quoted
-from app.uploads.headers import EXACT, FAILURE_WORDS, SUSPENSION_WORDS, Roles, key
-from app.uploads.options import FileOptions
+from app.tables import text, workbook
+from app.tables.cells import (
+    MAX_COLUMNS,
+    RawCell,
+    Row,
+    filled,
+    folded,
+    is_figure,
+    key,
+    listed,
+    quoted,
+    text_of,
+)
+from app.tables.options import TableOptions
 from engine.core.errors import InvalidInput, invalid
 from engine.core.validation import printable, suggest
 
-MAX_COLUMNS = 1000
+EXACT, PARTIAL = 2, 1
 _HEAD_ROWS = 60
 _HEAD_CHARACTERS = 1 << 18
 
-Rows = Callable[[], Iterator[Row]]
-Recognise = Callable[[Cell], int]
 
+class KnownHeaders(NamedTuple):
+    """The headers that the caller expects. They tell the header row from titles and data."""
 
-def filled(cells: list[Cell]) -> list[Cell]:
-    return [cell for cell in cells[:MAX_COLUMNS] if text_of(cell)]
+    score: Callable[[RawCell], int]
+    """`EXACT` for an expected header, `PARTIAL` for one with an expected word in it, else 0."""
+    also_values: frozenset[str] = frozenset()
+    """The keys of those that may as well be the first cell of a row of data."""
 
 
 @dataclass(frozen=True)
-class Layout:
-    rows: Rows
+class Region:
+    """Where a table may lie: in one worksheet, or in the text as one delimiter splits it."""
+
+    rows: Callable[[], Iterator[Row]]
     head: list[Row]
+    """The first of the rows."""
     header: int | None
     """Index of the header among the rows; None if there is none."""
     score: int
@@ -69,38 +84,35 @@ class Layout:
         return self.score, regular and (self.score > 0 or self.width > 1), self.width
 
 
-def _extent(cells: list[Cell]) -> int:
+def _extent(cells: list[RawCell]) -> int:
     return max(
         (i + 1 for i, cell in enumerate(cells[: MAX_COLUMNS + 1]) if text_of(cell)), default=0
     )
 
 
-def _is_heading(cell: Cell) -> bool:
-    """Whether a known word heads a column, and is no value such as 'failed' or 'Unit 7'."""
-    status = key(cell) in FAILURE_WORDS | SUSPENSION_WORDS
-    return not (status or re.search(r"\d|.\b[A-Z]$", text_of(cell)))
-
-
-def _find_header(head: list[Row], recognise: Recognise) -> tuple[int | None, int]:
-    """The row of words, above figures, whose words are best known; then the widest, the first."""
+def _find_header(head: list[Row], known: KnownHeaders) -> tuple[int | None, int]:
+    """Of the rows that may be the header, the best known, then the widest, then the first."""
     rows = [filled(cells) for _, cells in head]
     figures = [sum(map(is_figure, cells)) for cells in rows]
     candidates = []
     for index, cells in enumerate(rows):
-        score = sum(recognise(cell) for cell in cells if not is_figure(cell))
+        score = sum(known.score(cell) for cell in cells if not is_figure(cell))
         below = [len(rows[i]) for i in range(index + 1, min(index + 4, len(rows))) if figures[i]]
         if figures[index]:
-            # Units' numbers or ages may head columns too, after a name that no record repeats.
-            repeated = any(folded(row[0]) == folded(cells[0]) for row in rows[index + 1 :] if row)
-            known = recognise(cells[0]) > 0 and _is_heading(cells[0])
-            fits = known and len(cells) > 2 and len(cells) in below and not repeated
+            # Figures may be headers too, as in 'Asset, 2020, 2021'. The first cell must then be a
+            # known header that no row repeats, and not a value such as 'Asset 7' or 'Asset B'.
+            first = cells[0]
+            repeated = any(folded(row[0]) == folded(first) for row in rows[index + 1 :] if row)
+            value = key(first) in known.also_values or re.search(r"\d|.\b[A-Z]$", text_of(first))
+            heading = known.score(first) > 0 and not (value or repeated)
+            possible = heading and len(cells) > 2 and len(cells) in below
         elif below:
-            fits = 2 * len(cells) > below[0] or score > EXACT
+            possible = 2 * len(cells) > below[0] or score > EXACT
         else:
-            fits = score > 0 and not any(figures[:index])
-        # A row of words below three rows of figures is a faulty record, unless it is well known.
+            possible = score > 0 and not any(figures[:index])
+        # A row of words below three rows of figures is faulty data, unless it is well known.
         late = sum(figures[i] > 0 and len(rows[i]) >= len(cells) for i in range(index)) > 2
-        if fits and not (late and score < 2 * EXACT):
+        if possible and not (late and score < 2 * EXACT):
             candidates.append((score, len(cells), -index))
     if not candidates:
         return None, 0
@@ -108,33 +120,29 @@ def _find_header(head: list[Row], recognise: Recognise) -> tuple[int | None, int
     return -index, score
 
 
-def _head(rows: Iterator[Row]) -> list[Row]:
-    return list(islice(rows, _HEAD_ROWS))
-
-
-def _text_layout(data: bytes, options: FileOptions, recognise: Recognise) -> Layout:
+def _in_text(data: bytes, options: TableOptions, known: KnownHeaders) -> Region:
     content = text.decode(data, options.encoding)
 
-    def under(delimiter: str) -> Layout:
+    def under(delimiter: str) -> Region:
         head: list[Row] = []
         # A fault under the right delimiter comes up again when the whole file is read.
         with suppress(InvalidInput):
             head.extend(islice(text.split(content[:_HEAD_CHARACTERS], delimiter), _HEAD_ROWS))
         rows = partial(text.split, content, delimiter)
-        return Layout(rows, head, *_find_header(head, recognise), delimiter=delimiter)
+        return Region(rows, head, *_find_header(head, known), delimiter=delimiter)
 
     if declared := text.declared_delimiter(content):
         return under(declared)
-    best = max(map(under, text.DELIMITERS), key=Layout.merit)
+    best = max(map(under, text.DELIMITERS), key=Region.merit)
     if best.width == 1:
         spaced = under(" ")
         extents = {_extent(cells) for _, cells in spaced.head[spaced.header or 0 :]}
         if spaced.header is not None and extents == {spaced.width}:
-            return max(best, spaced, key=Layout.merit)
+            return max(best, spaced, key=Region.merit)
     return best
 
 
-def _sheet_layout(data: bytes, options: FileOptions, recognise: Recognise) -> Layout:
+def _in_workbook(data: bytes, options: TableOptions, known: KnownHeaders) -> Region:
     sheets = workbook.sheets(data)
     names = [printable(sheet.name) for sheet in sheets]
     if wanted := options.sheet:
@@ -142,14 +150,13 @@ def _sheet_layout(data: bytes, options: FileOptions, recognise: Recognise) -> La
         sheets = named or [sheet for i, sheet in enumerate(sheets, 1) if str(i) == wanted]
         if not sheets:
             raise invalid(f"sheet={quoted(wanted)} names no worksheet: {suggest(wanted, names)}")
-    layouts = []
-    for sheet in sheets:
-        if (sheet.visible or wanted) and (head := _head(sheet.rows())):
-            layouts.append(
-                Layout(sheet.rows, head, *_find_header(head, recognise), sheet=sheet.name)
-            )
-    tables = [each for each in layouts if any(any(map(is_figure, row)) for _, row in each.head)]
-    tables = tables or layouts[:1]
+    regions = [
+        Region(sheet.rows, head, *_find_header(head, known), sheet=sheet.name)
+        for sheet in sheets
+        if (sheet.visible or wanted) and (head := list(islice(sheet.rows(), _HEAD_ROWS)))
+    ]
+    tables = [each for each in regions if any(any(map(is_figure, row)) for _, row in each.head)]
+    tables = tables or regions[:1]
     if not tables:
         raise invalid(
             "The workbook has no values. If it holds formulas, open it and save it again."
@@ -165,14 +172,5 @@ def _sheet_layout(data: bytes, options: FileOptions, recognise: Recognise) -> La
     return rivals[0]
 
 
-def find_layout(data: bytes, options: FileOptions, roles: Roles) -> Layout:
-    given = {folded(name) for role in roles if (name := getattr(options, role, None))}
-
-    @cache
-    def recognise(cell: Cell) -> int:
-        if folded(cell) in given:
-            return EXACT
-        return max(role.match(cell) for role in roles.values())
-
-    find = _sheet_layout if workbook.is_workbook(data) else _text_layout
-    return find(data, options, recognise)
+def find_region(data: bytes, options: TableOptions, known: KnownHeaders) -> Region:
+    return (_in_workbook if workbook.is_workbook(data) else _in_text)(data, options, known)

@@ -1,0 +1,69 @@
+"""A cell's text: cleaned, split into words for comparing, and quoted for messages."""
+
+import re
+import unicodedata
+
+MAX_COLUMNS = 1000
+
+RawCell = str | float
+"""Text as it was typed, or a workbook's number. An empty cell is ''."""
+Row = tuple[int, list[RawCell]]
+"""A row's number, as a spreadsheet shows it, and its cells."""
+
+_INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00\x1a\u200b-\u200f\u2060\ufeff]")
+_FIGURE = re.compile(r"[-+−]?[.,]?\d[\d\s.,'’/:+-]*([eET][-+]?[\d:.+-]+Z?)?")
+_AFTER_CLOCK = re.compile(r"(?<=:\d\d) ?([ap]m|utc)$", re.IGNORECASE)
+_WORDED_FIGURE = re.compile(r"\d[\d\s.,'-]*[^\d]{1,12}[\d\s:]*|[^\W\d]{3,9}\.? \d\d?,? \d{4}.*")
+_LONG_DATE = re.compile(r"[^\W\d]{3,10},? ([^\W\d]{3,9} \d\d?,|\d\d?\.? [^\W\d]{3,9}) \d{4}")
+
+
+def text_of(cell: RawCell) -> str:
+    """The cell as plain text, without padding or invisible characters."""
+    if not isinstance(cell, str):
+        return f"{cell:.15g}"
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell)
+    return " ".join(_INVISIBLE.sub("", cell).split())
+
+
+def folded(cell: RawCell) -> str:
+    """The text in lower case and without accents, for comparing."""
+    letters = unicodedata.normalize("NFD", text_of(cell).casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def words(cell: RawCell) -> list[str]:
+    return re.findall(r"[^\W\d_]+|\d+", folded(re.sub("(?<=[a-z])(?=[A-Z])", " ", text_of(cell))))
+
+
+def key(cell: RawCell) -> str:
+    """The cell's letters and digits alone, without a unit or a legend in brackets."""
+    text = text_of(cell)[:300]
+    return "".join(words(re.sub(r"[(\[].*", "", text)) or words(text))
+
+
+def terms(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+def filled(cells: list[RawCell]) -> list[RawCell]:
+    return [cell for cell in cells[:MAX_COLUMNS] if text_of(cell)]
+
+
+def is_figure(cell: RawCell) -> bool:
+    """Whether the cell looks like a number or a date, perhaps with a unit or a month's name."""
+    if not isinstance(cell, str):
+        return True
+    text = _AFTER_CLOCK.sub("", text_of(cell)[:60])
+    return bool(
+        _FIGURE.fullmatch(text) or _WORDED_FIGURE.fullmatch(text) or _LONG_DATE.fullmatch(text)
+    )
+
+
+def quoted(text: str) -> str:
+    """A cell or a header, short and with its control characters escaped."""
+    return repr(text if len(text) <= 40 else text[:39] + "…")
+
+
+def listed(texts: list[str]) -> str:
+    return ", ".join(map(quoted, texts[:12])) + (", …" if len(texts) > 12 else "")
