@@ -11,9 +11,8 @@ from benchmarks.measure import Json, Row, fastest, new_service, solved, timed, w
 from benchmarks.numpy_baseline import Plain, Tuned
 from benchmarks.systems import different, identical
 from engine.jobs import catalog
+from engine.mdp.bellman import Bellman
 from engine.mdp.states import StateSpace
-from engine.mdp.value_iteration import Bellman
-from engine.models.system import System
 from tests.reference import CASES
 from tests.service import Service
 
@@ -103,7 +102,7 @@ def _numpy_seconds(job: Job, baseline: type[Plain], units: int, repeats: int) ->
 
 
 def _one_sweep(units: int) -> Iterator[Row]:
-    space = StateSpace(System.of(catalog.parse(different(units)), [0] * units))
+    space = StateSpace(catalog.parse(different(units)).system())
     values, image = np.random.default_rng(0).random((2, space.size))
     copy, _ = fastest(lambda: np.copyto(image, values), 20)
     sweeps = {name: baseline(different(units)).sweep for name, baseline in _BASELINES.items()}

@@ -1,13 +1,13 @@
 """The ways to compile a function. Only a solver imports this, since numba is slow to load."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, wraps
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from llvmlite import binding
-from numba.extending import get_cython_function_address, overload, overload_method
+from numba.extending import get_cython_function_address, intrinsic, overload, overload_method
 from scipy.special import cython_special
 
 from engine.core.jitable import PENDING
@@ -22,8 +22,7 @@ _INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "
 
 def kernel(function: F, **options: Any) -> F:
     """Compile a function that Python calls: without the GIL, and cached on disk."""
-    while PENDING:
-        _admit(PENDING.pop())
+    _admit_pending()
     compiled = numba.njit(nogil=True, **_ARITHMETIC, **options)(function)
     compiled._cache = KernelCache(function)
     return cast(F, compiled)
@@ -39,12 +38,42 @@ def inner(function: F) -> F:
     return cast(F, numba.njit(**_INNER)(function))
 
 
-def allow_method(name: str) -> None:
-    """Let kernels call the method `name` of any NamedTuple that has it."""
+@intrinsic
+def borrowed(_: Any, argument: Any) -> Any:
+    """A kernel's argument, with no count kept of the references to the arrays within it.
 
-    @overload_method(numba.types.BaseNamedTuple, name, strict=False, jit_options=_ARITHMETIC)
+    Python holds those throughout the call. Counting is atomic, and slow in a tight loop.
+    """
+
+    def strip(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+        if isinstance(kind, numba.types.BaseTuple):
+            for at, member in enumerate(kind):
+                item = strip(context, builder, member, builder.extract_value(value, at))
+                value = builder.insert_value(value, item, at)
+        elif context.data_model_manager[kind].contains_nrt_meminfo():
+            fields = context.make_helper(builder, kind, value)
+            fields.meminfo = fields.meminfo.type(None)
+            value = fields._getvalue()
+        return value
+
+    return argument(argument), lambda c, builder, _, given: strip(c, builder, argument, given[0])
+
+
+def allow_method(pattern: Callable[..., Any]) -> None:
+    """Let kernels call any NamedTuple's method with the name and the parameters of `pattern`."""
+    name, options = pattern.__name__, {**_ARITHMETIC, "forceinline": True}
+
+    @overload_method(numba.types.BaseNamedTuple, name, strict=False, jit_options=options)
+    @wraps(pattern)
     def _(owner: Any, *arguments: Any) -> Any:
+        # Its class may have been defined after the kernel.
+        _admit_pending()
         return getattr(owner.instance_class, name, None)
+
+
+def _admit_pending() -> None:
+    while PENDING:
+        _admit(PENDING.pop())
 
 
 def is_uncached(value: Any) -> bool:

@@ -1,13 +1,16 @@
 """Speeds up a fixed-point iteration x ← G(x), by two means in turn.
 
 Anderson's method combines the last few images G(x) so that, to first order, the residual G(x) - x
-is least. It stalls for two reasons. Units that wear at very different rates give more slow motions
-than it remembers, so each stall buys it a longer memory and more patience. And when two ways to run
-a system cost nearly the same, the values of the dearer drift up by that small difference, with no
-change in the residual. So plain damped steps follow, which bare the drift, and one leap along it.
+is least. It can stall, for two reasons:
 
-Both work from a short sketch of each residual. The callers judge convergence by their own bounds,
-so a poor step costs time and never accuracy.
+- Units that wear at very different rates give more slow modes than it remembers. So each stall
+  doubles its memory, and the steps that it may take before the next one.
+- When two ways to run a system cost nearly the same, the values of the dearer one rise by the same
+  small amount in every step, and the residual never changes. So after a stall, damped steps let the
+  fast modes die out, and one long step then follows the direction that remains.
+
+Both work from a sketch: a short vector that is linear in the residual. The callers judge
+convergence by their own bounds, so a poor step costs time and never accuracy.
 """
 
 import math
@@ -44,7 +47,7 @@ class Accelerator:
         self._plain_left = 0
 
     def step(self, sketch: Array, error: float) -> None:
-        """Move `point` on. `sketch` is linear in image - point, and `error` is that one's size."""
+        """Move `point` on, given the sketch and the size of image - point."""
         if self._plain_left:
             self._plain_step(sketch)
             return
@@ -69,7 +72,7 @@ class Accelerator:
         self._plain_left -= 1
         length, before, self._sketch = _DAMPING, self._sketch, sketch
         if before is not None:
-            # A motion that shrinks by the factor λ each step has 1/(1 - λ) such steps to go.
+            # A mode that shrinks by the factor λ each step has 1/(1 - λ) such steps to go.
             slowing, speed = before - sketch, math.sqrt(sketch @ sketch)
             slowed = math.sqrt(slowing @ slowing)
             farthest = np.ptp(self.point) / max(np.ptp(sketch), 1e-300)

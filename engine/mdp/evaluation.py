@@ -1,11 +1,11 @@
 """What a stationary policy does in the long run, from all new.
 
-The distribution right after the replacements is iterated to its fixed point. Every iterate is the
+The distribution of the post-decision state is iterated to its fixed point. Every iterate is the
 start plus changes that the chain itself makes, so the limit is the long-run average from all new,
 also where the chain is periodic or not irreducible.
 
-A patient policy can end a decision in nearly every state, and no estimate can know that beforehand.
-So this stage works in place where it can, and `sizing` counts it at its largest.
+Under a policy that seldom visits, nearly every state is a post-decision state. No estimate can know
+that beforehand, so this stage works in place where it can, and `sizing` counts it at its largest.
 """
 
 from dataclasses import dataclass, replace
@@ -13,13 +13,12 @@ from math import log
 
 import numpy as np
 
-from engine.core.arrays import Array
+from engine.core.arrays import Array, States
 from engine.core.errors import SolveFailed
 from engine.core.progress import Progress
 from engine.mdp.acceleration import Accelerator
 from engine.mdp.gauss_seidel import dwell
 from engine.mdp.kernels.mass import folded_change, gather_mass, net_gain, spread_mass
-from engine.mdp.kernels.tiles import Table
 from engine.mdp.kernels.vectors import blend
 from engine.mdp.sizing import most_sweeps
 from engine.mdp.states import StateSpace
@@ -46,33 +45,33 @@ class LongRun:
 
 
 class _Chain:
-    """The policy's chain on the states that a decision can end in."""
+    """The policy's chain on its post-decision states."""
 
-    def __init__(self, space: StateSpace, post: Table) -> None:
-        self.space, self.post = space, post
+    def __init__(self, space: StateSpace, post_decision: States) -> None:
+        self.space, self.post_decision = space, post_decision
         ends = np.zeros(space.size, dtype=bool)
-        ends[post] = True
+        ends[post_decision] = True
         self.states = np.flatnonzero(ends).astype(np.int32)
         number = np.empty(space.size, dtype=np.int32)
         number[self.states] = np.arange(self.states.size, dtype=np.int32)
-        self._slots = number[post]
+        self._slots = number[post_decision]
         self.arrivals = np.empty(space.size)
         """After `advance`, the distribution that the inspection finds."""
-        self.step = space.pace.step
+        self.uniformisation = space.pace.uniformisation
 
     def advance(self, mass: Array, image: Array) -> float:
         """Put the next iterate in `image`. Gives the chance of finding the system down."""
         spread_mass(mass, self.states, self.arrivals)
-        self.space.wear.advance(self.arrivals)
+        self.space.transition.advance(self.arrivals)
         down = self.decide(self.arrivals, image)
-        if self.step != 1:
-            blend(mass, image, self.step, 0, mass.size)
+        if self.uniformisation != 1:
+            blend(mass, image, self.uniformisation, 0, mass.size)
         return down
 
     def decide(self, arrivals: Array, decided: Array) -> float:
         """Put the distribution after the decisions in `decided`. Gives the mass that is down."""
         space = self.space
-        common = arrivals, self._slots, space.working, space.system.scenario.min_working
+        common = arrivals, self._slots, space.down
         # Each thread needs totals of its own, and together they may not outgrow the states.
         shares = space.size // decided.size
 
@@ -93,19 +92,19 @@ class _Chain:
 
 
 class _ChainOfVisits(_Chain):
-    """For slow wear: the same chain seen only at its visits, by ordered sweeps."""
+    """For slow wear: the same chain seen only at its visits, by Gauss–Seidel sweeps."""
 
-    def __init__(self, space: StateSpace, post: Table) -> None:
-        super().__init__(space, post)
-        self._dwell, self._waits = dwell(space), post == np.arange(space.size)
+    def __init__(self, space: StateSpace, post_decision: States) -> None:
+        super().__init__(space, post_decision)
+        self._dwell, self._waits = dwell(space), post_decision == np.arange(space.size)
         self._periods = np.empty(self.states.size)
-        self.step = 1.0
+        self.uniformisation = 1.0
 
     def advance(self, mass: Array, image: Array) -> float:
         entering, spent = self.arrivals, self._dwell * self._waits
         spread_mass(mass, self.states, entering)
         np.multiply(entering, spent, out=entering, where=self._waits)
-        periods, arrivals = self.space.wear.solve_forward(entering, spent)
+        periods, arrivals = self.space.transition.solve_forward(entering, spent)
         visiting = np.multiply(arrivals, ~self._waits, out=spent)
         if self._waits[-1]:
             visiting[-1] = periods[-1] / self._dwell[-1]
@@ -113,42 +112,47 @@ class _ChainOfVisits(_Chain):
         total = periods.sum()
         np.divide(periods[self.states], total, out=self._periods)
         np.divide(arrivals, total, out=self.arrivals)
-        needed = self.space.system.scenario.min_working
-        return float(self.arrivals[self.space.working < needed].sum())
+        return float(self.arrivals[self.space.down].sum())
 
     def settled(self, mass: Array) -> Array:
         return self._periods
 
 
-def long_run(space: StateSpace, post: Table, progress: Progress) -> LongRun:
-    figures, states, mass = _settle(space, post, progress)
+def long_run(
+    space: StateSpace, post_decision: States, tolerance: float, progress: Progress
+) -> LongRun:
+    figures, states, mass = _settle(space, post_decision, tolerance, progress)
     return replace(figures, idle=_idle(space, states, mass))
 
 
-def _settle(space: StateSpace, post: Table, progress: Progress) -> tuple[LongRun, Table, Array]:
-    """The figures but for `idle`, the states that decisions end in, and their shares of time."""
-    chain = (_ChainOfVisits if space.pace.ordered else _Chain)(space, post)
-    scenario = space.system.scenario
+def _settle(
+    space: StateSpace, post_decision: States, tolerance: float, progress: Progress
+) -> tuple[LongRun, States, Array]:
+    """The figures but for `idle`, the post-decision states, and their shares of time."""
+    chain = (_ChainOfVisits if space.pace.gauss_seidel else _Chain)(space, post_decision)
     accelerator = Accelerator(np.zeros(chain.states.size))
     accelerator.point[0] = 1
-    wanted = 1e-11 if space.size < 100_000 else min(1e-7, scenario.tolerance / 10)
-    wanted = max(wanted, 200 * _EPSILON * chain.step)
+    wanted = 1e-11 if space.size < 100_000 else min(1e-7, tolerance / 10)
+    wanted = max(wanted, 200 * _EPSILON * chain.uniformisation)
     done, message = 0.0, "Working out what the policy does"
-    space.wear.heartbeat = lambda: progress(done, message)
     limit, before = most_sweeps(space.system), np.inf
-    for _ in range(limit):
-        mass, image = accelerator.point, accelerator.image
-        down = chain.advance(mass, image)
-        change, error = folded_change(mass, image)
-        if error <= (max(wanted, 1e-8) if accelerator.stalls > 1 else wanted):
-            figures = _figures(chain, down)
-            # A rare failure with a huge penalty weighs far more than its share of the mass.
-            drift = abs(down - before) * scenario.system_failure_cost
-            if drift <= 10 * wanted * figures.cost or error <= 200 * _EPSILON * chain.step:
-                return figures, chain.states, chain.settled(mass)
-        before = down
-        done = max(done, min(1.0, log(max(error, wanted)) / log(wanted)))
-        accelerator.step(change, error)
+    with space.transition.watched(lambda: progress(done, message)):
+        for _ in range(limit):
+            mass, image = accelerator.point, accelerator.image
+            down = chain.advance(mass, image)
+            change, error = folded_change(mass, image)
+            if error <= (max(wanted, 1e-8) if accelerator.stalls > 1 else wanted):
+                figures = _figures(chain, down)
+                # A rare failure with a huge cost weighs far more than its share of the mass.
+                drift = abs(down - before) * space.system.system_failure_cost
+                if (
+                    drift <= 10 * wanted * figures.cost
+                    or error <= 200 * _EPSILON * chain.uniformisation
+                ):
+                    return figures, chain.states, chain.settled(mass)
+            before = down
+            done = max(done, min(1.0, log(max(error, wanted)) / log(wanted)))
+            accelerator.step(change, error)
     raise SolveFailed(
         f"The policy's long-run behaviour did not settle in {limit:,} sweeps. This happens when "
         "some units wear many thousand times as fast as others. Make the period longer, or solve "
@@ -159,28 +163,20 @@ def _settle(space: StateSpace, post: Table, progress: Progress) -> tuple[LongRun
 def _figures(chain: _Chain, down: float) -> LongRun:
     """Uses up the chain's arrivals."""
     space, gained = chain.space, chain.arrivals
-    visits = net_gain(gained, chain.post)
+    visits = net_gain(gained, chain.post_decision)
     # Each renewal adds one new unit, and a corrective one takes a failed unit away.
-    groups = space.axes_of_groups()
-    owner = [number for number, positions in enumerate(groups) for _ in positions]
-    renewed, corrective = np.zeros(len(groups)), np.zeros(len(groups))
-    for number, states in zip(owner, space.axis_states, strict=True):
-        table = gained.reshape(len(states.failed), -1)
-        marginal = table.sum(axis=1) if table.shape[1] > 1 else gained
-        renewed[number] += np.einsum("i,i", marginal, states.new)
-        corrective[number] -= np.einsum("i,i", marginal, states.failed)
-        gained = table.sum(axis=0)
-    corrective = np.maximum(corrective, 0)
+    renewed, failed = space.group_sums(gained)
+    corrective = np.maximum(-failed, 0)
     preventive = np.maximum(renewed - corrective, 0)
-    scenario, down = space.system.scenario, min(max(down, 0), 1)
-    cost = scenario.setup_cost * visits + scenario.system_failure_cost * down
+    down = min(max(down, 0), 1)
+    cost = space.system.setup_cost * visits + space.system.system_failure_cost * down
     for group, early, late in zip(space.system.groups, preventive, corrective, strict=True):
         component = group.unit.component
         cost += component.preventive_cost * early + component.corrective_cost * late
     return LongRun(float(cost), down, visits, preventive, corrective, [])
 
 
-def _idle(space: StateSpace, states: Table, mass: Array) -> list[int]:
+def _idle(space: StateSpace, states: States, mass: Array) -> list[int]:
     idle = []
     # What is left of the states that the chain has left for good is far below this.
     likely = mass > 1e-6 * mass.max()

@@ -1,40 +1,58 @@
-"""Estimates how far a lattice's least cost is from that of the true continuous wear.
+"""Chooses the lattice of measured wear: the cells that accuracy asks for, if size allows."""
 
-The system is solved again on two other lattices. The error is of second order in the cell size
-for smooth wear, but only of first order when most gains are tiny, so the estimate assumes the
-latter and doubles it.
-"""
+from collections.abc import Callable
+from dataclasses import replace
 
-from collections.abc import Sequence
-
-from engine.core.progress import Progress, stage
-from engine.mdp.sizing import check_lattices
-from engine.mdp.states import StateSpace
-from engine.mdp.value_iteration import optimise
+from engine.mdp.sizing import sweep_work
+from engine.models.component import ReplacementComponent
 from engine.models.system import System
 
-_TOLERANCE = 1e-6
+_FEWEST_CELLS, _FAIR_CELLS, _GOOD_CELLS, _MOST_CELLS = 5, 30, 120, 960
+# Multiply-adds in one sweep: what any default lattice may take, and what a fair one may.
+_EASY_WORK, _HARD_WORK = 4e7, 3e9
+_HARD_STATES = 4_000_000
 
 
-def discretisation_error(
-    system: System, cells: Sequence[int], cost: float, progress: Progress
-) -> float:
-    """`cost` is the least cost per period on `cells`; so is the error."""
-    if not any(cells):
-        return 0.0
+def on_lattice(system: System) -> System:
+    """The system with `cells` for each component. Those that a component gives are kept."""
+    wanted = [c.cells or _accurate_cells(system, c) for c in system.components]
 
-    def checking(fraction: float, _: str) -> None:
-        progress(fraction, "Checking the lattice")
+    def capped(most: int) -> System:
+        pairs = zip(system.components, wanted, strict=True)
+        return replace(system, cells=[c.cells or min(cells, most) for c, cells in pairs])
 
-    finer, lattices = check_lattices(system.scenario, cells)
-    costs = []
-    for number, lattice in enumerate(lattices):
-        here = stage(checking, number / 2, (number + 1) / 2)
-        optimum = optimise(StateSpace(System.of(system.scenario, lattice)), _TOLERANCE, here)
-        costs.append((optimum.low + optimum.high) / 2)
-    near, far = costs
-    if finer:
-        error = abs(cost - far) + 2 * abs(near - far)
-    else:
-        error = max(2 * abs(cost - near), abs(near - far))
-    return error + 2 * _TOLERANCE * cost
+    def largest(low: int, high: int, fits: Callable[[System], bool]) -> int:
+        while low < high:
+            middle = (low + high + 1) // 2
+            low, high = (middle, high) if fits(capped(middle)) else (low, middle - 1)
+        return low
+
+    if capped(0).cells == wanted:
+        return capped(0)
+    most = largest(_FEWEST_CELLS, _MOST_CELLS, lambda s: sweep_work(s) <= _EASY_WORK)
+    return capped(
+        largest(
+            most, _FAIR_CELLS, lambda s: s.states <= _HARD_STATES and sweep_work(s) <= _HARD_WORK
+        )
+    )
+
+
+def check_lattices(system: System) -> tuple[bool, list[System]]:
+    """Whether the two lattices that check the system's are finer, and those, the nearer first.
+
+    Coarser ones cost little, but say little about a lattice that is itself coarse.
+    """
+    cells = system.cells
+    if 4 * max(cells) <= _MOST_CELLS and min(filter(None, cells)) < _FAIR_CELLS:
+        finer = [replace(system, cells=[factor * n for n in cells]) for factor in (2, 4)]
+        if sweep_work(finer[-1]) <= _EASY_WORK / 4:
+            return True, finer
+    return False, [replace(system, cells=[-(-n // factor) for n in cells]) for factor in (2, 4)]
+
+
+def _accurate_cells(system: System, component: ReplacementComponent) -> int:
+    if not component.is_measured:
+        return 0
+    cells = component.degradation.accurate_cells(system.exposure(system.units), component.span)
+    # Rounding up to a few fixed sizes keeps the choice the same in any unit of measure.
+    return next((size for size in (_GOOD_CELLS, 240, 480) if cells <= size * 1.01), _MOST_CELLS)

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from engine.core.arrays import Integers
 from engine.mdp import multisets
-from engine.mdp.multisets import Indices
 from engine.models.system import Group, System
 
 # Up to this many states, one matrix for a whole group beats its binomial moves.
@@ -43,11 +42,8 @@ class Axis:
         untouched = math.comb(self.count + self.failed - 2, self.count)
         return math.comb(self.failed + 1, 2) * (self.size - untouched)
 
-    def levels(self) -> Indices:
+    def levels(self) -> Integers:
         return multisets.unrank(np.arange(self.size), self.count, self.failed)
-
-    def index(self, levels: ArrayLike) -> Indices:
-        return multisets.rank(levels)
 
 
 def laid_out_states(axes: Sequence[Axis]) -> int:
@@ -58,7 +54,7 @@ def lay_out(system: System) -> tuple[Axis, ...]:
     """One axis per group, but one per unit for two or three units with many levels.
 
     Telling those apart makes up to six times the states, yet dense matrices sweep them faster, and
-    allow the ordered sweeps that slow wear needs.
+    allow the Gauss–Seidel sweeps that slow wear needs.
     """
     axes: list[Axis] = []
     states = system.states

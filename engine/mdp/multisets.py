@@ -7,13 +7,13 @@ wear raises the rank, and for one unit the rank is its level.
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Indices = NDArray[np.int64]
+from engine.core.arrays import Integers
 
 
 @lru_cache(maxsize=64)
-def _terms(count: int, failed: int) -> Indices:
+def rank_terms(count: int, failed: int) -> Integers:
     """terms[i, x] = C(x + i, i + 1), the share of the rank of unit i at level x."""
     terms = np.empty((count, failed + 1), dtype=np.int64)
     terms[0] = np.arange(failed + 1)
@@ -22,18 +22,18 @@ def _terms(count: int, failed: int) -> Indices:
     return terms
 
 
-def rank(levels: ArrayLike) -> Indices:
+def rank(levels: ArrayLike) -> Integers:
     """The rank of each row of ascending levels."""
     levels = np.asarray(levels)
     count = levels.shape[-1]
-    return _terms(count, int(levels.max(initial=0)))[np.arange(count), levels].sum(axis=-1)
+    return rank_terms(count, int(levels.max(initial=0)))[np.arange(count), levels].sum(axis=-1)
 
 
-def unrank(index: ArrayLike, count: int, failed: int) -> Indices:
+def unrank(index: ArrayLike, count: int, failed: int) -> Integers:
     """The ascending levels of each rank, along a new last axis."""
     rest = np.array(index, dtype=np.int64)
     levels = np.empty((*rest.shape, count), dtype=np.int64)
-    for i, terms in reversed(list(enumerate(_terms(count, failed)))):
+    for i, terms in reversed(list(enumerate(rank_terms(count, failed)))):
         levels[..., i] = np.searchsorted(terms, rest, side="right") - 1
         rest -= terms[levels[..., i]]
     return levels

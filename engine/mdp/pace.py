@@ -5,30 +5,30 @@ from dataclasses import dataclass
 from engine.mdp.layout import laid_out_states, lay_out
 from engine.models.system import System
 
-# An ordered sweep costs several plain ones, so it pays only when a life takes many of those.
+# A Gauss–Seidel sweep costs several plain ones, so it pays only when a life takes many of those.
 _STEPS_PER_LIFE = 40
 # It also holds three times the arrays.
-_MOST_ORDERED_STATES = 8_000_000
+_MOST_GAUSS_SEIDEL_STATES = 8_000_000
 
 
 @dataclass(frozen=True)
 class Pace:
-    step: float
-    """The periods that one plain sweep spans: as many as keep I + step·(P - I) non-negative."""
+    uniformisation: float
+    """θ, the periods that one plain sweep spans: as many as keep I + θ(P - I) non-negative."""
     longest_life: float
-    ordered: bool
-    """Whether to sweep in order, from visit to visit."""
+    gauss_seidel: bool
+    """Whether to use Gauss–Seidel sweeps, which go from visit to visit."""
 
     @classmethod
     def of(cls, system: System) -> "Pace":
         stays = min(_least_stay(system, working) for working in system.layers)
-        step = 0.95 / max(1 - stays, 1e-12)
-        step = step if step > 1.25 else 1.0
+        periods = 0.95 / max(1 - stays, 1e-12)
+        periods = periods if periods > 1.25 else 1.0
         axes, life = lay_out(system), max(system.lives())
-        can_order = laid_out_states(axes) <= _MOST_ORDERED_STATES and all(
+        possible = laid_out_states(axes) <= _MOST_GAUSS_SEIDEL_STATES and all(
             axis.has_matrix for axis in axes
         )
-        return cls(step, life, can_order and life > _STEPS_PER_LIFE * step)
+        return cls(periods, life, possible and life > _STEPS_PER_LIFE * periods)
 
 
 def _least_stay(system: System, working: int) -> float:

@@ -1,24 +1,17 @@
-"""How much work and memory a system takes, and the lattice that continuous wear can afford."""
+"""How much work and memory a system takes."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from engine.core.validation import in_words
-from engine.jobs.replacement.scenario import ReplacementScenario
 from engine.mdp.layout import laid_out_states, lay_out
 from engine.mdp.pace import Pace
-from engine.models.component import ReplacementComponent
 from engine.models.system import System
 
 WAITING_STATES = 1_000_000
 """The largest table that keeps `cost_of_waiting`."""
 
-_FEWEST_CELLS, _FAIR_CELLS, _GOOD_CELLS, _MOST_CELLS = 5, 30, 120, 960
-# Multiply-adds in one sweep: what any default lattice may take, and what a fair one may.
-_EASY_WORK, _HARD_WORK = 4e7, 3e9
-_HARD_STATES = 4_000_000
 # A state that is fetched through an index table costs about this many multiply-adds.
 _GATHER_WORK = 20
 _MOST_STATES = 2**31 - 1
@@ -63,16 +56,16 @@ def most_sweeps(system: System) -> int:
 
 
 def solve_bytes(system: System) -> int:
-    """The peak of a solve's arrays: that of the long-run figures, if the policy is patient."""
+    """The peak of a solve's arrays: that of the long-run figures, if the policy seldom visits."""
     axes = lay_out(system)
     states = laid_out_states(axes)
-    # The arrivals, the policy, its slots, and the units working.
+    # The arrivals, the policy, each state's place among the post-decision ones, and a mask or two.
     per_state = 8 + 4 + 4 + 2
-    if system.load_sharing:
+    if system.load.sharing:
         per_state += 9
-    if states < _MOST_STATES and Pace.of(system).ordered:
+    if states < _MOST_STATES and Pace.of(system).gauss_seidel:
         per_state += 14 * 8
-    # The iterates hold only the states that a decision ends in, and fewer have a longer history.
+    # The iterates hold only the post-decision states, and fewer have a longer history.
     total = max(_iterate_bytes(min(states, n)) for n in (_PRECISE_STATES, _DEEP_STATES, states))
     # The sums over the first axis and the second.
     total += 12 * states // axes[0].size
@@ -102,55 +95,3 @@ def refusal(system: System) -> str | None:
             f"where the limit is {_MOST_WORK:,}."
         )
     return None
-
-
-def check_lattices(
-    scenario: ReplacementScenario, cells: Sequence[int]
-) -> tuple[bool, list[list[int]]]:
-    """Whether the two lattices that check `cells` are finer, and their cells, the nearer first.
-
-    Coarser ones cost little, but say little about a lattice that is itself coarse.
-    """
-    if 4 * max(cells) <= _MOST_CELLS and min(filter(None, cells)) < _FAIR_CELLS:
-        finer = [[factor * count for count in cells] for factor in (2, 4)]
-        if sweep_work(System.of(scenario, finer[-1])) <= _EASY_WORK / 4:
-            return True, finer
-    return False, [[-(-count // factor) for count in cells] for factor in (2, 4)]
-
-
-def choose_cells(scenario: ReplacementScenario) -> tuple[int, ...]:
-    """For each component, its given `cells`, or the fewer of what accuracy asks and size allows."""
-    wanted = [
-        0 if not component.is_measured else component.cells or _accurate_cells(scenario, component)
-        for component in scenario.components
-    ]
-
-    def capped(most: int) -> tuple[int, ...]:
-        pairs = zip(scenario.components, wanted, strict=True)
-        return tuple(cells if component.cells else min(cells, most) for component, cells in pairs)
-
-    def largest(low: int, high: int, fits: Callable[[System], bool]) -> int:
-        while low < high:
-            middle = (low + high + 1) // 2
-            low, high = (
-                (middle, high) if fits(System.of(scenario, capped(middle))) else (low, middle - 1)
-            )
-        return low
-
-    if capped(0) == capped(_MOST_CELLS):
-        return capped(0)
-    most = largest(_FEWEST_CELLS, _MOST_CELLS, lambda system: sweep_work(system) <= _EASY_WORK)
-    if most < _FAIR_CELLS:
-        most = largest(
-            most,
-            _FAIR_CELLS,
-            lambda system: system.states <= _HARD_STATES and sweep_work(system) <= _HARD_WORK,
-        )
-    return capped(most)
-
-
-def _accurate_cells(scenario: ReplacementScenario, component: ReplacementComponent) -> int:
-    load = (scenario.units / scenario.rated_at_working) ** -scenario.load_sharing
-    cells = component.degradation.accurate_cells(scenario.period * load, component.span)
-    # Rungs keep the choice the same when the units of measure change.
-    return next((rung for rung in (_GOOD_CELLS, 240, 480) if cells <= rung * 1.01), _MOST_CELLS)

@@ -7,15 +7,13 @@ from itertools import groupby
 
 import numpy as np
 
+from engine.core.arrays import Array, Counts, Flags, Integers, States
 from engine.mdp import multisets
 from engine.mdp.kernels.counts import fill_renewals
-from engine.mdp.kernels.tiles import Table
-from engine.mdp.kernels.vectors import Counts
 from engine.mdp.layout import Axis, lay_out
-from engine.mdp.multisets import Indices
 from engine.mdp.pace import Pace
 from engine.mdp.tiling import Tiling
-from engine.mdp.transition import Wear
+from engine.mdp.transition import Transition
 from engine.models.system import System
 
 
@@ -25,10 +23,10 @@ class AxisStates:
 
     new: Counts
     failed: Counts
-    renewed: Table
+    renewed: States
 
     @cached_property
-    def listed(self) -> tuple[Table, Indices]:
+    def listed(self) -> tuple[States, Integers]:
         """Every renewal as a row (0, state, renewed state), and whether it is of a failed unit."""
         state, column = np.nonzero(self.renewed != np.arange(len(self.renewed))[:, None])
         rows = np.stack([0 * state, state, self.renewed[state, column]], axis=1)
@@ -61,23 +59,31 @@ class StateSpace:
         ]
 
     @cached_property
-    def working(self) -> Counts:
-        """The number of working units in each state."""
-        working = np.full(1, self.system.units, dtype=np.int16)
-        for states in reversed(self.axis_states):
-            working = (working - states.failed[:, None]).ravel()
-        return working
+    def down(self) -> Flags:
+        """Whether the system is down in each state."""
+        return self.system.structure.down_states([states.failed for states in self.axis_states])
 
     @cached_property
-    def wear(self) -> Wear:
-        return Wear(self.system, self.tiling, self.working)
+    def transition(self) -> Transition:
+        return Transition(self.system, self.tiling, [states.failed for states in self.axis_states])
 
     def axes_of_groups(self) -> list[list[int]]:
         """The positions of each group's axes."""
         positions = groupby(range(len(self.axes)), lambda position: self.axes[position].group)
         return [list(run) for _, run in positions]
 
-    def representatives(self) -> Indices | slice:
+    def group_sums(self, mass: Array) -> tuple[Array, Array]:
+        """By group, the sum over the states of `mass` times its new units, and its failed ones."""
+        sums = np.zeros((len(self.system.groups), 2))
+        for row, positions in zip(sums, self.axes_of_groups(), strict=True):
+            for states in (self.axis_states[position] for position in positions):
+                table = mass.reshape(len(states.failed), -1)
+                marginal = table.sum(axis=1) if table.shape[1] > 1 else mass
+                row += [np.einsum("i,i", marginal, units) for units in (states.new, states.failed)]
+                mass = table.sum(axis=0)
+        return sums[:, 0], sums[:, 1]
+
+    def representatives(self) -> Integers | slice:
         """For each state of the product of the groups, a state here that stands for it."""
         if len(self.axes) == len(self.system.groups):
             return slice(None)
@@ -90,12 +96,12 @@ class StateSpace:
             states = (states[:, None] * math.prod(shape) + own).ravel()
         return states
 
-    def canonical(self, post: Table) -> Table:
+    def canonical(self, post_decision: States) -> States:
         """A policy on the product of the groups, which does not depend on the layout."""
         chosen = self.representatives()
         if isinstance(chosen, slice):
-            return post
-        indices = np.unravel_index(post[chosen], self.shape)
+            return post_decision
+        indices = np.unravel_index(post_decision[chosen], self.shape)
         canonical = np.zeros(chosen.size, dtype=np.int64)
         for group, positions in zip(self.system.groups, self.axes_of_groups(), strict=True):
             own = indices[positions[0]]

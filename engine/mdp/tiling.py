@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from engine.core.arrays import Integers
 from engine.core.threads import in_parallel
 from engine.mdp.kernels.lanes import WIDTH
 from engine.mdp.layout import Axis
-from engine.mdp.multisets import Indices
 
 T = TypeVar("T")
 
@@ -25,7 +25,7 @@ class Run:
     """Neighbouring axes with matrices, or one axis without."""
 
     positions: range
-    sizes: Indices
+    sizes: Integers
     inner: int
     """The number of states of the axes inside it."""
     columns: int

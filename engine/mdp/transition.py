@@ -7,21 +7,22 @@ sharing P depends on the number of units working, and each such layer of states 
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
-from engine.core.arrays import Array
+from engine.core.arrays import Array, Counts, Integers, States
 from engine.core.threads import in_parallel
+from engine.mdp.kernels.back_substitution import back_substitute
 from engine.mdp.kernels.counts import fill_moves
-from engine.mdp.kernels.ordered import solve_in_order
-from engine.mdp.kernels.tiles import Table, move_units, wear_axes
-from engine.mdp.kernels.vectors import Counts, take_layer
+from engine.mdp.kernels.tiles import move_units, wear_axes
+from engine.mdp.kernels.vectors import take_layer
 from engine.mdp.layout import Axis
-from engine.mdp.multisets import Indices
 from engine.mdp.tiling import THREADED_STATES, Run, Tiling
+from engine.models.structure import total_over_axes
 from engine.models.system import System
 
 # Subnormal numbers are slow, and chances this small are far below any cost's rounding.
@@ -29,7 +30,7 @@ _NEGLIGIBLE = 1e-150
 _PARTS = 240
 
 
-def _move_table(count: int, failed: int) -> tuple[Table, Indices]:
+def _move_table(count: int, failed: int) -> tuple[States, Integers]:
     lines = np.array([_ways(count - m, failed - 1) for m in range(count + 1)])
     size = math.comb(count + failed, count)
     states = np.empty((math.comb(failed + 1, 2), size - lines[0]), dtype=np.int32)
@@ -47,7 +48,7 @@ def _ways(units: int, levels: int) -> int:
 
 @dataclass(frozen=True)
 class _Moves:
-    order: Indices
+    order: Integers
     """The moves that can happen, in their order within a period."""
     odds: Array
     """By move, the chances that a unit stays and that it moves, given that it went no higher."""
@@ -84,22 +85,37 @@ class _Layer:
     runs: list[Array | _Moves]
 
 
-class Wear:
-    def __init__(self, system: System, tiling: Tiling, working: Counts) -> None:
-        self._system, self._tiling, self._working = system, tiling, working
+class Transition:
+    """P. `failed` has, for each axis, the units failed in each of its states."""
+
+    def __init__(self, system: System, tiling: Tiling, failed: Sequence[Counts]) -> None:
+        self._system, self._tiling, self._failed = system, tiling, failed
         self._tables = {
             position: _move_table(axis.count, axis.failed)
             for position, axis in enumerate(tiling.axes)
             if not axis.has_matrix
         }
         self._layers = [self._layer(count) for count in system.layers]
-        self.heartbeat: Callable[[], None] = lambda: None
+        self.heartbeat: Callable[[], object] = lambda: None
         """Called between the passes of a long sweep."""
+
+    @contextmanager
+    def watched(self, heartbeat: Callable[[], object]) -> Iterator[None]:
+        """Set the `heartbeat` for a while. Left in place, it could keep large arrays alive."""
+        before, self.heartbeat = self.heartbeat, heartbeat
+        try:
+            yield
+        finally:
+            self.heartbeat = before
+
+    @cached_property
+    def _working(self) -> Counts:
+        return self._system.units - total_over_axes(self._failed)
 
     def _layer(self, working: int) -> _Layer:
         units = []
         for axis in self._tiling.axes:
-            matrix = self._system.wear(axis.group, working)
+            matrix = self._system.transition(axis.group, working)
             matrix[matrix < _NEGLIGIBLE] = 0
             units.append(matrix)
         matrices = [
@@ -114,7 +130,7 @@ class Wear:
         ]
         return _Layer(working, units, matrices, runs)
 
-    def backward(self, values: Array) -> None:
+    def expect(self, values: Array) -> None:
         """Replace the values by their expectation one period on."""
         if len(self._layers) == 1:
             self._apply(self._layers[0], values, values, ahead=False)
@@ -133,10 +149,10 @@ class Wear:
         # Mass only falls to lower layers, which by then have moved on.
         scratch = np.empty_like(mass)
         for layer in reversed(self._layers):
-            inside = self._working == layer.working
-            np.multiply(mass, inside, out=scratch)
+            scratch.fill(0)
+            self._tiling.split(take_layer, mass, scratch, self._working, layer.working)
             if scratch.any():
-                mass[inside] = 0
+                mass -= scratch
                 self._apply(layer, scratch, scratch, ahead=True)
                 mass += scratch
 
@@ -189,8 +205,8 @@ class Wear:
         return stays
 
     @cached_property
-    def _ordered(self) -> list[tuple[Array, Array]]:
-        """By layer, the matrices of `solve_in_order`, for values and for reversed mass."""
+    def _triangles(self) -> list[tuple[Array, Array]]:
+        """By layer, the matrices of `back_substitute`, for values and for reversed mass."""
         return [
             (
                 np.concatenate([matrix.T.ravel() for matrix in layer.matrices]),
@@ -202,8 +218,8 @@ class Wear:
     def solve_backward(self, base: Array, gain: Array, cap: Array) -> Array:
         """v(x) = min(cap(x), base(x) + gain(x) · Σ P(x, y) v(y) over y ≠ x)."""
         sizes, values = np.array(self._tiling.shape), base
-        for layer, (matrices, _) in zip(self._layers[::-1], self._ordered[::-1], strict=True):
-            values, _ = solve_in_order(sizes, matrices, base, gain, cap)
+        for layer, (matrices, _) in zip(self._layers[::-1], self._triangles[::-1], strict=True):
+            values, _ = back_substitute(sizes, matrices, base, gain, cap)
             if layer is not self._layers[0]:
                 done = self._working <= layer.working
                 base, gain = np.where(done, values, base), np.where(done, 0, gain)
@@ -215,12 +231,12 @@ class Wear:
         sizes, no_cap = np.array(self._tiling.shape), np.full(base.size, np.inf)
         base, gain, working = base[::-1].copy(), gain[::-1].copy(), self._working[::-1]
         mass, arrivals = np.zeros(base.size), np.zeros(base.size)
-        for layer, (_, matrices) in zip(self._layers, self._ordered, strict=True):
+        for layer, (_, matrices) in zip(self._layers, self._triangles, strict=True):
             inside = working <= layer.working
             if layer is not self._layers[-1]:
                 inside = working == layer.working
             entering = (base + gain * arrivals) * inside
-            here, moved = solve_in_order(sizes, matrices, entering, gain * inside, no_cap)
+            here, moved = back_substitute(sizes, matrices, entering, gain * inside, no_cap)
             mass += here
             arrivals += moved
             self.heartbeat()

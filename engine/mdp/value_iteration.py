@@ -1,18 +1,7 @@
-"""Relative value iteration with certified bounds.
+"""Relative value iteration on the equation in `bellman`.
 
-J(x) is the relative value of state x once its system-failure cost f(x) is paid, P is a period of
-wear, and R takes the best replacements: RK(x) = min(K(x), set-up + cost of a set + K(after it)).
-The least cost g per period solves
-
-    J + θg = R(J + θ(P(J + f) - J)).
-
-With θ = 1 that is the usual optimality equation (Olde Keizer, 2016). Replacing twice at once never
-beats replacing once, so its solutions are the same for every θ > 0 that leaves I + θ(P - I) a
-transition matrix. Slow wear allows a long step θ, which skips the periods in which nothing changes.
-
-For any J, the least and the greatest entry of (right side - J)/θ enclose g, and also the cost of
-the policy that attains the minimum. The iteration stops when they are within the tolerance, or as
-close as rounding allows, and fails if they never are. How J was reached has no bearing on this.
+It stops when the bounds are within the tolerance, or as close as rounding allows, and fails if
+they never are.
 """
 
 from dataclasses import dataclass
@@ -21,21 +10,19 @@ from math import log
 
 import numpy as np
 
-from engine.core.arrays import Array
+from engine.core.arrays import Array, Integers, States
 from engine.core.errors import SolveFailed
 from engine.core.progress import Progress
 from engine.mdp.acceleration import Accelerator
-from engine.mdp.gauss_seidel import OrderedValues
-from engine.mdp.kernels.tiles import Table
-from engine.mdp.kernels.vectors import add_penalty, blend, choose, sampled_change
-from engine.mdp.multisets import Indices
-from engine.mdp.replacements import Renewal
+from engine.mdp.bellman import Bellman, CostBounds
+from engine.mdp.gauss_seidel import GaussSeidel
+from engine.mdp.kernels.vectors import sampled_change
 from engine.mdp.sizing import WAITING_STATES, most_sweeps
 from engine.mdp.states import StateSpace
 
-_EPSILON = float(np.finfo(np.float64).eps)
 _SAMPLE = 2048
-_STALLS_IN_ORDER = 12
+# After this many stalls, Gauss–Seidel sweeps give way to plain ones.
+_MOST_STALLS = 12
 
 
 @dataclass(frozen=True)
@@ -44,95 +31,97 @@ class Optimum:
 
     low: float
     high: float
-    post: Table
-    """The state right after the best replacements, for each state."""
+    post_decision: States
+    """The policy: the state right after the best replacements, for each state."""
     waiting: Array | None
     """The extra cost of doing nothing for a period, in each state of a small system."""
     iterations: int
 
 
-@lru_cache(maxsize=16)
-def _sample(size: int) -> Indices:
-    if size <= _SAMPLE:
-        return np.arange(size)
-    return np.sort(np.random.default_rng(0).integers(size, size=_SAMPLE))
-
-
-class Bellman:
-    """The right side of the optimality equation, in multiples of `money`."""
-
-    def __init__(self, space: StateSpace) -> None:
-        scenario = space.system.scenario
-        components = [group.unit.component for group in space.system.groups]
-        dearest = max(max(c.preventive_cost, c.corrective_cost) for c in components)
-        # A power of two keeps the scaling exact.
-        self.money = 2.0 ** round(log(scenario.setup_cost + dearest or 1, 2))
-        self.penalty = scenario.system_failure_cost / self.money
-        self.renewal = Renewal(space, self.money)
-        self.step = space.pace.step
-        self.kept = np.empty(space.size)
-        """After a sweep, the value of doing nothing in each state."""
-        self._space = space
-        self._roundings = 4 + sum(axis.count + axis.failed for axis in space.axes) ** 0.5
-
-    def sweep(self, values: Array, image: Array) -> tuple[float, float, float]:
-        """Put the right side in `image`. Gives the bounds on g, and their rounding error."""
-        space, kept = self._space, self.kept
-        split, needed = space.tiling.split, space.system.scenario.min_working
-        split(add_penalty, values, space.working, needed, self.penalty, kept)
-        space.wear.backward(kept)
-        if self.step != 1:
-            split(blend, values, kept, self.step)
-        self.renewal.cheapest(kept, image)
-        lows, highs, tops = zip(
-            *split(choose, values, kept, image, self.renewal.setup), strict=True
-        )
-        low, high = min(lows) / self.step, max(highs) / self.step
-        return low, high, self._roundings * _EPSILON * (max(tops) + abs(high))
-
-
 def optimise(space: StateSpace, tolerance: float, progress: Progress) -> Optimum:
-    bellman, sample = Bellman(space), _sample(space.size)
-    ordered = OrderedValues(space, bellman.renewal, bellman.penalty) if space.pace.ordered else None
-    accelerator = Accelerator(np.zeros(space.size))
-    done, first_gap, sweeps, limit = 0.0, 0.0, 0, most_sweeps(space.system)
-    space.wear.heartbeat = lambda: progress(done, f"Finding the optimal policy: sweep {sweeps:,}")
-    while sweeps < limit:
-        sweeps += 1
-        values, image = accelerator.point, accelerator.image
-        low, high, rounding = bellman.sweep(values, image)
-        gap = high - low
+    iteration = _ValueIteration(space, tolerance)
+    message = "Finding the optimal policy: sweep {:,}"
+    with space.transition.watched(
+        lambda: progress(iteration.done, message.format(iteration.sweeps))
+    ):
+        bounds = iteration.start()
+        while not iteration.should_stop(bounds):
+            bounds = iteration.step(bounds)
+        return iteration.optimum(bounds)
+
+
+class _ValueIteration:
+    def __init__(self, space: StateSpace, tolerance: float) -> None:
+        self._space, self._tolerance, self._bellman = space, tolerance, Bellman(space)
+        self._gauss_seidel = GaussSeidel(space, self._bellman) if space.pace.gauss_seidel else None
+        self.sweeps, self._most_sweeps = 0, most_sweeps(space.system)
+        self.done = self._first_gap = 0.0
+
+    def start(self) -> CostBounds:
+        self._accelerator = Accelerator(np.zeros(self._space.size))
+        return self._sweep()
+
+    def step(self, bounds: CostBounds) -> CostBounds:
+        """Move the values on, from the last sweep and its bounds, and sweep again."""
+        low, high, _ = bounds
+        self._estimate_progress(bounds)
+        values, image = self._accelerator.point, self._accelerator.image
+        if self._gauss_seidel and self._accelerator.stalls >= _MOST_STALLS:
+            self._gauss_seidel, self._accelerator = None, Accelerator(values)
+            return self._sweep()
+        if self._gauss_seidel:
+            self._gauss_seidel.sweep(values, image, low, high)
+        self._accelerator.step(sampled_change(values, image, _sample(values.size)), high - low)
+        return self._sweep()
+
+    def should_stop(self, bounds: CostBounds) -> bool:
+        low, high, rounding = bounds
         # The rest of the tolerance is for rounding, and for the margin that settles ties.
-        if gap <= max(0.9 * tolerance * low - 2 * rounding, 4 * rounding):
-            break
-        first_gap = first_gap or gap
-        if gap < first_gap:
-            # The gap falls about geometrically. Until the lower bound is positive, guess it.
-            last_gap = max(tolerance * (low if low > 0 else gap / 100) / 2, rounding)
-            done = max(done, min(1.0, log(first_gap / gap) / log(first_gap / last_gap)))
-        if ordered and accelerator.stalls >= _STALLS_IN_ORDER:
-            ordered, accelerator = None, Accelerator(values)
-            continue
-        if ordered:
-            ordered.sweep(values, image, low, high)
-        accelerator.step(sampled_change(values, image, sample), gap)
-    else:
+        if high - low <= max(0.9 * self._tolerance * low - 2 * rounding, 4 * rounding):
+            return True
+        if self.sweeps < self._most_sweeps:
+            return False
+        money = self._bellman.money
         raise SolveFailed(
-            f"After {limit:,} sweeps the cost per period is only known to lie between "
-            f"{max(low, 0) * bellman.money:.6g} and {high * bellman.money:.6g}. This happens when "
+            f"After {self.sweeps:,} sweeps the cost per period is only known to lie between "
+            f"{max(low, 0) * money:.6g} and {high * money:.6g}. This happens when "
             "some units wear many thousand times as fast as others. Raise `tolerance`, make the "
             "period longer, or solve the slowest units as a system of their own."
         )
-    del accelerator, ordered
-    waiting = None
-    if space.system.states <= WAITING_STATES:
-        waiting = np.maximum(bellman.kept - bellman.kept[0] - image, 0)
-        waiting *= bellman.money / bellman.step
-    units = space.system.units
-    tie = max(0.01 * min(tolerance, 1e-6) * max(low, 0) / units, rounding)
-    post = bellman.renewal.policy(bellman.kept, image, tie * bellman.step)
-    if waiting is not None:
-        waiting[post == np.arange(space.size)] = 0
-    # Costs are never negative, and abandoning the system costs the penalty each period.
-    low, high = max(low - rounding, 0), min(high + rounding + tie * units, bellman.penalty)
-    return Optimum(min(low, high) * bellman.money, high * bellman.money, post, waiting, sweeps)
+
+    def optimum(self, bounds: CostBounds) -> Optimum:
+        """The policy of the last sweep. This frees the iteration's arrays, and so ends it."""
+        (low, high, rounding), image = bounds, self._accelerator.image
+        space, bellman, units = self._space, self._bellman, self._space.system.units
+        del self._accelerator, self._gauss_seidel
+        waiting = None
+        if space.system.states <= WAITING_STATES:
+            waiting = np.maximum(bellman.continuation - bellman.continuation[0] - image, 0)
+            waiting *= bellman.money / bellman.theta
+        tie = max(0.01 * min(self._tolerance, 1e-6) * max(low, 0) / units, rounding)
+        policy = bellman.replacements.policy(bellman.continuation, image, tie * bellman.theta)
+        if waiting is not None:
+            waiting[policy == np.arange(space.size)] = 0
+        # Costs are never negative, and abandoning the system costs a system failure each period.
+        high = min(high + rounding + tie * units, bellman.failure_cost)
+        low = min(max(low - rounding, 0), high)
+        return Optimum(low * bellman.money, high * bellman.money, policy, waiting, self.sweeps)
+
+    def _sweep(self) -> CostBounds:
+        self.sweeps += 1
+        return self._bellman.sweep(self._accelerator.point, self._accelerator.image)
+
+    def _estimate_progress(self, bounds: CostBounds) -> None:
+        low, gap = bounds.low, bounds.high - bounds.low
+        first = self._first_gap = self._first_gap or gap
+        if gap < first:
+            # The gap falls about geometrically. Until the lower bound is positive, guess it.
+            last = max(self._tolerance * (low if low > 0 else gap / 100) / 2, bounds.rounding)
+            self.done = max(self.done, min(1.0, log(first / gap) / log(first / last)))
+
+
+@lru_cache(maxsize=16)
+def _sample(size: int) -> Integers:
+    if size <= _SAMPLE:
+        return np.arange(size)
+    return np.sort(np.random.default_rng(0).integers(size, size=_SAMPLE))

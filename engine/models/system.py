@@ -1,13 +1,19 @@
-"""A scenario on whole levels, with its identical units gathered into groups."""
+"""Units that are inspected together every period, with their structure and their load."""
 
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from engine.core.arrays import Array
-from engine.jobs.replacement.scenario import ReplacementScenario
+from engine.core.errors import invalid
 from engine.models.component import ReplacementComponent
+from engine.models.load import Load
+from engine.models.structure import KOutOfN
 from engine.models.unit import Unit
+
+# Beyond this, one period's wear is lost in the rounding of the costs.
+MAX_LIFE_PERIODS = 1e9
 
 
 @dataclass(frozen=True)
@@ -17,7 +23,7 @@ class Group:
     unit: Unit
     count: int
     entries: tuple[int, ...]
-    """The scenario's components that it holds."""
+    """The positions of its components among the system's."""
 
     @property
     def states(self) -> int:
@@ -26,42 +32,49 @@ class Group:
 
 @dataclass(frozen=True)
 class System:
-    """Costs are in the user's money, and time is in periods."""
+    """Costs are in the user's money. Make a variant with `dataclasses.replace`."""
 
-    scenario: ReplacementScenario
-    groups: tuple[Group, ...]
-    load_sharing: float
+    components: Sequence[ReplacementComponent]
+    structure: KOutOfN
+    load: Load
+    period: float
+    setup_cost: float
+    system_failure_cost: float
+    cells: Sequence[int] = ()
+    """For each component, the working levels of its lattice, or 0 for whole levels."""
+    apart: Sequence[Hashable] = ()
+    """For each component, a label. Equal components share a group unless their labels differ."""
 
-    @classmethod
-    def of(
-        cls,
-        scenario: ReplacementScenario,
-        cells: Sequence[int],
-        apart: Sequence[Hashable] | None = None,
-    ) -> "System":
-        """`cells` has one value for each component, and so has `apart`: entries with equal
-        parameters share a group unless their values in `apart` differ."""
+    @cached_property
+    def entry_units(self) -> list[Unit]:
+        """One unit of each component."""
+        return list(map(Unit.of, self.components, self.cells or [0] * len(self.components)))
+
+    @cached_property
+    def groups(self) -> tuple[Group, ...]:
         members: dict[Hashable, list[int]] = {}
-        for index, component in enumerate(scenario.components):
-            key = (_parameters(component), cells[index], apart[index] if apart else None)
+        for index, unit in enumerate(self.entry_units):
+            key = _parameters(unit), self.apart[index] if self.apart else None
             members.setdefault(key, []).append(index)
-        groups = tuple(
-            Group(
-                Unit.of(scenario.components[entries[0]], cells[entries[0]]),
-                sum(scenario.components[index].count for index in entries),
-                tuple(entries),
-            )
-            for entries in members.values()
+        return tuple(
+            Group(self.entry_units[e[0]], sum(self.components[i].count for i in e), tuple(e))
+            for e in members.values()
         )
-        return cls(scenario, groups, scenario.load_sharing)
 
-    @property
+    @cached_property
     def units(self) -> int:
-        return sum(group.count for group in self.groups)
+        return sum(component.count for component in self.components)
 
     @property
     def states(self) -> int:
         return math.prod(group.states for group in self.groups)
+
+    @property
+    def dearest_visit(self) -> float:
+        """The most that a visit to one unit costs: the scale of the system's money."""
+        return self.setup_cost + max(
+            max(c.preventive_cost, c.corrective_cost) for c in self.components
+        )
 
     @property
     def layers(self) -> range:
@@ -69,15 +82,14 @@ class System:
 
         With no unit working nothing wears, so the last layer's wear serves for that too.
         """
-        return range(self.units, 0 if self.load_sharing else self.units - 1, -1)
+        return range(self.units, 0 if self.load.sharing else self.units - 1, -1)
 
     def exposure(self, working: int) -> float:
         """The time's worth of rated wear that a period brings while `working` units run."""
-        load = (max(working, 1) / self.scenario.rated_at_working) ** -self.load_sharing
-        return self.scenario.period * load
+        return self.period * self.load.factor(working)
 
-    def wear(self, group: Group, working: int) -> Array:
-        """One period's transition matrix for one unit of `group`."""
+    def transition(self, group: Group, working: int) -> Array:
+        """One period's matrix for one unit of `group`."""
         return group.unit.transition(self.exposure(working))
 
     def lives(self) -> list[float]:
@@ -85,11 +97,24 @@ class System:
         exposure = self.exposure(self.units)
         return [group.unit.component.rough_life(exposure) for group in self.groups]
 
+    def check_wear(self, *load_field: str | int) -> None:
+        """Refuse wear that cannot follow the load, which was given at `load_field`."""
+        for index, component in enumerate(self.components):
+            if self.load.sharing and not component.degradation.is_rate:
+                detail = (
+                    f"has no meaning for {component.name!r}, whose {component.degradation.type} "
+                    "wear is given per period: set it to 0, or use poisson or gamma_process wear"
+                )
+                raise invalid(detail, *load_field)
+            if component.rough_life(self.exposure(self.units)) > MAX_LIFE_PERIODS:
+                detail = (
+                    f"a unit would last more than {MAX_LIFE_PERIODS:,.0f} periods: "
+                    "check the units, or make the period longer"
+                )
+                raise invalid(detail, "components", index, "degradation")
 
-def _parameters(component: ReplacementComponent) -> Hashable:
-    return (
-        component.preventive_cost,
-        component.corrective_cost,
-        component.failed_level,
-        component.degradation.model_dump_json(),
-    )
+
+def _parameters(unit: Unit) -> Hashable:
+    component = unit.component
+    costs = component.preventive_cost, component.corrective_cost
+    return costs, component.failed_level, unit.failed, component.degradation.model_dump_json()

@@ -1,1 +1,1 @@
-"""Runs a policy on a system with random wear."""
+"""The simulator: it runs a policy on a system from a start state. See `simulator.simulate`."""

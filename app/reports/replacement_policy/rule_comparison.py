@@ -16,7 +16,7 @@ from app.reports.shared.wording import (
     saving,
 )
 from engine.jobs.replacement.result import ReplacementResult
-from engine.rules.models import RuleComparison
+from engine.rules.compare import RuleComparison
 
 _SEARCHES = {"given": " (as given)", "exhaustive": "", "local": " (best found nearby)"}
 _PARAMETERS = {

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from engine.core.errors import SolveFailed
 from engine.core.progress import Progress, stage
 from engine.jobs.kinds import Output
+from engine.jobs.replacement.budget import simulate_budget
 from engine.jobs.replacement.result import (
     ReplacementCosts,
     ReplacementRates,
@@ -15,46 +16,40 @@ from engine.jobs.replacement.result import (
 from engine.jobs.replacement.scenario import ReplacementScenario
 from engine.jobs.replacement.storage import pack
 from engine.jobs.replacement.warnings import surprises
+from engine.mdp.discretisation import discretisation_error
 from engine.mdp.evaluation import LongRun, long_run
-from engine.mdp.lattice import discretisation_error
-from engine.mdp.sizing import choose_cells
+from engine.mdp.lattice import on_lattice
 from engine.mdp.states import StateSpace
 from engine.mdp.value_iteration import Optimum, optimise
 from engine.models.system import System
+from engine.rules.compare import compare_rules
 
 
 def solve(scenario: ReplacementScenario, progress: Progress) -> Output:
     started = time.perf_counter()
-    cells = choose_cells(scenario)
-    system = System.of(scenario, cells)
-    shares = [6, 3, 2 * any(cells), 4 * bool(scenario.simulate), 10 * bool(scenario.compare)]
+    system, tolerance, period = on_lattice(scenario.system()), scenario.tolerance, scenario.period
+    shares = [6, 3, 2 * any(system.cells), 4 * bool(scenario.simulate), 10 * bool(scenario.compare)]
     solving, evaluating, checking, simulating, comparing = _stages(progress, shares)
 
     solving(0, "Listing the states")
     space = StateSpace(system)
-    optimum = optimise(space, scenario.tolerance, solving)
+    optimum = optimise(space, tolerance, solving)
     statistics = SolverStatistics(
         states=system.states, iterations=optimum.iterations, seconds=time.perf_counter() - started
     )
-    figures = long_run(space, optimum.post, evaluating)
-    cost, low, high = _certified_cost(figures, optimum, scenario), optimum.low, optimum.high
-    post = space.canonical(optimum.post)
+    figures = long_run(space, optimum.post_decision, tolerance, evaluating)
+    cost, low, high = _certified_cost(figures, optimum, system), optimum.low, optimum.high
+    policy = space.canonical(optimum.post_decision)
     waiting = None if optimum.waiting is None else optimum.waiting[space.representatives()]
     del space, optimum
-    parts = pack(system, post, waiting)
+    parts = pack(system, policy, waiting)
 
-    error = discretisation_error(system, cells, cost, checking)
-    simulation, comparisons = None, []
-    if scenario.simulate:
-        from engine.jobs.replacement.simulation.run import simulate_policy
-
-        simulation = simulate_policy(system, post, simulating)
-    del post
-    period = scenario.period
-    if scenario.compare:
-        from engine.rules.compare import compare_rules
-
-        comparisons = compare_rules(system, cells, cost / period, comparing)
+    error = discretisation_error(system, cost, checking)
+    simulation = scenario.simulate and simulate_budget(
+        system, policy, scenario.simulate, simulating
+    )
+    del policy
+    comparisons = compare_rules(scenario.compare, system, cost / period, tolerance, comparing)
     result = ReplacementResult(
         cost_rate=cost / period,
         cost_rate_bounds=(low / period, high / period),
@@ -66,7 +61,7 @@ def solve(scenario: ReplacementScenario, progress: Progress) -> Output:
         solver=statistics,
         comparisons=comparisons,
         simulation=simulation,
-        warnings=surprises(system, figures, (low, high), error),
+        warnings=surprises(system, figures, (low, high), tolerance, error),
     )
     return Output(result, parts)
 
@@ -76,11 +71,10 @@ def _stages(progress: Progress, shares: Sequence[int]) -> list[Progress]:
     return [stage(progress, *edges[number : number + 2]) for number in range(len(shares))]
 
 
-def _certified_cost(figures: LongRun, optimum: Optimum, scenario: ReplacementScenario) -> float:
+def _certified_cost(figures: LongRun, optimum: Optimum, system: System) -> float:
     """The policy's own cost, found by a separate iteration, which must agree with the bounds."""
     cost = min(max(figures.cost, optimum.low), optimum.high)
-    dearest = max(max(c.preventive_cost, c.corrective_cost) for c in scenario.components)
-    if abs(figures.cost - cost) > 1e-4 * cost + 1e-10 * (scenario.setup_cost + dearest):
+    if abs(figures.cost - cost) > 1e-4 * cost + 1e-10 * system.dearest_visit:
         raise SolveFailed(
             f"The policy's cost per period, {figures.cost:.9g}, lies outside the proven bounds, "
             f"{optimum.low:.9g} to {optimum.high:.9g}, so neither is reported. The costs or wear "
@@ -90,14 +84,13 @@ def _certified_cost(figures: LongRun, optimum: Optimum, scenario: ReplacementSce
 
 
 def _breakdown(system: System, figures: LongRun, cost: float) -> ReplacementCosts:
-    scenario = system.scenario
     components = [group.unit.component for group in system.groups]
-    scale = (cost / figures.cost if figures.cost else 0) / scenario.period
+    scale = (cost / figures.cost if figures.cost else 0) / system.period
     return ReplacementCosts(
-        setup=scale * scenario.setup_cost * figures.visits,
+        setup=scale * system.setup_cost * figures.visits,
         preventive=scale * (figures.preventive @ [c.preventive_cost for c in components]),
         corrective=scale * (figures.corrective @ [c.corrective_cost for c in components]),
-        system_failure=scale * scenario.system_failure_cost * figures.down,
+        system_failure=scale * system.system_failure_cost * figures.down,
     )
 
 
@@ -106,8 +99,8 @@ def _rates(system: System, figures: LongRun) -> list[ReplacementRates]:
     rates = {}
     for number, group in enumerate(system.groups):
         for entry in group.entries:
-            component = system.scenario.components[entry]
-            share = component.count / group.count / system.scenario.period
+            component = system.components[entry]
+            share = component.count / group.count / system.period
             rates[entry] = ReplacementRates(
                 name=component.name,
                 preventive_rate=share * figures.preventive[number],

@@ -3,13 +3,16 @@
 from engine.core.progress import Progress
 from engine.core.validation import validate
 from engine.jobs.kinds import PROCESS_MEMORY_MB, DecisionForms, Headline, Kind, Output, Size
+from engine.jobs.replacement.budget import budget_refusal
 from engine.jobs.replacement.decisions import DecisionRequest, Decisions, ReplacementPolicyRow
 from engine.jobs.replacement.examples import EXAMPLES
 from engine.jobs.replacement.policy import ReplacementPolicy
 from engine.jobs.replacement.result import ReplacementResult
 from engine.jobs.replacement.scenario import ReplacementScenario
-from engine.mdp.sizing import choose_cells, refusal, solve_bytes
+from engine.mdp.lattice import on_lattice
+from engine.mdp.sizing import refusal, solve_bytes
 from engine.models.system import System
+from engine.rules.compare import comparison_bytes
 
 # Larger numbers are not finite to most JSON readers.
 _LARGEST_REPORTED = 10**300
@@ -26,25 +29,20 @@ def _solve(scenario: ReplacementScenario, progress: Progress, memory_mb: int) ->
 
 
 def _compile_rest() -> None:
-    from engine.rules.sampled import compile_kernels
+    from engine.rules.pricing.sampled import compile_kernels
 
-    compile_kernels(System.of(validate(ReplacementScenario, EXAMPLES["two_pumps"].scenario), [0]))
+    compile_kernels(validate(ReplacementScenario, EXAMPLES["two_pumps"].scenario).system())
 
 
 def _size(scenario: ReplacementScenario) -> Size:
-    cells = choose_cells(scenario)
-    system = System.of(scenario, cells)
+    system = on_lattice(scenario.system())
     peak, reason = solve_bytes(system), refusal(system)
     pointer, remedy = "/components", _remedy(system)
-    if scenario.compare and not reason:
-        from engine.rules.limits import rules_bytes
-
-        peak = max(peak, rules_bytes(system, cells))
-    if scenario.simulate and not reason:
-        from engine.jobs.replacement.simulation.limits import simulation_refusal
-
-        if reason := simulation_refusal(scenario):
-            pointer, remedy = "/simulate", ""
+    if not reason:
+        peak = max(peak, comparison_bytes(scenario.compare, system))
+    too_long = scenario.simulate and budget_refusal(system, scenario.simulate)
+    if too_long and not reason:
+        reason, pointer, remedy = too_long, "/simulate", ""
     return Size(
         memory_mb=min(PROCESS_MEMORY_MB + (peak >> 20), _LARGEST_REPORTED),
         states=min(system.states, _LARGEST_REPORTED),

@@ -7,8 +7,8 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from engine.core.arrays import Array, Flags, Integers
 from engine.core.errors import invalid
 from engine.core.validation import suggest
 from engine.jobs.kinds import Cell, ReadPart
@@ -17,10 +17,7 @@ from engine.jobs.replacement.result import ReplacementResult
 from engine.jobs.replacement.scenario import ReplacementScenario
 from engine.jobs.replacement.storage import StoredPolicy
 from engine.mdp import multisets
-from engine.mdp.multisets import Indices
 from engine.models.unit import Unit
-
-Flags = NDArray[np.bool_]
 
 
 class ReplacementPolicy:
@@ -69,8 +66,8 @@ class ReplacementPolicy:
             yield [cell for entry in entries for cell in entry]
 
     def decide(self, request: DecisionRequest) -> Decisions:
-        levels = self._read(request.readings)
-        states, replace = self._replacements(levels)
+        levels, worn = self._read(request.readings)
+        states, replace = self._replacements(levels, worn)
         costs = self._scenario.setup_cost * replace.any(axis=1).astype(float)
         for unit, span in zip(self._units, self._spans, strict=True):
             prices = unit.component.corrective_cost, unit.component.preventive_cost
@@ -92,40 +89,43 @@ class ReplacementPolicy:
         """Rows `start` to `stop` of the table, as lists by component."""
         # Added digit by digit, since a table of many equal entries can pass 2^63 rows.
         carry = np.arange(max(min(stop, self.size) - start, 0))
-        parts: list[Indices] = []
+        parts: list[Integers] = []
         for unit, size in zip(self._units[::-1], self._shape[::-1], strict=True):
             start, digit = divmod(start, size)
             carry, ranks = np.divmod(carry + digit, size)
             parts.insert(0, multisets.unrank(ranks, unit.component.count, unit.failed))
-        replace = self._replacements(np.hstack(parts))[1]
+        replace = self._replacements(levels := np.hstack(parts), levels)[1]
         scales = self.levels.values()
         return (
             [np.array(scale)[part].tolist() for scale, part in zip(scales, parts, strict=True)],
             [replace[:, span].tolist() for span in self._spans],
         )
 
-    def _replacements(self, levels: Indices) -> tuple[Indices, Flags]:
-        """The stored state of each row, and which of its units to replace."""
+    def _replacements(self, levels: Integers, worn: Array | Integers) -> tuple[Integers, Flags]:
+        """The stored state of each row, and which of its units to replace.
+
+        Of the units at one level the most `worn` goes first, and then the one listed first.
+        """
         states, members = np.zeros(len(levels), dtype=np.int64), []
         for group in self._groups:
             columns = np.r_[tuple(self._spans[entry] for entry in group.entries)]
-            # A stable sort gives a tie to the unit that is listed first.
-            order = columns[np.argsort(levels[:, columns], axis=1, kind="stable")]
+            order = columns[np.lexsort((-worn[:, columns], levels[:, columns]))]
             before = np.take_along_axis(levels, order, axis=1)
             size = math.comb(columns.size + group.failed, columns.size)
             states = states * size + multisets.rank(before)
             members.append((order, before, size, group.failed))
-        post, replace = self._stored.post(states), np.zeros(levels.shape, dtype=bool)
+        targets, replace = self._stored.post_decision(states), np.zeros(levels.shape, dtype=bool)
         for order, before, size, failed in reversed(members):
-            post, ranks = np.divmod(post, size)
+            targets, ranks = np.divmod(targets, size)
             after = multisets.unrank(ranks, before.shape[1], failed)
             np.put_along_axis(replace, order, _gone(before, after, failed), axis=1)
         return states, replace
 
-    def _read(self, readings: Sequence[Reading]) -> Indices:
+    def _read(self, readings: Sequence[Reading]) -> tuple[Integers, Array]:
+        """Each unit's level in the table, and its reading."""
         for row, reading in enumerate(readings):
             self._check_shape(reading, row)
-        parts = []
+        parts, worn = [], []
         for unit in self._units:
             component = unit.component
             given = np.array([reading[component.name] for reading in readings], dtype=float)
@@ -138,7 +138,8 @@ class ReplacementPolicy:
                 raise invalid(detail, "readings", row, component.name, place)
             nearest = np.clip(np.floor(steps + 0.5), 0, unit.failed - 1)
             parts.append(np.where(failed, unit.failed, nearest).astype(np.int64))
-        return np.hstack(parts)
+            worn.append(given if component.is_measured else parts[-1])
+        return np.hstack(parts), np.hstack(worn, dtype=float)
 
     def _check_shape(self, reading: Reading, row: int) -> None:
         for name in reading:
@@ -151,7 +152,7 @@ class ReplacementPolicy:
                 raise invalid(detail, "readings", row, component.name)
 
 
-def _gone(before: Indices, after: Indices, failed: int) -> Flags:
+def _gone(before: Integers, after: Integers, failed: int) -> Flags:
     """Which of the ascending levels `before` are missing `after`: the first ones at each level."""
     # Shifted apart, all rows form one ascending sequence.
     shift = (failed + 1) * np.arange(len(before))[:, None]

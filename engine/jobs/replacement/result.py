@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from engine.core.schema import Model, Result
-from engine.rules.models import RuleComparison
+from engine.rules.compare import RuleComparison
 from engine.simulation.summary import Simulation
 
 

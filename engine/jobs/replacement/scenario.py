@@ -7,11 +7,11 @@ from pydantic import Field, Strict, model_validator
 from engine.core.errors import invalid
 from engine.core.schema import NonNegative, Positive, Scenario, require_unique_names, whole
 from engine.models.component import MAX_UNITS, ReplacementComponent
-from engine.rules.models import AssumedLoadSharingRule, LoadSharing, Rule, check_rule
+from engine.models.load import Load, LoadSharing
+from engine.models.structure import KOutOfN
+from engine.models.system import System
+from engine.rules import AnyRule
 from engine.simulation.summary import Simulate
-
-# Beyond this, one period's wear is lost in the rounding of the costs.
-MAX_LIFE_PERIODS = 1e9
 
 
 class ReplacementScenario(Scenario):
@@ -37,9 +37,7 @@ class ReplacementScenario(Scenario):
     """How many units were working when `rate` or `shape_rate` was measured."""
     tolerance: Annotated[float, Strict(), Field(gt=0, le=0.1)] = 1e-6
     """Relative width of `cost_rate_bounds` at which the solver stops."""
-    compare: Annotated[list[Annotated[Rule, Field(discriminator="rule")]], Field(max_length=50)] = (
-        Field(default_factory=list)
-    )
+    compare: Annotated[list[AnyRule], Field(max_length=50)] = Field(default_factory=list)
     """Classical rules to set beside the optimum."""
     simulate: Simulate | None = None
     """Also simulate the optimal policy, for the spread of a budget."""
@@ -47,6 +45,12 @@ class ReplacementScenario(Scenario):
     @property
     def units(self) -> int:
         return sum(component.count for component in self.components)
+
+    def system(self) -> System:
+        structure = KOutOfN(self.units - self.min_working)
+        load = Load(self.load_sharing, self.rated_at_working)
+        costs = self.setup_cost, self.system_failure_cost
+        return System(self.components, structure, load, self.period, *costs)
 
     @model_validator(mode="after")
     def _parts_fit_together(self) -> Self:
@@ -56,25 +60,8 @@ class ReplacementScenario(Scenario):
             raise invalid(detail, "components")
         if self.min_working > self.units:
             raise invalid(f"must be at most the number of units, {self.units}", "min_working")
-        self._check_wear(self.load_sharing, "load_sharing")
+        system = self.system()
+        system.check_wear("load_sharing")
         for index, rule in enumerate(self.compare):
-            check_rule(rule, self.components, "compare", index)
-            if isinstance(rule, AssumedLoadSharingRule):
-                self._check_wear(rule.load_sharing, "compare", index, "load_sharing")
+            rule.check(system, "compare", index)
         return self
-
-    def _check_wear(self, load_sharing: float, *path: str | int) -> None:
-        lightest_load = (self.units / self.rated_at_working) ** -load_sharing
-        for index, component in enumerate(self.components):
-            if load_sharing and not component.degradation.is_rate:
-                detail = (
-                    f"has no meaning for {component.name!r}, whose {component.degradation.type} "
-                    "wear is given per period: set it to 0, or use poisson or gamma_process wear"
-                )
-                raise invalid(detail, *path)
-            if component.rough_life(self.period * lightest_load) > MAX_LIFE_PERIODS:
-                detail = (
-                    f"a unit would last more than {MAX_LIFE_PERIODS:,.0f} periods: "
-                    "check the units, or make the period longer"
-                )
-                raise invalid(detail, "components", index, "degradation")

@@ -12,11 +12,10 @@ import numpy as np
 import zstandard
 from numpy.typing import NDArray
 
-from engine.core.arrays import Array
+from engine.core.arrays import Array, Integers, States
 from engine.core.schema import Model
 from engine.core.threads import in_parallel
 from engine.jobs.kinds import ReadPart
-from engine.mdp.multisets import Indices
 from engine.models.system import System
 
 _CHUNK_STATES = 32_768
@@ -27,15 +26,15 @@ class StoredGroup(Model):
     failed: int
 
 
-class Layout(Model):
+class StoredLayout(Model):
     groups: list[StoredGroup]
     chunk_states: int
     money: float | None
     """None where the cost of waiting is not kept."""
 
 
-def pack(system: System, post: NDArray[np.int32], waiting: Array | None) -> dict[str, bytes]:
-    layout = Layout(
+def pack(system: System, post_decision: States, waiting: Array | None) -> dict[str, bytes]:
+    layout = StoredLayout(
         groups=[StoredGroup(entries=list(g.entries), failed=g.unit.failed) for g in system.groups],
         chunk_states=_CHUNK_STATES,
         money=None if waiting is None else float(waiting.max()) or 1.0,
@@ -45,15 +44,15 @@ def pack(system: System, post: NDArray[np.int32], waiting: Array | None) -> dict
         compressor, parts = zstandard.ZstdCompressor(level=1), {}
         for number in range(first, last):
             chunk = slice(number * _CHUNK_STATES, (number + 1) * _CHUNK_STATES)
-            steps = post[chunk].astype("<i4")
-            steps[1:] -= post[chunk][:-1]
+            steps = post_decision[chunk].astype("<i4")
+            steps[1:] -= post_decision[chunk][:-1]
             parts[f"post/{number}"] = compressor.compress(steps.data)
             if waiting is not None and layout.money:
                 costs = (waiting[chunk] / layout.money).astype("<f4")
                 parts[f"waiting/{number}"] = compressor.compress(costs.data)
         return parts
 
-    chunks = -(-post.size // _CHUNK_STATES)
+    chunks = -(-post_decision.size // _CHUNK_STATES)
     parts = {"layout": layout.model_dump_json().encode()}
     for some in in_parallel(compress, chunks):
         parts.update(some)
@@ -62,7 +61,7 @@ def pack(system: System, post: NDArray[np.int32], waiting: Array | None) -> dict
 
 class StoredPolicy:
     def __init__(self, read: ReadPart) -> None:
-        self.layout = Layout.model_validate_json(read("layout"))
+        self.layout = StoredLayout.model_validate_json(read("layout"))
 
         @lru_cache(maxsize=256)
         def chunk(column: str, number: int) -> NDArray[np.generic]:
@@ -73,19 +72,19 @@ class StoredPolicy:
 
         self._chunk = chunk
 
-    def post(self, states: Indices) -> Indices:
+    def post_decision(self, states: Integers) -> Integers:
         found = np.empty(states.size, dtype=np.int64)
         self._look_up("post", states, found)
         return found
 
-    def waiting(self, states: Indices) -> Array | None:
+    def waiting(self, states: Integers) -> Array | None:
         if self.layout.money is None:
             return None
         found = np.empty(states.size)
         self._look_up("waiting", states, found)
         return found * self.layout.money
 
-    def _look_up(self, column: str, states: Indices, found: NDArray[np.generic]) -> None:
+    def _look_up(self, column: str, states: Integers, found: NDArray[np.generic]) -> None:
         numbers, places = np.divmod(states, self.layout.chunk_states)
         for number in np.unique(numbers).tolist():
             inside = numbers == number

@@ -8,7 +8,11 @@ _COARSE = 0.01
 
 
 def surprises(
-    system: System, figures: LongRun, bounds: tuple[float, float], lattice_error: float
+    system: System,
+    figures: LongRun,
+    bounds: tuple[float, float],
+    tolerance: float,
+    lattice_error: float,
 ) -> list[ResultWarning]:
     found = _units_given_up(system, figures)
     low, high = bounds
@@ -18,7 +22,7 @@ def surprises(
             f"{lattice_error / high:.1%}. Give more `cells`, if the memory limit allows."
         )
         found.append(ResultWarning(code="coarse_lattice", message=message))
-    if low > 0 and high - low > system.scenario.tolerance * low:
+    if low > 0 and high - low > tolerance * low:
         message = (
             f"Rounding stopped the bounds at a relative width of {(high - low) / low:.1e}, "
             "which is more than the tolerance. They still hold."
@@ -38,7 +42,7 @@ def _units_given_up(system: System, figures: LongRun) -> list[ResultWarning]:
     found = []
     for group, idle in zip(system.groups, figures.idle, strict=True):
         if idle:
-            names = " and ".join(repr(system.scenario.components[e].name) for e in group.entries)
+            names = " and ".join(repr(system.components[e].name) for e in group.entries)
             which = names if group.count == 1 else f"{idle} of the {group.count} units of {names}"
             message = (
                 f"In the long run the cheapest policy leaves {which} failed for ever: that much "

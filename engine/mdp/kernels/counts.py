@@ -7,14 +7,12 @@ the last is Σ C(below[l] + l - 1, l), so renewing a unit from level l lowers it
 
 import numpy as np
 
+from engine.core.arrays import Counts, Integers, States
 from engine.core.compiled import inlined, kernel
-from engine.mdp.kernels.tiles import Table
-from engine.mdp.kernels.vectors import Counts
-from engine.mdp.multisets import Indices
 
 
 @inlined
-def _next_state(below: Indices) -> None:
+def _next_state(below: Integers) -> None:
     level = 1
     while level < below.size - 2 and below[level] == 0:
         level += 1
@@ -22,14 +20,14 @@ def _next_state(below: Indices) -> None:
 
 
 @inlined
-def _all_new(count: int, failed: int) -> Indices:
+def _all_new(count: int, failed: int) -> Integers:
     below = np.full(failed + 2, count)
     below[0] = 0
     return below
 
 
 @kernel
-def fill_renewals(renewed: Table, new: Counts, count: int, failed: int) -> None:
+def fill_renewals(renewed: States, new: Counts, count: int, failed: int) -> None:
     """renewed[x] lists the states that renewing one unit leads to, or x itself for none.
 
     Column 0 renews a failed unit, and the others one from each worn level that is occupied.
@@ -55,7 +53,7 @@ def fill_renewals(renewed: Table, new: Counts, count: int, failed: int) -> None:
 
 
 @kernel
-def fill_moves(states: Table, lines: Indices, size: int, failed: int) -> None:
+def fill_moves(states: States, lines: Integers, size: int, failed: int) -> None:
     """The table that `move_units` reads. The move from level s to t is row t(t - 1)/2 + s."""
     count = lines.size - 1
     tops = np.zeros(count + 2, np.int64)

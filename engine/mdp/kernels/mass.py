@@ -2,16 +2,14 @@
 
 import numpy as np
 
-from engine.core.arrays import Array
+from engine.core.arrays import Array, Flags, States
 from engine.core.compiled import kernel
-from engine.mdp.kernels.tiles import Table
-from engine.mdp.kernels.vectors import Counts
 
 _SKETCH = 4093
 
 
 @kernel
-def spread_mass(mass: Array, states: Table, out: Array) -> None:
+def spread_mass(mass: Array, states: States, out: Array) -> None:
     """out = `mass` on `states`, and nothing elsewhere."""
     for x in range(out.size):
         out[x] = 0.0
@@ -21,13 +19,13 @@ def spread_mass(mass: Array, states: Table, out: Array) -> None:
 
 @kernel
 def gather_mass(
-    mass: Array, slots: Table, working: Counts, needed: int, totals: Array, start: int, stop: int
+    mass: Array, slots: States, is_down: Flags, totals: Array, start: int, stop: int
 ) -> float:
     """Add `mass` to `totals` by slot. Gives the mass of the states in which the system is down."""
     down = 0.0
     for x in range(np.uintp(start), np.uintp(stop)):
         totals[np.uintp(slots[x])] += mass[x]
-        down += mass[x] if working[x] < needed else 0.0
+        down += mass[x] if is_down[x] else 0.0
     return down
 
 
@@ -47,15 +45,15 @@ def folded_change(old: Array, new: Array) -> tuple[Array, float]:
 
 
 @kernel
-def net_gain(mass: Array, post: Table) -> float:
+def net_gain(mass: Array, post_decision: States) -> float:
     """Replace `mass` by what the decisions add to each state, less what they take from it.
 
     Gives the mass that they move. A renewal leads to a lower state, which has had its turn.
     """
     visits = 0.0
     for x in range(mass.size):
-        moved = max(mass[x], 0.0) if post[x] != x else 0.0
+        moved = max(mass[x], 0.0) if post_decision[x] != x else 0.0
         mass[x] = -moved
-        mass[np.uintp(post[x])] += moved
+        mass[np.uintp(post_decision[x])] += moved
         visits += moved
     return visits

@@ -6,14 +6,10 @@ done before the tile is written back, so memory is crossed once for several axes
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from engine.core.arrays import Array
+from engine.core.arrays import Array, Integers, States
 from engine.core.compiled import inlined, kernel
 from engine.mdp.kernels.lanes import SQUARE, WIDTH, lesser, load, store, transpose
-from engine.mdp.multisets import Indices
-
-Table = NDArray[np.int32]
 
 # The floats in one cache line.
 _LINE = 8
@@ -60,7 +56,7 @@ def _new_tile(rows: int) -> Array:
 
 
 @inlined
-def _find_columns(tops: Indices, first: int, columns: int, rows: int, inner: int) -> int:
+def _find_columns(tops: Integers, first: int, columns: int, rows: int, inner: int) -> int:
     """Where each column of a tile starts, in an array of shape (outer, rows, inner)."""
     outer, position = divmod(first, inner)
     width = min(WIDTH, columns - first)
@@ -79,7 +75,7 @@ def _rows_in_squares(width: int, rows: int, inner: int) -> int:
 
 
 @inlined
-def _fetch(tile: Array, source: Array, tops: Indices, width: int, rows: int, inner: int) -> None:
+def _fetch(tile: Array, source: Array, tops: Integers, width: int, rows: int, inner: int) -> None:
     if width == WIDTH and tops[WIDTH - 1] - tops[0] == WIDTH - 1:
         for row in range(rows):
             store(tile, row * WIDTH, load(source, tops[0] + row * inner))
@@ -95,7 +91,7 @@ def _fetch(tile: Array, source: Array, tops: Indices, width: int, rows: int, inn
 
 
 @inlined
-def _put(tile: Array, target: Array, tops: Indices, width: int, rows: int, inner: int) -> None:
+def _put(tile: Array, target: Array, tops: Integers, width: int, rows: int, inner: int) -> None:
     if width == WIDTH and tops[WIDTH - 1] - tops[0] == WIDTH - 1:
         for row in range(rows):
             store(target, tops[0] + row * inner, load(tile, row * WIDTH))
@@ -114,7 +110,7 @@ def _put(tile: Array, target: Array, tops: Indices, width: int, rows: int, inner
 def wear_axes(
     source: Array,
     target: Array,
-    sizes: Indices,
+    sizes: Integers,
     inner: int,
     matrices: Array,
     ahead: bool,
@@ -141,9 +137,9 @@ def wear_axes(
 def renew_axes(
     source: Array,
     target: Array,
-    sizes: Indices,
+    sizes: Integers,
     inner: int,
-    renewals: Table,
+    renewals: States,
     costs: Array,
     start: int,
     stop: int,
@@ -174,9 +170,9 @@ def move_units(
     values: Array,
     size: int,
     inner: int,
-    states: Table,
-    lines: Indices,
-    moves: Indices,
+    states: States,
+    lines: Integers,
+    moves: Integers,
     odds: Array,
     ahead: bool,
     least: int,

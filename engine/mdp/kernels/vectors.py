@@ -3,21 +3,17 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.core.arrays import Array
+from engine.core.arrays import Array, Counts, Flags, Integers, States
 from engine.core.compiled import kernel
 from engine.mdp.kernels.lanes import WIDTH, greater, lesser, load, store
-from engine.mdp.kernels.tiles import Table
-from engine.mdp.multisets import Indices
-
-Counts = NDArray[np.int16]
 
 
 @kernel
-def add_penalty(
-    values: Array, working: Counts, needed: int, penalty: float, out: Array, start: int, stop: int
+def add_failure_cost(
+    values: Array, down: Flags, cost: float, out: Array, start: int, stop: int
 ) -> None:
     for x in range(np.uintp(start), np.uintp(stop)):
-        out[x] = values[x] + (penalty if working[x] < needed else 0.0)
+        out[x] = values[x] + (cost if down[x] else 0.0)
 
 
 @kernel
@@ -37,24 +33,24 @@ def take_layer(
 
 
 @kernel
-def choose(
-    values: Array, kept: Array, renewed: Array, setup: float, start: int, stop: int
+def wait_or_visit(
+    values: Array, continuation: Array, renewed: Array, setup: float, start: int, stop: int
 ) -> tuple[float, float, float]:
-    """renewed ← min(kept, setup + renewed), less that of the new state.
+    """renewed ← min(continuation, setup + renewed), less that of the new state.
 
     Gives the least and greatest change from `values` before that shift, and the largest value.
     """
-    shift = kept[0]
+    shift = continuation[0]
     low, high, top = np.full(WIDTH, np.inf), np.full(WIDTH, -np.inf), np.zeros(WIDTH)
     whole = stop - (stop - start) % WIDTH
     for x in range(start, whole, WIDTH):
-        best, old = lesser(load(kept, x), setup + load(renewed, x)), load(values, x)
+        best, old = lesser(load(continuation, x), setup + load(renewed, x)), load(values, x)
         store(renewed, x, best - shift)
         store(low, 0, lesser(load(low, 0), best - old))
         store(high, 0, greater(load(high, 0), best - old))
         store(top, 0, greater(load(top, 0), greater(old, 0.0 - old)))
     for x in range(whole, stop):
-        one = min(kept[x], setup + renewed[x])
+        one = min(continuation[x], setup + renewed[x])
         renewed[x] = one - shift
         low[0], high[0] = min(low[0], one - values[x]), max(high[0], one - values[x])
         top[0] = max(top[0], abs(values[x]))
@@ -62,16 +58,16 @@ def choose(
 
 
 @kernel
-def settle_post(
-    kept: Array, renewed: Array, setup: float, post: Table, start: int, stop: int
+def wait_unless_it_pays(
+    continuation: Array, renewed: Array, setup: float, post_decision: States, start: int, stop: int
 ) -> None:
     """Do nothing wherever the best renewal does not pay for its set-up."""
     for x in range(np.uintp(start), np.uintp(stop)):
-        post[x] = post[x] if setup + renewed[x] < kept[x] else np.int32(x)
+        post_decision[x] = post_decision[x] if setup + renewed[x] < continuation[x] else np.int32(x)
 
 
 @kernel
-def sampled_change(old: Array, new: Array, sample: Indices) -> Array:
+def sampled_change(old: Array, new: Array, sample: Integers) -> Array:
     change = np.empty(sample.size)
     for i in range(sample.size):
         change[i] = new[np.uintp(sample[i])] - old[np.uintp(sample[i])]

@@ -44,8 +44,8 @@ class InspectedWear(Model):
     def draw(parameters: Array, worn: float, random: Generator) -> float:
         """A working unit's wear since new, one period on. It may pass the failure level.
 
-        numba compiles this into the simulator, where it may make no new array. It checks
-        `transition`, so it must not be derived from it.
+        numba compiles this into the simulator. It checks `transition`, so it must not be derived
+        from it.
         """
 
     @property

@@ -3,8 +3,7 @@
 import engine
 from engine.core.progress import ignore_progress
 from engine.jobs import catalog
-from engine.mdp.sizing import choose_cells
-from engine.models.system import System
+from engine.mdp.lattice import on_lattice
 from engine.rules.compare import compare_rules
 
 SEARCHED = ["threshold", "opportunistic_threshold", "age_based", "block", "block_with_corrective"]
@@ -16,14 +15,14 @@ def solved(scenario, *rules, **options):
 
 
 def lattice_system(scenario):
-    parsed = catalog.parse(scenario)
-    return System.of(parsed, choose_cells(parsed))
+    return on_lattice(catalog.parse(scenario).system())
 
 
 def compared(scenario, *rules, progress=ignore_progress):
     """The rules' own figures, with no optimum to be found or to bound them."""
-    system = lattice_system({**scenario, "compare": list(rules)})
-    comparisons = compare_rules(system, choose_cells(system.scenario), 0, progress)
+    parsed = catalog.parse({**scenario, "compare": list(rules)})
+    system = on_lattice(parsed.system())
+    comparisons = compare_rules(parsed.compare, system, 0, parsed.tolerance, progress)
     return [comparison.model_dump(mode="json") for comparison in comparisons]
 
 

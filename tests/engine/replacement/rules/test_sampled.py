@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from engine.rules import kernels, sampled, unattended
-from engine.rules.sampled import SampledBlocks, SampledOpportunities
+from engine.rules.pricing import sampled, unattended
+from engine.rules.pricing.sampled import SampledBlocks, SampledOpportunities
+from engine.simulation.events import run_events
 from tests.engine.replacement.rules.comparing import compared, lattice_system
 from tests.engine.replacement.rules.plain_rules import PlainRules
 from tests.engine.replacement.systems import poisson, pump, random_system, system
@@ -41,7 +42,7 @@ def test_simulated_opportunistic_costs_have_honest_errors():
         ]
         cost, availability = plain.opportunistic_threshold(*maps)
         estimates.append(
-            SampledOpportunities(lattice_system(scenario), pairs).figures(pairs, quietly)
+            SampledOpportunities(lattice_system(scenario), pairs).price(pairs, quietly)
         )
         right.append(cost * scenario["period"])
         assert estimates[-1].availability == pytest.approx(availability, abs=0.01)
@@ -53,7 +54,7 @@ def test_simulated_block_costs_have_honest_errors():
     for seed in range(25):
         scenario, every = random_system(seed, load_sharing=True, most_states=70), 2 + seed % 7
         cost, availability = PlainRules(scenario).block(every)
-        estimates.append(SampledBlocks(lattice_system(scenario)).figures(every, quietly))
+        estimates.append(SampledBlocks(lattice_system(scenario)).price(every, quietly))
         right.append(cost * scenario["period"])
         assert estimates[-1].availability == pytest.approx(availability, abs=0.01)
     assert_honest(estimates, right)
@@ -62,15 +63,16 @@ def test_simulated_block_costs_have_honest_errors():
 def test_the_warm_up_compiles_the_kernels_as_the_samplers_call_them():
     small = lattice_system(system(load_sharing=1))
     sampled.compile_kernels(small)
-    SampledBlocks(small).figures(3, quietly)
-    SampledOpportunities(small, []).figures([(3, 2)], quietly)
-    assert len(kernels.run_to_failure.signatures) == len(kernels.run_opportunistic.signatures) == 1
+    compiled = list(run_events.signatures)
+    SampledBlocks(small).price(3, quietly)
+    SampledOpportunities(small, []).price([(3, 2)], quietly)
+    assert run_events.signatures == compiled
 
 
 def test_clockwork_is_not_passed_off_as_exact():
     wear = {"type": "increments", "probabilities": [0, 1]}
     scenario = system(pump(failure_level=40, degradation=wear))
-    figures = SampledOpportunities(lattice_system(scenario), [(37, 9)]).figures([(37, 9)], quietly)
+    figures = SampledOpportunities(lattice_system(scenario), [(37, 9)]).price([(37, 9)], quietly)
     assert figures.cost == pytest.approx(14 / 37, abs=4 * figures.standard_error)
 
 

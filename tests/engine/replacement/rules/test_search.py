@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import engine
-from engine.rules import independent, joint, opportunistic, sampled
+from engine.rules.pricing import independent, joint, opportunistic_search, sampled
 from tests.engine.replacement.rules.comparing import CLASSICAL, SEARCHED, compared, solved
 from tests.engine.replacement.rules.plain_rules import PlainRules
 from tests.engine.replacement.systems import poisson, pump, system
@@ -48,8 +48,8 @@ def test_a_proof_that_runs_out_is_called_local(monkeypatch):
 def test_a_descent_comes_close_and_reports_an_exact_cost(descent_work, monkeypatch):
     scenario, rule = different_pumps(2, levels=6), {"rule": "opportunistic_threshold"}
     (best,) = compared(scenario, rule)
-    monkeypatch.setattr(opportunistic, "_EXHAUSTIVE_WORK", 0)
-    monkeypatch.setattr(opportunistic, "_DESCENT_WORK", descent_work)
+    monkeypatch.setattr(opportunistic_search, "_EXHAUSTIVE_WORK", 0)
+    monkeypatch.setattr(opportunistic_search, "_DESCENT_WORK", descent_work)
     (found,) = compared(scenario, rule)
     right, _ = PlainRules(scenario).opportunistic_threshold(**found["parameters"])
     assert (best["search"], found["search"], found["standard_error"]) == ("exhaustive", "local", 0)
@@ -59,7 +59,7 @@ def test_a_descent_comes_close_and_reports_an_exact_cost(descent_work, monkeypat
 
 def test_a_search_whose_chains_settle_slowly_stops_and_is_called_local(monkeypatch):
     scenario, rule = different_pumps(2, levels=3), {"rule": "opportunistic_threshold"}
-    monkeypatch.setattr(opportunistic, "_OVERRUN", 1e-4)
+    monkeypatch.setattr(opportunistic_search, "_OVERRUN", 1e-4)
     (found,) = compared(scenario, rule)
     right, _ = PlainRules(scenario).opportunistic_threshold(**found["parameters"])
     assert (found["cost_rate"], found["search"]) == (pytest.approx(right, rel=1e-8), "local")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from engine.rules import unattended
+from engine.rules.pricing import unattended
 from tests.engine.replacement.rules.comparing import compared
 from tests.engine.replacement.rules.plain_rules import PlainRules
 from tests.engine.replacement.systems import gamma_process, poisson, pump, system

@@ -6,7 +6,7 @@ from scipy import stats
 
 import engine
 from engine.core import threads
-from engine.jobs.replacement.simulation import run
+from engine.simulation import simulator
 from tests.engine.replacement.systems import gamma_process, poisson, pump, random_system, system
 
 LONG_RUN = {"horizon": 12_000, "warm_up": 400, "replications": 120}
@@ -97,7 +97,7 @@ def test_the_seed_alone_decides_the_figures(monkeypatch):
     first = simulated(system(), **asked, seed=7)
     assert simulated(system(), **asked, seed=8) != first
     monkeypatch.setattr(threads, "_thread_count", lambda: 1)
-    monkeypatch.setattr(run, "_UNIT_PERIODS_PER_ROUND", 1000)
+    monkeypatch.setattr(simulator, "_UNIT_EVENTS_PER_ROUND", 1000)
     assert simulated(system(), **asked, seed=7) == first
 
 

@@ -2,17 +2,16 @@
 
 import numpy as np
 
-from engine.core.arrays import Array
+from engine.core.arrays import Array, States
 from engine.core.compiled import kernel
-from engine.mdp.kernels.tiles import Table
 
 
 @kernel
 def renew_axis(
     source: Array,
     best: Array,
-    post: Table,
-    renewed: Table,
+    post_decision: States,
+    renewed: States,
     inner: int,
     corrective: float,
     preventive: float,
@@ -22,9 +21,9 @@ def renew_axis(
     """best(x) = min(best(x), cost + source(x with one unit renewed)), for a range of columns.
 
     With `source` and `best` the same array, any number of units is renewed. Unless `post` is
-    empty, it follows the choices: post(x) becomes the state that they end in.
+    empty, it follows the choices: post_decision(x) becomes the state that they end in.
     """
-    size, follow = renewed.shape[0], post.size > 0
+    size, follow = renewed.shape[0], post_decision.size > 0
     if inner == 1 and not follow:
         for top in range(start * size, stop * size, size):
             for state in range(1, size):
@@ -52,4 +51,4 @@ def renew_axis(
                     if cost + source[y] < best[x]:
                         best[x] = cost + source[y]
                         if follow:
-                            post[x] = post[y]
+                            post_decision[x] = post_decision[y]

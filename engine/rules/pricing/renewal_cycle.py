@@ -10,19 +10,20 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
+import scipy
 
-from engine.core.arrays import Array
+from engine.core.arrays import Array, Integers
+from engine.core.progress import Advance
 from engine.models.system import Group, System
-from engine.rules.curves import Curve, follow
-from engine.rules.figures import NEVER, Advance, Integers
+from engine.rules.pricing.curves import Curve, follow
+from engine.rules.pricing.performance import NEVER
 
 # An age that fewer units than this reach is the same as never.
 _OUTLIVED = 1e-13
 
 
 @dataclass(frozen=True)
-class Options:
+class CycleOptions:
     """Values of one entry's parameter, the one that replaces least first, and one unit's long-run
     figures per period under each."""
 
@@ -31,39 +32,39 @@ class Options:
     """Of its own replacements, without set-up."""
     replaced: Array
     failed: Array
-    beat: Integers
-    """Every cycle lasts a multiple of this many periods, so from all new the unit is replaced only
-    at such multiples."""
+    periodicity: Integers
+    """The period of the unit's chain: every cycle lasts a multiple of this many periods, so from
+    all new the unit is replaced only at such multiples."""
 
     def __len__(self) -> int:
         return len(self.values)
 
-    def __getitem__(self, rows: Integers | Sequence[int] | slice) -> "Options":
-        return Options(*(column[rows] for column in vars(self).values()))
+    def __getitem__(self, rows: Integers | Sequence[int] | slice) -> "CycleOptions":
+        return CycleOptions(*(column[rows] for column in vars(self).values()))
 
-    def then(self, other: "Options") -> "Options":
+    def then(self, other: "CycleOptions") -> "CycleOptions":
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
-        return Options(*(np.concatenate(pair) for pair in pairs))
+        return CycleOptions(*(np.concatenate(pair) for pair in pairs))
 
 
-class Renewal:
+class RenewalCycle:
     """One unit of a group, in a system whose units all work."""
 
     def __init__(self, system: System, group: Group) -> None:
         self.unit = group.unit
-        self.wear = system.wear(group, system.units)
+        self.transition = system.transition(group, system.units)
         # Other kinds of wear can end a cycle in any period, even if the odds of it underflow.
-        self._may_keep_step = self.unit.component.degradation.can_be_periodic
+        self._can_be_periodic = self.unit.component.degradation.can_be_periodic
 
     @cached_property
-    def thresholds(self) -> Options:
+    def thresholds(self) -> CycleOptions:
         """Every threshold, from the failed level down to 1."""
         failed = self.unit.failed
         # Wear only moves up, so the periods spent at a level do not depend on higher thresholds.
         arrivals, stays, survivors = np.zeros(failed + 1), np.zeros(failed), np.zeros(failed)
         arrivals[0] = 1
         for level in range(failed):
-            moves = self.wear[level, level + 1 :]
+            moves = self.transition[level, level + 1 :]
             stays[level] = arrivals[level] / moves.sum()
             arrivals[level + 1 :] += stays[level] * moves
             survivors[level] = arrivals[level + 1 : failed].sum()
@@ -71,41 +72,45 @@ class Renewal:
             np.arange(1, failed + 1),
             np.cumsum(stays),
             survivors,
-            np.cumsum(stays * self.wear[:failed, failed]),
-            self._threshold_beats(),
+            np.cumsum(stays * self.transition[:failed, failed]),
+            self._threshold_periodicities(),
         )[::-1]
 
-    def threshold(self, level: int) -> Options:
+    def threshold(self, level: int) -> CycleOptions:
         return self.thresholds[[self.unit.failed - level]]
 
     @property
-    def on_failure(self) -> Options:
+    def on_failure(self) -> CycleOptions:
         """The one option of never replacing a working unit."""
         last = self.thresholds[:1]
-        return Options(np.array([NEVER]), last.cost, last.replaced, last.failed, last.beat)
+        return CycleOptions(
+            np.array([NEVER]), last.cost, last.replaced, last.failed, last.periodicity
+        )
 
     @property
     def mean_life(self) -> float:
         return 1 / float(self.on_failure.failed[0])
 
-    def ages(self, advance: Advance) -> Options:
+    def ages(self, advance: Advance) -> CycleOptions:
         """Never, and then every age that a unit may reach, from the oldest down."""
         ages, length, survived, failed = self._life_table(NEVER, advance)
-        options = self._options(ages, length, survived, failed, self._age_beats(ages))
+        options = self._options(ages, length, survived, failed, self._age_periodicities(ages))
         return self.on_failure.then(options[::-1])
 
-    def age(self, age: int, advance: Advance) -> Options:
+    def age(self, age: int, advance: Advance) -> CycleOptions:
         if age == NEVER:
             return self.on_failure
         ages, *cycle = self._life_table(age, advance)
         given = np.array([age])
         length, survived, failed = (np.interp(given, ages, column) for column in cycle)
-        return self._options(given, length, survived, failed, self._age_beats(given))
+        return self._options(given, length, survived, failed, self._age_periodicities(given))
 
     def _life_table(self, until: int, advance: Advance) -> tuple[Integers, Array, Array, Array]:
         """Ages from 1, with the mean cycle and the odds of being alive and failed at each."""
-        is_failed = np.arange(len(self.wear)) == self.unit.failed
-        curve = Curve(self.wear, np.column_stack([~is_failed, is_failed]).astype(float), advance)
+        is_failed = np.arange(len(self.transition)) == self.unit.failed
+        curve = Curve(
+            self.transition, np.column_stack([~is_failed, is_failed]).astype(float), advance
+        )
         parts, lived = [], 1.0
         for stretch in follow([curve]):
             alive, failed = stretch.values[0].T
@@ -119,44 +124,52 @@ class Renewal:
         return ages, length, alive, failed
 
     def _options(
-        self, values: Integers, length: Array, survived: Array, failed: Array, beat: Integers
-    ) -> Options:
+        self, values: Integers, length: Array, survived: Array, failed: Array, periodicity: Integers
+    ) -> CycleOptions:
         component = self.unit.component
         cost = component.preventive_cost * survived + component.corrective_cost * failed
-        return Options(values, cost / length, 1 / length, failed / length, beat)
+        return CycleOptions(values, cost / length, 1 / length, failed / length, periodicity)
 
-    def _threshold_beats(self) -> Integers:
+    def _threshold_periodicities(self) -> Integers:
         failed = self.unit.failed
-        if not self._may_keep_step:
+        if not self._can_be_periodic:
             return np.ones(failed, dtype=np.int64)
         # A chain's period is the gcd, over its moves, of how far each departs from any one
         # assignment of path lengths to the levels.
         depth = np.full(failed + 1, -1)
         depth[0] = 0
-        beats = np.zeros(failed + 1, dtype=np.int64)
+        periodicities = np.zeros(failed + 1, dtype=np.int64)
         departure = np.zeros(failed + 1, dtype=np.int64)
         for level in range(failed):
             if depth[level] < 0:
                 continue
-            targets = np.flatnonzero(self.wear[level])
+            targets = np.flatnonzero(self.transition[level])
             depth[targets[depth[targets] < 0]] = depth[level] + 1
             departure[targets] = np.gcd(departure[targets], depth[level] + 1 - depth[targets])
             ended = slice(level + 1, targets[-1] + 1)
-            beats[ended] = np.gcd(beats[ended], depth[level] + 1)
-        return np.gcd(beats[1:], np.gcd.accumulate(departure[:-1]))
+            periodicities[ended] = np.gcd(periodicities[ended], depth[level] + 1)
+        return np.gcd(periodicities[1:], np.gcd.accumulate(departure[:-1]))
 
-    def _age_beats(self, ages: Integers) -> Integers:
-        if not self._may_keep_step:
+    def _age_periodicities(self, ages: Integers) -> Integers:
+        if not self._can_be_periodic:
             return np.ones_like(ages)
-        beats = ages.copy()
-        moves = sparse.csr_array(self.wear[:-1].T > 0)
-        possible = np.arange(len(self.wear)) == 0
+        periodicities = ages.copy()
+        moves = scipy.sparse.csr_array(self.transition[:-1].T > 0)
+        possible = np.arange(len(self.transition)) == 0
         life = shorter_lives = 0
         while shorter_lives != 1 and possible[:-1].any():
             life += 1
             possible = moves @ possible[:-1]
             if possible[-1]:
                 shorter_lives = math.gcd(shorter_lives, life)
-                beats[ages > life] = np.gcd(ages[ages > life], shorter_lives)
-        beats[ages > life] = shorter_lives
-        return beats
+                periodicities[ages > life] = np.gcd(ages[ages > life], shorter_lives)
+        periodicities[ages > life] = shorter_lives
+        return periodicities
+
+
+def entry_cycles(system: System) -> list[RenewalCycle]:
+    """For each component. Those of one group share theirs."""
+    cycles: dict[int, RenewalCycle] = {}
+    for group in system.groups:
+        cycles |= dict.fromkeys(group.entries, RenewalCycle(system, group))
+    return [cycles[entry] for entry in range(len(cycles))]

@@ -11,8 +11,8 @@ from typing import Protocol
 
 import numpy as np
 
-from engine.core.arrays import Array
-from engine.rules.figures import Advance, Integers
+from engine.core.arrays import Array, Integers
+from engine.core.progress import Advance
 
 EVERY_PERIOD_UNTIL = 2**16
 MOST_READINGS = 128

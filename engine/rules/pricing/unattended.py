@@ -11,13 +11,14 @@ from itertools import count
 
 import numpy as np
 
-from engine.core.arrays import Array
+from engine.core.arrays import Array, Integers
+from engine.core.progress import Advance
 from engine.mdp.sizing import sweep_work
 from engine.mdp.states import StateSpace
 from engine.models.system import System
-from engine.rules.curves import Curve, Stretch, follow
-from engine.rules.figures import Advance, Integers, OutOfWork
-from engine.rules.limits import MATRIX_STATES
+from engine.rules.pricing.curves import Curve, Stretch, follow
+from engine.rules.pricing.limits import MATRIX_STATES
+from engine.rules.pricing.performance import OutOfWork
 
 # Multiply-adds for all sweeps, and what each layer of one costs on top of them.
 _WORK = 2e11
@@ -35,18 +36,17 @@ def unattended(system: System, until: int | None, advance: Advance) -> Iterator[
     """
     space = StateSpace(system)
     sweeps = max(_WORK / (sweep_work(system) + system.units * _LAYER_OVERHEAD), _LEAST_SWEEPS)
-    periods = _rough_time_to_lose(system, system.units - system.scenario.min_working + 1)
+    periods = _rough_time_to_lose(system, system.structure.spare + 1)
     if until:
         periods = min(until, _LIVES_TO_FAIL * _rough_time_to_lose(system, system.units))
-    step = space.pace.step if periods > _SHORT_LIFE else 1.0
+    step = space.pace.uniformisation if periods > _SHORT_LIFE else 1.0
     small = space.size <= MATRIX_STATES and space.size < 10 * max(system.lives())
     if not small and periods > step * sweeps:
         return
-    space.wear.heartbeat = lambda: advance(0)
-    with suppress(OutOfWork):
+    with suppress(OutOfWork), space.transition.watched(lambda: advance(0)):
         if small:
             rows = np.eye(space.size)
-            matrix = np.array([space.wear.forward(row) for row in rows])
+            matrix = np.array([space.transition.forward(row) for row in rows])
             yield from follow([Curve(matrix, np.array([_read(space, x) for x in rows]), advance)])
         elif step > 1:
             yield from follow([_SlowCurve(_swept(space, step, sweeps), step, advance)])
@@ -71,7 +71,7 @@ def _swept(space: StateSpace, step: float, sweeps: float) -> Iterator[Array]:
     mass[0] = 1
     for _ in range(math.ceil(sweeps) + 1):
         yield _read(space, mass)
-        moved = space.wear.forward(mass)
+        moved = space.transition.forward(mass)
         if step > 1:
             # A long step magnifies the rounding of the difference.
             moved = np.maximum(mass + step * (moved - mass), 0)
@@ -123,13 +123,5 @@ def _binomial(hits: Integers, trials: Integers, chance: float) -> Array:
 
 
 def _read(space: StateSpace, mass: Array) -> Array:
-    system = space.system
-    values = np.zeros(len(system.groups) + 1)
-    values[-1] = mass.sum(where=space.working < system.scenario.min_working)
-    for number, positions in enumerate(space.axes_of_groups()):
-        for position in positions:
-            table = mass.reshape(space.shape[position], -1)
-            values[number] += table.sum(axis=1) @ space.axis_states[position].failed
-            mass = table.sum(axis=0)
-        values[number] /= system.groups[number].count
-    return values
+    counts = [group.count for group in space.system.groups]
+    return np.append(space.group_sums(mass)[1] / counts, mass.sum(where=space.down))

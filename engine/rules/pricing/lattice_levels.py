@@ -12,8 +12,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from engine.core.progress import Advance, stage
 from engine.models.unit import Unit
-from engine.rules.figures import Advance, Figures, part
+from engine.rules.pricing.performance import Performance
 
 # A level this close to a point or an edge, in cells, is on it.
 _DIGITS = 8
@@ -48,8 +49,8 @@ def lie_between(places: Sequence[float]) -> bool:
 
 
 def blend(
-    places: Sequence[float], figures: Callable[[list[int], Advance], Figures], advance: Advance
-) -> Figures:
+    places: Sequence[float], figures: Callable[[list[int], Advance], Performance], advance: Advance
+) -> Performance:
     """Interpolate `figures`, which takes whole levels.
 
     The places are rounded up one after another, the largest fraction first. That takes one case
@@ -59,7 +60,7 @@ def blend(
     cases = []
     for number, (cut, _) in enumerate(pairwise(cuts)):
         levels = [int(at) + (round(at % 1, _DIGITS) > cut) for at in places]
-        share = part(advance, number / (len(cuts) - 1), (number + 1) / (len(cuts) - 1))
+        share = stage(advance, number / (len(cuts) - 1), (number + 1) / (len(cuts) - 1))
         cases.append(figures(levels, share))
     weights, costs = np.diff(cuts), np.array([case.cost for case in cases])
     # Near the failure level the cost grows by a factor from one edge to the next.
@@ -67,7 +68,7 @@ def blend(
     # Simulated cases share their random numbers, so their errors do not average out.
     relative_error = weights @ [case.standard_error / (case.cost or 1) for case in cases]
     availability = min(1.0, float(weights @ [case.availability for case in cases]))
-    return Figures(cost, availability, cost * float(relative_error))
+    return Performance(cost, availability, cost * float(relative_error))
 
 
 def _steps(unit: Unit, level: float) -> float:

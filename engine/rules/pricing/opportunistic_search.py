@@ -12,14 +12,15 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from engine.core.errors import SolveFailed
+from engine.core.progress import Advance, stage
 from engine.mdp.sizing import sweep_work
 from engine.models.system import System
-from engine.rules.figures import TIE, Advance, Figures, OutOfWork, part
-from engine.rules.independent import Independent
-from engine.rules.joint import OpportunisticChain, Thresholds
-from engine.rules.limits import at_full_load, is_exact
-from engine.rules.renewal import Renewal
-from engine.rules.sampled import SampledOpportunities
+from engine.rules.pricing.independent import IndependentUnits
+from engine.rules.pricing.joint import OpportunisticChain, Thresholds
+from engine.rules.pricing.limits import at_full_load, is_exact
+from engine.rules.pricing.performance import TIE, OutOfWork, Performance
+from engine.rules.pricing.renewal_cycle import entry_cycles
+from engine.rules.pricing.sampled import SampledOpportunities
 
 # In multiply-adds, of which a core does some three billion a second.
 _EXHAUSTIVE_WORK = 4e10
@@ -33,14 +34,14 @@ _DIRECTIONS = ((0, -1), (0, 1), (1, 0), (-1, 0), (1, 1), (-1, -1), (1, -1), (-1,
 
 
 @dataclass(frozen=True)
-class Choices:
+class LevelChoices:
     """What is open for one entry. A given level has a range of one."""
 
     upper: range
     lower: range
 
     @classmethod
-    def of(cls, failed: int, upper: int | None, lower: int | None) -> "Choices":
+    def of(cls, failed: int, upper: int | None, lower: int | None) -> "LevelChoices":
         uppers = range(upper or lower or 1, (upper or failed) + 1)
         return cls(uppers, range(lower or 1, (lower or uppers[-1]) + 1))
 
@@ -57,58 +58,55 @@ class Choices:
         return high, min(max(round(lower), self.lower[0]), self.lower[-1], high)
 
 
-class Opportunistic:
-    """`renewals` and `choices` have an item for each entry."""
+class OpportunisticSearch:
+    """`choices` has an item for each entry."""
 
     def __init__(
-        self,
-        system: System,
-        cells: Sequence[int],
-        renewals: Sequence[Renewal],
-        choices: Sequence[Choices],
-        advance: Advance,
+        self, system: System, choices: Sequence[LevelChoices], tolerance: float, advance: Advance
     ) -> None:
-        self._system, self._cells = system, cells
-        self._renewals, self._choices, self._advance = renewals, choices, advance
-        self._independent = Independent(system.scenario, lambda done: advance(0))
-        self._known: dict[Thresholds, Figures] = {}
+        self._system, self._choices, self._tolerance = system, choices, tolerance
+        self._cycles, self._advance = entry_cycles(system), advance
+        self._independent = IndependentUnits(system, lambda done: advance(0))
+        self._known: dict[Thresholds, Performance] = {}
         self._joint: OpportunisticChain | None = None
         self._sweeps = 0.0
 
-    def cheapest(self) -> tuple[Thresholds, Figures, bool]:
+    def cheapest(self) -> tuple[Thresholds, Performance, bool]:
         """The best thresholds, their figures, and whether all others were tried."""
         choices = self._choices
         count = math.prod(map(len, choices))
         if count == 1:
             only = tuple(next(iter(entry)) for entry in choices)
-            return only, self.figures(only, self._advance), True
+            return only, self.price(only, self._advance), True
         plain, proven = self._best_plain()
         if self._system.units == 1:
-            return plain, self.figures(plain, self._advance), proven
+            return plain, self.price(plain, self._advance), proven
 
         # Identical entries get their own thresholds only while the chain can tell them apart.
         apart: Sequence[Hashable] = [
             (entry, index * (len(entry) > 1)) for index, entry in enumerate(choices)
         ]
-        if not is_exact(self._chain(apart), self._system):
+        if not is_exact(at_full_load(self._system, apart), self._system):
             apart, count = choices, 0
-        chain = self._chain(apart)
+        chain = at_full_load(self._system, apart)
         exact = is_exact(chain, self._system)
         work = _evaluation_work(chain) if exact else math.inf
         start = 0.0
         if 0 < count <= _EXHAUSTIVE_WORK / work:
             with suppress(OutOfWork):
-                cost = self._exact_cost(count, _EXHAUSTIVE_WORK / work, part(self._advance, 0, 0.9))
+                cost = self._exact_cost(
+                    count, _EXHAUSTIVE_WORK / work, stage(self._advance, 0, 0.9)
+                )
                 best = _first_cheapest(itertools.product(*choices), cost)
                 simulated = any(figures.standard_error for figures in self._known.values())
                 return best, self._known[best], not simulated
             start = 0.9 * len(self._known) / count
 
-        advance = part(self._advance, start, 1)
+        advance = stage(self._advance, start, 1)
         if _is_plain(plain):
-            self.figures(plain, advance)
-        best = self._local_best(chain, plain, int(_DESCENT_WORK / work), part(advance, 0, 0.8))
-        self.figures(best, part(advance, 0.8, 1))
+            self.price(plain, advance)
+        best = self._local_best(chain, plain, int(_DESCENT_WORK / work), stage(advance, 0, 0.8))
+        self.price(best, stage(advance, 0.8, 1))
         best = _first_cheapest(list(self._known), lambda known: self._known[known].cost)
         return best, self._known[best], False
 
@@ -131,11 +129,11 @@ class Opportunistic:
             affordable = 0
 
         sampler = SampledOpportunities(chain, self._labels())
-        trial = _metered(sampler.trial, len(starts) + _MOST_TRIALS, part(advance, 0, 0.5))
+        trial = _metered(sampler.trial, len(starts) + _MOST_TRIALS, stage(advance, 0, 0.5))
         best = self._descend(_first_cheapest(starts, trial), moves, trial, 0.5 / _GRID)
         if affordable < 3:
             return best
-        cost = self._exact_cost(affordable, affordable, part(advance, 0.5, 1))
+        cost = self._exact_cost(affordable, affordable, stage(advance, 0.5, 1))
         return self._descend(best, moves, cost, 0.125 / _GRID)
 
     def _starts(self, plain: Thresholds) -> Iterator[Thresholds]:
@@ -179,17 +177,16 @@ class Opportunistic:
     def _best_plain(self) -> tuple[Thresholds, bool]:
         """The best choice with both levels equal, as far as the given ones allow."""
         options = {}
-        for renewal, entry in zip(self._renewals, self._choices, strict=True):
+        for cycle, entry in zip(self._cycles, self._choices, strict=True):
             highest = max(entry.upper[0], min(entry.upper[-1], entry.lower[-1]))
-            failed = renewal.unit.failed
+            failed = cycle.unit.failed
             rows = slice(failed - highest, failed - entry.upper[0] + 1)
             if self._system.units == 1:
                 rows = slice(failed - entry.upper[-1], rows.stop)
-            options[renewal, entry] = renewal.thresholds[rows]
-        chosen, proven = self._independent.cheapest(
-            [options[key] for key in zip(self._renewals, self._choices, strict=True)]
+            options[cycle, entry] = cycle.thresholds[rows]
+        levels, _, proven = self._independent.cheapest(
+            [options[key] for key in zip(self._cycles, self._choices, strict=True)]
         )
-        levels = (int(option.values[0]) for option in chosen)
         pairs = zip(self._choices, levels, strict=True)
         return tuple(entry.nearest(level, level) for entry, level in pairs), proven
 
@@ -204,36 +201,33 @@ class Opportunistic:
             if self._sweeps > limit:
                 raise OutOfWork
 
-        return _metered(lambda levels: self.figures(levels, watch).cost, evaluations, advance)
+        return _metered(lambda levels: self.price(levels, watch).cost, evaluations, advance)
 
-    def figures(self, thresholds: Thresholds, advance: Advance) -> Figures:
+    def price(self, thresholds: Thresholds, advance: Advance) -> Performance:
         if thresholds not in self._known:
             self._known[thresholds] = self._compute(thresholds, advance)
         return self._known[thresholds]
 
-    def _compute(self, thresholds: Thresholds, advance: Advance) -> Figures:
+    def _compute(self, thresholds: Thresholds, advance: Advance) -> Performance:
         if _is_plain(thresholds) or self._system.units == 1:
-            pairs = zip(self._renewals, thresholds, strict=True)
-            return self._independent.figures([unit.threshold(upper) for unit, (upper, _) in pairs])
-        chain = self._chain(thresholds)
+            pairs = zip(self._cycles, thresholds, strict=True)
+            return self._independent.price([unit.threshold(upper) for unit, (upper, _) in pairs])
+        chain = at_full_load(self._system, thresholds)
         if self._joint and self._joint.groups != [group.entries for group in chain.groups]:
             self._joint = None
         if self._joint is None and is_exact(chain, self._system):
-            self._joint = OpportunisticChain(chain)
+            self._joint = OpportunisticChain(chain, self._tolerance)
         if self._joint:
             # A chain that does not settle can still be simulated.
             with suppress(SolveFailed):
-                return self._joint.figures(thresholds, advance, self._count_sweeps)
-        return SampledOpportunities(chain, thresholds).figures(thresholds, advance)
+                return self._joint.price(thresholds, advance, self._count_sweeps)
+        return SampledOpportunities(chain, thresholds).price(thresholds, advance)
 
     def _count_sweeps(self, sweeps: float) -> None:
         self._sweeps += sweeps
 
-    def _chain(self, apart: Sequence[Hashable]) -> System:
-        return at_full_load(self._system, self._cells, apart)
-
     def _failed(self) -> list[int]:
-        return [renewal.unit.failed for renewal in self._renewals]
+        return [cycle.unit.failed for cycle in self._cycles]
 
     def _labels(self) -> list[tuple[int, ...]]:
         return [(c.upper.start, c.upper.stop, c.lower.start, c.lower.stop) for c in self._choices]

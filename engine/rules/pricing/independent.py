@@ -5,21 +5,12 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-from engine.core.arrays import Array
-from engine.jobs.replacement.scenario import ReplacementScenario
-from engine.rules.figures import (
-    TIE,
-    Advance,
-    Figures,
-    Integers,
-    case_work,
-    chance_of_any,
-    chance_of_more_than,
-    first_cheapest,
-)
-from engine.rules.renewal import Options
+from engine.core.arrays import Array, Flags, Integers
+from engine.core.progress import Advance
+from engine.models.system import System
+from engine.rules.pricing.performance import TIE, Performance, chance_of_any, first_cheapest
+from engine.rules.pricing.renewal_cycle import CycleOptions, entry_cycles
 
 # Work is counted as in `case_work`. The proof that a choice is the cheapest gets a few seconds.
 _PROOF_WORK = 6e8
@@ -31,25 +22,23 @@ _MOST_PHASES = 1024
 _SAMPLED_PHASES = 4096
 
 
-class Independent:
+class IndependentUnits:
     """A choice is a row with an index into each entry's options."""
 
-    def __init__(self, scenario: ReplacementScenario, advance: Advance) -> None:
-        self._scenario = scenario
-        self._advance = advance
-        self._counts = [component.count for component in scenario.components]
-        self._spare = scenario.units - scenario.min_working
-        self._case_work = case_work(self._spare, self._counts)
+    def __init__(self, system: System, advance: Advance) -> None:
+        self._system, self._advance = system, advance
+        self._counts = [component.count for component in system.components]
+        self._case_work = system.structure.case_work(self._counts)
         self._work = 0
 
-    def figures(self, chosen: Sequence[Options]) -> Figures:
+    def price(self, chosen: Sequence[CycleOptions]) -> Performance:
         """With the first option of each entry."""
         choice = np.zeros((1, len(chosen)), dtype=np.int64)
         cost, down, error = self._evaluate(chosen, choice)[:, 0]
-        return Figures(float(cost), max(0.0, 1 - float(down)), float(error))
+        return Performance(float(cost), max(0.0, 1 - float(down)), float(error))
 
-    def cheapest(self, options: Sequence[Options]) -> tuple[list[Options], bool]:
-        """The best option of each entry, and whether all other choices were ruled out."""
+    def cheapest(self, options: Sequence[CycleOptions]) -> tuple[list[int], Performance, bool]:
+        """The best value of each entry, their figures, and whether all others were ruled out."""
         if sum(len(entry) > 1 for entry in options) <= 1:
             choice, proven = self._descend(options, np.zeros(len(options), np.int64))[1], True
         else:
@@ -59,9 +48,10 @@ class Independent:
             proven = better is not None
             if better is not None and len(better):
                 choice = self._descend(options, better[0])[1]
-        return [entry[[index]] for entry, index in zip(options, choice, strict=True)], proven
+        chosen = [entry[[index]] for entry, index in zip(options, choice, strict=True)]
+        return [int(option.values[0]) for option in chosen], self.price(chosen), proven
 
-    def _starts(self, options: Sequence[Options]) -> list[Integers]:
+    def _starts(self, options: Sequence[CycleOptions]) -> list[Integers]:
         """Replacing least, each unit at its own best, and the best value shared by all."""
         shared = np.unique(np.concatenate([entry.values[-1000:] for entry in options]))
         alike = np.column_stack(
@@ -73,7 +63,7 @@ class Independent:
             alike[np.argmin(self._evaluate(options, alike)[0])],
         ]
 
-    def _descend(self, options: Sequence[Options], choice: Integers) -> tuple[float, Integers]:
+    def _descend(self, options: Sequence[CycleOptions], choice: Integers) -> tuple[float, Integers]:
         """Give identical entries together, and then each alone, their best option, until none
         gains or the work runs out. The first of these moves is always made."""
         twins: dict[int, list[int]] = {}
@@ -94,7 +84,7 @@ class Independent:
                 choice[move] = best
         return cost, choice
 
-    def _scan(self, options: Sequence[Options], choice: Integers, move: list[int]) -> Array:
+    def _scan(self, options: Sequence[CycleOptions], choice: Integers, move: list[int]) -> Array:
         """The cost of `choice` with each option in turn for the entries in `move`."""
         size, batch = len(options[move[0]]), max(1, _BATCH_WORK // self._case_work)
         costs = np.empty(size)
@@ -105,7 +95,7 @@ class Independent:
             costs[rows] = self._evaluate(options, choices)[0]
         return costs
 
-    def _cheaper_than(self, options: Sequence[Options], cost: float) -> Integers | None:
+    def _cheaper_than(self, options: Sequence[CycleOptions], cost: float) -> Integers | None:
         """Branch and bound: all choices below `cost`, cheapest first. None if it takes too long.
 
         The cost rises with each of a unit's figures, so an entry not yet chosen is bounded by an
@@ -147,19 +137,19 @@ class Independent:
         return np.column_stack([rows[choices[:, index]] for index, rows in enumerate(kept)])
 
     def _evaluate(
-        self, options: Sequence[Options], choices: Integers, limit: float = math.inf
+        self, options: Sequence[CycleOptions], choices: Integers, limit: float = math.inf
     ) -> Array:
         """Rows of cost, share of periods down and standard error. It stops at the work `limit`."""
         picked = [entry[choices[:, index]] for index, entry in enumerate(options)]
         replaced = np.array([entry.replaced for entry in picked])
         failed = np.array([entry.failed for entry in picked])
-        beats = np.array([entry.beat for entry in picked])
+        periodicities = np.array([entry.periodicity for entry in picked])
         figures = np.zeros((3, len(choices)))
-        for cases in _equal_columns(beats):
-            beat = beats[:, cases[0]]
-            on_beat, shares = _phases(tuple(beat.tolist()))
-            # A unit's replacements all fall in the one period of each `beat` that is on it.
-            scale = (on_beat * beat[:, None])[:, None, :]
+        for cases in _equal_columns(periodicities):
+            periodicity = periodicities[:, cases[0]]
+            is_due, shares = _phases(tuple(periodicity.tolist()))
+            # A periodic unit's replacements all fall in the periods in which it is due.
+            scale = (is_due * periodicity[:, None])[:, None, :]
             batch = max(1, _BATCH_WORK // (self._case_work * len(shares)))
             for start in range(0, len(cases), batch):
                 some = cases[start : start + batch]
@@ -178,17 +168,22 @@ class Independent:
         """Set-up and system failure costs, and the odds of being down, by case and phase."""
         entries, *shape = replaced.shape
         visit = chance_of_any(self._counts, replaced.reshape(entries, -1))
-        down = chance_of_more_than(self._spare, self._counts, failed.reshape(entries, -1))
+        down = self._system.structure.chances_down(self._counts, failed.reshape(entries, -1))
         self._work += self._case_work * (len(down) + _CALL_CASES)
         self._advance(min(1, self._work / (2 * _PROOF_WORK)))
-        cost = self._scenario.setup_cost * visit + self._scenario.system_failure_cost * down
+        cost = self._system.setup_cost * visit + self._system.system_failure_cost * down
         return cost.reshape(shape), down.reshape(shape)
 
 
-def _ideal(options: Options) -> Options:
-    # Off its beat a unit is neither replaced nor found failed.
-    steady = bool(np.all(options.beat == 1))
-    return Options(
+def run_to_failure(system: System, advance: Advance) -> Performance:
+    options = [cycle.on_failure for cycle in entry_cycles(system)]
+    return IndependentUnits(system, advance).price(options)
+
+
+def _ideal(options: CycleOptions) -> CycleOptions:
+    # Between the periods in which it is due, a periodic unit is neither replaced nor found failed.
+    steady = bool(np.all(options.periodicity == 1))
+    return CycleOptions(
         np.array([0]),
         options.cost.min(keepdims=True),
         options.replaced.min(keepdims=True) * steady,
@@ -205,29 +200,33 @@ def _equal_columns(table: Integers) -> list[Integers]:
     return np.split(order, np.flatnonzero(np.diff(table[:, order]).any(axis=0)) + 1)
 
 
-def _phases(beats: tuple[int, ...]) -> tuple[NDArray[np.bool_], Array]:
-    """Which entries are on their beat in each kind of period, and each kind's share of time."""
-    distinct = tuple(sorted(set(beats)))
-    on_beat, shares = _distinct_phases(distinct)
-    return on_beat[np.searchsorted(distinct, beats)], shares
+def _phases(periodicities: tuple[int, ...]) -> tuple[Flags, Array]:
+    """Which entries are due in each phase, or kind of period, and each phase's share of time."""
+    distinct = tuple(sorted(set(periodicities)))
+    is_due, shares = _distinct_phases(distinct)
+    return is_due[np.searchsorted(distinct, periodicities)], shares
 
 
 @lru_cache(maxsize=32)
-def _distinct_phases(beats: tuple[int, ...]) -> tuple[NDArray[np.bool_], Array]:
-    # A period's kind is the least common multiple of the beats that divide its number.
+def _distinct_phases(periodicities: tuple[int, ...]) -> tuple[Flags, Array]:
+    # A period's kind is the least common multiple of the periodicities that divide its number.
     kinds = {1}
-    for beat in beats:
-        kinds |= {math.lcm(kind, beat) for kind in kinds}
+    for periodicity in periodicities:
+        kinds |= {math.lcm(kind, periodicity) for kind in kinds}
         if len(kinds) > _MOST_PHASES:
-            return _sampled_phases(beats)
+            return _sampled_phases(periodicities)
     common = max(kinds)
     periods: dict[int, int] = {}
     for kind in sorted(kinds, reverse=True):
         periods[kind] = common // kind - sum(n for rarer, n in periods.items() if rarer % kind == 0)
-    on_beat = np.array([[kind % beat == 0 for kind in periods] for beat in beats])
-    return on_beat, np.array([n / common for n in periods.values()])
+    is_due = np.array(
+        [[kind % periodicity == 0 for kind in periods] for periodicity in periodicities]
+    )
+    return is_due, np.array([n / common for n in periods.values()])
 
 
-def _sampled_phases(beats: tuple[int, ...]) -> tuple[NDArray[np.bool_], Array]:
+def _sampled_phases(periodicities: tuple[int, ...]) -> tuple[Flags, Array]:
     periods = np.random.default_rng(0).integers(2**62, size=_SAMPLED_PHASES)
-    return periods % np.array(beats)[:, None] == 0, np.full(_SAMPLED_PHASES, 1 / _SAMPLED_PHASES)
+    return periods % np.array(periodicities)[:, None] == 0, np.full(
+        _SAMPLED_PHASES, 1 / _SAMPLED_PHASES
+    )

@@ -7,9 +7,8 @@ the later blocks' share added and P scaled by the outer diagonal entries.
 
 import numpy as np
 
-from engine.core.arrays import Array
+from engine.core.arrays import Array, Integers
 from engine.core.compiled import inlined, kernel
-from engine.mdp.multisets import Indices
 
 
 @inlined
@@ -20,8 +19,8 @@ def _add(target: Array, to: int, weight: float, source: Array, at: int, length: 
 
 
 @kernel
-def solve_in_order(
-    sizes: Indices, matrices: Array, base: Array, gain: Array, cap: Array
+def back_substitute(
+    sizes: Integers, matrices: Array, base: Array, gain: Array, cap: Array
 ) -> tuple[Array, Array]:
     """v(x) = min(cap(x), base(x) + gain(x) · Σ P(x, y) v(y) over y > x). Gives v and Pv.
 
@@ -30,8 +29,9 @@ def solve_in_order(
     last, states = sizes.size - 1, base.size
     strides = states // np.cumprod(sizes)
     corners = np.cumsum(sizes * sizes) - sizes * sizes
-    # Level a of `worn` is the current block of v, after the wear of axis a and those inside it.
-    # It is kept within the block of level a - 1 that is being built, at `slot[a]`.
+    # The recursion over the axes is a loop. For axis a, `worn` holds at `slot[a]` the current block
+    # of v times the matrices of that axis and those inside it, and `later` holds at `rooms[a]` what
+    # the blocks after it add.
     rooms = np.cumsum(strides * sizes) - strides * sizes
     room = rooms[last] + sizes[last]
     values, worn, later = np.empty(states), np.empty(states + room), np.zeros(room)

@@ -1,1 +1,0 @@
-"""The optimal policy, run on the true process."""

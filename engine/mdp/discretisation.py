@@ -1,0 +1,36 @@
+"""Estimates how far a lattice's least cost is from that of the true measured wear.
+
+The system is solved again on two other lattices. The error is of second order in the cell size
+for smooth wear, but only of first order when most gains are tiny, so the estimate assumes the
+latter and doubles it.
+"""
+
+from engine.core.progress import Progress, stage
+from engine.mdp.lattice import check_lattices
+from engine.mdp.states import StateSpace
+from engine.mdp.value_iteration import optimise
+from engine.models.system import System
+
+_TOLERANCE = 1e-6
+
+
+def discretisation_error(system: System, cost: float, progress: Progress) -> float:
+    """`cost` is the system's least cost per period; so is the error."""
+    if not any(system.cells):
+        return 0.0
+
+    def checking(fraction: float, _: str) -> None:
+        progress(fraction, "Checking the lattice")
+
+    finer, others = check_lattices(system)
+    costs = []
+    for number, other in enumerate(others):
+        here = stage(checking, number / 2, (number + 1) / 2)
+        optimum = optimise(StateSpace(other), _TOLERANCE, here)
+        costs.append((optimum.low + optimum.high) / 2)
+    near, far = costs
+    if finer:
+        error = abs(cost - far) + 2 * abs(near - far)
+    else:
+        error = max(2 * abs(cost - near), abs(near - far))
+    return error + 2 * _TOLERANCE * cost

@@ -1,0 +1,63 @@
+"""An age for each component, at which its units are replaced."""
+
+from typing import Literal
+
+from engine.core.progress import Advance
+from engine.core.schema import Name
+from engine.models.system import System
+from engine.rules.pricing.curves import EVERY_PERIOD_UNTIL
+from engine.rules.pricing.independent import IndependentUnits
+from engine.rules.pricing.limits import curve_bytes, search_bytes
+from engine.rules.pricing.performance import NEVER
+from engine.rules.pricing.renewal_cycle import entry_cycles
+from engine.rules.rule import (
+    Periods,
+    PricedRule,
+    Rule,
+    by_entry,
+    by_name,
+    check_names,
+    thoroughness,
+)
+
+
+class AgeBasedRule(Rule):
+    """Replace each unit when it is found failed or reaches an age."""
+
+    rule: Literal["age_based"]
+    """The rule."""
+    age: dict[Name, Periods | None] | None = None
+    """Age in periods, or "never", by component name. Left out, optimised."""
+
+    def check(self, system: System, *path: str | int) -> None:
+        check_names(system, self.age, *path, "age")
+
+    def memory(self, system: System) -> int:
+        tables = 120 * sum(map(_most_ages, system.lives()))
+        return search_bytes(system) + curve_bytes(system) + tables
+
+    def price(self, system: System, tolerance: float, advance: Advance) -> PricedRule:
+        given = by_entry(system, self.age)
+        asked = list(zip(entry_cycles(system), given, strict=True))
+        options = {
+            (cycle, age): cycle.ages(advance)
+            if age is None
+            else cycle.age(NEVER if age == "never" else age, advance)
+            for cycle, age in dict.fromkeys(asked)
+        }
+        units = IndependentUnits(system, advance)
+        ages, performance, proven = units.cheapest([options[key] for key in asked])
+        # So far out, only some of the ages were tried.
+        proven &= not any(
+            asked_age is None and EVERY_PERIOD_UNTIL < age < NEVER
+            for asked_age, age in zip(given, ages, strict=True)
+        )
+        parameters = {"age": by_name(system, [None if age == NEVER else age for age in ages])}
+        return PricedRule(parameters, performance, thoroughness(given, proven))
+
+
+def _most_ages(life: float) -> int:
+    """At most how many ages are tried: even a constant hazard leaves none after 30 lives."""
+    oldest = int(40 * life) + 64
+    doublings = (oldest // EVERY_PERIOD_UNTIL).bit_length()
+    return min(oldest, EVERY_PERIOD_UNTIL) + doublings * EVERY_PERIOD_UNTIL // 2

@@ -1,0 +1,1 @@
+"""The methods that price rules and search their parameters. Nothing here knows a request."""

@@ -1,0 +1,219 @@
+"""Block replacement: every `every` periods the system starts again from all new.
+
+One pass forward from all new therefore prices every interval at once.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.core.arrays import Array
+from engine.core.errors import SolveFailed
+from engine.core.progress import Advance, stage
+from engine.models.system import System
+from engine.rules.pricing.curves import EVERY_PERIOD_UNTIL, Curve, Stretch, follow
+from engine.rules.pricing.independent import run_to_failure
+from engine.rules.pricing.performance import NEVER, TIE, Performance, chance_of_any, first_cheapest
+from engine.rules.pricing.renewal_cycle import RenewalCycle
+from engine.rules.pricing.sampled import SampledBlocks
+from engine.rules.pricing.unattended import unattended
+
+# Units that wear almost like clockwork take ages to fall out of step; the search stops here.
+_SEARCHED_POINTS = 2**18
+_MOST_POINTS = 2**24
+_SETTLED = 1e-9
+_BATCH_WORK = 20_000_000
+
+
+@dataclass(frozen=True)
+class _Found:
+    """What the inspections of a stretch find, if no block replacement came before."""
+
+    stretch: Stretch
+    failed: Array
+    """A row for each group: the chance that one of its units is failed."""
+    down: Array
+
+
+@dataclass(frozen=True)
+class _Priced:
+    found: _Found
+    spent: Array
+    """The cost up to and including each period, with no block replacement."""
+    cycle: Array
+    """The same, with one in that period."""
+    periods_down: Array
+
+
+class Blocks:
+    """Failed units wait for the next block replacement."""
+
+    def __init__(self, system: System, advance: Advance) -> None:
+        self._system, self._advance = system, advance
+        self._cycles = [RenewalCycle(system, group) for group in system.groups]
+        self._counts = [group.count for group in system.groups]
+        components = [group.unit.component for group in system.groups]
+        self._preventive = np.array([c.preventive_cost for c in components]) * self._counts
+        self._corrective = np.array([c.corrective_cost for c in components]) * self._counts
+        self._never = Performance(system.system_failure_cost, 0)
+
+    def price(self, every: int) -> Performance:
+        if every == NEVER:
+            return self._never
+        figures = self._exact_price(every)
+        return figures or SampledBlocks(self._system).price(every, stage(self._advance, 0.5, 1))
+
+    def cheapest(self) -> tuple[int, Performance, bool]:
+        """The best interval, its figures, and whether all others were ruled out."""
+        best, figures, proven = self._exact_cheapest()
+        if not proven:
+            best = SampledBlocks(self._system).cheapest(stage(self._advance, 0.3, 0.6))
+            figures = self.price(best)
+        return best, figures, proven and not EVERY_PERIOD_UNTIL < best < NEVER
+
+    def _exact_price(self, every: int) -> Performance | None:
+        for priced in self._priced(every):
+            times = priced.found.stretch.times
+            if times[-1] >= every:
+                cycle = np.interp(every, times, priced.cycle)
+                down = np.interp(every, times, priced.periods_down)
+            elif self._is_steady(priced.found):
+                rest = every - times[-1]
+                cycle = priced.cycle[-1] + rest * self._never.cost
+                down = priced.periods_down[-1] + rest * (1 - self._never.availability)
+            else:
+                continue
+            return Performance(float(cycle / every), max(0.0, float(1 - down / every)))
+        return None
+
+    def _exact_cheapest(self) -> tuple[int, Performance, bool]:
+        best, figures = NEVER, self._never
+        for priced in self._priced(None):
+            every = priced.found.stretch.times[1:]
+            costs = priced.cycle[1:] / every
+            index = len(costs) - 1 - first_cheapest(costs[::-1])
+            if costs[index] < self._never.cost * (1 - TIE) and costs[index] <= figures.cost:
+                best, down = int(every[index]), float(priced.periods_down[1 + index])
+                figures = Performance(float(costs[index]), max(0.0, 1 - down / best))
+            if self._none_later_beats(figures.cost * (1 - TIE), priced):
+                return best, figures, True
+        return best, figures, False
+
+    def _priced(self, every: int | None) -> Iterator[_Priced]:
+        """It ends early if the work runs out."""
+        spent = periods_down = 0.0
+        life = max(self._system.lives())
+        for found in self._inspections(every):
+            penalty = self._system.system_failure_cost * found.down
+            repairs = self._repairs(found.failed)
+            so_far = found.stretch.running_sum(penalty + repairs, spent)
+            down = found.stretch.running_sum(found.down, periods_down)
+            spent, periods_down = so_far[-1], down[-1]
+            yield _Priced(found, so_far, so_far - repairs + self._renewal(found.failed), down)
+            now = float(found.stretch.times[-1])
+            self._advance(0.5 * now / (now + life))
+
+    def _renewal(self, failed: Array) -> Array:
+        parts = self._preventive @ (1 - failed) + self._corrective @ failed
+        return self._system.setup_cost + parts
+
+    def _repairs(self, failed: Array) -> Array:
+        """The cost of replacements between the blocks."""
+        return np.zeros(failed.shape[1])
+
+    def _is_steady(self, found: _Found) -> bool:
+        return bool(found.failed[:, -1].min() >= 1 - TIE)
+
+    def _none_later_beats(self, cost: float, priced: _Priced) -> bool:
+        # From here on each period costs at least as much as the last, and units only fail.
+        found = priced.found
+        least_failed = np.where(self._corrective < self._preventive, 1, found.failed[:, -1])
+        cycle = priced.spent[-1] + self._renewal(least_failed)
+        later = self._system.system_failure_cost * found.down[-1]
+        return min(cycle / found.stretch.times[-1], later) >= cost or self._is_steady(found)
+
+    def _inspections(self, every: int | None) -> Iterator[_Found]:
+        if self._system.load.sharing and self._system.units > 1:
+            return self._joint_inspections(every)
+        return self._independent_inspections([cycle.transition for cycle in self._cycles])
+
+    def _independent_inspections(self, matrices: Sequence[Array]) -> Iterator[_Found]:
+        curves = [Curve(m, np.eye(len(m), 1, 1 - len(m)), self._advance) for m in matrices]
+        batch = max(1, _BATCH_WORK // self._system.structure.case_work(self._counts))
+        for stretch in follow(curves):
+            failed = np.hstack(stretch.values).T
+            down = []
+            for start in range(0, failed.shape[1], batch):
+                some = failed[:, start : start + batch]
+                down.append(self._system.structure.chances_down(self._counts, some))
+                self._advance(0)
+            yield _Found(stretch, failed, np.concatenate(down))
+
+    def _joint_inspections(self, every: int | None) -> Iterator[_Found]:
+        for stretch in unattended(self._system, every, self._advance):
+            yield _Found(stretch, stretch.values[0].T[:-1], stretch.values[0].T[-1])
+
+
+class BlocksWithCorrective(Blocks):
+    """Failed units are also replaced at once."""
+
+    def __init__(self, system: System, advance: Advance) -> None:
+        super().__init__(system, advance)
+        self._never, cycles = run_to_failure(system, advance), self._cycles
+        self._periodicities = np.array([cycle.on_failure.periodicity for cycle in cycles])
+        self._failure_rates = np.array([cycle.on_failure.failed for cycle in cycles])
+        self._common_periodicity = math.lcm(*self._periodicities.ravel().tolist())
+        self._settled_since: int | None = None
+
+    def price(self, every: int) -> Performance:
+        figures = self._never if every == NEVER else self._exact_price(every)
+        if figures is None:
+            raise SolveFailed(
+                f"These units stay in step for longer than block_with_corrective can follow them. "
+                f'Give an `every` of at most {_MOST_POINTS:,} periods, or "never".'
+            )
+        return figures
+
+    def cheapest(self) -> tuple[int, Performance, bool]:
+        best, figures, proven = self._exact_cheapest()
+        return best, figures, proven and not EVERY_PERIOD_UNTIL < best < NEVER
+
+    def _inspections(self, every: int | None) -> Iterator[_Found]:
+        # A unit that is found failed wears on as a new one.
+        matrices = [np.vstack([r.transition[:-1], r.transition[:1]]) for r in self._cycles]
+        enough = 40 * max(cycle.mean_life for cycle in self._cycles)
+        points = 0
+        for found in self._independent_inspections(matrices):
+            yield found
+            points += len(found.down) - 1
+            if points >= _MOST_POINTS:
+                return
+            if not every and points >= _SEARCHED_POINTS and found.stretch.times[-1] > enough:
+                return
+
+    def _repairs(self, failed: Array) -> Array:
+        visit = chance_of_any(self._counts, failed)
+        return self._system.setup_cost * visit + self._corrective @ failed
+
+    def _has_settled(self, found: _Found) -> bool:
+        """Whether each unit fails at its long-run rate, in its phase, throughout the stretch."""
+        peak = self._periodicities * self._failure_rates
+        limit = peak * (found.stretch.times % self._periodicities == 0)
+        gap = np.abs(found.failed - limit)
+        # A stretch shorter than a chain's period could hold no failure at all.
+        return len(found.down) > self._periodicities.max() and bool(np.all(gap <= _SETTLED * peak))
+
+    def _is_steady(self, found: _Found) -> bool:
+        return self._common_periodicity == 1 and self._has_settled(found)
+
+    def _none_later_beats(self, cost: float, priced: _Priced) -> bool:
+        # Once the costs repeat, a later interval is a mean of an earlier one and of never.
+        times = priced.found.stretch.times
+        if not self._has_settled(priced.found):
+            self._settled_since = None
+            return cost == 0
+        if self._settled_since is None:
+            self._settled_since = int(times[0])
+        return int(times[-1]) - self._settled_since >= self._common_periodicity

@@ -1,0 +1,85 @@
+"""Rules that are a policy on the joint chain of all units' levels."""
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from engine.core.arrays import States
+from engine.core.progress import Advance
+from engine.mdp.evaluation import long_run
+from engine.mdp.states import StateSpace
+from engine.models.system import System
+from engine.rules.pricing.performance import Performance
+
+Thresholds = tuple[tuple[int, int], ...]
+"""For each entry, the level that calls for a visit and the level that is replaced during one."""
+
+
+class OpportunisticChain:
+    """Prices thresholds. The entries of each of the system's groups must have the same ones."""
+
+    def __init__(self, system: System, tolerance: float) -> None:
+        self.groups = [group.entries for group in system.groups]
+        self._space, self._tolerance = StateSpace(system), tolerance
+        passes = itertools.count()
+        with self._space.transition.watched(lambda: next(passes)):
+            self._space.transition.forward(np.eye(1, self._space.size)[0])
+        self._passes_per_sweep = max(next(passes), 1)
+
+    def price(
+        self, thresholds: Thresholds, advance: Advance, swept: Callable[[float], None]
+    ) -> Performance:
+        """`swept` is told of each share of a sweep that is done."""
+
+        def counted(done: float) -> None:
+            swept(1 / self._passes_per_sweep)
+            advance(done)
+
+        policy = _opportunistic_policy(self._space, thresholds)
+        return price_table(self._space, policy, self._tolerance, counted)
+
+
+def _opportunistic_policy(space: StateSpace, thresholds: Sequence[tuple[int, int]]) -> States:
+    after, waits = np.zeros(1, dtype=np.int32), np.ones(1, dtype=bool)
+    for axis in space.axes:
+        upper, lower = thresholds[axis.group.entries[0]]
+        after = np.add.outer(
+            after * axis.size, renewed_from(lower, axis.count, axis.failed)
+        ).ravel()
+        waits = np.outer(waits, np.arange(axis.size) < _below(upper, axis.count)).ravel()
+    after[waits] = np.flatnonzero(waits)
+    return after
+
+
+def _below(level: int, count: int) -> int:
+    """The states of `count` identical units that are all below `level`. They come first."""
+    return math.comb(count + level - 1, count)
+
+
+def renewed_from(level: int, count: int, failed: int) -> States:
+    """For each state of `count` identical units, the state with those from `level` on renewed."""
+    renewed = np.arange(failed + 1, dtype=np.int32)
+    renewed[level:] = 0
+    # A state is its highest unit, then a state of the others that goes no higher. `with_new`
+    # takes a state of one unit fewer, all below `level`, to the same with a new unit added.
+    with_new = np.zeros(1, dtype=np.int32)
+    for units in range(2, count + 1):
+        with_new = np.concatenate(
+            [_below(top, units) + with_new[: _below(top + 1, units - 2)] for top in range(level)]
+        )
+        others = with_new[renewed]
+        renewed = np.concatenate(
+            [np.arange(_below(level, units), dtype=np.int32)]
+            + [others[: _below(top + 1, units - 1)] for top in range(level, failed + 1)]
+        )
+    return renewed
+
+
+def price_table(
+    space: StateSpace, policy: States, tolerance: float, advance: Advance
+) -> Performance:
+    """The figures of a policy that gives a after-decision state for each state of `space`."""
+    figures = long_run(space, policy, tolerance, lambda done, message: advance(done))
+    return Performance(figures.cost, figures.availability)

@@ -1,0 +1,56 @@
+"""How far the rules go exactly, and the memory that their methods take. Builds nothing large."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+
+from engine.mdp.sizing import solve_bytes, sweep_work
+from engine.models.load import Load
+from engine.models.system import System
+from engine.rules.pricing.curves import MOST_READINGS
+
+SAMPLED_LIVES = 2_000_000
+"""The most lives that a simulated block rule keeps."""
+MATRIX_STATES = 1500
+"""The largest joint chain whose matrix is built, to pass over long lives."""
+
+# Identical units with different thresholds are no longer interchangeable. The chain that tells
+# them apart may always be this large, or as large as the optimiser's.
+_APART_BYTES = 250_000_000
+_APART_WORK = 1e9
+
+
+def at_full_load(system: System, apart: Sequence[Hashable] = ()) -> System:
+    """The system as it wears while all its units work, without load sharing."""
+    return replace(system, period=system.exposure(system.units), load=Load(), apart=apart)
+
+
+def is_exact(chain: System, system: System) -> bool:
+    """Whether `chain`, which is `system` with some entries told apart, may be built."""
+    # The first test spares the others numbers of a thousand digits.
+    return (
+        chain.states <= max(_APART_BYTES, 10 * system.states)
+        and solve_bytes(chain) <= max(_APART_BYTES, solve_bytes(system))
+        and sweep_work(chain) <= max(_APART_WORK, sweep_work(system))
+    )
+
+
+def matrix_bytes(system: System) -> int:
+    return sum(8 * (group.unit.failed + 1) ** 2 for group in system.groups)
+
+
+def search_bytes(system: System) -> int:
+    return 100_000_000 if len(system.components) > 1 else 10_000_000
+
+
+def curve_bytes(system: System) -> int:
+    return 3 * matrix_bytes(system) + sum(64 * MOST_READINGS * g.unit.failed for g in system.groups)
+
+
+def joint_chain_bytes(system: System, given: Sequence[tuple[float | None, ...]]) -> int:
+    """With these levels for each entry, of which those that are None are searched for."""
+    own = [(levels, index if None in levels else 0) for index, levels in enumerate(given)]
+    for apart in (own, given):
+        chain = at_full_load(system, apart)
+        if is_exact(chain, system):
+            return max(solve_bytes(chain), solve_bytes(at_full_load(system)))
+    return max(_APART_BYTES, solve_bytes(system))

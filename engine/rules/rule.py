@@ -1,0 +1,68 @@
+"""What a classical rule provides, and the helpers for its parameters."""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Annotated, Any, Literal, NamedTuple
+
+from engine.core.errors import invalid
+from engine.core.progress import Advance
+from engine.core.schema import Model, one_message, whole
+from engine.core.validation import suggest
+from engine.models.system import System
+from engine.rules.pricing.limits import search_bytes
+from engine.rules.pricing.performance import Performance
+
+MAX_PERIODS = 10**12
+
+Periods = Annotated[
+    Annotated[int, *whole(1, MAX_PERIODS)] | Literal["never"],
+    one_message(f'must be a whole number of periods from 1 to {MAX_PERIODS:,}, or "never"'),
+]
+Thoroughness = Literal["given", "exhaustive", "local"]
+
+
+class PricedRule(NamedTuple):
+    parameters: dict[str, Any]
+    """Given or found, under the names of the rule's fields. None is never."""
+    performance: Performance
+    search: Thoroughness = "given"
+
+
+class Rule(Model):
+    """Its fields are its parameters, and `rule` is its tag."""
+
+    rule: str
+
+    def check(self, system: System, *path: str | int) -> None:
+        """Refuse parameters that do not fit the system. `path` leads to this rule."""
+
+    def memory(self, system: System) -> int:
+        """The peak bytes of `price`, besides a matrix for each group. It builds nothing large."""
+        return search_bytes(system)
+
+    @abstractmethod
+    def price(self, system: System, tolerance: float, advance: Advance) -> PricedRule:
+        """Its long-run figures per period. Whatever loads numba is imported within this."""
+
+
+def thoroughness(given: Iterable[Any], proven: bool) -> Thoroughness:
+    """Of a search for the parameters that are None, which may have `proven` its best the best."""
+    if None not in given:
+        return "given"
+    return "exhaustive" if proven else "local"
+
+
+def check_names(system: System, values: Mapping[str, Any] | None, *path: str | int) -> None:
+    names = [component.name for component in system.components]
+    for name in values or {}:
+        if name not in names:
+            raise invalid(f"names no component: {suggest(name, names)}", *path, name)
+
+
+def by_entry(system: System, values: Mapping[str, Any] | None) -> list[Any]:
+    """Values by name, in the order of the components, with None for those left out."""
+    return [(values or {}).get(component.name) for component in system.components]
+
+
+def by_name(system: System, values: Sequence[Any]) -> dict[str, Any]:
+    return {c.name: value for c, value in zip(system.components, values, strict=True)}

@@ -1,0 +1,129 @@
+"""Wear on the solver's levels, for pricing a rule beside the optimum. It is no check of the solver.
+
+Time jumps from one change of level to the next, so slow wear costs no more than fast. Each life of
+each unit has its own random numbers, which every policy tried with that seed shares. Failures are
+charged by their chances and not as they fall, so that rare ones count: a run's totals have the
+right mean, but less than the real spread.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.core.arrays import Array, Integers
+from engine.core.compiled import inlined
+from engine.models.system import System
+from engine.simulation.events import Fleet, Units, unshared
+
+# The lives of a seed are numbered from a multiple of this.
+_LIVES_PER_SEED = 2**40
+
+
+class LatticeProcess(NamedTuple):
+    tails: Array
+    """P(next level > j | level), at first_tail + level × the unit's working levels + j."""
+    first_tail: Integers
+    """By layer and unit."""
+    first_life: int = 0
+    lives_apart: int = 0
+    """From one life of a unit to its next, in their numbering."""
+    life: Integers = np.empty(0, int)
+    draws: Integers = np.empty(0, int)
+    """How many random numbers each unit's life has used."""
+    due: Integers = np.empty(0, int)
+    """The period in which each unit leaves its level, and then the layer that this holds for."""
+    chances: Array = np.empty(0)
+    """That each unit is failed a period on, and then room for the structure."""
+
+    @classmethod
+    def of(cls, system: System) -> "LatticeProcess":
+        groups = system.groups
+        sizes = np.array([[group.unit.failed**2 for group in groups]] * len(system.layers))
+        first, tails = np.cumsum(sizes).reshape(sizes.shape) - sizes, np.empty(sizes.sum())
+        for (layer, group), at in np.ndenumerate(first):
+            moves = system.transition(groups[group], system.layers[layer])[:-1, :0:-1]
+            np.cumsum(moves, axis=1, out=tails[at : at + moves.size].reshape(moves.shape)[:, ::-1])
+        counts = [group.count for group in groups]
+        return cls(np.minimum(tails, 1, out=tails), np.repeat(first, counts, axis=1))
+
+    def streams(self, seed: int, count: int, runs: int) -> list["LatticeProcess"]:
+        units = self.first_tail.shape[1]
+        return [
+            self._replace(
+                first_life=seed * _LIVES_PER_SEED,
+                lives_apart=runs * units,
+                life=unshared(units, int),
+                draws=unshared(units, int),
+                due=unshared(units + 1, int),
+                chances=unshared(2 * units + 2, float),
+            )
+            for _ in range(count)
+        ]
+
+    def begin_life(self, unit: int, run: int, is_first: bool) -> None:
+        first = self.first_life + run * len(self.life) + unit
+        self.life[unit] = first if is_first else self.life[unit] + self.lives_apart
+        self.draws[unit] = self.due[unit] = 0
+
+    def advance(self, fleet: Fleet, units: Units, now: int, until: int) -> tuple[int, float, float]:
+        tails, due, level, top = self.tails, self.due, units.level, fleet.failed_level
+        count, soonest, expected = len(level), until, 0.0
+        layer = min(int(units.failed.sum()), len(self.first_tail) - 1)
+        for unit in range(count):
+            self.chances[unit] = 1.0
+            if not units.failed[unit]:
+                row = self.first_tail[layer, unit] + level[unit] * top[unit]
+                # Waits have no memory, so all are drawn again when the load changes.
+                if due[unit] <= now or due[count] != layer:
+                    due[unit] = now + _wait(tails[row + level[unit]], _uniform(self, unit))
+                soonest = min(soonest, due[unit])
+                self.chances[unit] = tails[row + top[unit] - 1]
+                expected += self.chances[unit] * _surcharge(fleet, unit)
+        due[count], waited = layer, soonest - now
+        correction = waited * expected
+        for unit in range(count):
+            if due[unit] == soonest and not units.failed[unit]:
+                row = self.first_tail[layer, unit] + level[unit] * top[unit]
+                level[unit] = _next_level(
+                    tails[row : row + top[unit]], level[unit], _uniform(self, unit)
+                )
+                units.failed[unit] = level[unit] == top[unit]
+                correction -= units.failed[unit] * _surcharge(fleet, unit)
+        down = fleet.structure.chance_down(self.chances[:count], self.chances[count:])
+        return waited, waited * down, correction
+
+
+@inlined
+def _surcharge(fleet: Fleet, unit: int) -> float:
+    return fleet.corrective_cost[unit] - fleet.preventive_cost[unit]
+
+
+@inlined
+def _uniform(process: LatticeProcess, unit: int) -> float:
+    """The next number of a unit's life, in (0, 1): SplitMix64 (Steele, Lea and Flood, 2014)."""
+    mixed = np.uint64(process.life[unit])
+    for offset in (np.uint64(0), np.uint64(process.draws[unit])):
+        mixed += (offset + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+        mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+        mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+        mixed ^= mixed >> np.uint64(31)
+    process.draws[unit] += 1
+    return (float(mixed >> np.uint64(12)) + 0.5) / 2.0**52
+
+
+@inlined
+def _wait(leaving: float, drawn: float) -> int:
+    """Periods until a level is left."""
+    if 1 - drawn < leaving:
+        return 1
+    return 1 + int(min(np.log(drawn) / np.log1p(-leaving), 1e15))
+
+
+@inlined
+def _next_level(tail: Array, level: int, drawn: float) -> int:
+    """Given that `level` is left."""
+    target, low, high = drawn * tail[level], level + 1, len(tail)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (low, middle) if tail[middle] < target else (middle + 1, high)
+    return low
