@@ -13,7 +13,7 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from app.reports.replacement_policy.policy_reader import Levels, PolicyReader, Unit
+from app.reports.replacement_policy.policy_reader import Levels, PolicyReader, UnitPlace
 from app.reports.shared.canvas import (
     BLUE,
     INK,
@@ -40,10 +40,10 @@ _MOST_LETTERED = 12
 
 def grids(policy: PolicyReader, by_spending: Sequence[str], spares: int) -> tuple[str, list[Plot]]:
     """How to read the grids, and the grids: over the two dearest entries, or two units of one."""
-    first = Unit(by_spending[0], 0)
+    first = UnitPlace(by_spending[0], 0)
     if len(policy.units) == 1:
         return "", [_strip(policy, first)]
-    candidates = [*(Unit(name, 0) for name in by_spending[1:]), Unit(first.name, 1)]
+    candidates = [*(UnitPlace(name, 0) for name in by_spending[1:]), UnitPlace(first.name, 1)]
     second = min(
         filter(policy.units.__contains__, candidates), key=lambda unit: unit.name in policy.retired
     )
@@ -67,7 +67,9 @@ def grids(policy: PolicyReader, by_spending: Sequence[str], spares: int) -> tupl
     return key, [_grid(policy, first, second, held, title, most) for title, held in slices]
 
 
-def _slices(policy: PolicyReader, others: list[Unit], spares: int) -> Iterator[tuple[str, Levels]]:
+def _slices(
+    policy: PolicyReader, others: list[UnitPlace], spares: int
+) -> Iterator[tuple[str, Levels]]:
     if not others:
         yield "What to replace at an inspection", {}
         return
@@ -109,7 +111,9 @@ def _held_in_words(policy: PolicyReader, held: Levels) -> str:
     return "Others: " + listed([f"{quoted(name)} {state}" for name, state in states.items()], 9)
 
 
-def _grid(policy: PolicyReader, a: Unit, b: Unit, held: Levels, title: str, most: int) -> Plot:
+def _grid(
+    policy: PolicyReader, a: UnitPlace, b: UnitPlace, held: Levels, title: str, most: int
+) -> Plot:
     across, up = policy.sample(a.name, most), policy.sample(b.name, most)
     codes = []
     for decision in policy.decide({**held, a: x, b: y} for y, x in product(up, across)):
@@ -130,7 +134,7 @@ def _grid(policy: PolicyReader, a: Unit, b: Unit, held: Levels, title: str, most
         return canvas.finish(title, note if thinned else "")
 
 
-def _strip(policy: PolicyReader, unit: Unit) -> Plot:
+def _strip(policy: PolicyReader, unit: UnitPlace) -> Plot:
     levels = policy.sample(unit.name, 400)
     decisions = policy.decide({unit: level} for level in levels)
     cells = np.array([[decision.replace[unit.name][0] for decision in decisions]]) * (

@@ -17,14 +17,14 @@ LEFT_FAILED = ", but not when it has failed"
 _BATCH = 500
 
 
-class Unit(NamedTuple):
+class UnitPlace(NamedTuple):
     """One unit of a component entry."""
 
     name: str
     position: int
 
 
-Levels = Mapping[Unit, float]
+Levels = Mapping[UnitPlace, float]
 
 
 def retired_components(scenario: ReplacementScenario, result: ReplacementResult) -> list[str]:
@@ -48,7 +48,7 @@ class PolicyReader:
         self._table, self.retired = table, retired
         self.components = {component.name: component for component in scenario.components}
         self.levels: Mapping[str, Sequence[float]] = table.levels
-        self.units = [Unit(c.name, i) for c in scenario.components for i in range(c.count)]
+        self.units = [UnitPlace(c.name, i) for c in scenario.components for i in range(c.count)]
 
     def decide(self, states: Iterable[Levels]) -> Iterator[Decision]:
         """The decision in each state. A unit that a state leaves out is new, unless retired."""
@@ -79,7 +79,7 @@ class PolicyReader:
     def when_replaced_alone(self, name: str) -> str:
         """The levels at which one unit is replaced while all the others are new."""
         levels = self.levels[name]
-        decisions = self.decide({Unit(name, 0): level} for level in levels)
+        decisions = self.decide({UnitPlace(name, 0): level} for level in levels)
         *working, when_failed = (decision.replace[name][0] for decision in decisions)
         runs = [
             list(run)
@@ -96,7 +96,7 @@ class PolicyReader:
 
     def fewest_for_a_visit(self, component: ReplacementComponent, level: float) -> int | None:
         """How many units must be at a level, with the rest new, for any to be replaced."""
-        units = [Unit(component.name, i) for i in range(component.count)]
+        units = [UnitPlace(component.name, i) for i in range(component.count)]
         states = (dict.fromkeys(units[:count], level) for count in range(1, len(units) + 1))
         for count, decision in enumerate(self.decide(states), start=1):
             if any(decision.replace[component.name]):
