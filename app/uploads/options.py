@@ -54,7 +54,7 @@ class LifetimeOptions(FileOptions):
     observed_from: Name | None = None
     """Start of observation, as YYYY-MM-DD, if failures before it went unrecorded."""
     families: Annotated[list[LifetimeFamily] | None, BeforeValidator(_split_at_commas)] = None
-    """Distributions to fit, repeated or separated by commas. Left out: all."""
+    """Distributions to fit, repeated or separated by commas. Left out: as in a scenario."""
 
 
 class DegradationOptions(FileOptions):

@@ -26,16 +26,13 @@ def switch(functions: Sequence[Callable[..., Any]]) -> Callable[..., Any]:
 
     It lets a kernel serve every member of a registry, and name none.
     """
-    first = jitable(functions[0])
-    rest = switch(functions[1:]) if functions[1:] else first
-
-    def last(index: Any, *arguments: Any) -> Any:
-        return first(*arguments)
-
-    def branch(index: Any, *arguments: Any) -> Any:
-        return first(*arguments) if index == 0 else rest(index - 1, *arguments)
-
-    call = branch if functions[1:] else last
+    # Written out as one function: a chain of closures takes seconds longer to compile.
+    names: dict[str, Any] = {f"f{i}": jitable(each) for i, each in enumerate(functions)}
+    *others, last = names
+    branches = "".join(f"{f}(*arguments) if i == {i} else " for i, f in enumerate(others))
+    names["__name__"] = __name__
+    call = eval(f"lambda i, *arguments: {branches}{last}(*arguments)", names)
+    call.__name__ = "switch"
     call.__qualname__ = ".".join(f"{each.__module__}.{each.__qualname__}" for each in functions)
     # The cache of kernels watches their files.
     vars(call)["members"] = tuple(functions)

@@ -125,7 +125,7 @@ def _fit_family(sample: _Sample, family: Family, pulse: Pulse) -> LifetimeFit:
         best = search(sample.exact)
         value = best.value
     model = fitted(family, best, sample.log_unit)
-    ends = best.intervals(sample.failures, sample.freedom_spent)
+    ends = best.intervals(sample.failures, sample.freedom_spent, family.largest_log_scale)
     intervals = field_intervals(family, *ends, sample.log_unit)
     return _lifetime_fit(model, value - sample.failures * sample.log_unit, intervals)
 

@@ -194,25 +194,32 @@ class Maximum:
         return self._limits[0] - 3, self._limits[1] + 3
 
     def _at_scale(self, scale: float) -> float:
-        self._latest_spread, value = climb(
-            lambda spread: self._log_likelihood(spread, scale),
-            self._latest_spread,
-            0.25,
-            self._wide_limits,
-            self._precision,
-        )
+        limits = self._wide_limits
+        # Where raising the spread does not lead out of an underflow, start again from the least.
+        for start in self._latest_spread, limits[0]:
+            self._latest_spread, value = climb(
+                lambda at: self._log_likelihood(at, scale), start, 0.25, limits, self._precision
+            )
+            if value > _IMPOSSIBLE:
+                break
         return value
 
-    def intervals(self, events: float, spent: float = 1) -> tuple[Ends, Ends]:
-        """Those of the log-spread and the log-scale, from so many failures, gains or units."""
+    def intervals(
+        self, events: float, spent: float = 1, top: float = math.inf
+    ) -> tuple[Ends, Ends]:
+        """Those of the log-spread and the log-scale, from so many failures, gains or units.
+
+        The log-scale's is open if it passes `top`.
+        """
         self._latest_spread, self._latest_scale = self.spread, self.scale
         step = 2 / math.sqrt(events)
         # A profile needs only each inner maximum's height, which a rough place already gives.
         self._precision = step / 1000
         scale_step = step * self._width(self.spread)
         spread_falls, scale_falls = _falls_for_95(events, spent)
+        limits = LOG_LIMITS[0], min(LOG_LIMITS[1], max(top, self.scale))
         spread, scale = Peak(self.spread, self.value), Peak(self.scale, self.value)
         return (
             interval(self._at_spread, spread, step, self._wide_limits, spread_falls),
-            interval(self._at_scale, scale, scale_step, LOG_LIMITS, scale_falls),
+            interval(self._at_scale, scale, scale_step, limits, scale_falls),
         )

@@ -25,9 +25,11 @@ def aic(log_likelihood: float, parameters: int) -> float:
 def _why_refused(failure: ValidationError) -> str:
     """Of an estimate that no scenario would accept."""
     error = failure.errors()[0]
-    own = error.get("ctx", {}).get("error")
-    outside = "lies outside the range that a scenario accepts; other units may help"
-    return f"its best {error['loc'][-1]} {own if isinstance(own, InvalidInput) else outside}"
+    field, own = error["loc"][-1], error.get("ctx", {}).get("error")
+    if isinstance(own, InvalidInput):
+        return f"its best {field} {own}"
+    remedy = "" if field == "shape" else "; other units may help"
+    return f"its best {field} lies outside the range that a scenario accepts{remedy}"
 
 
 def rank(

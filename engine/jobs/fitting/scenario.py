@@ -18,7 +18,6 @@ from engine.jobs.fitting.records import (
 )
 from engine.models.distributions import BY_NAME
 
-# Any other family is tried only when it is named.
 DEFAULT_FAMILIES = ["weibull", "gamma", "lognormal", "exponential"]
 if TYPE_CHECKING:
     LifetimeFamily = str
@@ -67,7 +66,7 @@ class LifetimeFitScenario(Scenario):
     families: Annotated[list[LifetimeFamily], Field(min_length=1, max_length=len(BY_NAME))] = (
         DEFAULT_FAMILIES
     )
-    """The distributions to fit."""
+    """The distributions to fit. Those outside the default are tried only if named here."""
     source: FileSource | None = None
     """Filled in when the records come from an uploaded file. It has no effect on the fit."""
 

@@ -69,7 +69,7 @@ def warnings_for(plan: Plan) -> Iterator[ResultWarning]:
             code="heavy_tail",
             message=f"The life of {names} has a heavy tail, with infinite variance: the long-run "
             "cost leans on rare units that last very long. A simulation converges very slowly, and "
-            "over any real horizon the cost will be higher. Check the rate's distribution.",
+            "over any real horizon the cost will be higher. Check the distribution given.",
         )
     if (empty := empty_down_probability(plan)) > _MANY_EMPTY_DOWNS:
         advice = "If such downs can be skipped, the true cost is lower."

@@ -37,6 +37,8 @@ class Distribution(Model):
     }
     """Each field, as a monotone function of the spread or of the log-scale."""
     spread_limits: ClassVar[tuple[float, float]] = -math.log(1e6), -math.log(0.01)
+    largest_log_scale: ClassVar[float] = math.inf
+    """An interval of the scale is open if it passes this, in units of the typical value."""
     too_wide: ClassVar[str] = "its likelihood keeps rising as the spread grows"
     """Why a fit that runs up to the widest spread is left out."""
 
