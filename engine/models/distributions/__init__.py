@@ -12,6 +12,7 @@ FAMILIES = registry(
     "gamma:Gamma",
     "exponential:Exponential",
     "lognormal:Lognormal",
+    "gompertz:Gompertz",
 )
 BY_NAME = {family.model_fields["type"].default: family for family in FAMILIES}
 draw_from = switch([family.draw for family in FAMILIES])
