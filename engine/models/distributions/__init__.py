@@ -13,6 +13,7 @@ FAMILIES = registry(
     "exponential:Exponential",
     "lognormal:Lognormal",
     "gompertz:Gompertz",
+    "loglogistic:Loglogistic",
 )
 BY_NAME = {family.model_fields["type"].default: family for family in FAMILIES}
 draw_from = switch([family.draw for family in FAMILIES])
