@@ -160,3 +160,14 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(maintopt, where):
 def test_a_bad_option_is_named_as_a_flag(maintopt):
     run = maintopt("fit", "lifetime", "-", "--time-unit", "fortnights")
     assert run.exit_code == 2 and "--time-unit: must be 'hours'" in run.stderr
+
+
+def test_a_family_outside_the_default_is_fitted_when_named_and_can_be_swept(maintopt, where):
+    Path("fans.csv").write_bytes(LIFETIMES)
+    run = maintopt("fit", "lifetime", "fans.csv", "--families", "gompertz,loglogistic", *where)
+    assert re.search(r"gompertz .* shape", run.stdout) and "loglogistic" in run.stdout
+    pasted = json.loads(re.search(r"^\{.*", run.stdout, re.MULTILINE)[0])
+    shapes = {"name": "shape", "paths": ["/lifetime/shape"], "values": [1e-9, 1e-3]}
+    study = {"kind": "sweep", "base": BELT | {"lifetime": pasted}, "factors": [shapes]}
+    run = maintopt("solve", study, "--report", "r.html", *where)
+    assert run.exit_code == 0 and "Gompertz" in Path("r.html").read_text()

@@ -7,6 +7,7 @@ from app.reports import render_report
 from app.reports.lifetime_fit.report import observed_enough
 from engine.jobs.fitting.records import Lifetimes
 from engine.jobs.fitting.survival import product_limit
+from engine.models.distributions import BY_NAME
 from engine.models.wear.gamma_process import GammaProcess
 from engine.models.wear.poisson import PoissonWear
 from engine.models.wear.power_law import PowerLaw
@@ -83,3 +84,17 @@ def test_the_bands_are_the_quantiles_of_simulated_wear(model, draw):
     expected = np.quantile(levels, [0.05, 0.5, 0.95])
     bands = model.level_quantiles(np.array([[0.05], [0.5], [0.95]]), np.array([4.0]))
     assert bands[:, 0] == pytest.approx(expected, rel=0.01)
+
+
+@pytest.mark.parametrize("name", BY_NAME)
+def test_every_family_is_named_and_drawn(name):
+    page = Page(report(lives(60) | {"families": [name]}))
+    title = BY_NAME[name].title
+    assert page.headline.startswith(f"Model the life as {title} (")
+    assert title.capitalize() in page.texts["text"]
+    assert json.loads(page.texts["code"][0])["type"] == name
+
+
+def test_all_families_can_be_drawn_at_once():
+    page = Page(report(lives(60) | {"families": list(BY_NAME)}))
+    assert {family.title.capitalize() for family in BY_NAME.values()} <= set(page.texts["text"])

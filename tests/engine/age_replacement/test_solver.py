@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import integrate, stats
+from scipy import integrate, special, stats
 
 from engine.core.errors import InvalidInput
 from engine.jobs import catalog
+from tests.engine.families import MEMBERS, in_scipy, member
 from tests.reference import assert_holds, cases
 
 WEIBULL = {"type": "weibull", "shape": 2.5, "scale": 1000}
@@ -159,3 +160,27 @@ def test_any_accepted_scenario_has_an_answer_that_no_age_beats(lifetime, low, hi
     if age is None:
         rivals = [result.failure_based_cost_rate, *(point.cost_rate for point in result.curve)]
         assert result.cost_rate <= min(rivals) * (1 + 1e-8) + 1e-250
+
+
+@pytest.mark.parametrize("discount", [0, 1e-3])
+@pytest.mark.parametrize("corrective", [1.5, 5, 500])
+@pytest.mark.parametrize("family, narrowness", MEMBERS)
+def test_every_family_gets_the_cheapest_age_on_a_grid(family, narrowness, corrective, discount):
+    given = member(family, 1000, narrowness)
+    life, chances = in_scipy(**given), special.expit(np.linspace(-25, 25, 1001))
+    best = solve(given, corrective_cost=corrective, discount_rate=discount)
+    ages = np.union1d(life.ppf(chances), best.age or [])
+    nodes, weights = special.roots_sh_legendre(12)
+    steps = np.diff(ages, prepend=0)[:, None]
+    t = ages[:, None] - steps * nodes
+    length, failures = (
+        (steps * weights * np.exp(-discount * t) * f(t)).sum(axis=1).cumsum()
+        for f in (life.sf, life.pdf)
+    )
+    failures += life.cdf(ages[0]) * np.exp(-discount * ages[0]) - failures[0]
+    costs = (corrective * failures + np.exp(-discount * ages) * life.sf(ages)) / length
+    assert best.cost_rate <= costs.min() * (1 + 1e-8)
+    if best.age is not None:
+        assert best.cost_rate == pytest.approx(costs[ages == best.age][0], rel=1e-8)
+    if discount:
+        assert best.failure_based_cost_rate == pytest.approx(costs[-1], rel=1e-8)

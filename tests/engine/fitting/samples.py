@@ -1,11 +1,9 @@
 """Simulated records, and the way from records to a result."""
 
-import math
-
 import numpy as np
-from scipy import stats
 
 from engine.jobs import catalog
+from tests.engine.families import in_scipy as frozen
 
 LIVES = {
     "weibull": {"shape": 2.2, "scale": 900},
@@ -19,15 +17,6 @@ WEAR = {
     "power_law": {"exponent": 1.4, "rate.shape": 4.0, "rate.scale": 0.05},
     "poisson": {"rate": 0.35},
 }
-
-
-def frozen(type, shape=None, scale=None, mu=None, sigma=None, mean=None):
-    """The same distribution in SciPy."""
-    if type == "lognormal":
-        return stats.lognorm(sigma, scale=math.exp(mu))
-    if type == "exponential":
-        return stats.expon(scale=mean)
-    return (stats.weibull_min if type == "weibull" else stats.gamma)(shape, scale=scale)
 
 
 def lives(family, size, random):

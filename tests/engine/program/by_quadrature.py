@@ -4,12 +4,13 @@ Slow, and only for moderate inputs. Nothing here comes from the engine.
 """
 
 import math
-from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from scipy import integrate, special, stats
+
+from tests.engine.families import in_scipy
 
 # Downs that are summed one by one. The rest of a heavy tail is an integral.
 DOWNS = 400
@@ -22,20 +23,7 @@ class Cycle(NamedTuple):
 
 
 def frozen(law):
-    return _frozen(**law)
-
-
-# SciPy takes a millisecond to freeze a distribution.
-@cache
-def _frozen(**law):
-    match law["type"]:
-        case "weibull":
-            return stats.weibull_min(law["shape"], scale=law["scale"])
-        case "gamma":
-            return stats.gamma(law["shape"], scale=law["scale"])
-        case "exponential":
-            return stats.expon(scale=law["mean"])
-    return stats.lognorm(law["sigma"], scale=math.exp(law["mu"]))
+    return in_scipy(**law)
 
 
 def integral(function, start, end, *args):

@@ -7,6 +7,8 @@ import numpy as np
 import engine
 from engine.jobs import catalog
 from engine.jobs.program.cost_model import CostModel
+from engine.models.distributions import BY_NAME
+from tests.engine.families import member as law
 
 FAMILIES = ("weibull", "gamma", "exponential", "lognormal")
 
@@ -26,16 +28,6 @@ def codes(result):
 
 def message(result, code):
     return next(warning["message"] for warning in result["warnings"] if warning["code"] == code)
-
-
-def law(family, typical, shape=3.0):
-    """A distribution near `typical`, which a larger `shape` narrows."""
-    return {"type": family} | {
-        "weibull": {"scale": typical, "shape": shape},
-        "gamma": {"scale": typical / shape**2, "shape": shape**2},
-        "exponential": {"mean": typical},
-        "lognormal": {"mu": math.log(typical), "sigma": 1 / shape},
-    }[family]
 
 
 def power_law(family="weibull", shape=4.0, exponent=1.0, offset=None, life=100.0):
@@ -85,12 +77,12 @@ def valve(**fields):
 
 def _every_pairing():
     wears = {"gamma process": gamma_process(), "wiener": wiener()}
-    for family in FAMILIES:
+    for family in BY_NAME:
         yield f"replacement, {family}", replaced(law(family, 100), every=3)
         yield f"inspection, {family}", inspected(law(family, 50), every=2)
-        # An exponential rate has a life of finite variance only with an exponent above 2.
-        exponent = 4.5 if family == "exponential" else 1.2
-        wears[f"{family} rate"] = power_law(family, exponent=exponent)
+        # A rate with a density above 0 at 0 gives a finite variance only with an exponent above 2.
+        shape, exponent = (0.8, 4.5) if family in ("exponential", "gompertz") else (4.0, 1.2)
+        wears[f"{family} rate"] = power_law(family, shape, exponent)
         wears[f"{family} offset"] = power_law(offset=law(family, 3, 1.5))
     for name, wear in wears.items():
         yield f"control limit, {name}", wearing("control_limit", wear, control_limit=9.5)
