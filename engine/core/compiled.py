@@ -7,7 +7,13 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from llvmlite import binding
-from numba.extending import get_cython_function_address, intrinsic, overload, overload_method
+from numba.extending import (
+    get_cython_function_address,
+    intrinsic,
+    overload,
+    overload_method,
+    register_jitable,
+)
 from scipy.special import cython_special
 
 from engine.core.jitable import PENDING
@@ -20,17 +26,17 @@ _ARITHMETIC = {"error_model": "numpy", "fastmath": {"contract"}}
 _INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
 
-def kernel(function: F, **options: Any) -> F:
+def kernel(function: F) -> F:
     """Compile a function that Python calls: without the GIL, and cached on disk."""
     _admit_pending()
-    compiled = numba.njit(nogil=True, **_ARITHMETIC, **options)(function)
+    compiled = numba.njit(nogil=True, **_ARITHMETIC)(function)
     compiled._cache = KernelCache(function)
     return cast(F, compiled)
 
 
 def inlined(function: F) -> F:
     """A helper of kernels, compiled into each place that calls it."""
-    return cast(F, numba.njit(forceinline=True, **_ARITHMETIC)(function))
+    return cast(F, register_jitable(forceinline=True, **_ARITHMETIC)(function))
 
 
 def inner(function: F) -> F:

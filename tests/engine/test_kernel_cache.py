@@ -3,6 +3,7 @@
 Each `run` imports a small package afresh, as a restarted worker would.
 """
 
+import errno
 import importlib
 import sys
 
@@ -36,12 +37,12 @@ def package(tmp_path, monkeypatch):
     return folder
 
 
-def run():
+def run(*arguments):
     """The kernel's answer, and whether it had to be compiled."""
     try:
         wear = importlib.import_module("plant.kernels").wear
         expected_to_compile = is_uncached(wear)
-        answer = wear(10)
+        answer = wear(10, *arguments)
     finally:
         for name in [name for name in sys.modules if name.partition(".")[0] == "plant"]:
             del sys.modules[name]
@@ -56,6 +57,55 @@ def test_a_change_in_an_imported_helper_or_number_compiles_again(package):
     assert run() == (31, True)
     (package / "constants.py").write_text("OFFSET = 5")
     assert [run(), run()] == [(35, True), (35, False)]
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new"), [("helpers", "2 *", "3 *"), ("kernels", "+ OFFSET", "+ 11")]
+)
+def test_a_write_that_fails_after_an_upgrade_leaves_no_old_code(
+    package, monkeypatch, file, old, new
+):
+    run()
+    (package / f"{file}.py").write_text(SOURCES[file].replace(old, new))
+
+    def disk_full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        # numba has written its index by then.
+        patch.setattr(caching.IndexDataCacheFile, "_save_data", disk_full)
+        assert run() == (31, True)
+    assert [run(), run()] == [(31, True), (31, False)]
+
+
+PLUGGED_IN = {
+    "member": "def scale(x): return 2 * x",
+    "policy": "from typing import NamedTuple\n"
+    "class Shift(NamedTuple):\n    by: int\n    def shifted(self, x): return x + self.by",
+    "kernels": "from engine.core.compiled import allow_method, kernel\n"
+    "from engine.core.jitable import switch\n"
+    "from importlib import import_module\n"
+    "def shifted(self, x): ...\n"
+    "allow_method(shifted)\n"
+    "scale = switch([import_module('plant.member').scale])\n"
+    "@kernel\ndef wear(x, policy): return policy.shifted(scale(0, x))",
+}
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new"), [("member", "2 *", "3 *"), ("policy", "+ self.by", "+ 11")]
+)
+def test_a_change_in_a_registrys_member_or_an_arguments_method_compiles_again(
+    package, file, old, new
+):
+    def with_policy():
+        return run(importlib.import_module("plant.policy").Shift(1))
+
+    for name, source in PLUGGED_IN.items():
+        (package / f"{name}.py").write_text(source)
+    assert [with_policy(), with_policy()] == [(21, True), (21, False)]
+    (package / f"{file}.py").write_text(PLUGGED_IN[file].replace(old, new))
+    assert [with_policy(), with_policy()] == [(31, True), (31, False)]
 
 
 def test_a_read_only_cache_is_read(package, monkeypatch):

@@ -80,6 +80,12 @@ EXAMPLES = {
         system_failure_cost=2000,
         components=[_BEARING],
     ),
+    "different_units": _example(
+        "Two pumps and a valve, of which any two must work",
+        "Pumps and a valve",
+        min_working=2,
+        components=[_PUMP, {**_PUMP, "name": "valve", "count": 1, "failure_level": 3}],
+    ),
     "pump_station": _example(
         "23 of 26 pumps must run: 169,911 states",
         "Pump station",

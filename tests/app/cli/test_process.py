@@ -15,7 +15,6 @@ from engine.jobs import catalog
 from tests.app.api.helpers import BELT
 from tests.reference import scenario_named
 from tests.service import MAINTOPT, PATIENCE, ROOT, eventually
-from worker.warm_up import uncached_kernels
 
 # Minutes of work on any machine, in little memory.
 ENDLESS = scenario_named("chapter 5, base") | {"simulate": {"horizon": 1e7, "replications": 400}}
@@ -43,11 +42,19 @@ def test_version(maintopt):
     assert maintopt("--version").stdout == f"maintopt {version('maintopt')}\n"
 
 
-def test_compile_reaches_every_kernel_of_every_kind(maintopt):
-    run = maintopt("compile")
-    names = list(catalog.KIND_NAMES)
-    assert (run.exit_code, [line.split(":")[0] for line in run.stdout.splitlines()]) == (0, names)
-    assert uncached_kernels() == []
+def test_compile_reaches_every_kernel_of_every_kind(tmp_path):
+    def run(*command):
+        empty_at_first = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        return subprocess.check_output(command, cwd=ROOT, env=empty_at_first, text=True)
+
+    def compiled():
+        return sorted(tmp_path.rglob("*.nbc"))
+
+    lines = run(*MAINTOPT, "compile").splitlines()
+    assert [line.split(":")[0] for line in lines] == list(catalog.KIND_NAMES)
+    before = compiled()
+    assert run(sys.executable, "-m", "tests.app.cli.varied_jobs") == "[]\n"
+    assert compiled() == before != []
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="no /dev/full")

@@ -1,11 +1,15 @@
 """The policy table, decisions on readings, and the warnings about a policy."""
 
+import json
+
+import numpy as np
 import pytest
 
 import engine
 from engine.jobs.replacement import storage
 from engine.mdp import sizing, value_iteration
 from tests.engine.replacement.systems import gamma_process, poisson, pump, system
+from tests.service import ROOT
 
 VALVE = pump(name="valve", count=1, preventive_cost=2, failure_level=3, degradation=poisson(0.4))
 
@@ -15,6 +19,25 @@ def test_a_decision_keeps_the_order_of_its_reading():
     assert [d["replace"]["pump"] for d in decisions] == [[True, False], [False, True]]
     assert [d["cost_now"] for d in decisions] == [9, 9]
     assert decisions[0]["cost_of_waiting"] > 0
+
+
+def liners(*counts):
+    scenario = json.loads((ROOT / "examples/continuous_wear.json").read_text())
+    (liner,) = scenario["components"]
+    entries = [{**liner, "name": f"liner {n}", "count": count} for n, count in enumerate(counts)]
+    return engine.solve({**scenario, "components": entries, "min_working": 4, "compare": []})
+
+
+def test_of_two_units_in_one_cell_the_more_worn_is_replaced():
+    readings = [[11.61, 11.98, 0, 0, 0], [11.98, 11.61, 0, 0, 0], [0, 11.7, 0, 11.7, 0]]
+    decisions = liners(5).decide([{"liner 0": reading} for reading in readings])
+    chosen = [np.flatnonzero(decision["replace"]["liner 0"]).tolist() for decision in decisions]
+    assert chosen == [[1], [0], [1]]
+
+
+def test_the_more_worn_is_replaced_across_equal_entries():
+    (decision,) = liners(2, 3).decide([{"liner 0": [11.61, 0], "liner 1": [0, 0, 11.98]}])
+    assert decision["replace"] == {"liner 0": [False, False], "liner 1": [False, False, True]}
 
 
 def test_a_reading_past_the_failure_level_is_a_failure():

@@ -8,7 +8,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import engine
-from tests.engine.replacement.systems import pump, random_system, system
+from engine.core.progress import ignore_progress
+from engine.jobs import catalog
+from engine.mdp.evaluation import long_run
+from engine.mdp.lattice import on_lattice
+from engine.mdp.states import StateSpace
+from engine.mdp.value_iteration import optimise
+from tests.engine.replacement.systems import poisson, pump, random_system, system
 
 systems = st.builds(random_system, st.integers(0, 10**6), load_sharing=st.booleans())
 
@@ -29,6 +35,35 @@ def test_the_cost_lies_within_its_bounds_and_is_the_sum_of_its_parts(scenario):
     parts = result["cost_breakdown"]
     assert sum(parts.values()) == pytest.approx(result["cost_rate"], rel=1e-12)
     assert parts["setup"] == pytest.approx(scenario["setup_cost"] * result["visit_rate"], rel=1e-5)
+
+
+def assert_the_policys_own_cost_lies_within_the_bounds(scenario):
+    """A result's `cost_rate` is moved into its bounds, so this takes the figure before that."""
+    parsed = catalog.parse(scenario)
+    space, tolerance = StateSpace(on_lattice(parsed.system())), parsed.tolerance
+    optimum = optimise(space, tolerance, ignore_progress)
+    cost = long_run(space, optimum.post_decision, tolerance, ignore_progress).cost
+    assert optimum.low * (1 - tolerance) <= cost <= optimum.high * (1 + tolerance)
+    assert optimum.high <= optimum.low * (1 + tolerance)
+
+
+@given(systems, st.sampled_from([1e-2, 1e-6, 1e-9]))
+def test_the_policys_own_cost_lies_within_the_bounds_at_the_jobs_tolerance(scenario, tolerance):
+    assert_the_policys_own_cost_lies_within_the_bounds({**scenario, "tolerance": tolerance})
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        system(pump(count=26), min_working=23),
+        system(pump(count=3, degradation=poisson(1e-4)), min_working=2, load_sharing=1),
+        system(pump(count=4, degradation=poisson(0.02)), min_working=2, system_failure_cost=1e9),
+        system(pump(degradation=poisson(1e-3)), pump(name="fast"), min_working=3, tolerance=1e-8),
+    ],
+    ids=["large", "slow wear", "rare dear failures", "lives far apart"],
+)
+def test_the_policys_own_cost_lies_within_the_bounds_of_hard_systems(scenario):
+    assert_the_policys_own_cost_lies_within_the_bounds(scenario)
 
 
 @given(systems, st.sampled_from([1e-3, 7, 1e6]))

@@ -92,6 +92,37 @@ def test_the_horizon_holds_the_inspections_after_the_warm_up(warm_up, horizon, v
     assert set(simulation["total_cost"].values()) == {14 * visits}
 
 
+@pytest.mark.parametrize(
+    ("warm_up", "horizon", "duration"), [(3000, 59, 30), (3001, 59, 60), (3000, 30, 30)]
+)
+def test_the_rate_is_over_the_time_that_was_simulated(warm_up, horizon, duration):
+    scenario = system(pump(degradation=poisson(0.7 / 30)), period=30)
+    simulation = simulated(scenario, warm_up=warm_up, horizon=horizon, replications=20_000)
+    assert simulation["duration"] == duration
+    assert simulation["cost_rate"] == pytest.approx(
+        3.4245522 / 30, abs=4 * simulation["standard_error"]
+    )
+    assert simulation["standard_error"] < 0.005
+
+
+def test_spending_is_apart_from_the_losses_of_system_failures():
+    memoryless = system(pump(count=1, failure_level=1, degradation=poisson(0.1)), period=2)
+    simulation = simulated(memoryless, horizon=200, replications=20_000)
+    failures = stats.binom(100, 1 - np.exp(-0.2))
+    assert simulation["spend"]["p95"] == 15 * failures.ppf(0.95)
+    assert simulation["loss"] == pytest.approx(300 * failures.mean(), rel=0.01)
+    total = simulation["spend"]["mean"] + simulation["loss"]
+    assert simulation["total_cost"]["mean"] == pytest.approx(total)
+
+
+def test_a_horizon_below_one_period_is_invalid_and_not_too_large():
+    for ask in (engine.solve, engine.estimate):
+        with pytest.raises(engine.InvalidInput) as refusal:
+            ask(system(period=30, simulate={"horizon": 29}))
+        assert not isinstance(refusal.value, engine.TooLarge)
+        assert refusal.value.errors[0].pointer == "/simulate/horizon"
+
+
 def test_the_seed_alone_decides_the_figures(monkeypatch):
     asked = {"horizon": 300, "replications": 45}
     first = simulated(system(), **asked, seed=7)
