@@ -1,14 +1,12 @@
 """A model's fields as options given in text: query parameters, and flags of the command line."""
 
-from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
 
-@dataclass(frozen=True)
-class Parameter:
+class Parameter(NamedTuple):
     name: str
     description: str
     schema: dict[str, Any]

@@ -1,4 +1,4 @@
-"""A cell's text: cleaned, split into words for comparing, and quoted for messages."""
+"""A cell's text: cleaned, and split into words for comparing."""
 
 import re
 import unicodedata
@@ -58,12 +58,3 @@ def is_figure(cell: RawCell) -> bool:
     return bool(
         _FIGURE.fullmatch(text) or _WORDED_FIGURE.fullmatch(text) or _LONG_DATE.fullmatch(text)
     )
-
-
-def quoted(text: str) -> str:
-    """A cell or a header, short and with its control characters escaped."""
-    return repr(text if len(text) <= 40 else text[:39] + "…")
-
-
-def listed(texts: list[str]) -> str:
-    return ", ".join(map(quoted, texts[:12])) + (", …" if len(texts) > 12 else "")

@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-from app.tables.cells import RawCell, key, listed, quoted, text_of, words
+from app.tables.cells import RawCell, key, text_of, words
 from engine.core.arrays import Flags
 from engine.core.errors import InvalidInput, invalid
+from engine.core.validation import listed, quoted
 
 TESTED_CELLS = 50
 
@@ -28,6 +29,10 @@ class Column:
 
     def __str__(self) -> str:
         return quoted(self.name)
+
+    @property
+    def repeats(self) -> bool:
+        return len(set(self.sample)) < len(self.sample)
 
     def mostly(self, test: Callable[[RawCell], bool]) -> bool:
         """Whether at least half of the sample passes."""

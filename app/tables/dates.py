@@ -7,11 +7,12 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from app.tables.cells import RawCell, folded, quoted
+from app.tables.cells import RawCell, folded
 from app.tables.column import Column
 from app.tables.table import Table
 from engine.core.arrays import Array
 from engine.core.errors import invalid
+from engine.core.validation import quoted
 
 _DAYS_IN = {"hours": 1 / 24, "days": 1, "weeks": 7, "months": 365.25 / 12, "years": 365.25}
 _DAY_ZERO = datetime(1899, 12, 30)

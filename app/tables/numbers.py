@@ -6,10 +6,11 @@ from contextlib import suppress
 
 import numpy as np
 
-from app.tables.cells import RawCell, quoted, text_of
+from app.tables.cells import RawCell, text_of
 from app.tables.column import Column
 from app.tables.table import Table
 from engine.core.arrays import Array
+from engine.core.validation import quoted
 
 
 def _pattern(mark: str, separator: str) -> re.Pattern[str]:

@@ -9,21 +9,10 @@ from itertools import islice
 from typing import NamedTuple
 
 from app.tables import text, workbook
-from app.tables.cells import (
-    MAX_COLUMNS,
-    RawCell,
-    Row,
-    filled,
-    folded,
-    is_figure,
-    key,
-    listed,
-    quoted,
-    text_of,
-)
+from app.tables.cells import MAX_COLUMNS, RawCell, Row, filled, folded, is_figure, key, text_of
 from app.tables.options import TableOptions
 from engine.core.errors import InvalidInput, invalid
-from engine.core.validation import printable, suggest
+from engine.core.validation import listed, printable, quoted, suggest
 
 EXACT, PARTIAL = 2, 1
 _HEAD_ROWS = 60

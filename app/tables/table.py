@@ -1,26 +1,16 @@
 """A file's table: its columns, and its rows of data apart from titles, units and totals."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import islice
 
-from app.tables.cells import (
-    MAX_COLUMNS,
-    RawCell,
-    Row,
-    filled,
-    is_figure,
-    key,
-    quoted,
-    terms,
-    text_of,
-)
+from app.tables.cells import MAX_COLUMNS, RawCell, Row, filled, is_figure, key, terms, text_of
 from app.tables.column import TESTED_CELLS, Column, listing
 from app.tables.options import TableOptions
 from app.tables.region import KnownHeaders, find_region
 from engine.core.errors import invalid
 from engine.core.schema import ResultWarning
-from engine.core.validation import printable
+from engine.core.validation import printable, quoted
 
 _SAMPLE_ROWS = 1000
 _MOST_FOOTERS = 10
@@ -144,10 +134,11 @@ class Table:
         cells = [self._header[column.index] for column in columns]
         return Column(0, "header", cells, cells, [number] * len(cells))
 
-    def read(self, columns: Collection[Column]) -> None:
+    def read(self, columns: Iterable[Column]) -> None:
         """Fill in the cells of these columns, from every row of data."""
         width, header = self._width, self._header
-        picks = [(column.index, column.cells.append) for column in columns]
+        lists: dict[Column, list[RawCell]] = {column: [] for column in columns}
+        picks = [(column.index, cells.append) for column, cells in lists.items()]
         most = min(self._max_rows, self._max_rows * _COLUMNS_AT_MAX_ROWS // len(picks))
         numbers: list[int] = []
         last: list[Row] = []
@@ -176,9 +167,9 @@ class Table:
             self.warn("rows_left_out", f"{_span(subtotals)}: left out, as subtotals.")
         keep = len(numbers) - self._count_footers(last[-_MOST_FOOTERS:])
         del numbers[keep:]
-        for column in columns:
-            column.cells, column.rows = column.cells[:keep], numbers
-        if unused := [column for column in self.columns if column.sample and column not in columns]:
+        for column, cells in lists.items():
+            column.cells, column.rows = cells[:keep], numbers
+        if unused := [column for column in self.columns if column.sample and column not in lists]:
             self.note(f"Columns not used: {listing(unused)}.")
 
     def _require_no_overflow(self, number: int, cells: list[RawCell]) -> None:

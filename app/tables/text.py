@@ -14,21 +14,16 @@ from engine.core.errors import Unreadable, invalid
 
 # In order of preference: a comma may also be a decimal mark or punctuation.
 DELIMITERS = ("\t", ";", "|", ",")
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _SAMPLE = 1 << 16
 
 
 def _wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    # With no byte-order mark, Latin text in UTF-16 has a zero in every other byte.
     head = data[:1000]
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 > 4 * min(even, odd):

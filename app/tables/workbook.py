@@ -6,8 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from app.tables.cells import RawCell, Row
 from engine.core.errors import MaintoptError, Unreadable, invalid
@@ -55,19 +54,18 @@ def _cell(value: Any) -> RawCell:
     return str(value)
 
 
-@dataclass(frozen=True)
-class Sheet:
+class Sheet(NamedTuple):
     name: str
     visible: bool
-    _sheet: Any
+    worksheet: Any
 
     def rows(self) -> Iterator[Row]:
         """The rows that hold anything."""
         size = 0
         with _damage_is_unreadable():
             # Some programs write a wrong extent, and rows outside it would be lost.
-            self._sheet.reset_dimensions()
-            for number, values in enumerate(self._sheet.iter_rows(values_only=True), 1):
+            self.worksheet.reset_dimensions()
+            for number, values in enumerate(self.worksheet.iter_rows(values_only=True), 1):
                 size += len(values)
                 if number > _EXCEL_ROWS or size > _MAX_CELLS:
                     raise invalid(f"The worksheet is too large at row {number}. {_SAVE_AS_CSV}")

@@ -5,7 +5,7 @@ import re
 from app.tables.cells import terms, words
 from app.uploads import grid, inspections
 from app.uploads.headers import DEGRADATION_ROLES, OUTCOME_WORDS
-from app.uploads.inspections import Inspections, is_numeric, repeats
+from app.uploads.inspections import Inspections, is_numeric
 from app.uploads.options import DegradationOptions
 from app.uploads.roles import Upload
 from engine.core.errors import invalid
@@ -22,8 +22,8 @@ def _guess_level(upload: Upload) -> None:
 
 
 def _guess_unit(upload: Upload) -> None:
-    spare = upload.free(lambda column: repeats(column) and len(set(column.sample)) > 1)
-    if len(spare) > 1 or (not spare and repeats(upload.clock)):
+    spare = upload.free(lambda column: column.repeats and len(set(column.sample)) > 1)
+    if len(spare) > 1 or (not spare and upload.clock.repeats):
         raise upload.missing("unit", "unit names", ", or set unit=none if there is one unit")
     if upload.offer("unit", spare):
         upload.assume(f"{spare[0]} was read as the names of the units", "unit")
@@ -42,7 +42,6 @@ def _require_running_totals(upload: Upload) -> None:
 
 
 def _read_rows(upload: Upload) -> Inspections:
-    table, chosen = upload.table, upload.chosen
     upload.require_one_measure("levels", terms("mm um μm cm in inch mil mils"))
     inspections.choose_unit(upload)
     if not upload.find("level", is_numeric, warn_of_rivals=True):
@@ -50,15 +49,11 @@ def _read_rows(upload: Upload) -> Inspections:
     _require_running_totals(upload)
     if upload.is_open("unit"):
         _guess_unit(upload)
-    table.read(set(chosen.values()))
+    chosen = upload.read()
     unit, level = chosen.get("unit"), chosen["level"]
-    units = inspections.read_units(table, unit) if unit else ["1"] * len(level.cells)
-    return Inspections(
-        units,
-        inspections.read_ages(upload, chosen, units),
-        upload.numbers(level),
-        lambda reading, field: (chosen.get(field, upload.clock), reading),
-    )
+    units = inspections.read_units(upload.table, unit) if unit else ["1"] * len(level.cells)
+    time, levels = inspections.read_ages(upload, chosen, units), upload.numbers(level)
+    return units, time, levels, lambda reading, field: (chosen.get(field, upload.clock), reading)
 
 
 def read_degradation(data: bytes, options: DegradationOptions) -> DegradationFitScenario:
@@ -68,7 +63,7 @@ def read_degradation(data: bytes, options: DegradationOptions) -> DegradationFit
     if not series:
         inspections.choose_time(upload, options)
         series = [] if options.unit or options.level else grid.units_across(upload)
-    found = grid.read_grid(upload, series) if series else _read_rows(upload)
-    fields = found.units, found.time.tolist(), found.level.tolist()
+    units, time, level, find_cell = grid.read_grid(upload, series) if series else _read_rows(upload)
+    fields = units, time.tolist(), level.tolist()
     readings = [{"unit": u, "time": t, "level": y} for u, t, y in zip(*fields, strict=True)]
-    return upload.scenario(DegradationFitScenario, {"readings": readings}, found.find_cell)
+    return upload.scenario(DegradationFitScenario, {"readings": readings}, find_cell)

@@ -5,14 +5,7 @@ import re
 from app.tables.cells import is_figure, terms
 from app.tables.column import Column, listing
 from app.tables.dates import is_date
-from app.uploads.inspections import (
-    Inspections,
-    choose_unit,
-    is_numeric,
-    read_ages,
-    read_units,
-    repeats,
-)
+from app.uploads.inspections import Inspections, choose_unit, is_numeric, read_ages, read_units
 from app.uploads.roles import Upload
 from engine.core.errors import invalid
 from engine.jobs.fitting.records import MAX_ROWS
@@ -35,16 +28,15 @@ def units_across(upload: Upload) -> list[Column]:
     headers = [column.header for column in spare]
     stems = {re.sub(r"\d+|\b[A-Z]\b", "#", header) for header in headers}
     alike = len(stems) == 1 and len(set(headers)) == len(headers) > 1
-    return spare if alike and not repeats(upload.clock) and all(map(is_numeric, spare)) else []
+    return spare if alike and not upload.clock.repeats and all(map(is_numeric, spare)) else []
 
 
 def read_grid(upload: Upload, series: list[Column]) -> Inspections:
-    table, chosen = upload.table, upload.chosen
-    each = "age" if "unit" in chosen else "unit"
+    each = "age" if "unit" in upload.chosen else "unit"
     for number, column in enumerate(series, 1):
         upload.offer(f"level {number}", [column])
-    table.note(f"Each of {listing(series)} holds one {each}; empty cells are skipped.")
-    table.read(set(chosen.values()))
+    upload.table.note(f"Each of {listing(series)} holds one {each}; empty cells are skipped.")
+    table, chosen = upload.table, upload.read()
     level, across, down = upload.stacked(series)
     if level.size > MAX_ROWS:
         raise invalid(f"The table has more than {MAX_ROWS:,} readings. Fit fewer units.")
@@ -64,4 +56,4 @@ def read_grid(upload: Upload, series: list[Column]) -> Inspections:
             return next(iter(clocks.values())), reading
         return series[across[reading]], down[reading]
 
-    return Inspections(units, read_ages(upload, clocks, units), level, find_cell)
+    return units, read_ages(upload, clocks, units), level, find_cell

@@ -2,19 +2,12 @@
 
 import re
 from collections import Counter
-from typing import NamedTuple
 
 import numpy as np
 
+from app.tables import dates
 from app.tables.cells import RawCell, is_figure, key, terms, text_of
 from app.tables.column import Column
-from app.tables.dates import (
-    holds_calendar_years,
-    holds_dates,
-    holds_dates_or_serials,
-    in_time_unit,
-    read_dates,
-)
 from app.tables.numbers import holds_numbers
 from app.tables.table import Table
 from app.uploads.options import DegradationOptions
@@ -24,20 +17,12 @@ from engine.core.errors import invalid
 
 _MEASURES = terms("mm um μm in m h") | {""}
 
-
-class Inspections(NamedTuple):
-    units: list[str]
-    time: Array
-    level: Array
-    find_cell: FindCell
+Inspections = tuple[list[str], Array, Array, FindCell]
+"""The unit, age and level of each reading, and the way back to its cells."""
 
 
 def is_numeric(column: Column) -> bool:
-    return holds_numbers(column) and not holds_dates(column)
-
-
-def repeats(column: Column) -> bool:
-    return len(set(column.sample)) < len(column.sample)
+    return holds_numbers(column) and not dates.holds_dates(column)
 
 
 def choose_time(upload: Upload, options: DegradationOptions) -> None:
@@ -46,14 +31,14 @@ def choose_time(upload: Upload, options: DegradationOptions) -> None:
     if not (options.start or options.end):
         upload.find("time", is_numeric, warn_of_rivals=True)
     if "time" in upload.chosen:
-        if not holds_dates(upload.chosen["time"]):
+        if not dates.holds_dates(upload.chosen["time"]):
             if options.start:
                 raise invalid("start needs dates to count from it: name them with end, not time.")
             return
         upload.chosen["end"] = upload.chosen.pop("time")
-    upload.find("start", holds_dates_or_serials)
-    upload.find("end", holds_dates_or_serials)
-    if not upload.offer("end", upload.matching("time", holds_dates_or_serials)):
+    upload.find("start", dates.holds_dates_or_serials)
+    upload.find("end", dates.holds_dates_or_serials)
+    if not upload.offer("end", upload.matching("time", dates.holds_dates_or_serials)):
         more = ", and if need be the others with unit=COLUMN and level=COLUMN"
         raise upload.missing("time", "ages", more)
 
@@ -65,7 +50,7 @@ def choose_unit(upload: Upload) -> bool:
         return not (len(values) == 1 and values <= _MEASURES)
 
     # An "id" that never repeats numbers the rows.
-    recurring = upload.matching("unit", lambda column: names_units(column) and repeats(column))
+    recurring = upload.matching("unit", lambda column: names_units(column) and column.repeats)
     named = upload.matching("unit", names_units)
     return upload.offer("unit", [column for column in named if column in recurring] or named)
 
@@ -110,13 +95,13 @@ def read_ages(upload: Upload, columns: dict[str, Column], units: list[str]) -> A
     table, time_unit = upload.table, upload.options.time_unit
     if "time" in columns:
         times = upload.numbers(columns["time"])
-        if holds_calendar_years(columns["time"]):
+        if dates.holds_calendar_years(columns["time"]):
             return _since_first_reading(table, times, units, "years")
         return times
     dated = [columns[role] for role in ("end", "start") if role in columns]
-    days = read_dates(table, dated)
+    days = dates.read_dates(table, dated)
     for column, values in zip(dated, days, strict=True):
         column.refuse(np.isnan(values), "is empty. Fill it in or remove the row")
     if "start" in columns:
         return upload.ages_from(columns["start"], columns["end"], days[0] - days[1])
-    return in_time_unit(_since_first_reading(table, days[0], units, time_unit), time_unit)
+    return dates.in_time_unit(_since_first_reading(table, days[0], units, time_unit), time_unit)

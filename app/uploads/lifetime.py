@@ -62,24 +62,21 @@ def _failures(upload: Upload, options: LifetimeOptions, clock: Column, running: 
 
 
 def _read_rows(upload: Upload, options: LifetimeOptions) -> tuple[Lifetimes, FindCell]:
-    chosen, clock = upload.chosen, upload.clock
+    chosen, clock = upload.read(), upload.clock
     if "time" in chosen:
         time, running, entry = upload.numbers(clock), np.zeros(len(clock.cells), bool), None
     else:
         time, running, entry = service_dates.read_service(upload, options)
     if "entry" in chosen and options.observed_from:
         raise invalid("Both observed_from and a column give the entry. Set entry=none.")
-    if entry is None:
-        entry = (
-            upload.numbers(chosen["entry"], empty=0) if "entry" in chosen else np.zeros_like(time)
-        )
+    if "entry" in chosen and entry is None:
+        entry = upload.numbers(chosen["entry"], empty=0)
+    entry = np.zeros_like(time) if entry is None else entry
     count = counts.read_counts(upload, "count") if "count" in chosen else np.ones_like(time)
     rows = np.arange(time.size)
     if "failures" in chosen:
         # Each row of a life table is two records.
-        tallies = [
-            counts.read_counts(upload, role, empty=0) for role in ("failures", "suspensions")
-        ]
+        tallies = [counts.read_counts(upload, role, 0) for role in ("failures", "suspensions")]
         count = (np.column_stack(tallies) * count[:, None]).ravel()
         rows, failed = rows.repeat(2), np.tile([True, False], time.size)
     else:
@@ -102,15 +99,12 @@ def read_lifetime(data: bytes, options: LifetimeOptions) -> LifetimeFitScenario:
     upload = Upload(data, options, LIFETIME_ROLES, OUTCOME_WORDS)
     if options.observed_until:
         upload.declined.add("observed_until")
-    lists = (
-        upload.is_open("failed")
-        and not options.failed_value
-        and paired_columns.choose_lists(upload)
-    )
-    if not lists:
+    status_given = options.failed or options.failed_value
+    if not status_given and paired_columns.choose_lists(upload):
+        lives, find_cell = paired_columns.read_lists(upload)
+    else:
         _choose_columns(upload, options)
-    upload.table.read(set(upload.chosen.values()))
-    lives, find_cell = paired_columns.read_lists(upload) if lists else _read_rows(upload, options)
+        lives, find_cell = _read_rows(upload, options)
     fields = lives.time, lives.failed, lives.entry, lives.count.astype(np.int64)
     records = [
         {"time": t, "failed": f, "entry": e, "count": n}

@@ -37,7 +37,7 @@ def choose_lists(upload: Upload) -> bool:
 
 
 def read_lists(upload: Upload) -> tuple[Lifetimes, FindCell]:
-    lists = [upload.chosen["time"], upload.chosen["suspension_time"]]
+    lists = list(upload.read().values())
     time, across, down = upload.stacked(lists)
     lives = Lifetimes(time, across == 0, np.zeros_like(time), np.ones_like(time))
     return lives, lambda record, field: (lists[across[record]], down[record])

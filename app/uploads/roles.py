@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from app.tables.cells import RawCell, folded, is_figure, key, listed, quoted, text_of, words
+from app.tables.cells import RawCell, folded, is_figure, key, text_of, words
 from app.tables.column import Column, listing
 from app.tables.dates import in_time_unit
 from app.tables.numbers import read_numbers
@@ -18,7 +18,7 @@ from app.uploads.options import FileOptions
 from engine.core.arrays import Array, Integers
 from engine.core.errors import InvalidInput, invalid
 from engine.core.schema import Scenario
-from engine.core.validation import printable, suggest, validate
+from engine.core.validation import listed, printable, quoted, suggest, validate
 from engine.jobs.fitting.records import MAX_ROWS
 from engine.jobs.fitting.scenario import FileSource
 
@@ -163,6 +163,11 @@ class Upload:
                     f"Column {column} shows {what} in several units: {listed(sorted(found))}. "
                     "Convert them to one, and remove that column."
                 )
+
+    def read(self) -> dict[str, Column]:
+        """The column of each role, with its cells."""
+        self.table.read(self.chosen.values())
+        return self.chosen
 
     def numbers(self, column: Column, empty: float | None = None) -> Array:
         measured = (other for role, other in self.chosen.items() if role != "unit")

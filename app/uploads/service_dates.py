@@ -2,20 +2,13 @@
 
 import re
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from app.tables.cells import filled, folded, is_figure, key, quoted, terms, text_of
+from app.tables import dates
+from app.tables.cells import filled, folded, is_figure, key, terms, text_of
 from app.tables.column import Column, listing
-from app.tables.dates import (
-    holds_dates,
-    holds_dates_or_serials,
-    in_time_unit,
-    is_date,
-    read_dates,
-    stated_date,
-)
+from app.tables.dates import holds_dates
 from app.tables.numbers import holds_numbers
 from app.uploads.headers import FAILURE_WORDS, SUSPENSION_WORDS, VAGUE_STARTS
 from app.uploads.options import LifetimeOptions
@@ -23,24 +16,18 @@ from app.uploads.roles import Upload
 from app.uploads.status import said_by_word
 from engine.core.arrays import Array, Flags
 from engine.core.errors import invalid
+from engine.core.validation import quoted
 
 _NO_DATE = terms("na none null nat open current present ongoing")
 _TOO_LATE = "is after the end of observation. Correct it, or set a later observed_until"
 
-
-class ServiceAges(NamedTuple):
-    time: Array
-    running: Flags
-    """Whether the unit has no date in the column `end`."""
-    entry: Array | None = None
+ServiceAges = tuple[Array, Flags, Array | None]
+"""Each unit's age, whether it has no date under `end`, and its age at entry if dates give one."""
 
 
 def choose_dates(upload: Upload) -> None:
     def may_hold_figures(column: Column) -> bool:
         return not column.sample or any(map(is_figure, column.sample))
-
-    def failure_dates() -> list[Column]:
-        return upload.free(lambda column: column.words & FAILURE_WORDS and holds_dates(column))
 
     in_service = upload.free(lambda column: column.key == "inservice" and holds_dates(column))
     upload.offer("start", upload.matching("start", holds_dates) or in_service)
@@ -49,7 +36,7 @@ def choose_dates(upload: Upload) -> None:
     upload.find("observed_until", holds_dates)
     upload.find("entry", holds_dates)
     # The dates of failures may be in one column, and those of other removals in another.
-    failures = failure_dates()
+    failures = upload.free(lambda column: column.words & FAILURE_WORDS and holds_dates(column))
     removals = [
         column
         for column in upload.free(holds_dates)
@@ -86,10 +73,11 @@ def _emptied(end: Column) -> Column:
 
 def _stated_in_title(upload: Upload) -> str | None:
     """The date of a line above the header such as 'End of observation: 2024-06-30'."""
+    labels = upload.roles["observed_until"].keys
     for number, cells in upload.table.titles:
         line = " ".join(map(text_of, filled(cells)))
         parts = re.fullmatch(r"(\D{1,100})(\d.{5,30})", line)
-        if parts and key(parts[1]) in upload.roles["observed_until"].keys and is_date(parts[2]):
+        if parts and key(parts[1]) in labels and dates.is_date(parts[2]):
             upload.table.note(f"The end of observation, {quoted(parts[2])}, is from row {number}.")
             return parts[2]
     return None
@@ -98,8 +86,13 @@ def _stated_in_title(upload: Upload) -> str | None:
 def read_service(upload: Upload, options: LifetimeOptions) -> ServiceAges:
     table, chosen = upload.table, upload.chosen
     start, end = chosen["start"], _emptied(chosen["end"])
-    if holds_numbers(start) and not holds_dates_or_serials(start):
-        return _from_meter(upload, start, end, options)
+    if holds_numbers(start) and not dates.holds_dates_or_serials(start):
+        if options.observed_until or options.observed_from:
+            raise invalid(
+                f"Column {start} holds numbers, not dates. Leave out observed_until and "
+                "observed_from, and give each running unit its latest reading."
+            )
+        return _from_meter(upload, start, end)
     dated = {"start": start, "end": end}
     if "observed_until" in chosen:
         dated["observed_until"] = chosen["observed_until"]
@@ -107,7 +100,7 @@ def read_service(upload: Upload, options: LifetimeOptions) -> ServiceAges:
         dated["suspension_date"] = _emptied(chosen["suspension_date"])
     if "entry" in chosen and holds_dates(chosen["entry"]):
         dated["entry"] = chosen["entry"]
-    days = dict(zip(dated, read_dates(table, list(dated.values())), strict=True))
+    days = dict(zip(dated, dates.read_dates(table, list(dated.values())), strict=True))
     installed, seen = days["start"], "observed_until" in days
     start.refuse(np.isnan(installed), "is empty. Fill it in or remove the row")
     undated = np.isnan(days["end"])
@@ -115,7 +108,7 @@ def read_service(upload: Upload, options: LifetimeOptions) -> ServiceAges:
     running = np.isnan(removed)
     until = days.get("observed_until", np.full(running.size, np.nan))
     if stated := options.observed_until or (None if seen else _stated_in_title(upload)):
-        until[:] = stated_date("observed_until", stated, options.date_order)
+        until[:] = dates.stated_date("observed_until", stated, options.date_order)
     end.refuse(
         running & np.isnan(until),
         "there is no date, so the unit is still running. State the end of observation with "
@@ -135,24 +128,15 @@ def read_service(upload: Upload, options: LifetimeOptions) -> ServiceAges:
             )
     since: Array | float | None = days.get("entry")
     if options.observed_from:
-        since = stated_date("observed_from", options.observed_from, options.date_order)
+        since = dates.stated_date("observed_from", options.observed_from, options.date_order)
         end.refuse(last < since, "is before observed_from. Remove the row, or set an earlier date")
     if since is None:
-        return ServiceAges(time, undated)
-    return ServiceAges(
-        time, undated, in_time_unit(np.fmax(since - installed, 0), options.time_unit)
-    )
+        return time, undated, None
+    return time, undated, dates.in_time_unit(np.fmax(since - installed, 0), options.time_unit)
 
 
-def _from_meter(
-    upload: Upload, start: Column, end: Column, options: LifetimeOptions
-) -> ServiceAges:
-    if options.observed_until or options.observed_from:
-        raise invalid(
-            f"Column {start} holds numbers, not dates. Leave out observed_until and "
-            "observed_from, and give each running unit its latest reading."
-        )
+def _from_meter(upload: Upload, start: Column, end: Column) -> ServiceAges:
     upload.table.note(f"Ages are {end} less {start}, in their own unit.")
     time = upload.numbers(end) - upload.numbers(start)
     end.refuse(time < 0, f"is less than {start}. Correct one of them")
-    return ServiceAges(time, np.zeros(time.size, bool))
+    return time, np.zeros(time.size, bool), None

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from app.tables.cells import RawCell, folded, key, listed, quoted, terms, text_of, words
+from app.tables.cells import RawCell, folded, key, terms, text_of, words
 from app.tables.column import Column
 from app.tables.dates import holds_dates
 from app.tables.table import Table
@@ -15,6 +15,7 @@ from app.uploads.options import LifetimeOptions
 from app.uploads.roles import Upload
 from engine.core.arrays import Flags
 from engine.core.errors import invalid
+from engine.core.validation import listed, quoted
 
 _FAILED = FAILURE_WORDS | terms("""
     f fault faulty breakdown corrective notcensored exact defekt defaillant enpanne

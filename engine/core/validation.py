@@ -110,6 +110,15 @@ def printable(text: str) -> str:
     return text[:200].encode("utf-8", "replace").decode()
 
 
+def quoted(text: str) -> str:
+    """User text in quotation marks, short and with its control characters escaped."""
+    return repr(text if len(text) <= 40 else text[:39] + "…")
+
+
+def listed(texts: list[str]) -> str:
+    return ", ".join(map(quoted, texts[:12])) + (", …" if len(texts) > 12 else "")
+
+
 def in_words(number: int) -> str:
     """A count for a message, however large."""
     return f"{number:,}" if number < 10**15 else f"{Decimal(number):.1e}"

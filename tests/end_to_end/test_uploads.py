@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.app.uploads.files import as_text, as_workbook
+from tests.app.tables.files import as_text, as_workbook
 from tests.engine.fitting.samples import as_readings, paths
 from tests.service import ROOT
 

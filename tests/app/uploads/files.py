@@ -1,43 +1,15 @@
-"""Writes tables as files, and reads them back as plain rows."""
-
-import csv
-import io
-
-import openpyxl
-import pytest
+"""Reads files into scenarios, and gives those as plain rows."""
 
 from app.uploads import DegradationOptions, LifetimeOptions, read_degradation, read_lifetime
-from engine.core.errors import InvalidInput
-
-
-def as_text(rows, delimiter=",", **dialect):
-    text = io.StringIO()
-    csv.writer(text, delimiter=delimiter, **{"lineterminator": "\n", **dialect}).writerows(rows)
-    return text.getvalue()
-
-
-def as_workbook(rows, adjust=None):
-    book = openpyxl.Workbook()
-    book.active.title = "Data"
-    for row in rows:
-        book.active.append(row)
-    if adjust:
-        adjust(book)
-    saved = io.BytesIO()
-    book.save(saved)
-    return saved.getvalue()
-
-
-def _bytes(file):
-    return file.encode() if isinstance(file, str) else file
+from tests.app.tables.files import as_bytes
 
 
 def lifetime(file, **options):
-    return read_lifetime(_bytes(file), LifetimeOptions(**options))
+    return read_lifetime(as_bytes(file), LifetimeOptions(**options))
 
 
 def degradation(file, **options):
-    return read_degradation(_bytes(file), DegradationOptions(**options))
+    return read_degradation(as_bytes(file), DegradationOptions(**options))
 
 
 def records(file, **options):
@@ -58,9 +30,3 @@ def readings(file, **options):
 
 def warned(scenario):
     return {warning.code: warning.message for warning in scenario.source.warnings}
-
-
-def refusal(read, file, **options):
-    with pytest.raises(InvalidInput) as refused:
-        read(file, **options)
-    return str(refused.value)

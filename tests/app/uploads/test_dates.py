@@ -3,7 +3,8 @@ from datetime import date, datetime
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
-from tests.app.uploads.files import as_text, as_workbook, lifetime, lives, records, refusal, warned
+from tests.app.tables.files import as_text, as_workbook, refusal
+from tests.app.uploads.files import lifetime, lives, records, warned
 
 HEADER = ["Installed", "Removed", "Status"]
 SERVICE = [
@@ -150,3 +151,8 @@ def test_long_dates_with_the_day_of_the_week(start, end):
 
 def test_a_month_without_its_day_is_refused_as_a_date():
     assert "YYYY-MM-DD" in refusal(lives, "installed,removed,failed\n2020-01,2021-03,1\n")
+
+
+def test_a_named_column_that_is_filled_only_far_down_is_known_to_hold_dates():
+    rows = "2020-01-01,2020-01-31,1,\n" * 1100 + "2020-01-01,2020-01-31,1,2020-01-11\n"
+    assert records(f"installed,removed,failed,seen\n{rows}", entry="seen")[-1] == (30, True, 10, 1)

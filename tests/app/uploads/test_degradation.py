@@ -1,6 +1,7 @@
 import pytest
 
-from tests.app.uploads.files import as_workbook, degradation, readings, refusal, warned
+from tests.app.tables.files import as_workbook, refusal
+from tests.app.uploads.files import degradation, readings, warned
 
 TWO_UNITS = [("A", 0, 0), ("A", 10, 1.5), ("B", 0, 0), ("B", 10, 2), ("B", 20, 3)]
 ROWS = "A,0,0\nA,10,1.5\nB,0,0\nB,10,2\nB,20,3\n"
@@ -129,3 +130,8 @@ def test_levels_in_several_units_are_refused():
 
 def test_a_header_alone_has_no_rows():
     assert "no rows of data" in refusal(readings, "Unit,Hours,Wear (mm)\n")
+
+
+def test_a_unit_and_its_plural_are_one_unit():
+    file = "unit,time,wear,UoM\nA,1,1,mil\nA,2,5,mils\n"
+    assert readings(file) == [("A", 1, 1), ("A", 2, 5)]

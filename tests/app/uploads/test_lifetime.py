@@ -1,6 +1,7 @@
 import pytest
 
-from tests.app.uploads.files import lifetime, lives, records, refusal, warned
+from tests.app.tables.files import refusal
+from tests.app.uploads.files import lifetime, lives, records, warned
 
 ONE_OF_EACH = [(10, True), (20, False)]
 
@@ -279,3 +280,12 @@ def test_reasons_for_removal_are_not_all_taken_for_failures():
     file = "Hours,Reason for removal\n10,seized\n20,upgrade\n"
     assert "failed='Reason for removal'" in refusal(lives, file)
     assert lives(file, failed="2", failed_value="seized") == ONE_OF_EACH
+
+
+def test_another_column_settles_the_decimal_mark():
+    assert lives("time;entry;failed\n1.234;0,5;1\n") == [(1234, True)]
+
+
+def test_hours_and_minutes_are_ages_but_times_of_day_are_not():
+    assert lives("time,failed\n100:30,1\n") == [(100.5, True)]
+    assert "No column of ages" in refusal(lives, "time,failed\n10:30,1\n14:15,1\n")

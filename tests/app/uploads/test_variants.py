@@ -7,7 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine.core.errors import InvalidInput
-from tests.app.uploads.files import as_text, as_workbook, degradation, lifetime, readings, records
+from tests.app.tables.files import as_text, as_workbook
+from tests.app.uploads.files import degradation, lifetime, readings, records
 
 LIVES = [
     ["Asset", "Hours", "Status", "Entry", "Count"],

@@ -1,6 +1,7 @@
 import pytest
 
-from tests.app.uploads.files import as_text, lifetime, lives, refusal, warned
+from app.tables.numbers import read_numbers
+from tests.app.tables.files import as_text, opened, refusal
 
 
 def column(delimiter, *times):
@@ -8,7 +9,8 @@ def column(delimiter, *times):
 
 
 def times(file, **options):
-    return [time for time, _ in lives(file, **options)]
+    table = opened(file, "time hours failed", **options)
+    return read_numbers(table, table.columns[0]).tolist()
 
 
 @pytest.mark.parametrize(
@@ -30,9 +32,9 @@ def times(file, **options):
     ],
 )
 def test_the_decimal_mark_is_shown_by_the_file_or_reported(delimiter, cells, expected, assumed):
-    file = column(delimiter, *cells)
-    assert times(file) == expected
-    assert ("decimal_mark_assumed" in warned(lifetime(file))) == assumed
+    table = opened(column(delimiter, *cells), "time failed")
+    assert read_numbers(table, table.columns[0]).tolist() == expected
+    assert ("decimal_mark_assumed" in [warning.code for warning in table.warnings]) == assumed
 
 
 @pytest.mark.parametrize(
@@ -55,10 +57,6 @@ def test_a_mark_that_may_be_either_is_refused_until_it_is_stated(delimiter, cell
     assert either[1] == pytest.approx(1000 * either[0])
 
 
-def test_another_column_settles_the_mark():
-    assert times("time;entry;failed\n1.234;0,5;1\n") == [1234]
-
-
 def test_two_decimal_marks_in_one_column_are_refused():
     assert "Row 3" in refusal(times, column(";", "1,5", "2.5"))
 
@@ -67,6 +65,5 @@ def test_a_lone_column_with_decimal_commas_is_not_cut_in_two():
     assert times("hours\n12,5\n13,75\n") == [12.5, 13.75]
 
 
-def test_hours_and_minutes_are_ages_but_times_of_day_are_not():
+def test_hours_and_minutes_are_read_as_hours():
     assert times(column(",", "10:30", "1200:15", "48:00:36")) == [10.5, 1200.25, 48.01]
-    assert "No column of ages" in refusal(times, column(",", "10:30", "14:15"))

@@ -9,7 +9,8 @@ import pytest
 from app.tables import workbook
 from app.uploads import roles
 from engine.core.errors import Unreadable
-from tests.app.uploads.files import as_workbook, lifetime, lives, refusal
+from tests.app.tables.files import as_workbook, refusal
+from tests.app.uploads.files import lifetime, lives
 
 ROWS = [["time", "failed"], [10, True], [20, False]]
 LIVES = [(10, True), (20, False)]
@@ -55,6 +56,7 @@ def test_a_body_that_is_no_table_is_unreadable(file, cause):
 
 def test_a_header_alone_is_refused():
     assert "no rows of data" in refusal(lives, "time,failed\n")
+    assert "no rows of data" in refusal(lives, "time,failed\n" * 3)
 
 
 def test_the_table_is_found_past_notes_and_hidden_sheets():
