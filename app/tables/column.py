@@ -19,7 +19,7 @@ class Column:
     sample: list[RawCell]
     """Its first cells that are not empty."""
     cells: list[RawCell] = field(default_factory=list)
-    """One for each row of data, once `Table.read` has read the column."""
+    """One for each row of data, once `RawTable.read` has read the column."""
     rows: list[int] = field(default_factory=list)
     """The number of each cell's row, as a spreadsheet shows it."""
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from app.tables.cells import RawCell, folded
 from app.tables.column import Column
-from app.tables.table import Table
+from app.tables.table import RawTable
 from engine.core.arrays import Array
 from engine.core.errors import invalid
 from engine.core.validation import quoted
@@ -122,7 +122,7 @@ def holds_calendar_years(column: Column) -> bool:
     return bool(column.words & {"year", "years"}) and all(years)
 
 
-def _settle_order(table: Table, unsure: list[tuple[Column, RawCell, dict[str, float]]]) -> str:
+def _settle_order(table: RawTable, unsure: list[tuple[Column, RawCell, dict[str, float]]]) -> str:
     """The one order in which all the dates can be read, or in which they mean the same."""
     if table.options.date_order:
         return table.options.date_order
@@ -143,7 +143,7 @@ def _settle_order(table: Table, unsure: list[tuple[Column, RawCell, dict[str, fl
     return orders[0]
 
 
-def _warn_of_half_converted(table: Table, days: dict[RawCell, float], typed: set[RawCell]) -> None:
+def _warn_if_swapped(table: RawTable, days: dict[RawCell, float], typed: set[RawCell]) -> None:
     """A spreadsheet set to the other order swaps the dates it can, and leaves the rest as text."""
 
     def swappable(cell: RawCell) -> bool:
@@ -160,7 +160,7 @@ def _warn_of_half_converted(table: Table, days: dict[RawCell, float], typed: set
         )
 
 
-def read_dates(table: Table, columns: list[Column]) -> list[Array]:
+def read_dates(table: RawTable, columns: list[Column]) -> list[Array]:
     """Each column in days, with NaN for an empty cell. All share one order of day and month."""
     days: dict[RawCell, float] = {}
     unsure = []
@@ -185,7 +185,7 @@ def read_dates(table: Table, columns: list[Column]) -> list[Array]:
             if day is None:
                 raise column.fault_at(cell, f"is not a date under date_order={order}")
             days[cell] = day
-        _warn_of_half_converted(table, days, {cell for _, cell, _ in unsure})
+        _warn_if_swapped(table, days, {cell for _, cell, _ in unsure})
     read = [np.fromiter(map(days.__getitem__, column.cells), np.float64) for column in columns]
     for column, values in zip(columns, read, strict=True):
         if (unreal := (values < _REAL_DAYS[0]) | (values >= _REAL_DAYS[1])).any():

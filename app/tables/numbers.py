@@ -8,7 +8,7 @@ import numpy as np
 
 from app.tables.cells import RawCell, text_of
 from app.tables.column import Column
-from app.tables.table import Table
+from app.tables.table import RawTable
 from engine.core.arrays import Array
 from engine.core.validation import quoted
 
@@ -68,7 +68,7 @@ def holds_numbers(column: Column) -> bool:
 
 
 def _settle_mark(
-    table: Table, column: Column, texts: dict[str, str], beside: Iterable[Column]
+    table: RawTable, column: Column, texts: dict[str, str], beside: Iterable[Column]
 ) -> str:
     """The decimal mark: as given, as the file shows it, or as the delimiter implies."""
     if table.options.decimal:
@@ -90,7 +90,7 @@ def _settle_mark(
     return _mark_by_custom(table, column, doubtful, list(texts.values()))
 
 
-def _mark_by_custom(table: Table, column: Column, doubtful: list[str], texts: list[str]) -> str:
+def _mark_by_custom(table: RawTable, column: Column, doubtful: list[str], texts: list[str]) -> str:
     """For a column whose every mark is followed by exactly three digits."""
     delimiter, marked = table.delimiter, [_tidy(cell) for cell in doubtful]
     signs = "".join({"." if "." in text else "," for text in marked})
@@ -119,7 +119,7 @@ def _mark_by_custom(table: Table, column: Column, doubtful: list[str], texts: li
     return mark
 
 
-def _without_shared_unit(table: Table, column: Column, texts: dict[str, str]) -> dict[str, str]:
+def _without_shared_unit(table: RawTable, column: Column, texts: dict[str, str]) -> dict[str, str]:
     """Drop a unit such as 'h' that follows every number. Mixed units are left to be refused."""
     figures, units = {}, set()
     for cell, text in texts.items():
@@ -134,7 +134,7 @@ def _without_shared_unit(table: Table, column: Column, texts: dict[str, str]) ->
     return figures
 
 
-def _hours(table: Table, column: Column, texts: dict[str, str]) -> dict[str, float]:
+def _hours(table: RawTable, column: Column, texts: dict[str, str]) -> dict[str, float]:
     """Durations such as 1200:15, if the whole column is written so."""
     hours = {}
     for cell, text in texts.items():
@@ -148,7 +148,7 @@ def _hours(table: Table, column: Column, texts: dict[str, str]) -> dict[str, flo
     return hours
 
 
-def _plain_numbers(table: Table, cells: list[RawCell]) -> Array | None:
+def _plain_numbers(table: RawTable, cells: list[RawCell]) -> Array | None:
     """The fast path, for bare digits whose decimal point, if any, is beyond doubt."""
     with suppress(TypeError, ValueError):
         # In blocks, since one native call on a million cells would hold up the other threads.
@@ -164,7 +164,7 @@ def _plain_numbers(table: Table, cells: list[RawCell]) -> Array | None:
 
 
 def read_numbers(
-    table: Table, column: Column, empty: float | None = None, beside: Iterable[Column] = ()
+    table: RawTable, column: Column, empty: float | None = None, beside: Iterable[Column] = ()
 ) -> Array:
     """The column's numbers. An empty cell is refused, unless `empty` gives its value.
 

@@ -55,7 +55,7 @@ def _span(numbers: Sequence[int]) -> str:
     return f"Row{'s' * (len(numbers) > 1)} {shown}{', …' * (len(numbers) > _MOST_FOOTERS)}"
 
 
-class Table:
+class RawTable:
     """Every column is sampled at first. Only those that the caller picks are then read whole."""
 
     def __init__(

@@ -9,7 +9,7 @@ from app.tables import dates
 from app.tables.cells import RawCell, is_figure, key, terms, text_of
 from app.tables.column import Column
 from app.tables.numbers import holds_numbers
-from app.tables.table import Table
+from app.tables.table import RawTable
 from app.uploads.options import DegradationOptions
 from app.uploads.roles import FindCell, Upload
 from engine.core.arrays import Array
@@ -55,7 +55,7 @@ def choose_unit(upload: Upload) -> bool:
     return upload.offer("unit", [column for column in named if column in recurring] or named)
 
 
-def read_units(table: Table, column: Column) -> list[str]:
+def read_units(table: RawTable, column: Column) -> list[str]:
     spellings: dict[str, str] = {}
     names: dict[RawCell, str] = {}
     for cell in dict.fromkeys(column.cells):
@@ -77,7 +77,7 @@ def read_units(table: Table, column: Column) -> list[str]:
     return units
 
 
-def _since_first_reading(table: Table, times: Array, units: list[str], time_unit: str) -> Array:
+def _since_first_reading(table: RawTable, times: Array, units: list[str], time_unit: str) -> Array:
     table.warn(
         "ages_from_first_reading",
         f"Ages are in {time_unit} since each unit's first reading, as if it was new then. If it "

@@ -13,7 +13,7 @@ from app.tables.column import Column, listing
 from app.tables.dates import in_time_unit
 from app.tables.numbers import read_numbers
 from app.tables.region import EXACT, PARTIAL, KnownHeaders
-from app.tables.table import Table
+from app.tables.table import RawTable
 from app.uploads.options import FileOptions
 from engine.core.arrays import Array, Integers
 from engine.core.errors import InvalidInput, invalid
@@ -63,7 +63,7 @@ class Upload:
         def score(cell: RawCell) -> int:
             return EXACT if folded(cell) in given else max(r.match(cell) for r in roles.values())
 
-        self.table = Table(data, options, KnownHeaders(score, values), MAX_ROWS)
+        self.table = RawTable(data, options, KnownHeaders(score, values), MAX_ROWS)
         self.options, self.roles = options, roles
         self.chosen: dict[str, Column] = {}
         self.declined: set[str] = set()

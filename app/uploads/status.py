@@ -8,7 +8,7 @@ import numpy as np
 from app.tables.cells import RawCell, folded, key, terms, text_of, words
 from app.tables.column import Column
 from app.tables.dates import holds_dates
-from app.tables.table import Table
+from app.tables.table import RawTable
 from app.uploads.counts import POSSIBLE_COUNTS
 from app.uploads.headers import FAILURE_WORDS, IDENTIFIER, OUTCOME_WORDS, SUSPENSION_WORDS
 from app.uploads.options import LifetimeOptions
@@ -136,7 +136,7 @@ def require_no_hidden_status(upload: Upload) -> None:
 
 
 def _by_given_values(
-    table: Table, column: Column, tokens: dict[RawCell, str], given: str
+    table: RawTable, column: Column, tokens: dict[RawCell, str], given: str
 ) -> dict[RawCell, bool]:
     failing = {_token(value) for value in given.split(",")}
     if failing.isdisjoint(tokens.values()):
@@ -154,7 +154,7 @@ def _by_given_values(
     return {cell: token in failing for cell, token in tokens.items()}
 
 
-def _meaning_of_yes(table: Table, column: Column, named: bool) -> bool:
+def _meaning_of_yes(table: RawTable, column: Column, named: bool) -> bool:
     meaning = _yes_means_failed(column.name)
     if meaning is None and not named:
         raise invalid(
@@ -168,7 +168,7 @@ def _meaning_of_yes(table: Table, column: Column, named: bool) -> bool:
 
 
 def _by_usual_values(
-    table: Table, column: Column, tokens: dict[RawCell, str], named: bool
+    table: RawTable, column: Column, tokens: dict[RawCell, str], named: bool
 ) -> dict[RawCell, bool]:
     """The meaning of each cell that has one. An empty cell has none, except beside crosses."""
     present = set(tokens.values())
@@ -201,7 +201,7 @@ def _by_usual_values(
     return meanings
 
 
-def read_status(table: Table, column: Column, options: LifetimeOptions, running: Flags) -> Flags:
+def read_status(table: RawTable, column: Column, options: LifetimeOptions, running: Flags) -> Flags:
     """Whether each record is a failure. A unit that is `running` needs no status."""
     tokens = {cell: _token(cell) for cell in dict.fromkeys(column.cells)}
     if options.failed_value:

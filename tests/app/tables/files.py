@@ -9,7 +9,7 @@ import pytest
 from app.tables.cells import key
 from app.tables.options import TableOptions
 from app.tables.region import EXACT, KnownHeaders
-from app.tables.table import Table
+from app.tables.table import RawTable
 from engine.core.errors import InvalidInput
 
 
@@ -38,7 +38,7 @@ def as_bytes(file):
 def opened(file, headers, max_rows=10_000, **options):
     """The table, with every column read whose header is one of these."""
     known = KnownHeaders(lambda cell: EXACT * (key(cell) in headers.split()))
-    table = Table(as_bytes(file), TableOptions(**options), known, max_rows)
+    table = RawTable(as_bytes(file), TableOptions(**options), known, max_rows)
     table.read([column for column in table.columns if known.score(column.header)])
     return table
 
