@@ -6,9 +6,9 @@ from engine.core.progress import Advance
 from engine.core.schema import Name
 from engine.models.system import System
 from engine.rules.pricing.curves import EVERY_PERIOD_UNTIL
+from engine.rules.pricing.figures import NEVER
 from engine.rules.pricing.independent import IndependentUnits
 from engine.rules.pricing.limits import curve_bytes, search_bytes
-from engine.rules.pricing.performance import NEVER
 from engine.rules.pricing.renewal_cycle import entry_cycles
 from engine.rules.rule import (
     Periods,
@@ -46,14 +46,14 @@ class AgeBasedRule(Rule):
             for cycle, age in dict.fromkeys(asked)
         }
         units = IndependentUnits(system, advance)
-        ages, performance, proven = units.cheapest([options[key] for key in asked])
+        ages, figures, proven = units.cheapest([options[key] for key in asked])
         # So far out, only some of the ages were tried.
         proven &= not any(
             asked_age is None and EVERY_PERIOD_UNTIL < age < NEVER
             for asked_age, age in zip(given, ages, strict=True)
         )
         parameters = {"age": by_name(system, [None if age == NEVER else age for age in ages])}
-        return PricedRule(parameters, performance, thoroughness(given, proven))
+        return PricedRule(parameters, figures, thoroughness(given, proven))
 
 
 def _most_ages(life: float) -> int:

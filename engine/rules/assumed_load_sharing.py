@@ -32,8 +32,8 @@ class AssumedLoadSharingRule(Rule):
         # The cost on the real system turns on close decisions, which a loose tolerance would blur.
         tight, planning = min(tolerance, 1e-6), stage(lambda done, _: advance(done), 0, 0.6)
         policy = optimise(StateSpace(self._assumed(system)), tight, planning).post_decision
-        performance = price_table(StateSpace(system), policy, tolerance, stage(advance, 0.6, 1))
-        return PricedRule({"load_sharing": self.load_sharing}, performance)
+        figures = price_table(StateSpace(system), policy, tolerance, stage(advance, 0.6, 1))
+        return PricedRule({"load_sharing": self.load_sharing}, figures)
 
     def _assumed(self, system: System) -> System:
         return replace(system, load=replace(system.load, sharing=self.load_sharing))

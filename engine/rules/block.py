@@ -6,7 +6,7 @@ from engine.core.progress import Advance
 from engine.mdp.sizing import solve_bytes
 from engine.models.system import System
 from engine.rules.pricing import limits
-from engine.rules.pricing.performance import NEVER
+from engine.rules.pricing.figures import NEVER
 from engine.rules.rule import Periods, PricedRule, Rule, thoroughness
 
 
@@ -30,9 +30,9 @@ class BlockRule(Rule):
 
         blocks = (Blocks if self.rule == "block" else BlocksWithCorrective)(system, advance)
         if self.every is None:
-            every, performance, proven = blocks.cheapest()
+            every, figures, proven = blocks.cheapest()
         else:
             every = NEVER if self.every == "never" else self.every
-            performance, proven = blocks.price(every), True
+            figures, proven = blocks.price(every), True
         parameters = {"every": None if every == NEVER else every}
-        return PricedRule(parameters, performance, thoroughness([self.every], proven))
+        return PricedRule(parameters, figures, thoroughness([self.every], proven))

@@ -47,18 +47,18 @@ def compare_rules(
         message = f"Comparing rule {index + 1} of {len(rules)}: {rule.rule}"
         advance = stage(_rising(progress, message), index / len(rules), (index + 1) / len(rules))
         advance(0)
-        parameters, performance, search = rule.price(system, tolerance, advance)
-        cost_rate = performance.cost / system.period
-        if not performance.standard_error and cost_rate >= optimum * (1 - _ROUNDING):
+        parameters, figures, search = rule.price(system, tolerance, advance)
+        cost_rate = figures.cost / system.period
+        if not figures.standard_error and cost_rate >= optimum * (1 - _ROUNDING):
             cost_rate = max(cost_rate, optimum)
         comparisons.append(
             RuleComparison(
                 rule=rule.rule,
                 parameters=parameters,
                 cost_rate=cost_rate,
-                standard_error=performance.standard_error / system.period,
+                standard_error=figures.standard_error / system.period,
                 extra_cost=cost_rate / optimum - 1 if optimum > 0 else None,
-                availability=performance.availability,
+                availability=figures.availability,
                 search=search,
             )
         )

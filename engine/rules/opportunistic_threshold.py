@@ -7,9 +7,9 @@ from engine.core.errors import invalid
 from engine.core.progress import Advance, stage
 from engine.core.schema import Name, Number
 from engine.models.system import System
+from engine.rules.pricing.figures import Figures
 from engine.rules.pricing.lattice_levels import blend, lattice_level, lie_between, place, user_level
 from engine.rules.pricing.limits import joint_chain_bytes, matrix_bytes, search_bytes
-from engine.rules.pricing.performance import Performance
 from engine.rules.rule import PricedRule, Rule, by_entry, by_name, thoroughness
 from engine.rules.threshold import check_levels
 
@@ -54,7 +54,7 @@ class OpportunisticThresholdRule(Rule):
         # The share of the time that goes on the search, before any blending.
         searching = 0.0 if None not in given and must_blend else 0.7 if must_blend else 1.0
         search = OpportunisticSearch(system, choices, tolerance, stage(advance, 0, searching))
-        found, performance, proven = search.cheapest()
+        found, figures, proven = search.cheapest()
         for index, (unit, (upper, lower)) in enumerate(zip(units, found, strict=True)):
             high = user_level(unit, upper, uppers[index])
             low = user_level(unit, lower, lowers[index])
@@ -63,18 +63,18 @@ class OpportunisticThresholdRule(Rule):
                 low = high = low if uppers[index] is None else high
             uppers[index], lowers[index] = high, low
 
-        def at(levels: Sequence[int], advance: Advance) -> Performance:
+        def at(levels: Sequence[int], advance: Advance) -> Figures:
             pairs = zip(levels[: len(units)], levels[len(units) :], strict=True)
             return search.price(tuple(pairs), advance)
 
         if must_blend:
             places = list(map(place, units * 2, uppers + lowers))
-            performance, proven = blend(places, at, stage(advance, searching, 1)), False
+            figures, proven = blend(places, at, stage(advance, searching, 1)), False
         parameters = {
             "threshold": by_name(system, uppers),
             "opportunistic_threshold": by_name(system, lowers),
         }
-        return PricedRule(parameters, performance, thoroughness(given, proven))
+        return PricedRule(parameters, figures, thoroughness(given, proven))
 
     def _given(self, system: System) -> tuple[list[Any], list[Any]]:
         return by_entry(system, self.threshold), by_entry(system, self.opportunistic_threshold)

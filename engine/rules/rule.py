@@ -9,8 +9,8 @@ from engine.core.progress import Advance
 from engine.core.schema import Model, one_message, whole
 from engine.core.validation import suggest
 from engine.models.system import System
+from engine.rules.pricing.figures import Figures
 from engine.rules.pricing.limits import search_bytes
-from engine.rules.pricing.performance import Performance
 
 MAX_PERIODS = 10**12
 
@@ -24,7 +24,7 @@ Thoroughness = Literal["given", "exhaustive", "local"]
 class PricedRule(NamedTuple):
     parameters: dict[str, Any]
     """Given or found, under the names of the rule's fields. None is never."""
-    performance: Performance
+    figures: Figures
     search: Thoroughness = "given"
 
 

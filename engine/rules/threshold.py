@@ -7,9 +7,9 @@ from engine.core.errors import invalid
 from engine.core.progress import Advance
 from engine.core.schema import Name, Number
 from engine.models.system import System
+from engine.rules.pricing.figures import Figures
 from engine.rules.pricing.independent import IndependentUnits
 from engine.rules.pricing.lattice_levels import blend, lattice_level, lie_between, place, user_level
-from engine.rules.pricing.performance import Performance
 from engine.rules.pricing.renewal_cycle import RenewalCycle, entry_cycles
 from engine.rules.rule import PricedRule, Rule, by_entry, by_name, check_names, thoroughness
 
@@ -31,17 +31,17 @@ class ThresholdRule(Rule):
             cycle.thresholds if level is None else cycle.threshold(lattice_level(unit, level))
             for cycle, unit, level in zip(cycles, system.entry_units, given, strict=True)
         ]
-        found, performance, proven = IndependentUnits(system, advance).cheapest(options)
+        found, figures, proven = IndependentUnits(system, advance).cheapest(options)
         levels = list(map(user_level, system.entry_units, found, given))
 
-        def at(levels: Sequence[int], advance: Advance) -> Performance:
+        def at(levels: Sequence[int], advance: Advance) -> Figures:
             chosen = list(map(RenewalCycle.threshold, cycles, levels))
             return IndependentUnits(system, advance).price(chosen)
 
         if lie_between(places := list(map(place, system.entry_units, levels))):
-            performance, proven = blend(places, at, advance), False
+            figures, proven = blend(places, at, advance), False
         parameters = {"threshold": by_name(system, levels)}
-        return PricedRule(parameters, performance, thoroughness(given, proven))
+        return PricedRule(parameters, figures, thoroughness(given, proven))
 
 
 def check_levels(

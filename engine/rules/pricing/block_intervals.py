@@ -13,9 +13,9 @@ from engine.core.arrays import Array
 from engine.core.errors import SolveFailed
 from engine.core.progress import Advance, stage
 from engine.models.system import System
-from engine.rules.pricing.curves import EVERY_PERIOD_UNTIL, Curve, Stretch, follow
+from engine.rules.pricing.curves import EVERY_PERIOD_UNTIL, ChainCurve, Stretch, follow
+from engine.rules.pricing.figures import NEVER, TIE, Figures, chance_of_any, first_cheapest
 from engine.rules.pricing.independent import run_to_failure
-from engine.rules.pricing.performance import NEVER, TIE, Performance, chance_of_any, first_cheapest
 from engine.rules.pricing.renewal_cycle import RenewalCycle
 from engine.rules.pricing.sampled import SampledBlocks
 from engine.rules.pricing.unattended import unattended
@@ -57,15 +57,15 @@ class Blocks:
         components = [group.unit.component for group in system.groups]
         self._preventive = np.array([c.preventive_cost for c in components]) * self._counts
         self._corrective = np.array([c.corrective_cost for c in components]) * self._counts
-        self._never = Performance(system.system_failure_cost, 0)
+        self._never = Figures(system.system_failure_cost, 0)
 
-    def price(self, every: int) -> Performance:
+    def price(self, every: int) -> Figures:
         if every == NEVER:
             return self._never
         figures = self._exact_price(every)
         return figures or SampledBlocks(self._system).price(every, stage(self._advance, 0.5, 1))
 
-    def cheapest(self) -> tuple[int, Performance, bool]:
+    def cheapest(self) -> tuple[int, Figures, bool]:
         """The best interval, its figures, and whether all others were ruled out."""
         best, figures, proven = self._exact_cheapest()
         if not proven:
@@ -73,7 +73,7 @@ class Blocks:
             figures = self.price(best)
         return best, figures, proven and not EVERY_PERIOD_UNTIL < best < NEVER
 
-    def _exact_price(self, every: int) -> Performance | None:
+    def _exact_price(self, every: int) -> Figures | None:
         for priced in self._priced(every):
             times = priced.found.stretch.times
             if times[-1] >= every:
@@ -85,10 +85,10 @@ class Blocks:
                 down = priced.periods_down[-1] + rest * (1 - self._never.availability)
             else:
                 continue
-            return Performance(float(cycle / every), max(0.0, float(1 - down / every)))
+            return Figures(float(cycle / every), max(0.0, float(1 - down / every)))
         return None
 
-    def _exact_cheapest(self) -> tuple[int, Performance, bool]:
+    def _exact_cheapest(self) -> tuple[int, Figures, bool]:
         best, figures = NEVER, self._never
         for priced in self._priced(None):
             every = priced.found.stretch.times[1:]
@@ -96,7 +96,7 @@ class Blocks:
             index = len(costs) - 1 - first_cheapest(costs[::-1])
             if costs[index] < self._never.cost * (1 - TIE) and costs[index] <= figures.cost:
                 best, down = int(every[index]), float(priced.periods_down[1 + index])
-                figures = Performance(float(costs[index]), max(0.0, 1 - down / best))
+                figures = Figures(float(costs[index]), max(0.0, 1 - down / best))
             if self._none_later_beats(figures.cost * (1 - TIE), priced):
                 return best, figures, True
         return best, figures, False
@@ -140,7 +140,7 @@ class Blocks:
         return self._independent_inspections([cycle.transition for cycle in self._cycles])
 
     def _independent_inspections(self, matrices: Sequence[Array]) -> Iterator[_Found]:
-        curves = [Curve(m, np.eye(len(m), 1, 1 - len(m)), self._advance) for m in matrices]
+        curves = [ChainCurve(m, np.eye(len(m), 1, 1 - len(m)), self._advance) for m in matrices]
         batch = max(1, _BATCH_WORK // self._system.structure.case_work(self._counts))
         for stretch in follow(curves):
             failed = np.hstack(stretch.values).T
@@ -167,7 +167,7 @@ class BlocksWithCorrective(Blocks):
         self._common_periodicity = math.lcm(*self._periodicities.ravel().tolist())
         self._settled_since: int | None = None
 
-    def price(self, every: int) -> Performance:
+    def price(self, every: int) -> Figures:
         figures = self._never if every == NEVER else self._exact_price(every)
         if figures is None:
             raise SolveFailed(
@@ -176,7 +176,7 @@ class BlocksWithCorrective(Blocks):
             )
         return figures
 
-    def cheapest(self) -> tuple[int, Performance, bool]:
+    def cheapest(self) -> tuple[int, Figures, bool]:
         best, figures, proven = self._exact_cheapest()
         return best, figures, proven and not EVERY_PERIOD_UNTIL < best < NEVER
 

@@ -32,7 +32,7 @@ class Followed(Protocol):
     def double_stride(self) -> None: ...
 
 
-class Curve:
+class ChainCurve:
     """The expectation of each column of `values`, under a stochastic `matrix`."""
 
     def __init__(self, matrix: Array, values: Array, advance: Advance) -> None:

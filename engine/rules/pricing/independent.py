@@ -9,7 +9,7 @@ import numpy as np
 from engine.core.arrays import Array, Flags, Integers
 from engine.core.progress import Advance
 from engine.models.system import System
-from engine.rules.pricing.performance import TIE, Performance, chance_of_any, first_cheapest
+from engine.rules.pricing.figures import TIE, Figures, chance_of_any, first_cheapest
 from engine.rules.pricing.renewal_cycle import CycleOptions, entry_cycles
 
 # Work is counted as in `case_work`. The proof that a choice is the cheapest gets a few seconds.
@@ -31,13 +31,13 @@ class IndependentUnits:
         self._case_work = system.structure.case_work(self._counts)
         self._work = 0
 
-    def price(self, chosen: Sequence[CycleOptions]) -> Performance:
+    def price(self, chosen: Sequence[CycleOptions]) -> Figures:
         """With the first option of each entry."""
         choice = np.zeros((1, len(chosen)), dtype=np.int64)
         cost, down, error = self._evaluate(chosen, choice)[:, 0]
-        return Performance(float(cost), max(0.0, 1 - float(down)), float(error))
+        return Figures(float(cost), max(0.0, 1 - float(down)), float(error))
 
-    def cheapest(self, options: Sequence[CycleOptions]) -> tuple[list[int], Performance, bool]:
+    def cheapest(self, options: Sequence[CycleOptions]) -> tuple[list[int], Figures, bool]:
         """The best value of each entry, their figures, and whether all others were ruled out."""
         if sum(len(entry) > 1 for entry in options) <= 1:
             choice, proven = self._descend(options, np.zeros(len(options), np.int64))[1], True
@@ -175,7 +175,7 @@ class IndependentUnits:
         return cost.reshape(shape), down.reshape(shape)
 
 
-def run_to_failure(system: System, advance: Advance) -> Performance:
+def run_to_failure(system: System, advance: Advance) -> Figures:
     options = [cycle.on_failure for cycle in entry_cycles(system)]
     return IndependentUnits(system, advance).price(options)
 

@@ -11,7 +11,7 @@ from engine.core.progress import Advance
 from engine.mdp.evaluation import long_run
 from engine.mdp.states import StateSpace
 from engine.models.system import System
-from engine.rules.pricing.performance import Performance
+from engine.rules.pricing.figures import Figures
 
 Thresholds = tuple[tuple[int, int], ...]
 """For each entry, the level that calls for a visit and the level that is replaced during one."""
@@ -30,7 +30,7 @@ class OpportunisticChain:
 
     def price(
         self, thresholds: Thresholds, advance: Advance, swept: Callable[[float], None]
-    ) -> Performance:
+    ) -> Figures:
         """`swept` is told of each share of a sweep that is done."""
 
         def counted(done: float) -> None:
@@ -77,9 +77,7 @@ def renewed_from(level: int, count: int, failed: int) -> States:
     return renewed
 
 
-def price_table(
-    space: StateSpace, policy: States, tolerance: float, advance: Advance
-) -> Performance:
+def price_table(space: StateSpace, policy: States, tolerance: float, advance: Advance) -> Figures:
     """The figures of a policy that gives a after-decision state for each state of `space`."""
     figures = long_run(space, policy, tolerance, lambda done, message: advance(done))
-    return Performance(figures.cost, figures.availability)
+    return Figures(figures.cost, figures.availability)

@@ -14,7 +14,7 @@ import numpy as np
 
 from engine.core.progress import Advance, stage
 from engine.models.unit import Unit
-from engine.rules.pricing.performance import Performance
+from engine.rules.pricing.figures import Figures
 
 # A level this close to a point or an edge, in cells, is on it.
 _DIGITS = 8
@@ -49,8 +49,8 @@ def lie_between(places: Sequence[float]) -> bool:
 
 
 def blend(
-    places: Sequence[float], figures: Callable[[list[int], Advance], Performance], advance: Advance
-) -> Performance:
+    places: Sequence[float], figures: Callable[[list[int], Advance], Figures], advance: Advance
+) -> Figures:
     """Interpolate `figures`, which takes whole levels.
 
     The places are rounded up one after another, the largest fraction first. That takes one case
@@ -68,7 +68,7 @@ def blend(
     # Simulated cases share their random numbers, so their errors do not average out.
     relative_error = weights @ [case.standard_error / (case.cost or 1) for case in cases]
     availability = min(1.0, float(weights @ [case.availability for case in cases]))
-    return Performance(cost, availability, cost * float(relative_error))
+    return Figures(cost, availability, cost * float(relative_error))
 
 
 def _steps(unit: Unit, level: float) -> float:

@@ -15,10 +15,10 @@ from engine.core.errors import SolveFailed
 from engine.core.progress import Advance, stage
 from engine.mdp.sizing import sweep_work
 from engine.models.system import System
+from engine.rules.pricing.figures import TIE, Figures, OutOfWork
 from engine.rules.pricing.independent import IndependentUnits
 from engine.rules.pricing.joint import OpportunisticChain, Thresholds
 from engine.rules.pricing.limits import at_full_load, is_exact
-from engine.rules.pricing.performance import TIE, OutOfWork, Performance
 from engine.rules.pricing.renewal_cycle import entry_cycles
 from engine.rules.pricing.sampled import SampledOpportunities
 
@@ -67,11 +67,11 @@ class OpportunisticSearch:
         self._system, self._choices, self._tolerance = system, choices, tolerance
         self._cycles, self._advance = entry_cycles(system), advance
         self._independent = IndependentUnits(system, lambda done: advance(0))
-        self._known: dict[Thresholds, Performance] = {}
+        self._known: dict[Thresholds, Figures] = {}
         self._joint: OpportunisticChain | None = None
         self._sweeps = 0.0
 
-    def cheapest(self) -> tuple[Thresholds, Performance, bool]:
+    def cheapest(self) -> tuple[Thresholds, Figures, bool]:
         """The best thresholds, their figures, and whether all others were tried."""
         choices = self._choices
         count = math.prod(map(len, choices))
@@ -203,12 +203,12 @@ class OpportunisticSearch:
 
         return _metered(lambda levels: self.price(levels, watch).cost, evaluations, advance)
 
-    def price(self, thresholds: Thresholds, advance: Advance) -> Performance:
+    def price(self, thresholds: Thresholds, advance: Advance) -> Figures:
         if thresholds not in self._known:
             self._known[thresholds] = self._compute(thresholds, advance)
         return self._known[thresholds]
 
-    def _compute(self, thresholds: Thresholds, advance: Advance) -> Performance:
+    def _compute(self, thresholds: Thresholds, advance: Advance) -> Figures:
         if _is_plain(thresholds) or self._system.units == 1:
             pairs = zip(self._cycles, thresholds, strict=True)
             return self._independent.price([unit.threshold(upper) for unit, (upper, _) in pairs])

@@ -15,8 +15,8 @@ import scipy
 from engine.core.arrays import Array, Integers
 from engine.core.progress import Advance
 from engine.models.system import Group, System
-from engine.rules.pricing.curves import Curve, follow
-from engine.rules.pricing.performance import NEVER
+from engine.rules.pricing.curves import ChainCurve, follow
+from engine.rules.pricing.figures import NEVER
 
 # An age that fewer units than this reach is the same as never.
 _OUTLIVED = 1e-13
@@ -108,7 +108,7 @@ class RenewalCycle:
     def _life_table(self, until: int, advance: Advance) -> tuple[Integers, Array, Array, Array]:
         """Ages from 1, with the mean cycle and the odds of being alive and failed at each."""
         is_failed = np.arange(len(self.transition)) == self.unit.failed
-        curve = Curve(
+        curve = ChainCurve(
             self.transition, np.column_stack([~is_failed, is_failed]).astype(float), advance
         )
         parts, lived = [], 1.0

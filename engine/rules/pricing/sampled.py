@@ -16,8 +16,8 @@ from engine.core.errors import SolveFailed
 from engine.core.progress import Advance
 from engine.models.structure import KOutOfN
 from engine.models.system import System
+from engine.rules.pricing.figures import NEVER, Figures, first_cheapest
 from engine.rules.pricing.limits import SAMPLED_LIVES
-from engine.rules.pricing.performance import NEVER, Performance, first_cheapest
 from engine.simulation.events import Fleet
 from engine.simulation.lattice_process import LatticeProcess
 from engine.simulation.policies import FailureLog, LevelPolicy
@@ -66,7 +66,7 @@ class SampledOpportunities(_Sampler):
         """A rough cost, with the same random numbers at each call."""
         return self._run(thresholds, 0, math.ceil(_TRIAL_WORK / self._period_work()))[0]
 
-    def price(self, thresholds: Sequence[tuple[int, int]], advance: Advance) -> Performance:
+    def price(self, thresholds: Sequence[tuple[int, int]], advance: Advance) -> Figures:
         affordable = _FINAL_WORK / _RUNS / self._period_work()
         periods = math.ceil(max(affordable, _LEAST_LIVES * max(self._system.lives())))
         if periods > _MOST_OVERRUN * affordable:
@@ -79,7 +79,7 @@ class SampledOpportunities(_Sampler):
         for run in range(_RUNS):
             runs[run] = self._run(thresholds, run + 1, periods)
             advance(run / _RUNS)
-        return _mean_performance(*runs.T)
+        return _mean_figures(*runs.T)
 
     def _period_work(self) -> float:
         system = self._system
@@ -123,13 +123,13 @@ class SampledBlocks(_Sampler):
         costs = np.append(penalty, (self._renewal + total / self._runs) / every)
         return int(np.append(NEVER, every)[first_cheapest(costs)])
 
-    def price(self, every: int, advance: Advance) -> Performance:
+    def price(self, every: int, advance: Advance) -> Figures:
         ends, outages = self._lives(1, every, advance)
         down = np.maximum(every + 1 - outages, 0) / every
         penalty = self._system.system_failure_cost
         costs = (self._renewal + (ends <= every) @ self._dearer) / every + penalty * down
         # The spread of the runs says nothing of a system failure too rare to be among them.
-        return _mean_performance(costs, down, unseen=penalty / every / self._runs)
+        return _mean_figures(costs, down, unseen=penalty / every / self._runs)
 
     def _lives(self, seed: int, horizon: int, advance: Advance) -> tuple[Integers, Integers]:
         """By run, the period in which each unit fails and that in which the system does."""
@@ -146,6 +146,6 @@ def compile_kernels(system: System) -> None:
     SampledBlocks(system).price(1, lambda done: None)
 
 
-def _mean_performance(costs: Array, down: Array, unseen: float = 0) -> Performance:
+def _mean_figures(costs: Array, down: Array, unseen: float = 0) -> Figures:
     error = math.hypot(costs.std(ddof=1) / math.sqrt(len(costs)), unseen)
-    return Performance(float(costs.mean()), max(0.0, 1 - float(down.mean())), error)
+    return Figures(float(costs.mean()), max(0.0, 1 - float(down.mean())), error)

@@ -16,9 +16,9 @@ from engine.core.progress import Advance
 from engine.mdp.sizing import sweep_work
 from engine.mdp.states import StateSpace
 from engine.models.system import System
-from engine.rules.pricing.curves import Curve, Stretch, follow
+from engine.rules.pricing.curves import ChainCurve, Stretch, follow
+from engine.rules.pricing.figures import OutOfWork
 from engine.rules.pricing.limits import MATRIX_STATES
-from engine.rules.pricing.performance import OutOfWork
 
 # Multiply-adds for all sweeps, and what each layer of one costs on top of them.
 _WORK = 2e11
@@ -47,7 +47,9 @@ def unattended(system: System, until: int | None, advance: Advance) -> Iterator[
         if small:
             rows = np.eye(space.size)
             matrix = np.array([space.transition.forward(row) for row in rows])
-            yield from follow([Curve(matrix, np.array([_read(space, x) for x in rows]), advance)])
+            yield from follow(
+                [ChainCurve(matrix, np.array([_read(space, x) for x in rows]), advance)]
+            )
         elif step > 1:
             yield from follow([_SlowCurve(_swept(space, step, sweeps), step, advance)])
         else:

@@ -23,7 +23,7 @@ def test_a_decision_keeps_the_order_of_its_reading():
 
 def liners(*counts):
     scenario = json.loads((ROOT / "examples/continuous_wear.json").read_text())
-    (liner,) = scenario["components"]
+    liner = scenario["components"][0] | {"cells": 12}
     entries = [{**liner, "name": f"liner {n}", "count": count} for n, count in enumerate(counts)]
     return engine.solve({**scenario, "components": entries, "min_working": 4, "compare": []})
 

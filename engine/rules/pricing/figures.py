@@ -14,7 +14,7 @@ TIE = 1e-11
 
 
 @dataclass(frozen=True)
-class Performance:
+class Figures:
     """Long-run figures per period."""
 
     cost: float
