@@ -2,7 +2,7 @@
 
 Every search is along one line and inside a bracket, so it either encloses a maximum or runs into a
 limit and says so. Two parameters are searched one inside the other: a log-spread, and for each
-spread a log-scale. Where the likelihood underflows, raising either of them leads out.
+spread a log-scale. Where the likelihood underflows it is flat, and a search moves upward.
 """
 
 import math
@@ -195,7 +195,7 @@ class Maximum:
 
     def _at_scale(self, scale: float) -> float:
         limits = self._wide_limits
-        # Where raising the spread does not lead out of an underflow, start again from the least.
+        # If it underflows at every larger spread too, start again from the least.
         for start in self._latest_spread, limits[0]:
             self._latest_spread, value = climb(
                 lambda at: self._log_likelihood(at, scale), start, 0.25, limits, self._precision

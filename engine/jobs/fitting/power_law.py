@@ -11,6 +11,7 @@ Either way the likelihood is a density of the gains between readings, as the oth
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import special
@@ -18,10 +19,10 @@ from scipy import special
 from engine.core.arrays import Array
 from engine.jobs.fitting.families import Family, field_intervals, fitted, maximise
 from engine.jobs.fitting.likelihood import Ends, Maximum, NoFit, NoSpread, climb, transformed
-from engine.jobs.fitting.ranking import Pulse, aic
+from engine.jobs.fitting.ranking import Pulse, degradation_fit
 from engine.jobs.fitting.readings import Readings
 from engine.jobs.fitting.result import DegradationFit
-from engine.jobs.fitting.sums import pooled
+from engine.jobs.fitting.sums import pooled, sum_in_blocks
 from engine.models.distributions import BY_NAME
 from engine.models.distributions.lognormal import LOG_ROOT_TWO_PI
 from engine.models.wear.power_law import PowerLaw
@@ -30,7 +31,6 @@ _EXPONENT_LIMITS = (math.log(0.01), math.log(100))
 _RATE_FAMILIES = [BY_NAME[name] for name in ("weibull", "gamma", "lognormal")]
 _FEWEST_UNITS = 3
 _MOST_RATES = 500
-_BLOCK = 10_000
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
 _ERROR_EDGES = np.array([-7, -3.5, -1.2, 1.2, 3.5, 7])
 _RATE_EDGES = special.ndtr(np.array([-7, -4.5, -2.8, -1, 1, 3.5, 7]))
@@ -172,15 +172,15 @@ def _best_rate(seen: Array, errors: Array, pulse: Pulse) -> tuple[Family, Maximu
         keys = np.round(20 * size / size.std()), np.round(4 * np.log(errors))
         counts, *groups = pooled(keys, seen, errors**2)
         sample = groups[0], np.sqrt(groups[1])
+
+    def log_likelihood(family: Family, spread: float, scale: float) -> float:
+        pulse()
+        return float(counts @ _log_densities(family, spread, scale, *sample))
+
     found, cause = [], NoFit()
     for family in _RATE_FAMILIES:
-
-        def log_likelihood(spread: float, scale: float, family: Family = family) -> float:
-            pulse()
-            return float(counts @ _log_densities(family, spread, scale, *sample))
-
         try:
-            found.append((family, maximise(family, log_likelihood)))
+            found.append((family, maximise(family, partial(log_likelihood, family))))
         except NoSpread:
             cause = NoFit("the units' rates differ by no more than the scatter of their readings")
         except NoFit as other:
@@ -188,11 +188,8 @@ def _best_rate(seen: Array, errors: Array, pulse: Pulse) -> tuple[Family, Maximu
     if not found:
         raise cause
     family, best = max(found, key=lambda pair: pair[1].value)
-    value = 0.0
-    for start in range(0, seen.size, _BLOCK):
-        pulse()
-        block = slice(start, start + _BLOCK)
-        value += _log_densities(family, best.spread, best.scale, seen[block], errors[block]).sum()
+    log_densities = partial(_log_densities, family, best.spread, best.scale)
+    value = sum_in_blocks(log_densities, pulse, seen, errors)
     return family, best, value
 
 
@@ -219,16 +216,8 @@ def fit_power_law(wear: Readings, pulse: Pulse) -> DegradationFit:
     margin = curves.exponent_margin()
     spread, scale = best.intervals(curves.units)
     scale = _widened(scale, best.scale, curves.log_rate_shift(margin))
+    exponent = transformed(_widened((0, 0), 0, margin), lambda end: curves.exponent * math.exp(end))
     of_rate = field_intervals(family, spread, scale, log_unit)
-    exponent = _widened((0, 0), 0, margin)
+    intervals = {"exponent": exponent} | {f"rate.{name}": ends for name, ends in of_rate.items()}
     value += curves.log_likelihood() - curves.units * math.log(typical)
-    return DegradationFit(
-        degradation=model,
-        log_likelihood=value,
-        aic=aic(value, 4),
-        intervals={
-            "exponent": transformed(exponent, lambda end: curves.exponent * math.exp(end)),
-            **{f"rate.{k}": ends for k, ends in of_rate.items()},
-        },
-        measurement_error=curves.error,
-    )
+    return degradation_fit(model, value, intervals, curves.error)

@@ -11,17 +11,17 @@ against the Poisson.
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy import special
 
 from engine.core.arrays import Array
 from engine.jobs.fitting.likelihood import Maximum, NoFit, NoSpread, rate_interval, transformed
-from engine.jobs.fitting.ranking import Pulse, aic
+from engine.jobs.fitting.ranking import Pulse, degradation_fit
 from engine.jobs.fitting.readings import Readings
 from engine.jobs.fitting.result import DegradationFit
-from engine.jobs.fitting.sums import Weighted, pooled
+from engine.jobs.fitting.sums import Weighted, pooled, sum_in_blocks
 from engine.models.distributions.lognormal import LOG_ROOT_TWO_PI
 from engine.models.wear.gamma_process import GammaProcess
 from engine.models.wear.poisson import PoissonWear
@@ -35,12 +35,11 @@ LogDensity = Callable[[Array, Array], Array]
 _MANY_STEPS = 300
 _SMALL_GAIN = 20
 _MOST_GROUPS = 3000
-_BLOCK = 50_000
 _STEADY = "the gains are in exact proportion to time, so they show no randomness"
 
 
 def _log_densities(
-    gains: Array, spans: Array, step: float | None, rate: float, ramp: Ramp, exact: LogDensity
+    step: float | None, rate: float, ramp: Ramp, exact: LogDensity, gains: Array, spans: Array
 ) -> Array:
     """Of gains as they were read, per level unit. `rate` is the model's mean gain per time."""
     if step is None:
@@ -54,15 +53,6 @@ def _log_densities(
     chance = (below - 2 * at + above) / step
     values[near] = np.where(chance > 1e-250, np.log(chance / step), values[near])
     return values
-
-
-def _in_blocks(wear: Readings, log_densities: LogDensity, pulse: Pulse) -> float:
-    total = 0.0
-    for start in range(0, wear.gains.size, _BLOCK):
-        pulse()
-        block = slice(start, start + _BLOCK)
-        total += float(log_densities(wear.gains[block], wear.spans[block]).sum())
-    return total
 
 
 def _gamma_log_densities(shape_rate: float, scale: float, step: float | None) -> LogDensity:
@@ -81,7 +71,7 @@ def _gamma_log_densities(shape_rate: float, scale: float, step: float | None) ->
         values[~upper] = y * special.gammainc(a, y) - a * special.gammainc(a + 1, y)
         return scale * values
 
-    return lambda gains, spans: _log_densities(gains, spans, step, shape_rate * scale, ramp, exact)
+    return partial(_log_densities, step, shape_rate * scale, ramp, exact)
 
 
 def _gamma_likelihood(gains: Array, spans: Array) -> Callable[[float, float], float]:
@@ -182,18 +172,11 @@ def fit_gamma_process(wear: Readings, pulse: Pulse) -> DegradationFit:
     if not 0.7 < model.shape_rate * model.scale / rate < 1.4:
         raise NoFit("the search ended far from the mean rate of the readings")
     spread, scale = best.intervals(gains.size)
-    value = _in_blocks(
-        wear, _gamma_log_densities(model.shape_rate, model.scale, wear.resolution), pulse
-    )
-    return DegradationFit(
-        degradation=model,
-        log_likelihood=value,
-        aic=aic(value, 2),
-        intervals={
-            "shape_rate": transformed(spread, lambda end: math.exp(-end) / span_unit),
-            "scale": transformed(scale, lambda end: math.exp(end) * gain_unit),
-        },
-    )
+    log_densities = _gamma_log_densities(model.shape_rate, model.scale, wear.resolution)
+    value = sum_in_blocks(log_densities, pulse, wear.gains, wear.spans)
+    shape_rates = transformed(spread, lambda end: math.exp(-end) / span_unit)
+    scales = transformed(scale, lambda end: math.exp(end) * gain_unit)
+    return degradation_fit(model, value, {"shape_rate": shape_rates, "scale": scales})
 
 
 def fit_wiener(wear: Readings, pulse: Pulse) -> DegradationFit:
@@ -209,22 +192,13 @@ def fit_wiener(wear: Readings, pulse: Pulse) -> DegradationFit:
         z = side * (gains - drift * spans) / deviation
         return deviation * (np.exp(z**2 / -2 - LOG_ROOT_TWO_PI) - z * special.ndtr(-z))
 
-    value = _in_blocks(
-        wear,
-        lambda gains, spans: _log_densities(gains, spans, wear.resolution, drift, ramp, exact),
-        pulse,
-    )
+    log_densities = partial(_log_densities, wear.resolution, drift, ramp, exact)
+    value = sum_in_blocks(log_densities, pulse, wear.gains, wear.spans)
     freedom, squares = wear.gains.size - 1, wear.gains.size * volatility**2
     margin = special.stdtrit(freedom, 0.975) * math.sqrt(squares / freedom / wear.spans.sum())
-    return DegradationFit(
-        degradation=model,
-        log_likelihood=value,
-        aic=aic(value, 2),
-        intervals={
-            "drift": [drift - margin, drift + margin],
-            "volatility": np.sqrt(squares / special.chdtri(freedom, [0.025, 0.975])).tolist(),
-        },
-    )
+    drifts = [drift - margin, drift + margin]
+    volatilities = np.sqrt(squares / special.chdtri(freedom, [0.025, 0.975])).tolist()
+    return degradation_fit(model, value, {"drift": drifts, "volatility": volatilities})
 
 
 def _starts_at_zero(wear: Readings) -> bool:
@@ -249,9 +223,5 @@ def fit_poisson(wear: Readings, pulse: Pulse) -> DegradationFit:
         raise NoFit("it starts at level 0, and these units do not; subtract a new unit's level")
     means = wear.mean_rate * wear.spans
     value = float(np.sum(wear.gains * np.log(means) - means - special.gammaln(wear.gains + 1)))
-    return DegradationFit(
-        degradation=PoissonWear(rate=wear.mean_rate),
-        log_likelihood=value,
-        aic=aic(value, 1),
-        intervals={"rate": rate_interval(float(wear.gains.sum()), float(wear.spans.sum()))},
-    )
+    rates = rate_interval(float(wear.gains.sum()), float(wear.spans.sum()))
+    return degradation_fit(PoissonWear(rate=wear.mean_rate), value, {"rate": rates})

@@ -10,12 +10,25 @@ from pydantic import ValidationError
 from engine.core.errors import InvalidInput, SolveFailed
 from engine.core.progress import Progress
 from engine.core.schema import ResultWarning
+from engine.jobs.fitting.families import Intervals
 from engine.jobs.fitting.likelihood import NoFit
-from engine.jobs.fitting.result import DegradationFit, LifetimeFit
+from engine.jobs.fitting.result import DegradationFit, FittedWear, LifetimeFit
 
 Fit = TypeVar("Fit", LifetimeFit, DegradationFit)
 Pulse = Callable[[], None]
 """Tells the caller that the fit is alive, which is also the moment for a cancellation."""
+
+
+def degradation_fit(
+    model: FittedWear, log_likelihood: float, intervals: Intervals, error: float | None = None
+) -> DegradationFit:
+    return DegradationFit(
+        degradation=model,
+        log_likelihood=log_likelihood,
+        aic=aic(log_likelihood, len(intervals) + (error is not None)),
+        intervals=intervals,
+        measurement_error=error,
+    )
 
 
 def aic(log_likelihood: float, parameters: int) -> float:

@@ -1,5 +1,6 @@
 """Shrinks a long weighted sum to a short one, so that a search can afford hundreds of them."""
 
+from collections.abc import Callable
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import NDArray
 
 from engine.core.arrays import Array
 
+_BLOCK = 10_000
 _BINS = 128
 _NODES = np.cos(np.pi * (np.arange(6) + 0.5) / 6)
 _MOST_POINTS = 2 * _BINS * _NODES.size
@@ -15,6 +17,15 @@ _MOST_POINTS = 2 * _BINS * _NODES.size
 def totals(groups: NDArray[np.intp], values: Array) -> Array:
     """The sum of the values in each group. Groups are numbered from 0."""
     return np.bincount(groups, values).astype(np.float64, copy=False)
+
+
+def sum_in_blocks(terms: Callable[..., Array], pulse: Callable[[], None], *columns: Array) -> float:
+    """The sum of `terms(*columns)`, in little memory and with a pulse between the blocks."""
+    total = 0.0
+    for start in range(0, columns[0].size, _BLOCK):
+        pulse()
+        total += float(terms(*(column[start : start + _BLOCK] for column in columns)).sum())
+    return total
 
 
 class Weighted(NamedTuple):

@@ -12,20 +12,8 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.compiled import inner, kernel
-from engine.jobs.program.kernels.cycle import (
-    CORRECTIVE,
-    DECISION,
-    DELAY_TIME,
-    DOWNS,
-    INSPECTION,
-    MINIMAL_REPAIR,
-    NEVER,
-    PREVENTIVE,
-    REPAIR,
-    SOFT_AGEING,
-    SOFT_FAILURE,
-    TIE,
-)
+from engine.jobs.program.kernels import cycle as columns
+from engine.jobs.program.kernels.cycle import DELAY_TIME, MINIMAL_REPAIR, NEVER, SOFT_AGEING, TIE
 from engine.jobs.program.kernels.delay_time import first_repairs, gains
 from engine.jobs.program.kernels.laws import ABSENT, LAW_SIZE
 from engine.jobs.program.kernels.lifetime import (
@@ -232,14 +220,14 @@ def best_every(
                 rate,
                 first_repairs(life, rate) if inspected else 0.0,
                 starts_failed,
-                price[PREVENTIVE],
-                price[CORRECTIVE],
-                price[INSPECTION],
-                price[SOFT_FAILURE] * interval if soft else price[REPAIR],
+                price[columns.PREVENTIVE],
+                price[columns.CORRECTIVE],
+                price[columns.INSPECTION],
+                price[columns.SOFT_FAILURE] * interval if soft else price[columns.REPAIR],
             )
             walk = _search(unit, lives, decisions[i], row[_MAX_EVERY])
-            cycle[PREVENTIVE], cycle[CORRECTIVE] = walk.due, min(walk.failed, 1.0)
-            cycle[REPAIR] = 0.0 if soft else walk.after_failure
-            cycle[SOFT_FAILURE] = walk.after_failure * interval if soft else 0.0
-            cycle[INSPECTION] = walk.working if inspected else 0.0
-            cycle[DOWNS], cycle[DECISION] = walk.downs, walk.time
+            repairs, overrun = (0.0, walk.after_failure) if soft else (walk.after_failure, 0.0)
+            cycle[columns.PREVENTIVE], cycle[columns.CORRECTIVE] = walk.due, min(walk.failed, 1.0)
+            cycle[columns.REPAIR], cycle[columns.SOFT_FAILURE] = repairs, overrun * interval
+            cycle[columns.INSPECTION] = walk.working if inspected else 0.0
+            cycle[columns.DOWNS], cycle[columns.DECISION] = walk.downs, walk.time

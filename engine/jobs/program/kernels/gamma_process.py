@@ -15,22 +15,17 @@ import math
 
 import numpy as np
 from numpy.polynomial import legendre
+from scipy import special
 
 from engine.core.arrays import Array
 from engine.core.compiled import inner
 from engine.jobs.program.kernels.lifetime import failure_between
-from engine.jobs.program.kernels.quadrature import (
-    NODES_8,
-    WEIGHTS_8,
-    block_length,
-    block_rule,
-    gauss,
-)
+from engine.jobs.program.kernels.quadrature import NODES_8, WEIGHTS_8, block_length, block_rule
 from engine.models.distributions.gamma import gamma_tails
 from engine.models.distributions.law import NEGLIGIBLE, WIDEST, Law
 
 _ORDER = 14
-_NODES, _WEIGHTS = gauss(_ORDER)
+_NODES, _WEIGHTS = special.roots_sh_legendre(_ORDER)
 # From values at the nodes to the Legendre series of their integral, and to its values there.
 _TO_SERIES = np.ascontiguousarray(
     legendre.legint(np.linalg.inv(legendre.legvander(2 * _NODES - 1, _ORDER - 1)), lbnd=-1) / 2
@@ -43,7 +38,7 @@ TABLE_COLUMNS = _SERIES + 3 * (_ORDER + 1)
 
 @inner
 def _blurred_from(alpha: float) -> float:
-    """The level past which the downs no longer show in u, which is then 1 / α."""
+    """The level past which u has no peak for each down, and equals its limit, 1 / α."""
     return 25.0 if alpha <= 4 else 12.5 / math.sin(math.pi / alpha) ** 2
 
 

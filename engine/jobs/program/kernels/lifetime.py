@@ -34,17 +34,9 @@ def load(row: Array) -> Law:
 @inner
 def stretched(law: Law, by: float) -> Law:
     """The law of exp(by) T."""
-    return Law(
-        law.family,
-        law.location + by,
-        law.power,
-        law.shape,
-        law.constant,
-        law.log_mean + by,
-        law.centre + by,
-        law.width,
-        law.earliest + by,
-    )
+    family, location, power, shape, constant, log_mean, centre, width, earliest = law
+    location, log_mean, centre, earliest = location + by, log_mean + by, centre + by, earliest + by
+    return Law(family, location, power, shape, constant, log_mean, centre, width, earliest)
 
 
 @inner

@@ -161,7 +161,7 @@ def _closer(unit: Monitored, limits: Array, count: int, i: int) -> tuple[int, fl
     if flat or longer < 1e-11:
         return i, math.nan, 0.0
     if longer > 8 * shorter or abs(move) < 0.01 * shorter:
-        # The parabola's vertex would creep, so draw in the far end instead.
+        # Steps to the parabola's vertex would converge slowly, so shorten the longer side instead.
         move = math.copysign(min(math.sqrt(longer * shorter), longer / 8), above - below)
     return i - 1 if move < 0 else i, here + move, 0.0
 

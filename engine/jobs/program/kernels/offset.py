@@ -14,7 +14,7 @@ from engine.jobs.program.kernels.lifetime import density, tails
 from engine.jobs.program.kernels.quadrature import NODES_5, WEIGHTS_5
 from engine.models.distributions.law import Law
 
-# Later corners bend the cost too little to be worth a panel each.
+# The cost has a corner for each down (see `power_law`). Later ones are too slight for a panel each.
 _LAST_CORNER = 400.0
 
 

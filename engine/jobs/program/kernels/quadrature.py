@@ -5,20 +5,12 @@ import math
 import numpy as np
 from scipy import special
 
-from engine.core.arrays import Array
 from engine.core.compiled import inner
 
 Five = tuple[float, float, float, float, float]
-
-
-def gauss(count: int) -> tuple[Array, Array]:
-    """Gauss-Legendre nodes and weights on [0, 1]."""
-    nodes, weights = special.roots_legendre(count)
-    return (nodes + 1) / 2, np.ascontiguousarray(weights / 2)
-
-
-NODES_5, WEIGHTS_5 = gauss(5)
-NODES_8, WEIGHTS_8 = gauss(8)
+# Gauss-Legendre nodes and weights on [0, 1].
+NODES_5, WEIGHTS_5 = special.roots_sh_legendre(5)
+NODES_8, WEIGHTS_8 = special.roots_sh_legendre(8)
 
 
 @inner

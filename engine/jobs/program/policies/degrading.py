@@ -9,8 +9,9 @@ from pydantic import model_validator
 from engine.core.arrays import Array
 from engine.core.errors import invalid
 from engine.core.schema import NonNegative, Number, one_of
+from engine.jobs.program.kernels.cycle import SOFT_AGEING
 from engine.jobs.program.kernels.laws import PASSAGE_WEARS, life_columns
-from engine.jobs.program.policies.component import Component, Draws, Life, Prices
+from engine.jobs.program.policies.component import Component, Draws, Life, Prices, downs_until
 from engine.models.wear.passage import PassageWear
 
 if TYPE_CHECKING:
@@ -46,6 +47,14 @@ class Degrading(Component):
         soft_failure = self.soft_failure_cost_rate
         return Prices(self.preventive_cost, self.corrective_cost, soft_failure=soft_failure)
 
+    def parameters(self) -> tuple[float, ...]:
+        """For replacement by age, which is the default. Failure-based is the age "never"."""
+        return *self._wear_parameters(), SOFT_AGEING, 0.0, self.largest_decision()
+
+    def draw(self, rng: np.random.Generator, interval: float, decision: float, size: int) -> Draws:
+        (failure,) = self.degradation.draw_passages(rng, [self.failure_level], interval, size)
+        return self._cycles(interval, np.minimum(downs_until(failure, interval), decision), failure)
+
     def effort(self) -> float:
         return self.degradation.effort * self._offsets()
 
@@ -67,8 +76,5 @@ class Degrading(Component):
 
     def _cycles(self, interval: float, downs: Array, failure: Array) -> Draws:
         failed = failure <= downs * interval
-        return Draws(
-            downs=downs,
-            closing_cost=np.where(failed, self.corrective_cost, self.preventive_cost),
-            failed_at=np.where(failed, failure, np.inf),
-        )
+        closing_cost = np.where(failed, self.corrective_cost, self.preventive_cost)
+        return Draws(downs, closing_cost, failed_at=np.where(failed, failure, np.inf))

@@ -54,6 +54,4 @@ class PeriodicInspectionComponent(Repairable):
 
     def draw(self, rng: np.random.Generator, interval: float, decision: float, size: int) -> Draws:
         defect = rng.exponential(self.mean_time_to_defect, size)
-        failure = defect + self.delay_time.sample(rng, size)
-        cost = self.inspection_cost + self.preventive_cost * (defect <= decision * interval)
-        return self._cycles(rng, interval, decision, defect, failure, self.delay_time, cost)
+        return self._cycles(rng, interval, decision, defect, self.delay_time)

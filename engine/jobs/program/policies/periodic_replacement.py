@@ -41,6 +41,4 @@ class PeriodicReplacementComponent(Repairable):
         return *life_columns(self.lifetime.law()), MINIMAL_REPAIR, 0.0, self.largest_decision()
 
     def draw(self, rng: np.random.Generator, interval: float, decision: float, size: int) -> Draws:
-        law, cost = self.lifetime, self.preventive_cost
-        failure = law.sample(rng, size)
-        return self._cycles(rng, interval, decision, np.zeros(size), failure, law, cost)
+        return self._cycles(rng, interval, decision, np.zeros(size), self.lifetime)

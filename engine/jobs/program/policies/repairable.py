@@ -1,6 +1,7 @@
 """Components that are patched when they fail, and replaced at the next down."""
 
 import numpy as np
+from numpy.random import Generator
 from numpy.typing import NDArray
 
 from engine.core.arrays import Array
@@ -22,23 +23,16 @@ class Repairable(Periodic):
         return self.repair_duration
 
     def _cycles(
-        self,
-        rng: np.random.Generator,
-        interval: float,
-        every: float,
-        hazard_from: Array,
-        failure: Array,
-        law: Distribution,
-        planned_cost: Array | float,
+        self, rng: Generator, interval: float, every: float, onset: Array, time: Distribution
     ) -> Draws:
-        """Cycles of units whose hazard follows `law` from the age `hazard_from`."""
+        """Cycles of units whose hazard sets in at the age `onset`, and fails them `time` later."""
+        failure = onset + time.sample(rng, len(onset))
+        planned_cost = self.prices().inspection + self.preventive_cost * (onset <= every * interval)
         failed = failure <= every * interval
 
         def further_repairs(which: NDArray[np.intp], start: Array, end: Array) -> Array:
             # Minimal repairs are a Poisson process with the hazard as its rate.
-            before, after = (
-                law.cumulative_hazard(age - hazard_from[which]) for age in (start, end)
-            )
+            before, after = (time.cumulative_hazard(age - onset[which]) for age in (start, end))
             mean = np.maximum(after - before, 0)
             drawn = rng.poisson(np.minimum(mean, _LARGEST_POISSON))
             return self.repair_cost * np.where(mean < _LARGEST_POISSON, drawn, mean)
