@@ -105,8 +105,10 @@ def _fingerprint(modules: Iterable[str]) -> bytes:
             for home in _homes(value):
                 # Which submodules a package shows depends on what else has been imported.
                 is_submodule = home == f"{name}.{variable}"
-                if home.startswith(packages) and home not in names and not is_submodule:
-                    names.append(home)
+                if home.startswith(packages) and not is_submodule:
+                    # Kernels know a registry's members by number, so their order counts too.
+                    digest.update(home.encode())
+                    names += [] if home in names else [home]
     return digest.digest()
 
 

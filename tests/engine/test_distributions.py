@@ -8,8 +8,8 @@ import pytest
 from pydantic import TypeAdapter
 from scipy import integrate, special, stats
 
-# Defining a kernel is what tells numba of the families.
-from engine.jobs.program.kernels import every, lifetime  # noqa: F401
+from engine.core.kernel_cache import _fingerprint
+from engine.jobs.program.kernels import lifetime, limit
 from engine.jobs.program.kernels.laws import life_columns
 from engine.models.distributions import AnyDistribution
 from engine.models.distributions.gamma import Gamma
@@ -143,3 +143,10 @@ def test_the_gompertz_mean_is_an_exponential_integral(shape):
         {"type": "gompertz", "shape": shape, "scale": 2}
     )
     assert life.expectation() == pytest.approx(2 * math.exp(shape) * special.exp1(shape), rel=1e-11)
+
+
+def test_reordering_the_registry_outdates_the_cached_kernels(monkeypatch):
+    before = _fingerprint([limit.__name__])
+    first, second, *rest = lifetime._tails.members
+    monkeypatch.setattr(lifetime._tails, "members", (second, first, *rest))
+    assert _fingerprint([limit.__name__]) != before
