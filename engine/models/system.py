@@ -11,6 +11,7 @@ from engine.models.component import ReplacementComponent
 from engine.models.load import Load
 from engine.models.structure import KOutOfN
 from engine.models.unit import Unit
+from engine.models.wear import INSPECTED_WEARS
 
 # Beyond this, one period's wear is lost in the rounding of the costs.
 MAX_LIFE_PERIODS = 1e9
@@ -101,9 +102,10 @@ class System:
         """Refuse wear that cannot follow the load, which was given at `load_field`."""
         for index, component in enumerate(self.components):
             if self.load.sharing and not component.degradation.is_rate:
+                rates = (w.model_fields["type"].default for w in INSPECTED_WEARS if w.is_rate)
                 detail = (
                     f"has no meaning for {component.name!r}, whose {component.degradation.type} "
-                    "wear is given per period: set it to 0, or use poisson or gamma_process wear"
+                    f"wear is given per period: set it to 0, or use {' or '.join(rates)} wear"
                 )
                 raise invalid(detail, *load_field)
             if component.rough_life(self.exposure(self.units)) > MAX_LIFE_PERIODS:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from app.reports.shared.canvas import bars
-from app.reports.shared.inputs import rule_name
+from app.reports.shared.inputs import label, rule_name
 from app.reports.shared.page import Plot, Table
 from app.reports.shared.wording import (
     as_given,
@@ -103,10 +103,10 @@ def _parameter(name: str, value: Any) -> str:
     if name == "every":
         return "never" if value is None else f"every {setting(value)}"
     if not isinstance(value, dict):
-        return f"{name.replace('_', ' ')} {setting(value)}"
+        return f"{label(name)} {setting(value)}"
     if set(value.values()) == {None}:
         return "never before failure"
     each = [f"{setting(number)} for {quoted(component)}" for component, number in value.items()]
     if len(set(value.values())) == 1:
         each = [setting(next(iter(value.values())))]
-    return f"{_PARAMETERS[name]} {listed(each, 12)}"
+    return f"{_PARAMETERS.get(name, label(name))} {listed(each, 12)}"

@@ -6,8 +6,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from engine.core.arrays import States
+from engine.core.arrays import Flags, Integers, States
 from engine.core.progress import Advance
+from engine.mdp import multisets
 from engine.mdp.evaluation import long_run
 from engine.mdp.states import StateSpace
 from engine.models.system import System
@@ -78,6 +79,23 @@ def renewed_from(level: int, count: int, failed: int) -> States:
 
 
 def price_table(space: StateSpace, policy: States, tolerance: float, advance: Advance) -> Figures:
-    """The figures of a policy that gives a after-decision state for each state of `space`."""
+    """The figures of a policy that gives a post-decision state for each state of `space`."""
     figures = long_run(space, policy, tolerance, lambda done, message: advance(done))
     return Figures(figures.cost, figures.availability)
+
+
+def price_decisions(
+    system: System, decide: Callable[[Integers, Flags], Flags], tolerance: float, advance: Advance
+) -> Figures:
+    """`decide` takes the levels and which are failed, and says which units to replace.
+
+    Each array has a row for every state, and a column for every unit, group after group.
+    """
+    space = StateSpace(system)
+    indices = np.unravel_index(np.arange(space.size), space.shape)
+    levels = np.hstack([axis.levels()[at] for axis, at in zip(space.axes, indices, strict=True)])
+    counts = [axis.count for axis in space.axes]
+    levels[decide(levels, levels == np.repeat([axis.failed for axis in space.axes], counts))] = 0
+    ranks = [multisets.rank(np.sort(part)) for part in np.hsplit(levels, np.cumsum(counts)[:-1])]
+    policy = np.ravel_multi_index(ranks, space.shape).astype(np.int32)
+    return price_table(space, policy, tolerance, advance)
