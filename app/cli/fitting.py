@@ -11,7 +11,7 @@ from pydantic import BaseModel
 from app import uploads
 from app.cli.exits import Failure, refused
 from app.cli.running import JobRequest, read_file, require_writable, run, shared_parameters
-from app.options import Parameter, option_at, parameters
+from app.formats.options import Parameter, option_at, parameters
 from engine.core.errors import InvalidInput
 from engine.core.schema import Scenario
 from engine.core.validation import validate

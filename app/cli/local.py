@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from typing import TypeVar
 
-from app import csv_output
 from app.cli.terminal import Outcome
+from app.formats import csv_output
 from app.reports import render_report
 from engine.core.progress import Progress
 from engine.core.schema import Scenario

@@ -26,7 +26,7 @@ def solve(
 
     FILE is a scenario in JSON, or - for standard input.
     """
-    from app.json_input import read_json
+    from app.formats.json_input import read_json
     from engine.jobs import catalog
 
     require_writable(file, report, csv)

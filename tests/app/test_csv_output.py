@@ -3,7 +3,7 @@ import io
 
 import pytest
 
-from app.csv_output import csv_rows
+from app.formats.csv_output import csv_rows
 
 
 def read_back(*cells):

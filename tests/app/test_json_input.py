@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from app.json_input import MAX_DEPTH, MAX_KEYS, MAX_LISTS, read_json
+from app.formats.json_input import MAX_DEPTH, MAX_KEYS, MAX_LISTS, read_json
 from engine.core.errors import InvalidInput, Unreadable
 
 DOCUMENT = {"name": "Ü 泵 🔧", "values": [1, -2.5, True, None], "seed": 2**63 - 1}

@@ -27,7 +27,7 @@ from app.api.shared.inputs import (
 )
 from app.api.shared.models import JobPage, JobQuery
 from app.api.shared.problems import bad_cursor
-from app.json_input import read_json
+from app.formats.json_input import read_json
 from engine.core.schema import Scenario
 from engine.jobs import catalog
 from worker.jobs import BadCursor

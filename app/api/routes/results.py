@@ -16,8 +16,8 @@ from app.api.shared.describe import answer, json_body, operation, table_reading,
 from app.api.shared.inputs import OwnedJob, parse_body, parse_query, store_of
 from app.api.shared.models import TableQuery
 from app.api.shared.problems import NO_RESULT, WRONG_KIND, Refusal, bad_cursor
-from app.csv_output import cases_csv, policy_csv
-from app.json_input import read_json
+from app.formats.csv_output import cases_csv, policy_csv
+from app.formats.json_input import read_json
 from app.reports import render_report
 from app.reports.shared.page import CONTENT_SECURITY_POLICY
 from engine.jobs import catalog

@@ -11,7 +11,7 @@ from pydantic import BaseModel
 from app.api.shared.inputs import MAX_IDEMPOTENCY_KEY, MAX_WAIT_SECONDS
 from app.api.shared.models import TableQuery
 from app.api.shared.problems import MEDIA_TYPE
-from app.options import parameters
+from app.formats.options import parameters
 
 Spec = dict[str, Any]
 """A part of the OpenAPI document."""

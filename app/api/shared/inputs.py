@@ -10,7 +10,7 @@ from pydantic import BaseModel
 
 from app.api.shared.access import Owner
 from app.api.shared.problems import BODY_TOO_LARGE, UNREADABLE, Refusal, bad_parameters
-from app.options import option_at, parameters
+from app.formats.options import option_at, parameters
 from engine.core.errors import InvalidInput
 from engine.core.validation import printable, validate
 from worker.jobs import JobRecord, JobStore, Settings

@@ -124,7 +124,7 @@ def test_a_table_that_breaks_off_leaves_no_file(maintopt, monkeypatch):
         yield b"level pump 1\r\n"
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr("app.csv_output.policy_csv", breaking)
+    monkeypatch.setattr("app.formats.csv_output.policy_csv", breaking)
     run = maintopt("solve", PUMPS, "--csv", "t.csv")
     assert run.exit_code == 1 and "No space left" in run.stderr
     assert not Path("t.csv").exists()
