@@ -12,8 +12,10 @@ import pickle
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from functools import cache
 from numbers import Number
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from numba.core import caching, config, serialize
@@ -97,7 +99,7 @@ def _fingerprint(modules: Iterable[str]) -> bytes:
     packages = tuple(name.partition(".")[0] + "." for name in names)
     for name in names:
         module = sys.modules[name]
-        digest.update(Path(inspect.getfile(module)).read_bytes())
+        digest.update(_source_digest(module))
         for variable, value in vars(module).items():
             # numba builds constants into the code, wherever they were defined.
             if isinstance(value, Number):
@@ -110,6 +112,12 @@ def _fingerprint(modules: Iterable[str]) -> bytes:
                     digest.update(home.encode())
                     names += [] if home in names else [home]
     return digest.digest()
+
+
+@cache
+def _source_digest(module: ModuleType) -> bytes:
+    # Read once: after an upgrade on disk, a running process still holds the old code.
+    return hashlib.sha256(Path(inspect.getfile(module)).read_bytes()).digest()
 
 
 def _homes(value: Any) -> Iterator[str]:

@@ -36,12 +36,10 @@ class LongRun:
     visits: float
     preventive: Array
     corrective: Array
+    parts: Array
+    """Of `cost`: set-up, preventive, corrective and system failure."""
     idle: list[int]
     """The number of units that are failed after every decision."""
-
-    @property
-    def availability(self) -> float:
-        return 1 - self.down
 
 
 class _Chain:
@@ -133,7 +131,8 @@ def _settle(
     accelerator = Accelerator(np.zeros(chain.states.size))
     accelerator.point[0] = 1
     wanted = 1e-11 if space.size < 100_000 else min(1e-7, tolerance / 10)
-    wanted = max(wanted, 200 * _EPSILON * chain.uniformisation)
+    rounding = 200 * _EPSILON * chain.uniformisation
+    wanted = max(wanted, rounding)
     done, message = 0.0, "Working out what the policy does"
     limit, before = most_sweeps(space.system), np.inf
     with space.transition.watched(lambda: progress(done, message)):
@@ -145,10 +144,7 @@ def _settle(
                 figures = _figures(chain, down)
                 # A rare failure with a huge cost weighs far more than its share of the mass.
                 drift = abs(down - before) * space.system.system_failure_cost
-                if (
-                    drift <= 10 * wanted * figures.cost
-                    or error <= 200 * _EPSILON * chain.uniformisation
-                ):
+                if drift <= 10 * wanted * figures.cost or error <= rounding:
                     return figures, chain.states, chain.settled(mass)
             before = down
             done = max(done, min(1.0, log(max(error, wanted)) / log(wanted)))
@@ -168,12 +164,13 @@ def _figures(chain: _Chain, down: float) -> LongRun:
     renewed, failed = space.group_sums(gained)
     corrective = np.maximum(-failed, 0)
     preventive = np.maximum(renewed - corrective, 0)
-    down = min(max(down, 0), 1)
-    cost = space.system.setup_cost * visits + space.system.system_failure_cost * down
-    for group, early, late in zip(space.system.groups, preventive, corrective, strict=True):
-        component = group.unit.component
-        cost += component.preventive_cost * early + component.corrective_cost * late
-    return LongRun(float(cost), down, visits, preventive, corrective, [])
+    system, down = space.system, min(max(down, 0), 1)
+    prices = [
+        (g.unit.component.preventive_cost, g.unit.component.corrective_cost) for g in system.groups
+    ]
+    units = (np.transpose(prices) * [preventive, corrective]).sum(axis=1)
+    parts = np.array([system.setup_cost * visits, *units, system.system_failure_cost * down])
+    return LongRun(float(parts.sum()), down, visits, preventive, corrective, parts, [])
 
 
 def _idle(space: StateSpace, states: States, mass: Array) -> list[int]:

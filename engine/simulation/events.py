@@ -116,19 +116,20 @@ def run_events(
     start: Array,
     units: Units,
     totals: Array,
+    end: int,
     warm_up: int,
     periods: int,
-    last_run: int,
     events: int,
-) -> None:
-    """Go on for a number of `events`, through runs of `periods` each, the warm-up included.
+) -> float:
+    """Go on for a number of `events` through the runs before `end`, and give how many are left.
 
-    A run's row of `totals` gains its spending and its periods down.
+    A run takes `periods`, the warm-up included. Its row of `totals` gains its spending and its
+    periods down.
     """
     fleet, process, policy, units = borrowed((fleet, process, policy, units))
     run, now = units.clock[0], units.clock[1]
     for _ in range(events):
-        if run > last_run:
+        if run == end:
             break
         counted = max(now, 0) >= warm_up
         if now < 0:
@@ -137,9 +138,8 @@ def run_events(
                 process.begin_life(unit, run, True)
             now, down, spend = 0, 0.0, 0.0
         else:
-            waited, down, spend = process.advance(
-                fleet, units, now, periods if counted else warm_up
-            )
+            until = periods if counted else warm_up
+            waited, down, spend = process.advance(fleet, units, now, until)
             now += waited
         if policy.decide(fleet, units, run, now):
             spend += fleet.setup_cost
@@ -156,3 +156,4 @@ def run_events(
         if now == periods:
             run, now = run + 1, -1
     units.clock[0], units.clock[1] = run, now
+    return end - run - max(now, 0) / periods

@@ -41,20 +41,24 @@ def simulate(
     """
     fleet, totals = Fleet.of(system), np.zeros((runs, 2))
     start = np.zeros(system.units) if start is None else np.array(start, dtype=float)
-    shares = np.array_split(np.arange(runs), min(_STREAMS, runs))
-    processes = (process or TrueProcess.of(system)).streams(seed, len(shares), runs)
-    streams = [Units.of(fleet, share[0]) for share in shares]
-    events = max(1, _UNIT_EVENTS_PER_ROUND // (system.units * len(shares)))
+    count, length = min(_STREAMS, runs), warm_up + periods
+    firsts = [int(share[0]) for share in np.array_split(np.arange(runs), count)] + [runs]
+    processes = (process or TrueProcess.of(system)).streams(seed, count, runs)
+    streams = [Units.of(fleet, first) for first in firsts[:-1]]
+    events = max(1, _UNIT_EVENTS_PER_ROUND // (system.units * count))
 
-    def run_streams(first: int, end: int) -> None:
-        for at in range(first, end):
-            lengths = warm_up, warm_up + periods, int(shares[at][-1]), events
-            run_events(fleet, processes[at], policy, start, streams[at], totals, *lengths)
-
-    while going := [(u, s) for u, s in zip(streams, shares, strict=True) if u.clock[0] <= s[-1]]:
-        left = sum(
-            s[-1] + 1 - u.clock[0] - max(u.clock[1], 0) / (warm_up + periods) for u, s in going
+    def run_streams(first: int, end: int) -> float:
+        """Gives the runs that they have left."""
+        lengths = warm_up, length, events
+        return sum(
+            run_events(
+                fleet, processes[at], policy, start, streams[at], totals, firsts[at + 1], *lengths
+            )
+            for at in range(first, end)
         )
-        advance(float(1 - left / runs))
-        in_parallel(run_streams, len(shares))
+
+    left = float(runs)
+    while left:
+        advance(1 - left / runs)
+        left = sum(in_parallel(run_streams, count))
     return Runs(*totals.T)

@@ -45,17 +45,19 @@ def solve(scenario: ReplacementScenario, progress: Progress) -> Output:
     parts = pack(system, policy, waiting)
 
     error = discretisation_error(system, cost, checking)
-    simulation = scenario.simulate and simulate_budget(
-        system, policy, scenario.simulate, simulating
-    )
+    asked = scenario.simulate
+    simulation = simulate_budget(system, policy, asked, simulating) if asked else None
     del policy
     comparisons = compare_rules(scenario.compare, system, cost / period, tolerance, comparing)
+    setup, early, late, down = figures.parts * (cost / figures.cost if figures.cost else 0) / period
     result = ReplacementResult(
         cost_rate=cost / period,
         cost_rate_bounds=(low / period, high / period),
         discretisation_error=error / period,
-        cost_breakdown=_breakdown(system, figures, cost),
-        availability=figures.availability,
+        cost_breakdown=ReplacementCosts(
+            setup=setup, preventive=early, corrective=late, system_failure=down
+        ),
+        availability=1 - figures.down,
         visit_rate=figures.visits / period,
         components=_rates(system, figures),
         solver=statistics,
@@ -81,17 +83,6 @@ def _certified_cost(figures: LongRun, optimum: Optimum, system: System) -> float
             "rates span too many orders of magnitude: bring the most extreme one closer."
         )
     return cost
-
-
-def _breakdown(system: System, figures: LongRun, cost: float) -> ReplacementCosts:
-    components = [group.unit.component for group in system.groups]
-    scale = (cost / figures.cost if figures.cost else 0) / system.period
-    return ReplacementCosts(
-        setup=scale * system.setup_cost * figures.visits,
-        preventive=scale * (figures.preventive @ [c.preventive_cost for c in components]),
-        corrective=scale * (figures.corrective @ [c.corrective_cost for c in components]),
-        system_failure=scale * system.system_failure_cost * figures.down,
-    )
 
 
 def _rates(system: System, figures: LongRun) -> list[ReplacementRates]:

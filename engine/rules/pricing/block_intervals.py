@@ -50,6 +50,8 @@ class _Priced:
 class Blocks:
     """Failed units wait for the next block replacement."""
 
+    _may_simulate = True
+
     def __init__(self, system: System, advance: Advance) -> None:
         self._system, self._advance = system, advance
         self._cycles = [RenewalCycle(system, group) for group in system.groups]
@@ -60,15 +62,19 @@ class Blocks:
         self._never = Figures(system.system_failure_cost, 0)
 
     def price(self, every: int) -> Figures:
-        if every == NEVER:
-            return self._never
-        figures = self._exact_price(every)
-        return figures or SampledBlocks(self._system).price(every, stage(self._advance, 0.5, 1))
+        if figures := self._never if every == NEVER else self._exact_price(every):
+            return figures
+        if self._may_simulate:
+            return SampledBlocks(self._system).price(every, stage(self._advance, 0.5, 1))
+        raise SolveFailed(
+            f"These units stay in step for longer than block_with_corrective can follow them. "
+            f'Give an `every` of at most {_MOST_POINTS:,} periods, or "never".'
+        )
 
     def cheapest(self) -> tuple[int, Figures, bool]:
         """The best interval, its figures, and whether all others were ruled out."""
         best, figures, proven = self._exact_cheapest()
-        if not proven:
+        if not proven and self._may_simulate:
             best = SampledBlocks(self._system).cheapest(stage(self._advance, 0.3, 0.6))
             figures = self.price(best)
         return best, figures, proven and not EVERY_PERIOD_UNTIL < best < NEVER
@@ -136,7 +142,8 @@ class Blocks:
 
     def _inspections(self, every: int | None) -> Iterator[_Found]:
         if self._system.load.sharing and self._system.units > 1:
-            return self._joint_inspections(every)
+            stretches = unattended(self._system, every, self._advance)
+            return (_Found(s, s.values[0].T[:-1], s.values[0].T[-1]) for s in stretches)
         return self._independent_inspections([cycle.transition for cycle in self._cycles])
 
     def _independent_inspections(self, matrices: Sequence[Array]) -> Iterator[_Found]:
@@ -151,13 +158,11 @@ class Blocks:
                 self._advance(0)
             yield _Found(stretch, failed, np.concatenate(down))
 
-    def _joint_inspections(self, every: int | None) -> Iterator[_Found]:
-        for stretch in unattended(self._system, every, self._advance):
-            yield _Found(stretch, stretch.values[0].T[:-1], stretch.values[0].T[-1])
-
 
 class BlocksWithCorrective(Blocks):
     """Failed units are also replaced at once."""
+
+    _may_simulate = False
 
     def __init__(self, system: System, advance: Advance) -> None:
         super().__init__(system, advance)
@@ -166,19 +171,6 @@ class BlocksWithCorrective(Blocks):
         self._failure_rates = np.array([cycle.on_failure.failed for cycle in cycles])
         self._common_periodicity = math.lcm(*self._periodicities.ravel().tolist())
         self._settled_since: int | None = None
-
-    def price(self, every: int) -> Figures:
-        figures = self._never if every == NEVER else self._exact_price(every)
-        if figures is None:
-            raise SolveFailed(
-                f"These units stay in step for longer than block_with_corrective can follow them. "
-                f'Give an `every` of at most {_MOST_POINTS:,} periods, or "never".'
-            )
-        return figures
-
-    def cheapest(self) -> tuple[int, Figures, bool]:
-        best, figures, proven = self._exact_cheapest()
-        return best, figures, proven and not EVERY_PERIOD_UNTIL < best < NEVER
 
     def _inspections(self, every: int | None) -> Iterator[_Found]:
         # A unit that is found failed wears on as a new one.

@@ -46,9 +46,8 @@ def _opportunistic_policy(space: StateSpace, thresholds: Sequence[tuple[int, int
     after, waits = np.zeros(1, dtype=np.int32), np.ones(1, dtype=bool)
     for axis in space.axes:
         upper, lower = thresholds[axis.group.entries[0]]
-        after = np.add.outer(
-            after * axis.size, renewed_from(lower, axis.count, axis.failed)
-        ).ravel()
+        renewed = _renewed_from(lower, axis.count, axis.failed)
+        after = np.add.outer(after * axis.size, renewed).ravel()
         waits = np.outer(waits, np.arange(axis.size) < _below(upper, axis.count)).ravel()
     after[waits] = np.flatnonzero(waits)
     return after
@@ -59,7 +58,7 @@ def _below(level: int, count: int) -> int:
     return math.comb(count + level - 1, count)
 
 
-def renewed_from(level: int, count: int, failed: int) -> States:
+def _renewed_from(level: int, count: int, failed: int) -> States:
     """For each state of `count` identical units, the state with those from `level` on renewed."""
     renewed = np.arange(failed + 1, dtype=np.int32)
     renewed[level:] = 0
@@ -81,7 +80,7 @@ def renewed_from(level: int, count: int, failed: int) -> States:
 def price_table(space: StateSpace, policy: States, tolerance: float, advance: Advance) -> Figures:
     """The figures of a policy that gives a post-decision state for each state of `space`."""
     figures = long_run(space, policy, tolerance, lambda done, message: advance(done))
-    return Figures(figures.cost, figures.availability)
+    return Figures(figures.cost, 1 - figures.down)
 
 
 def price_decisions(
