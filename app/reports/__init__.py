@@ -25,8 +25,8 @@ def summary(name: str | None, result: Json, policy_rows: PolicyRows) -> list[str
     from engine.jobs.catalog import KIND_NAMES
 
     if (title := result["kind"]) in KIND_NAMES:
-        module = import_module(f"{__name__}.{title}.summary")
-        title, body = module.TITLE, module.describe(result, policy_rows)
+        body = import_module(f"{__name__}.{title}.summary").describe(result, policy_rows)
+        title = title.replace("_", " ").capitalize()
     else:  # Only a newer service knows this kind.
         body = [facts(*((key, figure(v)) for key, v in result.items() if type(v) in (int, float)))]
     warnings = (prose(f"Warning: {warning['message']}") for warning in result["warnings"])

@@ -1,7 +1,7 @@
 """The report on age replacement."""
 
 from app.reports.shared.canvas import INK, LINES, drawing
-from app.reports.shared.inputs import input_tables
+from app.reports.shared.inputs import inputs
 from app.reports.shared.page import Plot, Report, Section, Table
 from app.reports.shared.wording import figure, percent, saving
 from engine.jobs.age_replacement.scenario import AgeReplacementResult, AgeReplacementScenario
@@ -11,34 +11,33 @@ from engine.jobs.solution import SolvedJob
 def describe(job: SolvedJob[AgeReplacementScenario, AgeReplacementResult]) -> Report:
     scenario, result = job.scenario, job.result
     cost, to_failure = result.cost_rate, result.failure_based_cost_rate
+    saves = cost < to_failure
     return Report(
         subject="Age replacement",
         headline=_headline(scenario, result),
         summary=_summary(scenario, result),
-        key_figures=[
-            ("Replacement age", "never" if result.age is None else figure(result.age)),
-            ("Cost per time unit", figure(cost)),
-            ("Saving over running to failure", percent(1 - cost / to_failure))
-            if cost < to_failure
-            else ("Cost if run to failure", figure(to_failure)),
-            ("Mean life", figure(result.mean_life)),
-        ],
+        key_figures={
+            "Replacement age": "never" if result.age is None else figure(result.age),
+            "Cost per time unit": figure(cost),
+            "Saving over running to failure": percent(1 - cost / to_failure) if saves else "",
+            "Cost if run to failure": "" if saves else figure(to_failure),
+            "Mean life": figure(result.mean_life),
+        },
         sections=[
             Section("Cost against age", plots=[_curve(scenario, result)], beside=_table(result)),
-            Section("Inputs", tables=input_tables(scenario)),
+            inputs(scenario),
         ],
     )
 
 
 def _headline(scenario: AgeReplacementScenario, result: AgeReplacementResult) -> str:
-    if scenario.age is not None:
-        plan = (
-            "Running to failure" if result.age is None else f"Replacing at age {figure(result.age)}"
-        )
-        return f"{plan} costs {figure(result.cost_rate)} per time unit"
+    cost = f"costs {figure(result.cost_rate)} per time unit"
     if result.age is None:
-        return "Run it to failure: replacing it earlier saves nothing"
-    return f"Replace it at age {figure(result.age)}, or when it fails if that is sooner"
+        best = "Run it to failure: replacing it earlier saves nothing"
+        return best if scenario.age is None else f"Running to failure {cost}"
+    if scenario.age is None:
+        return f"Replace it at age {figure(result.age)}, or when it fails if that is sooner"
+    return f"Replacing at age {figure(result.age)} {cost}"
 
 
 def _summary(scenario: AgeReplacementScenario, result: AgeReplacementResult) -> list[str]:

@@ -1,13 +1,9 @@
 """An age replacement in a screenful of text."""
 
-from collections.abc import Iterator
-
-from app.reports.shared.terminal import Block, Json, PolicyRows, facts, figure, share
-
-TITLE = "Age replacement"
+from app.reports.shared.terminal import Blocks, Json, PolicyRows, facts, figure, share
 
 
-def describe(result: Json, policy_rows: PolicyRows) -> Iterator[Block]:
+def describe(result: Json, policy_rows: PolicyRows) -> Blocks:
     yield facts(
         ("Replace at age", figure(result["age"], "never: run to failure")),
         ("Cost rate", f"{figure(result['cost_rate'])} per time unit"),

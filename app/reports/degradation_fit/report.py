@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.collections import LineCollection
 
 from app.reports.fitting import sections as fits
-from app.reports.shared.canvas import BLUE, ORANGE, drawing
+from app.reports.shared.canvas import BLUE, ORANGE, drawing, thinned
 from app.reports.shared.inputs import in_words, label
-from app.reports.shared.page import Plot, Report, Section, Table
+from app.reports.shared.page import Plot, Report, Section
 from app.reports.shared.wording import as_given, capitalised, counted, figure
 from engine.core.arrays import Array
 from engine.jobs.fitting.records import Paths
@@ -37,16 +37,14 @@ def describe(job: SolvedJob[DegradationFitScenario, DegradationFitResult]) -> Re
             f"The plots show {len(drawn)} of {counted(result.units, 'unit')}, at up to "
             f"{_MOST_POINTS} readings each. The fits use all the readings."
         )
-    inputs = [
-        ("Ages", f"{figure(paths.time.min(), 6)} to {figure(oldest, 6)}"),
-        ("Levels", f"{figure(paths.level.min(), 6)} to {figure(paths.level.max(), 6)}"),
-        (
-            "Level when new",
-            "from the readings" if scenario.initial is None else as_given(scenario.initial),
-        ),
-        ("Families asked for", ", ".join(map(label, scenario.families or ())) or "all"),
-        *fits.source_rows(result.source),
-    ]
+    initial = scenario.initial
+    inputs = {
+        "Ages": f"{figure(paths.time.min(), 6)} to {figure(oldest, 6)}",
+        "Levels": f"{figure(paths.level.min(), 6)} to {figure(paths.level.max(), 6)}",
+        "Level when new": "from the readings" if initial is None else as_given(initial),
+        "Families asked for": ", ".join(map(label, scenario.families or ())) or "all",
+    }
+    plots = [_plot(model, drawn, oldest, best=model is best) for model in models]
     return Report(
         subject="Wear fit",
         headline=f"Model the wear as a {label(best.type)}" + " process" * (best.type == "poisson"),
@@ -56,36 +54,24 @@ def describe(job: SolvedJob[DegradationFitScenario, DegradationFitResult]) -> Re
             + _USES.get(best.type, "It can be used in a maintenance program."),
             f"The fit is: {in_words(best, 4)}.",
         ],
-        key_figures=[
-            ("Units", f"{result.units:,}"),
-            ("Readings", f"{paths.time.size:,}"),
-            (f"Typical level at age {figure(oldest)}", middle),
-        ],
+        key_figures={
+            "Units": f"{result.units:,}",
+            "Readings": f"{paths.time.size:,}",
+            f"Typical level at age {figure(oldest)}": middle,
+        },
         sections=[
-            Section(
-                "The data beside the fits",
-                [note] if note else [],
-                [_plot(model, drawn, oldest, best=model is best) for model in models],
-                [fits.ranking(models, result.fits)],
-            ),
-            fits.to_paste("degradation", best),
-            Section("Inputs", tables=[Table((), inputs)]),
+            Section("The data beside the fits", [note], plots, [fits.ranking(models, result.fits)]),
+            *fits.closing_sections("degradation", best, inputs, result.source),
         ],
     )
-
-
-def _spread_evenly(count: int, most: int) -> np.ndarray:
-    return np.unique(np.rint(np.linspace(0, count - 1, most)).astype(int))
 
 
 def _sample(paths: Paths) -> list[Array]:
     """Some units' paths, as rows of age and level."""
     edges = np.append(np.flatnonzero(paths.first), paths.time.size)
-    drawn = []
-    for unit in _spread_evenly(edges.size - 1, _MOST_PATHS):
-        rows = edges[unit] + _spread_evenly(edges[unit + 1] - edges[unit], _MOST_POINTS)
-        drawn.append(np.column_stack([paths.time[rows], paths.level[rows]]))
-    return drawn
+    units = thinned(range(edges.size - 1), _MOST_PATHS)
+    rows = (thinned(range(edges[unit], edges[unit + 1]), _MOST_POINTS) for unit in units)
+    return [np.column_stack([paths.time[each], paths.level[each]]) for each in rows]
 
 
 def _plot(model: FittedWear, drawn: list[Array], oldest: float, best: bool) -> Plot:

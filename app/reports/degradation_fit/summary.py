@@ -1,14 +1,8 @@
 """A degradation fit in a screenful of text."""
 
-from collections.abc import Iterator
-
-from app.reports.fitting.summary import ranking, source_columns
-from app.reports.shared.terminal import Block, Json, PolicyRows, facts
-
-TITLE = "Degradation fit"
+from app.reports.fitting.summary import describe_fits
+from app.reports.shared.terminal import Blocks, Json, PolicyRows
 
 
-def describe(result: Json, policy_rows: PolicyRows) -> Iterator[Block]:
-    yield source_columns(result)
-    yield facts(("Units", f"{result['units']:,}"))
-    yield from ranking(result, "degradation")
+def describe(result: Json, policy_rows: PolicyRows) -> Blocks:
+    return describe_fits(result, "degradation", ("Units", f"{result['units']:,}"))

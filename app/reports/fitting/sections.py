@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import Any
 
 from app.reports.shared.inputs import label
@@ -30,6 +31,22 @@ def verdict(models: Sequence[Any], fits: Sequence[Any]) -> str:
     return f"The {names[0]} fits the data {how} better than the next best, the {names[1]}."
 
 
+def closing_sections(
+    field: str, best: Model, inputs: dict[str, str], source: FileSource | None
+) -> list[Section]:
+    """The model to paste into a scenario as `field`, and the inputs with how a file was read."""
+    rows = list(inputs.items())
+    if source:
+        rows += [("Worksheet", source.sheet)] if source.sheet else []
+        rows += [(f"Column read as {role}", header) for role, header in source.columns.items()]
+        rows += [("Note", note) for note in source.notes]
+    code = json.dumps(best.model_dump(exclude_none=True))
+    return [
+        Section("Using the fit", [f"Paste this into a scenario as “{field}”."], code=code),
+        Section("Inputs", tables=[Table((), rows)]),
+    ]
+
+
 def ranking(models: Sequence[Any], fits: Sequence[Any]) -> Table:
     rows = [
         (
@@ -42,38 +59,16 @@ def ranking(models: Sequence[Any], fits: Sequence[Any]) -> Table:
     ]
     columns = ("Family", "Parameters (95% interval)", "Log-likelihood", "AIC")
     note = f"A lower AIC is a better fit, and a difference below {_CLOSE} means little."
-    return Table(
-        columns, rows, "The families, best first", note, prose=[1], chosen=0 if rows[1:] else None
-    )
+    chosen = 0 if len(rows) > 1 else None
+    return Table(columns, rows, "The families, best first", note, prose=[1], chosen=chosen)
 
 
 def _parameters(model: Any, fit: Any) -> str:
-    parts = [_estimate(model, name, ends) for name, ends in fit.intervals.items()]
-    parts[:0] = [f"{part.title} {name}" for name, part in model if isinstance(part, Distribution)]
+    parts = [f"{part.title} {name}" for name, part in model if isinstance(part, Distribution)]
+    for name, ends in fit.intervals.items():
+        low, high = ("open" if end is None else figure(end) for end in ends)
+        estimate = figure(attrgetter(name)(model))
+        parts.append(f"{label(name.replace('.', ' '))} {estimate} ({low} to {high})")
     if error := getattr(fit, "measurement_error", None):
         parts.append(f"scatter of a reading {figure(error, 3)}")
     return "; ".join(parts)
-
-
-def _estimate(model: Any, name: str, ends: Sequence[float | None]) -> str:
-    value = model
-    for step in name.split("."):
-        value = getattr(value, step)
-    low, high = ("open" if end is None else figure(end) for end in ends)
-    return f"{label(name.replace('.', ' '))} {figure(value)} ({low} to {high})"
-
-
-def to_paste(field: str, model: Model) -> Section:
-    text = f"Paste this into a scenario as “{field}”."
-    return Section("Using the fit", [text], code=json.dumps(model.model_dump(exclude_none=True)))
-
-
-def source_rows(source: FileSource | None) -> list[tuple[str, str]]:
-    """How an uploaded file was read."""
-    if source is None:
-        return []
-    return [
-        *([("Worksheet", source.sheet)] if source.sheet else []),
-        *((f"Column read as {field}", header) for field, header in source.columns.items()),
-        *(("Note", note) for note in source.notes),
-    ]

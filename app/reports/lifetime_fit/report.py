@@ -1,11 +1,13 @@
 """The report on a lifetime fit."""
 
 import math
+from collections.abc import Callable
+from itertools import cycle
 
 import numpy as np
 
 from app.reports.fitting import sections as fits
-from app.reports.shared.canvas import INK, LINES, Canvas, drawing, use_log_scale
+from app.reports.shared.canvas import INK, LINES, Canvas, drawing
 from app.reports.shared.inputs import in_words, label
 from app.reports.shared.page import Plot, Report, Section, Table
 from app.reports.shared.wording import capitalised, counted, figure
@@ -38,34 +40,29 @@ def describe(job: SolvedJob[LifetimeFitScenario, LifetimeFitResult]) -> Report:
         (capitalised(label(fit.distribution.type)), figure(fit.b10_life), figure(fit.mean_life))
         for fit in result.fits
     ]
-    inputs = [
-        ("Records", f"{len(scenario.records):,}"),
-        ("Ages", f"{figure(lives.time.min(), 6)} to {figure(oldest, 6)}"),
-        ("Units first observed after new", f"{lives.count[lives.entry > 0].sum():,.0f}"),
-        ("Families asked for", ", ".join(map(label, scenario.families))),
-        *fits.source_rows(result.source),
+    tables = [
+        fits.ranking(models, result.fits),
+        Table(("Family", "10% failed by", "Mean life"), lives_by_family, "Lives"),
     ]
+    inputs = {
+        "Records": f"{len(scenario.records):,}",
+        "Ages": f"{figure(lives.time.min(), 6)} to {figure(oldest, 6)}",
+        "Units first observed after new": f"{lives.count[lives.entry > 0].sum():,.0f}",
+        "Families asked for": ", ".join(map(label, scenario.families)),
+    }
     return Report(
         subject="Lifetime fit",
         headline=f"Model the life as {in_words(best.distribution, 4)}",
         summary=[summary],
-        key_figures=[
-            ("Mean life", figure(best.mean_life)),
-            ("10% have failed by age", figure(best.b10_life)),
-            ("Failures", f"{result.failures:,}"),
-            ("Suspensions", f"{result.censored:,}"),
-        ],
+        key_figures={
+            "Mean life": figure(best.mean_life),
+            "10% have failed by age": figure(best.b10_life),
+            "Failures": f"{result.failures:,}",
+            "Suspensions": f"{result.censored:,}",
+        },
         sections=[
-            Section(
-                "The data beside the fits",
-                plots=_plots(lives, models),
-                tables=[
-                    fits.ranking(models, result.fits),
-                    Table(("Family", "10% failed by", "Mean life"), lives_by_family, "Lives"),
-                ],
-            ),
-            fits.to_paste("lifetime", best.distribution),
-            Section("Inputs", tables=[Table((), inputs)]),
+            Section("The data beside the fits", plots=_plots(lives, models), tables=tables),
+            *fits.closing_sections("lifetime", best.distribution, inputs, result.source),
         ],
     )
 
@@ -121,18 +118,13 @@ def _plots(lives: Lifetimes, models: list[Distribution]) -> list[Plot]:
     if kept.size < ages.size:
         note += f" It is drawn at {kept.size} of {counted(ages.size, 'failure age')}."
     ages, survival, midway = ages[kept], survival[kept], midway[kept]
-    plots = []
     with drawing(3.6) as canvas:
-        shares = 100 * np.concatenate([[0], 1 - survival, 1 - survival[-1:]])
-        canvas.axes.step(
-            [start, *ages, end], shares, where="post", color=_GREY, lw=4.5, label="Data"
-        )
+        axes, shares = canvas.axes, 100 * np.concatenate([[0], 1 - survival, 1 - survival[-1:]])
+        axes.step([start, *ages, end], shares, where="post", color=_GREY, lw=4.5, label="Data")
         grid = np.linspace(start, end, _POINTS)
-        _draw_fits(
-            canvas, models, grid, [-100 * np.expm1(-h) for h in _hazards(models, start, grid)]
-        )
-        canvas.axes.set(ylabel="Failed (%)", xlim=(0, None), ylim=(0, None))
-        plots.append(canvas.finish("Share failed by each age", note))
+        _draw_fits(canvas, models, start, grid, lambda hazard: -100 * np.expm1(-hazard))
+        axes.set(ylabel="Failed (%)", xlim=(0, None), ylim=(0, None))
+        plots = [canvas.finish("Share failed by each age", note)]
     if (inside := (midway > 0) & (midway < 1)).sum() >= 2:
         plots.append(_on_weibull_paper(ages[inside], midway[inside], start, models))
     return plots
@@ -143,25 +135,19 @@ def _on_weibull_paper(
 ) -> Plot:
     seen = np.log(-np.log(survival))
     low, high = seen[0] - 0.7, seen[-1] + 0.5
-    grid = np.geomspace(
-        max(start, ages[0] * (ages[0] / ages[-1]) ** 0.1),
-        ages[-1] * (ages[-1] / ages[0]) ** 0.1,
-        _POINTS,
-    )
+    margin = (ages[-1] / ages[0]) ** 0.1
+    grid = np.geomspace(max(start, ages[0] / margin), ages[-1] * margin, _POINTS)
     with drawing(3.6) as canvas, np.errstate(divide="ignore", invalid="ignore"):
-        axes = canvas.axes
-        axes.plot(
-            ages, seen, "o", color=INK, zorder=3, ms=3.5 if ages.size < 60 else 2, label="Data"
-        )
-        _draw_fits(canvas, models, grid, [np.log(h) for h in _hazards(models, start, grid)])
+        axes, size = canvas.axes, 3.5 if ages.size < 60 else 2
+        axes.plot(ages, seen, "o", color=INK, zorder=3, ms=size, label="Data")
+        _draw_fits(canvas, models, start, grid, np.log)
         if (decades := math.log10(grid[-1] / grid[0])) > 0:
-            use_log_scale(axes.xaxis, decades)
+            canvas.use_log_scale(decades)
         marks = _marks(low, high)
         axes.set_yticks(list(marks.values()), [f"{figure(100 * share)}%" for share in marks])
         axes.set(ylabel="Failed", ylim=(low, high))
-        return canvas.finish(
-            "The same on Weibull paper", "This scale spreads out the early failures."
-        )
+        note = "This scale spreads out the early failures."
+        return canvas.finish("The same on Weibull paper", note)
 
 
 def _marks(low: float, high: float) -> dict[float, float]:
@@ -170,22 +156,18 @@ def _marks(low: float, high: float) -> dict[float, float]:
     marks: dict[float, float] = {}
     for share in shares:
         height = math.log(-math.log1p(-share))
-        if (
-            low <= height <= high
-            and min(marks.values(), default=math.inf) - height > (high - low) / 9
-        ):
+        room = min(marks.values(), default=math.inf) - height
+        if low <= height <= high and room > (high - low) / 9:
             marks[share] = height
     return marks
 
 
-def _hazards(models: list[Distribution], start: float, ages: Array) -> list[Array]:
-    return [model.cumulative_hazard(ages) - model.cumulative_hazard(start) for model in models]
-
-
 def _draw_fits(
-    canvas: Canvas, models: list[Distribution], ages: Array, curves: list[Array]
+    canvas: Canvas, models: list[Distribution], start: float, ages: Array, height: Callable
 ) -> None:
-    for model, curve, style in zip(models, curves, LINES, strict=False):
+    """`height` places a cumulative hazard, counted from the age `start`, on the vertical axis."""
+    for model, style in zip(models, cycle(LINES)):
+        curve = height(model.cumulative_hazard(ages) - model.cumulative_hazard(start))
         width = 1.8 if model is models[0] else 1.1
         canvas.axes.plot(ages, curve, lw=width, label=capitalised(label(model.type)), **style)
     canvas.axes.set_xlabel("Age")

@@ -4,13 +4,10 @@ import math
 from collections import defaultdict
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from app.reports.shared.canvas import BLUE, INK, LINES, ORANGE, QUIET, RULE, drawing, use_log_scale
+from app.reports.shared.canvas import BLUE, INK, LINES, ORANGE, QUIET, RULE, drawing, thinned
 from app.reports.shared.inputs import label
 from app.reports.shared.page import Plot, warns
-from app.reports.shared.wording import as_given, capitalised, counted, figure
-from engine.jobs.program.policies.component import Component
+from app.reports.shared.wording import as_given, capitalised, counted, figure, level_figure, ordinal
 from engine.jobs.program.result import ComponentPlan, IntervalCost, ProgramResult
 from engine.jobs.program.scenario import ProgramScenario
 
@@ -40,8 +37,7 @@ def interval_curve(scenario: ProgramScenario, result: ProgramResult) -> Plot:
         for (cause, _), style in zip(result.cost_breakdown, LINES, strict=True):
             costs = [getattr(point.cost_breakdown, cause) for point in points]
             if any(costs):
-                name = capitalised(label(cause))
-                axes.plot(intervals, costs, lw=1.2, label=name, **style)
+                axes.plot(intervals, costs, lw=1.2, label=capitalised(label(cause)), **style)
         chosen = f"Best, {interval_figure(scenario, result.interval)}"
         axes.plot(result.interval, result.cost_rate, "o", color=INK, ms=7, label=chosen)
         axes.axvline(result.interval, color=QUIET, lw=0.6)
@@ -52,7 +48,7 @@ def interval_curve(scenario: ProgramScenario, result: ProgramResult) -> Plot:
                 intervals, 0, top, where=barred, color=RULE, lw=0, label="Availability too low"
             )
         if (decades := math.log10(intervals[-1] / intervals[0])) > 1.3:
-            use_log_scale(axes.xaxis, decades)
+            canvas.use_log_scale(decades)
         axes.set(xlabel="Time between downs", ylabel="Cost per time unit", ylim=(0, top))
         axes.grid(axis="y")
         canvas.legend()
@@ -69,16 +65,34 @@ def _worth_showing(result: ProgramResult) -> list[IntervalCost]:
     return result.curve[max(inside[0] - 1, 0) : inside[-1] + 2] if inside else result.curve
 
 
+class Work(NamedTuple):
+    kind: str
+    action: str
+
+
+def planned_work(plan: ComponentPlan, component: Any) -> Work:
+    if plan.control_limit is not None and not component.means_never(plan.control_limit):
+        span = component.failure_level - component.degradation.initial
+        limit = level_figure(plan.control_limit, span, 5)
+        return Work(_ON_WEAR, f"replace once its level has passed {limit}")
+    if plan.every is None:
+        return Work("Replace only after failure", "replace only after it fails")
+    when = "every down" if plan.every == 1 else f"every {ordinal(plan.every)} down"
+    if plan.policy == "periodic_inspection":
+        return Work(_INSPECT, f"inspect at {when}, and replace if defective")
+    return Work(_REPLACE, f"replace at {when}")
+
+
 class _Cadence(NamedTuple):
     downs: float
-    work: str
+    kind: str
 
 
-def calendar(scenario: ProgramScenario, result: ProgramResult) -> Plot:
+def calendar(result: ProgramResult, work: dict[str, Work]) -> Plot:
     cadences = {
-        plan.name: _Cadence(plan.every or plan.downs_per_cycle, work)
-        for component, plan in zip(scenario.components, result.components, strict=True)
-        if (work := kind_of_work(plan, component)) in _MARKS
+        plan.name: _Cadence(plan.every or plan.downs_per_cycle, work[plan.name].kind)
+        for plan in result.components
+        if work[plan.name].kind in _MARKS
     }
     rows, note = _calendar_rows(cadences)
     if unplanned := len(result.components) - len(cadences):
@@ -87,11 +101,11 @@ def calendar(scenario: ProgramScenario, result: ProgramResult) -> Plot:
     horizon = max(12, min(2 * longest, 24), longest)
     with drawing(1.5 + 0.26 * max(len(rows), 2)) as canvas:
         axes = canvas.axes
-        for work, style in _MARKS.items():
+        for kind, style in _MARKS.items():
             marks = [
                 (down, row)
                 for row, (_, cadence) in enumerate(rows)
-                if cadence.work == work
+                if cadence.kind == kind
                 for down in due_downs(cadence.downs, horizon)
             ]
             if marks:
@@ -103,16 +117,8 @@ def calendar(scenario: ProgramScenario, result: ProgramResult) -> Plot:
             axes.set_xticks(range(1, 13) if horizon == 12 else range(2, horizon + 1, 2))
         axes.grid()
         if rows:
-            canvas.legend(columns=1 if len({cadence.work for _, cadence in rows}) > 2 else 2)
+            canvas.legend(columns=1 if len({cadence.kind for _, cadence in rows}) > 2 else 2)
         return canvas.finish("What is due at which down", f"From all new, if nothing fails.{note}")
-
-
-def kind_of_work(plan: ComponentPlan, component: Component) -> str:
-    if plan.control_limit is not None and not component.means_never(plan.control_limit):
-        return _ON_WEAR
-    if plan.every is None:
-        return "Replace only after failure"
-    return _INSPECT if plan.policy == "periodic_inspection" else _REPLACE
 
 
 def _calendar_rows(cadences: dict[str, _Cadence]) -> tuple[list[tuple[str, _Cadence]], str]:
@@ -132,7 +138,7 @@ def _calendar_rows(cadences: dict[str, _Cadence]) -> tuple[list[tuple[str, _Cade
     return rows, note
 
 
-def due_downs(downs: float, horizon: int) -> list[float]:
+def due_downs(downs: float, horizon: int) -> list[int]:
     """The downs with work. Beside a far slower component, marks that would overlap are dropped."""
     cycles = int((horizon + 0.499) / downs)
-    return list(np.rint(np.unique(np.rint(np.linspace(1, cycles, _MOST_MARKS))) * downs))
+    return [round(cycle * downs) for cycle in thinned(range(1, cycles + 1), _MOST_MARKS)]

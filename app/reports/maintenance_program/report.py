@@ -2,27 +2,13 @@
 
 from collections import defaultdict
 from itertools import takewhile
-from typing import Any
 
-from app.reports.maintenance_program.plots import (
-    calendar,
-    interval_curve,
-    interval_figure,
-    kind_of_work,
-)
+from app.reports.maintenance_program import plots
+from app.reports.maintenance_program.plots import Work, interval_figure
 from app.reports.shared.canvas import bars
-from app.reports.shared.inputs import cost_parts, input_tables, simulated, worth_listing
+from app.reports.shared.inputs import by_cause, inputs, simulated, worth_listing
 from app.reports.shared.page import Plot, Report, Section, Table, warns
-from app.reports.shared.wording import (
-    counted,
-    figure,
-    level_figure,
-    listed,
-    ordinal,
-    percent,
-    quoted,
-    saving,
-)
+from app.reports.shared.wording import counted, figure, listed, percent, quoted, saving
 from engine.jobs.program.policies.degrading import Degrading
 from engine.jobs.program.result import ComponentPlan, IntervalCost, ProgramComparison, ProgramResult
 from engine.jobs.program.scenario import ProgramScenario
@@ -39,27 +25,24 @@ _RULES = {
 
 def describe(job: SolvedJob[ProgramScenario, ProgramResult]) -> Report:
     scenario, result = job.scenario, job.result
-    components = {component.name: component for component in scenario.components}
     plans = {plan.name: plan for plan in result.components}
-    dearest = sorted(plans, key=lambda name: -_cost(plans[name]))
-    shown = worth_listing(list(plans), dearest)
-    work = [_by_kind_of_work(result, components)] if len(shown) < len(plans) else []
-    work.append(_plan_table([plans[name] for name in shown], components))
-    curve = [interval_curve(scenario, result)] if len(result.curve) > 1 else []
-    costs = [
-        bars("By cause", cost_parts(result.cost_breakdown), "Cost per time unit"),
-        _by_component(result, [plans[name] for name in dearest]),
-    ]
+    work = {c.name: plots.planned_work(plans[c.name], c) for c in scenario.components}
+    dearest = sorted(result.components, key=_cost, reverse=True)
+    shown = worth_listing(list(plans), [plan.name for plan in dearest])
+    curve = plots.interval_curve(scenario, result) if len(result.curve) > 1 else None
+    in_brief = _by_kind_of_work(result, work) if len(shown) < len(plans) else None
+    tables = [in_brief, _plan_table([plans[name] for name in shown], work)]
+    costs = [by_cause(result.cost_breakdown), _by_component(result, dearest)]
     return Report(
         subject="Maintenance program",
         headline=_headline(scenario, result),
-        summary=_summary(scenario, result, components),
+        summary=_summary(scenario, result, work),
         key_figures=_key_figures(scenario, result),
         sections=[
-            Section("The program", plots=[*curve, calendar(scenario, result)], tables=work),
+            Section("The program", plots=[curve, plots.calendar(result, work)], tables=tables),
             Section("Where the money goes", plots=costs),
-            *([_comparisons(result)] if result.comparisons else []),
-            Section("Inputs", tables=input_tables(scenario, shown)),
+            _comparisons(result) if result.comparisons else None,
+            inputs(scenario, shown),
         ],
     )
 
@@ -100,32 +83,29 @@ def _most_failed(program: ProgramResult | ProgramComparison) -> float:
     return max(plan.failed_share or 0 for plan in program.components)
 
 
-def _key_figures(scenario: ProgramScenario, result: ProgramResult) -> list[tuple[str, str]]:
-    figures = [
-        ("Time between downs", interval_figure(scenario, result.interval)),
-        ("Cost per time unit", figure(result.cost_rate)),
-    ]
+def _key_figures(scenario: ProgramScenario, result: ProgramResult) -> dict[str, str]:
+    figures = {
+        "Time between downs": interval_figure(scenario, result.interval),
+        "Cost per time unit": figure(result.cost_rate),
+    }
     rival = min(result.comparisons, key=lambda each: each.cost_rate, default=None)
     if rival and rival.cost_rate > 1.001 * result.cost_rate:
-        against = "by age" if rival.rule == "age_based" else "on failure"
-        share = percent(1 - result.cost_rate / rival.cost_rate)
-        figures.append((f"Saving over replacing {against}", share))
+        how = "by age" if rival.rule == "age_based" else "on failure"
+        figures[f"Saving over replacing {how}"] = percent(1 - result.cost_rate / rival.cost_rate)
     # With no durations given it is 100% by definition, which would read as a promise.
     if result.availability < 1:
-        figures.append(("Availability", percent(result.availability)))
+        figures["Availability"] = percent(result.availability)
     if failed := _most_failed(result):
-        figures.append((_MOST_FAILED, percent(failed)))
+        figures[_MOST_FAILED] = percent(failed)
     if result.empty_down_probability >= 0.001:
         work = "that only inspect" if _inspected_by_downs(scenario) else "with no work"
-        figures.append((f"Downs {work}", percent(result.empty_down_probability)))
+        figures[f"Downs {work}"] = percent(result.empty_down_probability)
     if len(figures) < 4:
-        figures.append(("Units maintained", f"{sum(plan.count for plan in result.components):,}"))
+        figures["Units maintained"] = f"{sum(plan.count for plan in result.components):,}"
     return figures
 
 
-def _summary(
-    scenario: ProgramScenario, result: ProgramResult, components: dict[str, Any]
-) -> list[str]:
+def _summary(scenario: ProgramScenario, result: ProgramResult, work: dict[str, Work]) -> list[str]:
     cost = [f"The program costs {figure(result.cost_rate)} per time unit in the long run."]
     if scenario.interval is not None:
         cost = ["This interval was given: leave it out to find the best, and see the cost curve."]
@@ -145,19 +125,16 @@ def _summary(
             f"It is held back by the required availability of {percent(scenario.min_availability)}"
             f", and no program that meets that is cheaper{margin}."
         )
-    work = "The calendar below shows what is due at each."
-    if len(result.components) <= 3:
-        actions = (f"{quoted(p.name)}, {_action(p, components[p.name])}" for p in result.components)
-        work = f"For {'; for '.join(actions)}."
-    text = [" ".join(cost), f"Each such stop is a down. {work}{_leeway(scenario, result)}"]
+    actions = "The calendar below shows what is due at each."
+    if len(work) <= 3:
+        actions = "For " + "; for ".join(f"{quoted(n)}, {work[n].action}" for n in work) + "."
+    text = [" ".join(cost), f"Each such stop is a down. {actions}{_leeway(scenario, result)}"]
     if names := _inspected_by_downs(scenario):
         text.append(
             f"Every down is also an inspection of {listed(names)}. If such a unit fails it lies "
             "failed until the next one, and availability does not count that time."
         )
-    if scenario.simulate and result.simulation:
-        text.append(simulated(scenario.simulate, result.simulation))
-    return text
+    return [*text, simulated(scenario.simulate, result.simulation)]
 
 
 def _against_half_the_interval(scenario: ProgramScenario, result: ProgramResult) -> str:
@@ -189,22 +166,10 @@ def _leeway(scenario: ProgramScenario, result: ProgramResult) -> str:
     )
 
 
-def _action(plan: ComponentPlan, component: Any) -> str:
-    if plan.control_limit is not None and not component.means_never(plan.control_limit):
-        span = component.failure_level - component.degradation.initial
-        return f"replace once its level has passed {level_figure(plan.control_limit, span, 5)}"
-    if plan.every is None:
-        return "replace only after it fails"
-    when = "every down" if plan.every == 1 else f"every {ordinal(plan.every)} down"
-    if plan.policy == "periodic_inspection":
-        return f"inspect at {when}, and replace if defective"
-    return f"replace at {when}"
-
-
-def _plan_table(shown: list[ComponentPlan], components: dict[str, Any]) -> Table:
+def _plan_table(shown: list[ComponentPlan], work: dict[str, Work]) -> Table:
     columns = {
         "Component": [plan.name for plan in shown],
-        "Action": [_action(plan, components[plan.name]) for plan in shown],
+        "Action": [work[plan.name].action for plan in shown],
         "Units": [f"{plan.count:,}" for plan in shown],
         "Cost per time unit": [figure(_cost(plan)) for plan in shown],
         "Mean cycle": [figure(plan.cycle_length) for plan in shown],
@@ -217,19 +182,19 @@ def _plan_table(shown: list[ComponentPlan], components: dict[str, Any]) -> Table
         "and its count of downs starts again. A cycle runs from one replacement or inspection to "
         "the next."
     )
-    if len(shown) < len(components):
-        title = f"The {len(shown)} dearest of {len(components):,} components"
+    if len(shown) < len(work):
+        title = f"The {len(shown)} dearest of {len(work):,} components"
         note = f"The job's policy table has them all. {note}"
     return Table([*columns], list(zip(*columns.values(), strict=True)), title, note, prose=[1])
 
 
-def _by_kind_of_work(result: ProgramResult, components: dict[str, Any]) -> Table:
+def _by_kind_of_work(result: ProgramResult, work: dict[str, Work]) -> Table:
     groups: dict[str, list[float]] = defaultdict(list)
     for plan in result.components:
-        groups[kind_of_work(plan, components[plan.name])].append(_cost(plan))
+        groups[work[plan.name].kind].append(_cost(plan))
     rows = [
-        (work, f"{len(costs):,}", figure(sum(costs)))
-        for work, costs in sorted(groups.items(), key=lambda group: -sum(group[1]))
+        (kind, f"{len(costs):,}", figure(sum(costs)))
+        for kind, costs in sorted(groups.items(), key=lambda group: -sum(group[1]))
     ]
     return Table(("Work", "Components", "Cost per time unit"), rows, "The program in brief")
 
@@ -260,6 +225,6 @@ def _comparisons(result: ProgramResult) -> Section:
     return Section(
         "Beside simpler programs",
         ["In each, the components that have a control limit follow the simpler policy instead."],
-        [bars("Cost of each program", costs, "Cost per time unit", first_stands_out=True)],
+        [bars("Cost of each program", costs, first_stands_out=True)],
         beside=Table([*columns], rows, "The programs compared", dense=len(columns) > 3, chosen=0),
     )

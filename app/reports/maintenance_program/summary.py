@@ -1,33 +1,18 @@
 """A maintenance program in a screenful of text."""
 
-from collections.abc import Iterator
-
-from app.reports.shared.terminal import (
-    Block,
-    Json,
-    PolicyRows,
-    costs,
-    extra,
-    facts,
-    figure,
-    listing,
-    share,
-    short,
-    simulation,
-)
-
-TITLE = "Maintenance program"
+from app.reports.shared import terminal
+from app.reports.shared.terminal import Blocks, Json, PolicyRows, extra, figure, share, short
 
 
-def describe(result: Json, policy_rows: PolicyRows) -> Iterator[Block]:
+def describe(result: Json, policy_rows: PolicyRows) -> Blocks:
     gap, components = result["optimality_gap"], result["components"]
     worst = max(components, key=lambda plan: plan.get("failed_share") or 0)
     failed = worst.get("failed_share")
     whose = f"for a unit of {short(worst['name'])}; availability leaves it out"
     empty = "Downs that only inspect" if failed else "Downs with no work"
-    yield facts(
+    yield terminal.facts(
         ("Interval", f"{figure(result['interval'])} time units between downs"),
-        *costs(result),
+        *terminal.costs(result),
         *([("Time failed", f"{share(failed)} {whose}")] if failed else []),
         (empty, share(result["empty_down_probability"])),
         *([("Optimality gap", share(gap))] if gap else []),
@@ -45,13 +30,13 @@ def describe(result: Json, policy_rows: PolicyRows) -> Iterator[Block]:
         for plan in components
     ]
     header = ["Component", "Units", "Policy", "Decision", "Fail first", "Time failed"]
-    yield listing([*header, "Cost rate of one"], plans, "<><<>>>")
+    yield terminal.listing([*header, "Cost rate of one"], plans, "<><<>>>")
     rules = [
         [r["rule"], figure(r["interval"]), figure(r["cost_rate"]), extra(r["extra_cost"])]
         for r in result["comparisons"]
     ]
-    yield listing(["Rule", "Interval", "Cost rate", "Extra cost"], rules, "<>>>")
-    yield simulation(result)
+    yield terminal.listing(["Rule", "Interval", "Cost rate", "Extra cost"], rules, "<>>>")
+    yield terminal.simulation(result)
 
 
 def _decision(plan: Json) -> str:

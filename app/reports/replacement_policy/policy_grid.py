@@ -1,7 +1,7 @@
 """The policy as a grid over two units' levels, in slices when the system has more units."""
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby, product
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -11,29 +11,20 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
-from numpy.typing import NDArray
 
-from app.reports.replacement_policy.policy_reader import Levels, PolicyReader, UnitPlace
-from app.reports.shared.canvas import (
-    BLUE,
-    INK,
-    ORANGE,
-    PALE_ORANGE,
-    QUIET,
-    RULE,
-    Canvas,
-    drawing,
-)
+from app.reports.replacement_policy.policy_reader import Levels, PolicyReader, UnitPlace, true_runs
+from app.reports.shared.canvas import BLUE, INK, ORANGE, QUIET, RULE, Canvas, drawing
 from app.reports.shared.page import Plot
 from app.reports.shared.wording import as_given, counted, listed, quoted
+from engine.core.arrays import Flags, Integers
 
 # A cell is the sum of what is replaced in it.
 _FIRST, _SECOND, _OTHERS = 1, 2, 4
-_MID_BLUE = "#5f9fd6"
+# The letters, the fill, the colour of the hatching and its pattern.
 _FILLS = {
     _FIRST: ("A", "#dcebf7", BLUE, "|||"),
-    _SECOND: ("B", PALE_ORANGE, ORANGE, "---"),
-    _FIRST | _SECOND: ("AB", _MID_BLUE, BLUE, ""),
+    _SECOND: ("B", "#f8ddb0", ORANGE, "---"),
+    _FIRST | _SECOND: ("AB", "#5f9fd6", BLUE, ""),
 }
 _MOST_LETTERED = 12
 
@@ -78,13 +69,9 @@ def _slices(
         levels = policy.levels[name]
         if len(levels) > 6:
             levels = [levels[int(share * (len(levels) - 1))] for share in (0, 0.4, 0.7, 1)]
+        which = ("one more unit of " if policy.components[name].count > 1 else "") + quoted(name)
         for level in levels:
-            yield (
-                f"With {quoted(name)} {policy.in_words(name, level)}"
-                if policy.components[name].count == 1
-                else f"With one more unit of {quoted(name)} {policy.in_words(name, level)}",
-                {others[0]: level},
-            )
+            yield f"With {which} {policy.in_words(name, level)}", {others[0]: level}
         return
     seen: list[Levels] = []
     for share in (0, 0.4, 0.6):
@@ -98,10 +85,8 @@ def _slices(
     failed = others[: max(1, spares - 1)]
     names = listed(list(dict.fromkeys(quoted(unit.name) for unit in failed)), 3)
     rest = ", the rest new" if len(failed) < len(others) else ""
-    yield (
-        f"{counted(len(failed), 'other')} failed ({names}){rest}",
-        {unit: policy.levels[unit.name][-1] for unit in failed},
-    )
+    held = {unit: policy.levels[unit.name][-1] for unit in failed}
+    yield f"{counted(len(failed), 'other')} failed ({names}){rest}", held
 
 
 def _held_in_words(policy: PolicyReader, held: Levels) -> str:
@@ -129,21 +114,19 @@ def _grid(
         # Always two rows, so that the slices come out the same size.
         columns = (len(handles) + 1) // 2
         canvas.legend(columns, handles=handles, handlelength=1.3, columnspacing=0.8)
-        thinned = len(across) < len(policy.levels[a.name]) or len(up) < len(policy.levels[b.name])
+        coarse = len(across) < len(policy.levels[a.name]) or len(up) < len(policy.levels[b.name])
         note = f"Drawn at {len(across)} × {len(up)} of the levels, so the borders are approximate."
-        return canvas.finish(title, note if thinned else "")
+        return canvas.finish(title, note if coarse else "")
 
 
 def _strip(policy: PolicyReader, unit: UnitPlace) -> Plot:
     levels = policy.sample(unit.name, 400)
     decisions = policy.decide({unit: level} for level in levels)
-    cells = np.array([[decision.replace[unit.name][0] for decision in decisions]]) * (
-        _FIRST | _SECOND
-    )
+    replaced = np.array([[decision.replace[unit.name][0] for decision in decisions]])
     with drawing(1.5) as canvas:
         edges = _axis(canvas.axes.xaxis, levels)
-        canvas.axes.set(yticks=[], ylim=(0, 1), xlabel=f"Level of {canvas.name(unit.name, 30)}")
-        _fill(canvas, cells > 0, edges, [0, 1], facecolor=BLUE)
+        canvas.axes.set(yticks=[], xlabel=f"Level of {canvas.name(unit.name, 30)}")
+        _fill(canvas, replaced, edges, [0, 1], facecolor=BLUE)
         _rule(canvas, edges, [0, 1], every_cell=len(levels) <= _MOST_LETTERED)
         canvas.legend(handles=[_key("Leave", "white"), _key("Replace", BLUE)])
         return canvas.finish("What to do at an inspection")
@@ -158,9 +141,8 @@ def _axis(axis: Axis, levels: list[float]) -> list[float]:
     ticks = np.array(working)
     if len(levels) > _MOST_LETTERED or max(len(as_given(level)) for level in working) > 3:
         whole = all(float(level).is_integer() for level in working)
-        ticks = np.array(
-            MaxNLocator(5, steps=[1, 2, 5, 10], integer=whole).tick_values(working[0], working[-1])
-        )
+        locator = MaxNLocator(5, steps=[1, 2, 5, 10], integer=whole)
+        ticks = np.array(locator.tick_values(working[0], working[-1]))
         ticks = ticks[(ticks >= working[0]) & (ticks <= working[-1])]
         ticks = ticks[np.interp(ticks, working, centres[:-1]) < centres[-1] - 0.14]
         if len(ticks) * max(map(len, map(as_given, ticks)), default=0) > 30:
@@ -168,15 +150,11 @@ def _axis(axis: Axis, levels: list[float]) -> list[float]:
     places = [*np.interp(ticks, working, centres[:-1]), centres[-1]]
     axis.set_ticks(places, [*map(as_given, ticks), "failed"])
     axis.set_tick_params(length=2)
-    axis.set_view_interval(0, 1, ignore=True)
     return edges
 
 
-def _paint(
-    canvas: Canvas, cells: NDArray[np.int_], xs: list[float], ys: list[float]
-) -> list[Artist]:
+def _paint(canvas: Canvas, cells: Integers, xs: list[float], ys: list[float]) -> list[Artist]:
     """Letters tell the cells apart where they fit, and hatching elsewhere. Gives the legend."""
-    canvas.axes.set(xlim=(0, 1), ylim=(0, 1))
     lettered = max(cells.shape) <= _MOST_LETTERED
     handles: list[Artist] = [_key("Leave both", "white")]
     for code, (letters, fill, line, hatch) in _FILLS.items():
@@ -191,35 +169,23 @@ def _paint(
             _fill(canvas, where, xs, ys, facecolor="none", hatch="///", hatchcolor=INK)
             handles.append(_key("Replace others", "white", hatch="///", hatchcolor=INK))
     if lettered:
+        size = 10 if max(cells.shape) <= 8 else 8
         for (row, column), cell in np.ndenumerate(cells):
             own = int(cell) % _OTHERS
             if text := (_FILLS[own][0] if own else "") + "+" * int(cell >= _OTHERS):
-                canvas.axes.text(
-                    (xs[column] + xs[column + 1]) / 2,
-                    (ys[row] + ys[row + 1]) / 2,
-                    text,
-                    ha="center",
-                    va="center",
-                    size=10 if max(cells.shape) <= 8 else 8,
-                    in_layout=False,
-                )
+                x, y = (xs[column] + xs[column + 1]) / 2, (ys[row] + ys[row + 1]) / 2
+                canvas.axes.text(x, y, text, ha="center", va="center", size=size, in_layout=False)
     _rule(canvas, xs, ys, every_cell=lettered)
     return handles
 
 
-def _fill(
-    canvas: Canvas, where: NDArray[np.bool_], xs: list[float], ys: list[float], **style: Any
-) -> None:
+def _fill(canvas: Canvas, where: Flags, xs: list[float], ys: list[float], **style: Any) -> None:
     """One path of a rectangle for each run of cells, which keeps a fine grid small."""
     boxes = []
     for row, flags in enumerate(where):
-        start = 0
-        for flag, run in groupby(flags):
-            stop = start + len(list(run))
-            if flag:
-                left, right, low, high = xs[start], xs[stop], ys[row], ys[row + 1]
-                boxes.append([(left, low), (right, low), (right, high), (left, high)])
-            start = stop
+        for start, stop in true_runs(flags):
+            left, right, low, high = xs[start], xs[stop], ys[row], ys[row + 1]
+            boxes.append([(left, low), (right, low), (right, high), (left, high)])
     if boxes:
         path = Path.make_compound_path_from_polys(np.array(boxes))
         canvas.axes.add_artist(PathPatch(path, linewidth=0, **style))

@@ -1,11 +1,12 @@
 """Asks a solved policy a few thousand questions at most, however many states it has."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import groupby, islice
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from app.reports.shared.canvas import thinned
 from app.reports.shared.page import warns
 from app.reports.shared.wording import level_figure, listed
 from engine.jobs.replacement.decisions import Decision, DecisionRequest
@@ -13,7 +14,6 @@ from engine.jobs.replacement.result import ReplacementResult
 from engine.jobs.replacement.scenario import ReplacementScenario
 from engine.models.component import ReplacementComponent
 
-LEFT_FAILED = ", but not when it has failed"
 _BATCH = 500
 
 
@@ -39,8 +39,15 @@ def retired_components(scenario: ReplacementScenario, result: ReplacementResult)
     ]
 
 
+def true_runs(flags: Any) -> list[list[int]]:
+    """Where each run of true flags starts, and the index just past its end."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).tolist()
+
+
 class PolicyReader:
     """`retired` names the components that the policy leaves failed in the long run."""
+
+    LEFT_FAILED = ", but not when it has failed"
 
     def __init__(
         self, scenario: ReplacementScenario, table: Any, retired: Sequence[str] = ()
@@ -68,8 +75,7 @@ class PolicyReader:
     def sample(self, name: str, most: int) -> list[float]:
         """Evenly spread working levels, the first and last among them, and then the failed one."""
         *working, failed = self.levels[name]
-        picks = np.unique(np.rint(np.linspace(0, len(working) - 1, most - 1)).astype(int))
-        return [*(working[pick] for pick in picks), failed]
+        return [*thinned(working, most - 1), failed]
 
     def in_words(self, name: str, level: float) -> str:
         if level == self.levels[name][-1]:
@@ -81,17 +87,12 @@ class PolicyReader:
         levels = self.levels[name]
         decisions = self.decide({UnitPlace(name, 0): level} for level in levels)
         *working, when_failed = (decision.replace[name][0] for decision in decisions)
-        runs = [
-            list(run)
-            for replaced, run in groupby(range(len(working)), key=working.__getitem__)
-            if replaced
-        ]
-        if not runs:
+        if not (runs := true_runs(working)):
             return "only when it has failed" if when_failed else ""
         if when_failed and len(runs) == 1 and working[-1]:
             return f"at level {self._edge(name, runs[0][0])} or worse"
-        spans = [self._span(name, run) for run in runs]
-        ending = ", and when it has failed" if when_failed else LEFT_FAILED
+        spans = [self._span(name, *run) for run in runs]
+        ending = ", and when it has failed" if when_failed else self.LEFT_FAILED
         return f"at level {listed(spans, 4)}{ending}"
 
     def fewest_for_a_visit(self, component: ReplacementComponent, level: float) -> int | None:
@@ -103,9 +104,9 @@ class PolicyReader:
                 return count
         return None
 
-    def _span(self, name: str, run: list[int]) -> str:
-        first = self._edge(name, run[0])
-        last = self._edge(name, run[-1] + self.components[name].is_measured)
+    def _span(self, name: str, start: int, stop: int) -> str:
+        first = self._edge(name, start)
+        last = self._edge(name, stop if self.components[name].is_measured else stop - 1)
         return first if first == last else f"{first} to {last}"
 
     def _edge(self, name: str, index: int) -> str:

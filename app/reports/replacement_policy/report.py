@@ -4,13 +4,9 @@ import math
 
 from app.reports.replacement_policy import rule_comparison as rules
 from app.reports.replacement_policy.policy_grid import grids
-from app.reports.replacement_policy.policy_reader import (
-    LEFT_FAILED,
-    PolicyReader,
-    retired_components,
-)
+from app.reports.replacement_policy.policy_reader import PolicyReader, retired_components
 from app.reports.shared.canvas import bars
-from app.reports.shared.inputs import cost_parts, input_tables, simulated, worth_listing
+from app.reports.shared.inputs import by_cause, inputs, simulated, worth_listing
 from app.reports.shared.page import Report, Section, Table, warns
 from app.reports.shared.wording import as_given, capitalised, figure, listed, percent, quoted
 from engine.jobs.replacement.result import ReplacementResult
@@ -39,7 +35,7 @@ def describe(job: SolvedJob[ReplacementScenario, ReplacementResult]) -> Report:
     shown = worth_listing(list(spending), dearest)
     alone = {name: policy.when_replaced_alone(name) for name in shown if name not in policy.retired}
     key, plots = grids(policy, dearest, scenario.units - scenario.min_working)
-    costs = [bars("By cause", cost_parts(result.cost_breakdown), "Cost per time unit")]
+    costs = [by_cause(result.cost_breakdown)]
     if len(spending) > 1:
         rows = [(name, spending[name]) for name in dearest[:_MOST_BARS]]
         note = f"The {_MOST_BARS} dearest." if len(spending) > _MOST_BARS else ""
@@ -47,26 +43,18 @@ def describe(job: SolvedJob[ReplacementScenario, ReplacementResult]) -> Report:
     if result.comparisons:
         # Beside a lone grid there is room for the saving on the first screen.
         (plots if len(plots) == 1 else costs).append(rules.plot(result))
+    tables = [_components(result, policy, shown, alone), _units_for_a_visit(scenario, policy)]
+    workload = _workload(scenario, result)
+    compared = rules.table(result) if result.comparisons else None
     return Report(
         subject="Replacement policy",
         headline=_headline(scenario, result, alone),
         summary=_summary(scenario, result, alone),
         key_figures=_key_figures(scenario, result),
         sections=[
-            Section(
-                "The policy",
-                [key] if key else [],
-                plots,
-                [_components(result, policy, shown, alone), *_crowding(scenario, policy)],
-            ),
-            Section(
-                "The costs",
-                [_accuracy(result)],
-                costs,
-                [rules.table(result)] if result.comparisons else [],
-                beside=_workload(scenario, result),
-            ),
-            Section("Inputs", tables=input_tables(scenario, shown)),
+            Section("The policy", [key], plots, tables),
+            Section("The costs", [_accuracy(result)], costs, [compared], beside=workload),
+            inputs(scenario, shown),
         ],
     )
 
@@ -103,16 +91,16 @@ def _headline(
     return f"{advice}, for {figure(result.cost_rate)} per time unit"
 
 
-def _key_figures(scenario: ReplacementScenario, result: ReplacementResult) -> list[tuple[str, str]]:
-    share = _saving(result)
-    return [
-        ("Cost per time unit", figure(result.cost_rate)),
-        ("Saving over the best rule" if len(result.comparisons) > 1 else "Saving", percent(share))
-        if share
-        else ("Units that must work", f"{scenario.min_working:,} of {scenario.units:,}"),
-        ("Availability", percent(result.availability)),
-        ("Time between visits", figure(1 / result.visit_rate, 3) if result.visit_rate else "never"),
-    ]
+def _key_figures(scenario: ReplacementScenario, result: ReplacementResult) -> dict[str, str]:
+    share, visits = _saving(result), result.visit_rate
+    saving = "Saving over the best rule" if len(result.comparisons) > 1 else "Saving"
+    return {
+        "Cost per time unit": figure(result.cost_rate),
+        saving: percent(share) if share else "",
+        "Units that must work": "" if share else f"{scenario.min_working:,} of {scenario.units:,}",
+        "Availability": percent(result.availability),
+        "Time between visits": figure(1 / visits, 3) if visits else "never",
+    }
 
 
 def _summary(
@@ -129,16 +117,15 @@ def _summary(
             for c in scenario.components
             if alone[c.name]
         ]
-        waits = any(action.endswith(LEFT_FAILED) for action in actions)
+        waits = any(action.endswith(PolicyReader.LEFT_FAILED) for action in actions)
         text.append(
             f"While the other units are new, {'; '.join(actions)}. "
             + "A failed unit can wait for a later visit. " * waits
             + "When the others are worn too, follow the grid below."
         )
-    text += rules.lost_availability(result)
-    if scenario.simulate and result.simulation:
-        text.append(simulated(scenario.simulate, result.simulation))
-    return text
+    if result.comparisons:
+        text.append(rules.lost_availability(result, rules.ranked(result)[0]))
+    return [*text, simulated(scenario.simulate, result.simulation)]
 
 
 def _workload(scenario: ReplacementScenario, result: ReplacementResult) -> Table | None:
@@ -186,18 +173,18 @@ def _unless_negligible(rate: float, visit_rate: float) -> str:
     return "about 0" if 0 < rate < 1e-6 * (visit_rate or math.inf) else figure(rate, 3)
 
 
-def _crowding(scenario: ReplacementScenario, policy: PolicyReader) -> list[Table]:
+def _units_for_a_visit(scenario: ReplacementScenario, policy: PolicyReader) -> Table | None:
     """Among many identical units it is their number at a level, not any one, that calls a visit."""
     component = max(scenario.components, key=lambda component: component.count)
     if not 4 <= component.count <= _MOST_UNITS_COUNTED or component.name in policy.retired:
-        return []
+        return None
     rows = []
     for level in policy.sample(component.name, 9)[1:]:
         fewest = policy.fewest_for_a_visit(component, level)
         state = capitalised(policy.in_words(component.name, level))
         rows.append((state, f"{fewest} of {component.count}" if fewest else "no visit"))
     title = f"How many units of {quoted(component.name)} it takes to call for a visit"
-    return [Table(("Condition", "Fewest units"), rows, title, "With all the other units new.")]
+    return Table(("Condition", "Fewest units"), rows, title, "With all the other units new.")
 
 
 def _accuracy(result: ReplacementResult) -> str:

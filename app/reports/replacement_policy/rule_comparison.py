@@ -5,16 +5,7 @@ from typing import Any
 from app.reports.shared.canvas import bars
 from app.reports.shared.inputs import label, rule_name
 from app.reports.shared.page import Plot, Table
-from app.reports.shared.wording import (
-    as_given,
-    capitalised,
-    counted,
-    figure,
-    listed,
-    percent,
-    quoted,
-    saving,
-)
+from app.reports.shared.wording import as_given, counted, figure, listed, percent, quoted, saving
 from engine.jobs.replacement.result import ReplacementResult
 from engine.rules.compare import RuleComparison
 
@@ -58,30 +49,27 @@ def savings(result: ReplacementResult) -> str:
     )
 
 
-def lost_availability(result: ReplacementResult) -> list[str]:
+def lost_availability(result: ReplacementResult, best: RuleComparison) -> str:
     """The optimum may buy its saving with downtime, which whoever approves it should know."""
-    if not result.comparisons:
-        return []
-    best = ranked(result)[0]
     if 1 - result.availability <= max(2 * (1 - best.availability), 1e-6):
-        return []
-    return [
+        return ""
+    return (
         f"The system is down more often than with {in_prose(best)}: its availability is "
         f"{percent(result.availability)} against {percent(best.availability)}. The cost counts "
         "that, at the price given for a system failure."
-    ]
+    )
 
 
 def plot(result: ReplacementResult) -> Plot:
     costs = [("This policy", result.cost_rate)]
-    costs += [(capitalised(rule_name(r.rule)), r.cost_rate) for r in ranked(result)[:_MOST_BARS]]
-    return bars("Beside simpler rules", costs, "Cost per time unit", first_stands_out=True)
+    costs += [(rule_name(r.rule).capitalize(), r.cost_rate) for r in ranked(result)[:_MOST_BARS]]
+    return bars("Beside simpler rules", costs, first_stands_out=True)
 
 
 def table(result: ReplacementResult) -> Table:
     rows = [("This policy", "", figure(result.cost_rate), "", percent(result.availability))]
     for rule in ranked(result):
-        name, cost = capitalised(rule_name(rule.rule)), figure(rule.cost_rate)
+        name, cost = rule_name(rule.rule).capitalize(), figure(rule.cost_rate)
         if rule.standard_error:
             cost += f" ± {figure(rule.standard_error, 2)}"
         settings = "; ".join(_parameter(*parameter) for parameter in rule.parameters.items())

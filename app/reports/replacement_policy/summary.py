@@ -1,32 +1,18 @@
 """A replacement policy in a screenful of text."""
 
-from collections.abc import Iterator
 from typing import Any
 
-from app.reports.shared.terminal import (
-    Block,
-    Json,
-    PolicyRows,
-    as_text,
-    costs,
-    extra,
-    facts,
-    figure,
-    listing,
-    short,
-    simulation,
-    table,
-)
+from app.reports.shared import terminal
+from app.reports.shared.terminal import Block, Blocks, Json, PolicyRows, extra, figure, short
 
-TITLE = "Replacement policy"
 _MOST_POLICY_ROWS = 40
 
 
-def describe(result: Json, policy_rows: PolicyRows) -> Iterator[Block]:
+def describe(result: Json, policy_rows: PolicyRows) -> Blocks:
     states = result["solver"]["states"]
     error = result["discretisation_error"]
-    yield facts(
-        *costs(result),
+    yield terminal.facts(
+        *terminal.costs(result),
         *([("Discretisation error", f"about {error:.2g} per time unit")] if error else []),
         ("Visits", f"{figure(result['visit_rate'])} per time unit"),
         ("States", f"{states:,}"),
@@ -35,7 +21,7 @@ def describe(result: Json, policy_rows: PolicyRows) -> Iterator[Block]:
         [short(entry["name"]), figure(entry["preventive_rate"]), figure(entry["corrective_rate"])]
         for entry in result["components"]
     ]
-    yield listing(["Replacements per time unit", "Preventive", "Corrective"], rates, "<>>")
+    yield terminal.listing(["Replacements per time unit", "Preventive", "Corrective"], rates, "<>>")
     rules = [
         [
             rule["rule"],
@@ -48,8 +34,8 @@ def describe(result: Json, policy_rows: PolicyRows) -> Iterator[Block]:
         for rule in result["comparisons"]
     ]
     header = ["Rule", "Cost rate", "Std. error", "Extra cost", "Search", "Parameters"]
-    yield listing(header, rules, "<>>><<")
-    yield simulation(result)
+    yield terminal.listing(header, rules, "<>>><<")
+    yield terminal.simulation(result)
     if states <= _MOST_POLICY_ROWS:
         yield _policy(policy_rows(_MOST_POLICY_ROWS))
     else:
@@ -69,7 +55,7 @@ def _policy(rows: list[Json]) -> Block:
     cells = [[units(row, name) for name in names] for row in acting]
     return [
         "Policy: at these levels replace the units in [brackets]; at any others, do nothing.",
-        *table([short(name) for name in names], cells, "<" * len(names)),
+        *terminal.table([short(name) for name in names], cells, "<" * len(names)),
     ]
 
 
@@ -78,4 +64,4 @@ def _value(value: Any) -> str:
         return ", ".join(f"{short(key)} {_value(item)}" for key, item in value.items())
     if isinstance(value, int | float) and not isinstance(value, bool):
         return figure(value)
-    return "never" if value is None else as_text(value)
+    return "never" if value is None else terminal.as_text(value)

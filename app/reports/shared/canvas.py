@@ -7,10 +7,10 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
-from typing import Any
+from typing import Any, TypeVar
 
 import matplotlib
-from matplotlib.axis import Axis
+import numpy as np
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, Formatter, LogLocator, MaxNLocator, NullLocator
@@ -19,8 +19,10 @@ from app.reports.shared import svg
 from app.reports.shared.page import Plot
 from app.reports.shared.wording import figure, shorten, visible
 
+T = TypeVar("T")
+
 INK, QUIET, RULE = "#1c2733", "#4f5d6b", "#d3dae1"
-BLUE, PALE_BLUE, ORANGE, PALE_ORANGE = "#14548c", "#bcd7ee", "#b45f06", "#f8ddb0"
+BLUE, PALE_BLUE, ORANGE = "#14548c", "#bcd7ee", "#b45f06"
 # Each has its own dashes as well as its own colour.
 LINES: Sequence[dict[str, Any]] = [
     {"color": BLUE, "linestyle": "-"},
@@ -51,7 +53,6 @@ _SETTINGS: dict[Any, Any] = {
     "xtick.labelcolor": INK,
     "ytick.labelcolor": INK,
     "legend.frameon": False,
-    "legend.fontsize": 10,
     "legend.columnspacing": 1.2,
     "legend.handlelength": 2.4,
     "hatch.linewidth": 0.6,
@@ -104,6 +105,14 @@ class Canvas:
         self.axes.set_ylim(len(labels) - 0.4, -0.6)
         self.axes.tick_params(axis="y", length=0)
 
+    def use_log_scale(self, decades: float) -> None:
+        """For the horizontal axis, which spans so many decades."""
+        steps = (1, 2, 5) if decades < 1.6 else (1, 3) if decades < 2.5 else (1,)
+        self.axes.set_xscale("log")
+        self.axes.xaxis.set_major_locator(LogLocator(subs=steps, numticks=6))
+        self.axes.xaxis.set_minor_locator(NullLocator())
+        self.axes.xaxis.set_major_formatter(_Ticks())
+
     def legend(self, columns: int = 2, **options: Any) -> None:
         self.figure.legend(loc="outside lower center", ncols=columns, **options)
 
@@ -133,21 +142,16 @@ def drawing(height: float = 3.2) -> Iterator[Canvas]:
         yield Canvas(height)
 
 
-def use_log_scale(axis: Axis, decades: float) -> None:
-    axis.axes.set(**{f"{axis.axis_name}scale": "log"})  # type: ignore[attr-defined]
-    axis.set_major_locator(
-        LogLocator(
-            subs=(1, 2, 5) if decades < 1.6 else (1, 3) if decades < 2.5 else (1,), numticks=6
-        )
-    )
-    axis.set_minor_locator(NullLocator())
-    axis.set_major_formatter(_Ticks())
+def thinned(items: Sequence[T], most: int) -> list[T]:
+    """At most `most` of them, evenly spread, with the first and the last."""
+    picks = np.unique(np.rint(np.linspace(0, len(items) - 1, most)).astype(int))
+    return [items[pick] for pick in picks]
 
 
 def bars(
     title: str,
     rows: Sequence[tuple[str, float]],
-    axis: str,
+    axis: str = "Cost per time unit",
     first_stands_out: bool = False,
     note: str = "",
 ) -> Plot:

@@ -1,11 +1,12 @@
-"""The inputs and tables that several kinds of report have in common, in words."""
+"""What several kinds of report show alike: their inputs in words, their costs and a budget."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from pydantic import BaseModel
 
-from app.reports.shared.page import Table
+from app.reports.shared.canvas import bars
+from app.reports.shared.page import Plot, Section, Table
 from app.reports.shared.wording import as_given, budget, capitalised, counted, figure, shorten
 from engine.models.distributions import BY_NAME
 from engine.simulation.summary import Simulate, Simulation
@@ -32,7 +33,6 @@ _RULES = {
     "failure_based": "failure-based",
     "age_based": "age-based",
     "opportunistic_threshold": "opportunistic",
-    "block_with_corrective": "block with corrective",
 }
 
 
@@ -43,17 +43,19 @@ def label(field: str) -> str:
 
 def in_words(value: Any, digits: int = 10) -> str:
     """Any input on one line. Long lists are cut short."""
-    if isinstance(value, BaseModel):
-        value = dict(value)
-    if isinstance(value, dict):
-        tag = next((key for key in ("type", "rule") if isinstance(value.get(key), str)), "")
-        fields = ", ".join(
-            f"{key} {in_words(item, digits)}" for key, item in _named(value, tag).items()
+    if isinstance(value, BaseModel | dict):
+        fields = dict(value)
+        tag = next((key for key in ("type", "rule") if isinstance(fields.get(key), str)), "")
+        key_in_words = label if tag or isinstance(value, BaseModel) else str
+        text = ", ".join(
+            f"{shorten(key_in_words(key))} {in_words(item, digits)}"
+            for key, item in fields.items()
+            if key != tag and item is not None
         )
         if not tag:
-            return fields
-        name = rule_name(value[tag]) if tag == "rule" else label(value[tag])
-        return name + (f" ({fields})" if fields else "")
+            return text
+        name = rule_name(fields[tag]) if tag == "rule" else label(fields[tag])
+        return name + (f" ({text})" if text else "")
     if isinstance(value, list | tuple):
         if value and isinstance(value[0], list) and len(value) > 6:
             return counted(len(value), "row")
@@ -69,38 +71,24 @@ def in_words(value: Any, digits: int = 10) -> str:
     return "not set" if value is None else shorten(str(value), 60)
 
 
-def _named(fields: dict[str, Any], tag: str) -> dict[str, Any]:
-    return {
-        shorten(label(key) if tag else key): item
-        for key, item in fields.items()
-        if key != tag and item is not None
-    }
-
-
 def worth_listing(names: Sequence[str], by_priority: Sequence[str]) -> list[str]:
     """All the components in their own order or, of a long list, the few that matter most."""
     return list(names if len(names) <= _WHOLE_LIST else by_priority[:_SHORT_LIST])
 
 
-def input_tables(scenario: BaseModel, shown: Collection[str] | None = None) -> list[Table]:
+def inputs(scenario: BaseModel, shown: Sequence[str] = (), title: str = "Inputs") -> Section:
     """The inputs of an optimisation: the system's, then those of the components `shown`."""
     apart = ("kind", "name", "reference", "components")
     rows = [
         (capitalised(label(field)), text)
         for field, value in scenario
-        if field not in apart and value is not None and (text := _setting(value))
+        if field not in apart and value is not None and (text := in_words(value))
     ]
     components = getattr(scenario, "components", None)
-    return [Table((), rows), *([_components(components, shown)] if components else [])]
+    return Section(title, tables=[Table((), rows), components and _components(components, shown)])
 
 
-def _setting(value: Any) -> str:
-    if isinstance(value, BaseModel) and not hasattr(value, "type"):
-        return in_words({label(field): item for field, item in value})
-    return in_words(value)
-
-
-def _components(components: list[Any], shown: Collection[str] | None) -> Table:
+def _components(components: list[Any], shown: Sequence[str]) -> Table:
     by_name = {component.name: component for component in components}
     shown = shown or worth_listing(list(by_name), list(by_name))
     own_column = ("name", "count", "preventive_cost", "corrective_cost")
@@ -123,13 +111,16 @@ def _components(components: list[Any], shown: Collection[str] | None) -> Table:
     return Table(columns, rows, "Components", note if len(components) > len(shown) else "", [4])
 
 
-def cost_parts(breakdown: BaseModel) -> list[tuple[str, float]]:
+def by_cause(breakdown: BaseModel) -> Plot:
     """The causes that cost anything, dearest first; all of them if none does."""
     parts = [(capitalised(label(cause)), cost) for cause, cost in breakdown]
-    return sorted([part for part in parts if part[1] > 0] or parts, key=lambda part: -part[1])
+    parts.sort(key=lambda part: -part[1])
+    return bars("By cause", [part for part in parts if part[1] > 0] or parts)
 
 
-def simulated(request: Simulate, simulation: Simulation) -> str:
+def simulated(request: Simulate | None, simulation: Simulation | None) -> str:
+    if not (request and simulation):
+        return ""
     start = f"after a warm-up of {as_given(request.warm_up)}" if request.warm_up else "from new"
     return f"{budget(simulation.model_dump())} This is from {request.replications:,} runs {start}."
 

@@ -3,7 +3,7 @@
 import base64
 import hashlib
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib import metadata, resources
 from typing import Any
@@ -51,10 +51,12 @@ class Table:
 
 @dataclass(frozen=True)
 class Section:
+    """The page leaves out an empty paragraph, and a plot, a table or a section that is None."""
+
     title: str
     text: Sequence[str] = ()
-    plots: Sequence[Plot] = ()
-    tables: Sequence[Table] = ()
+    plots: Sequence[Plot | None] = ()
+    tables: Sequence[Table | None] = ()
     beside: Table | None = None
     """A narrow table that takes the place of one more plot."""
     code: str = ""
@@ -68,8 +70,9 @@ class Report:
     """The recommendation."""
     summary: Sequence[str]
     """The saving comes first. The other paragraphs follow the key figures."""
-    key_figures: Sequence[tuple[str, str]]
-    sections: Sequence[Section]
+    key_figures: Mapping[str, str]
+    """By name. An empty one is left out."""
+    sections: Sequence[Section | None]
 
 
 def warns(result: Result, code: str) -> bool:

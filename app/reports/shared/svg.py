@@ -46,13 +46,13 @@ def _attributes(given: dict[str, str]) -> dict[str, str]:
 
 
 def _flatten(parent: ElementTree.Element) -> None:
-    """Drop the style sheet, the metadata, and the groups that only name their contents."""
+    """Drop the style sheet, and the groups that only name their contents."""
     children: list[ElementTree.Element] = []
     for child in parent:
         _flatten(child)
         if child.tag == "g" and child.attrib.keys() <= {"id"}:
             children += child
-        elif child.tag not in ("style", "metadata"):
+        elif child.tag != "style":
             children.append(child)
     parent[:] = children
 

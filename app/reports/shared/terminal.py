@@ -1,36 +1,28 @@
 """Blocks of text for a terminal. Users' text is shown as it is, and never obeyed."""
 
 import json
+import re
 import shutil
 import textwrap
-import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-from app.reports.shared.wording import budget
+from app.reports.shared.wording import UNSAFE_CHARACTERS, budget
 
 Json = dict[str, Any]
 Block = list[str]
+Blocks = Iterator[Block]
 PolicyRows = Callable[[int], list[Json]]
 """Gives that many rows from the start of the job's policy table."""
 
 _MOST_ROWS = 60
 _LONGEST_NAME = 40
-# Controls, line and paragraph separators, and surrogates, which no encoding takes.
-_UNSAFE_CATEGORIES = ("Cc", "Zl", "Zp", "Cs")
-# These would reverse the figures that follow a name on its line.
-_DIRECTION_OVERRIDES = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
+_UNSAFE = re.compile(f"[{UNSAFE_CHARACTERS}\u2028\u2029]")
 
 
 def plain(text: str) -> str:
     """`text` on one line, with every character that could steer a terminal spelt out."""
-    if text.isprintable():
-        return text
-    return "".join(ascii(char)[1:-1] if _is_unsafe(char) else char for char in text)
-
-
-def _is_unsafe(char: str) -> bool:
-    return char in _DIRECTION_OVERRIDES or unicodedata.category(char) in _UNSAFE_CATEGORIES
+    return _UNSAFE.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
 def table(header: Sequence[str] | None, rows: Iterable[Sequence[str]], align: str) -> list[str]:

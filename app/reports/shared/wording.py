@@ -8,8 +8,10 @@ from typing import Any
 
 NOT_APPLICABLE = "–"
 
-# Control characters, and the marks that would turn the text around a name back to front.
-_UNSEEN = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+# Controls, the marks that would turn the text around a name back to front, and surrogates, which
+# no encoding takes.
+UNSAFE_CHARACTERS = "\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff"
+_UNSEEN = re.compile(f"[{UNSAFE_CHARACTERS}\ufffe\uffff]")
 
 
 def visible(text: str) -> str:
@@ -52,8 +54,8 @@ def percent(share: float | None) -> str:
     return figure(100 * share, 3 if abs(share) >= 0.1 else 2) + "%"
 
 
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun if count == 1 else noun + 's'}"
 
 
 def ordinal(number: int) -> str:

@@ -1,10 +1,11 @@
-"""A sweep's outputs, in words."""
+"""A sweep's outputs and levels, in words."""
 
 from typing import Any, NamedTuple
 
 from app.reports.shared.inputs import in_words, label, rule_name
-from app.reports.shared.wording import NOT_APPLICABLE, capitalised, percent, quoted
+from app.reports.shared.wording import NOT_APPLICABLE, capitalised, percent, quoted, shorten
 from engine.jobs.sweep import pointers
+from engine.jobs.sweep.factor import SweepFactor
 from engine.jobs.sweep.scenario import SweepScenario
 
 _SHARES = (
@@ -34,6 +35,11 @@ class NamedOutput(NamedTuple):
         if value is None:
             return self.if_null
         return percent(value) if self.is_share else in_words(value, digits)
+
+
+def level_in_words(factor: SweepFactor, level: Any, length: int = 40) -> str:
+    form = "×{}" if factor.multipliers else "({})" if factor.rows else "{}"
+    return shorten(form.format(in_words(level)), length)
 
 
 def is_varied(sweep: SweepScenario, *steps: str) -> bool:

@@ -6,20 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from app.reports.shared.canvas import (
-    BLUE,
-    INK,
-    LINES,
-    PALE_BLUE,
-    RULE,
-    Canvas,
-    drawing,
-    use_log_scale,
-)
-from app.reports.shared.inputs import in_words
+from app.reports.shared.canvas import BLUE, INK, LINES, PALE_BLUE, RULE, Canvas, drawing, thinned
 from app.reports.shared.page import Plot
-from app.reports.shared.wording import ordinal, quoted, shorten
-from app.reports.sweep.outputs import NamedOutput
+from app.reports.shared.wording import ordinal, quoted
+from app.reports.sweep.outputs import NamedOutput, level_in_words
 from engine.jobs.sweep.factor import SweepFactor
 from engine.jobs.sweep.result import SweepEffect
 from engine.jobs.sweep.targets import is_number
@@ -31,22 +21,11 @@ _FEW_LEVELS = 6
 _LABEL_LENGTH = 16
 _MOST_ROWS = 30
 _MOST_POINTS = 200
-_OPTION_LINES: list[dict[str, Any]] = [
-    {"color": INK, "lw": 2.4},
-    *LINES[1:],
-    {"color": BLUE, "lw": 1},
-]
+_OPTION_LINES: list[Any] = [{"color": INK, "lw": 2.4}, *LINES[1:], {"color": BLUE, "lw": 1}]
 _OPTION_MARKS = "os^vDxP"
 MOST_OPTIONS = len(_OPTION_LINES)
-
-
-def level_in_words(factor: SweepFactor, level: Any, length: int = 40) -> str:
-    form = "×{}" if factor.multipliers else "({})" if factor.rows else "{}"
-    return shorten(form.format(in_words(level)), length)
-
-
-def is_numeric(factor: SweepFactor) -> bool:
-    return all(map(is_number, factor.levels))
+_BACKING = {"facecolor": "white", "edgecolor": "none", "pad": 1}
+_FACTOR_HEADING: dict[str, Any] = {"weight": "bold", "bbox": _BACKING, "in_layout": False}
 
 
 def options_plot(factor: SweepFactor, options: Mapping[NamedOutput, Effects], unit: str) -> Plot:
@@ -55,18 +34,10 @@ def options_plot(factor: SweepFactor, options: Mapping[NamedOutput, Effects], un
         note, top = "", 0.0
         styles = zip(_OPTION_LINES, _OPTION_MARKS, strict=True)
         for (output, effects), (line, mark) in zip(options.items(), styles, strict=False):
-            levels, figures, note = _along(output, effects[factor.name])
-            every = math.ceil(len(levels) / 10)
-            canvas.axes.plot(
-                levels,
-                figures[1],
-                label=output.option,
-                marker=mark,
-                ms=4.5,
-                markevery=every,
-                **line,
-            )
-            top = max(top, figures[1].max())
+            levels, (_, means, _), note = _along(output, effects[factor.name])
+            style = line | {"marker": mark, "ms": 4.5, "markevery": math.ceil(len(levels) / 10)}
+            canvas.axes.plot(levels, means, label=output.option, **style)
+            top = max(top, means.max())
         _factor_axis(canvas, factor)
         canvas.axes.set(ylabel=f"Cost{unit}", ylim=(0, 1.08 * top or 1))
         canvas.legend()
@@ -106,10 +77,8 @@ def _title(output: NamedOutput) -> str:
 
 
 def _thin(effects: list[SweepEffect], most: int) -> tuple[list[SweepEffect], str]:
-    if len(effects) <= most:
-        return effects, ""
-    picks = np.rint(np.linspace(0, len(effects) - 1, most)).astype(int)
-    return [effects[pick] for pick in picks], f"Drawn at {most} of {len(effects):,} levels."
+    note = f"Drawn at {most} of {len(effects):,} levels." if len(effects) > most else ""
+    return thinned(effects, most), note
 
 
 def _along(output: NamedOutput, effects: list[SweepEffect]) -> tuple[list[float], np.ndarray, str]:
@@ -124,7 +93,7 @@ def _factor_axis(canvas: Canvas, factor: SweepFactor) -> None:
     low, high = levels[0], levels[-1]
     # Levels such as 1, 10, 100 would crowd at one end of an even scale.
     if 0 < 30 * low <= high and levels[(len(levels) - 1) // 2] < high / 5:
-        use_log_scale(axes.xaxis, math.log10(high / low))
+        canvas.use_log_scale(math.log10(high / low))
     elif len(levels) <= _FEW_LEVELS and np.diff(levels).min() > (high - low) / 7:
         axes.set_xticks(levels)
     scaled = ", as a multiple of the base" if factor.multipliers else ""
@@ -159,24 +128,13 @@ def _row_labels(factor: SweepFactor, effects: list[SweepEffect]) -> list[str]:
 def _rows(
     output: NamedOutput, factors: list[SweepFactor], effects: Effects, limits: tuple[float, float]
 ) -> Plot:
-    thinned = [_thin(effects[factor.name], _MOST_ROWS) for factor in factors]
-    with drawing(0.4 + 0.21 * sum(len(found) + 1.3 for found, _ in thinned)) as canvas:
-        axes = canvas.axes
+    drawn = [_thin(effects[factor.name], _MOST_ROWS) for factor in factors]
+    with drawing(0.4 + 0.21 * sum(len(found) + 1.3 for found, _ in drawn)) as canvas:
+        axes, place = canvas.axes, canvas.axes.get_yaxis_transform()
         labels: list[str] = []
-        for factor, (found, _) in zip(factors, thinned, strict=True):
+        for factor, (found, _) in zip(factors, drawn, strict=True):
             name = canvas.name(factor.name, 24)
-            place = axes.get_yaxis_transform()
-            backing = {"facecolor": "white", "edgecolor": "none", "pad": 1}
-            axes.text(
-                0.02,
-                len(labels),
-                name,
-                transform=place,
-                va="center",
-                weight="bold",
-                bbox=backing,
-                in_layout=False,
-            )
+            axes.text(0.02, len(labels), name, transform=place, va="center", **_FACTOR_HEADING)
             rows = range(len(labels) + 1, len(labels) + 1 + len(found))
             low, mean, high = _figures(output, found).T
             axes.hlines(rows, *limits, color=RULE, lw=0.4)
@@ -190,4 +148,4 @@ def _rows(
         canvas.label_rows(labels)
         axes.set_xlim(limits)
         axes.grid(axis="x")
-        return canvas.finish(_title(output), " ".join(note for _, note in thinned if note))
+        return canvas.finish(_title(output), " ".join(note for _, note in drawn if note))

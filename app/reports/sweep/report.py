@@ -4,28 +4,25 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
-from app.reports.shared.inputs import input_tables, label
+from app.reports.shared.inputs import inputs, label
 from app.reports.shared.page import Plot, Report, Section, Table
 from app.reports.shared.wording import counted, figure, listed, percent, quoted, shorten
-from app.reports.sweep.outputs import NamedOutput, is_varied, named_output
-from app.reports.sweep.plots import (
-    MOST_OPTIONS,
-    Effects,
-    effect_plots,
-    is_numeric,
-    level_in_words,
-    options_plot,
-)
+from app.reports.sweep.outputs import NamedOutput, is_varied, level_in_words, named_output
+from app.reports.sweep.plots import MOST_OPTIONS, Effects, effect_plots, options_plot
 from engine.jobs.kinds import Headline
 from engine.jobs.solution import SolvedJob
 from engine.jobs.sweep.result import SweepCase, SweepResult
 from engine.jobs.sweep.scenario import SweepScenario
+from engine.jobs.sweep.targets import is_number
 
 _MOST_CASES = 100
 _CHEAPEST, _DEAREST, _MOST_FAILURES = 40, 10, 10
 _MOST_COLUMNS = 14
 _MOST_PLOTS = 30
 _SAME_COST = 1e-5
+
+_Swing = tuple[str, float, float]
+"""A factor's name, and the least and greatest mean cost over its levels."""
 
 
 class _Row(NamedTuple):
@@ -45,31 +42,28 @@ def describe(job: SolvedJob[SweepScenario, SweepResult]) -> Report:
     outputs = [named_output(sweep, pointer) for pointer in sweep.outputs]
     columns = outputs[: max(1, _MOST_COLUMNS - len(sweep.factors))]
     rows, failures = _read(sweep, columns, job.cases())
-    key_figures = [("Cases solved", f"{len(rows):,} of {result.case_count:,}")]
-    if rows:
-        key_figures += [
-            (f"Lowest cost{sweep.headline.cost_unit}", figure(min(rows).cost)),
-            (f"Highest cost{sweep.headline.cost_unit}", figure(max(rows).cost)),
-        ]
-    if savings := _savings(rows):
-        key_figures.append(("Saving within a case", savings))
-    case_tables = [_cases(sweep, columns, rows)] if rows else []
-    if failures:
-        note = f"The first {len(failures)} of {result.failed_count:,}."
-        note = note if result.failed_count > len(failures) else ""
-        case_tables.append(Table(("Case", "Levels", "Why"), failures, "Failed cases", note, [1, 2]))
-    return Report(
-        subject="Study",
-        headline=_headline(sweep, rows, effects),
-        summary=_summary(sweep, rows, effects),
-        key_figures=key_figures,
-        sections=[
-            *([_effects(sweep, outputs, effects)] if effects else []),
-            Section("The cases", tables=case_tables),
-            Section("Inputs", tables=[_factors(sweep)]),
-            Section("The base that each case starts from", tables=input_tables(sweep.base)),
-        ],
-    )
+    solved = {"Cases solved": f"{len(rows):,} of {result.case_count:,}"}
+    note = f"The first {len(failures)} of {result.failed_count:,}."
+    note = note if result.failed_count > len(failures) else ""
+    failed = Table(("Case", "Levels", "Why"), failures, "Failed cases", note, [1, 2])
+    tables = [_cases(sweep, columns, rows) if rows else None, failed if failures else None]
+    sections = [
+        _effects(sweep, outputs, effects) if effects else None,
+        Section("The cases", tables=tables),
+        Section("Inputs", tables=[_factors(sweep)]),
+        inputs(sweep.base, title="The base that each case starts from"),
+    ]
+    if not rows:
+        advice = "The failed cases below say why. Correct the factors, and run the study again."
+        return Report("Study", "No case of this study could be solved", [advice], solved, sections)
+    key_figures = solved | {
+        f"Lowest cost{sweep.headline.cost_unit}": figure(min(rows).cost),
+        f"Highest cost{sweep.headline.cost_unit}": figure(max(rows).cost),
+        "Saving within a case": _savings(rows),
+    }
+    swings = _swings(effects.get(f"/{sweep.headline.cost}", {}))
+    headline, summary = _headline(sweep, rows, swings), _summary(sweep, rows, swings)
+    return Report("Study", headline, summary, key_figures, sections)
 
 
 def _read(
@@ -88,9 +82,8 @@ def _read(
             decision = getattr(case.result, headline.decision or "", None)
             rows.append(_Row(cost, case.index, cells, decision, _saving(case.result, headline)))
         elif case.error and len(failures) < _MOST_FAILURES:
-            failures.append(
-                (f"Case {case.index}", _levels(sweep, case.index), shorten(case.error.detail, 400))
-            )
+            why = shorten(case.error.detail, 400)
+            failures.append((f"Case {case.index}", _levels(sweep, case.index), why))
     return rows, failures
 
 
@@ -110,23 +103,18 @@ def _levels(sweep: SweepScenario, index: int) -> str:
     )
 
 
-def _headline(sweep: SweepScenario, rows: list[_Row], effects: dict[str, Effects]) -> str:
-    if not rows:
-        return "No case of this study could be solved"
-    cost, unit = f"/{sweep.headline.cost}", sweep.headline.cost_unit
-    low, high = figure(min(rows).cost), figure(max(rows).cost)
+def _headline(sweep: SweepScenario, rows: list[_Row], swings: list[_Swing]) -> str:
+    low, high, unit = figure(min(rows).cost), figure(max(rows).cost), sweep.headline.cost_unit
     if low == high:
         return f"Every case that was solved costs {low}{unit}"
     text = f"The cost runs from {low} to {high}{unit}"
     if len(sweep.factors) == 1:
         return f"{text} as {quoted(sweep.factors[0].name)} changes"
-    if cost in effects:
-        return f"{text}, and depends most on {quoted(_swings(effects[cost])[0][0])}"
-    return text
+    return f"{text}, and depends most on {quoted(swings[0][0])}" if swings else text
 
 
-def _swings(effects: Effects) -> list[tuple[str, float, float]]:
-    """Each factor with the least and greatest of its means, the widest apart first."""
+def _swings(effects: Effects) -> list[_Swing]:
+    """The widest first."""
     means = {name: [effect.mean or 0 for effect in found] for name, found in effects.items()}
     swings = [(name, min(values), max(values)) for name, values in means.items()]
     return sorted(swings, key=lambda swing: swing[1] - swing[2])
@@ -138,14 +126,11 @@ def _cheapest(rows: list[_Row]) -> list[_Row]:
     return [row for row in rows if row.cost <= ceiling]
 
 
-def _summary(sweep: SweepScenario, rows: list[_Row], effects: dict[str, Effects]) -> list[str]:
-    if not rows:
-        return ["The failed cases below say why. Correct the factors, and run the study again."]
-    cost, unit = f"/{sweep.headline.cost}", sweep.headline.cost_unit
-    low, high = min(rows).cost, max(rows).cost
-    robustness = list(filter(None, [_robustness(sweep, rows)]))
+def _summary(sweep: SweepScenario, rows: list[_Row], swings: list[_Swing]) -> list[str]:
+    low, high, unit = min(rows).cost, max(rows).cost, sweep.headline.cost_unit
+    robustness = _robustness(sweep, rows)
     if high <= low * (1 + _SAME_COST):
-        return ["Over these levels, no factor makes a difference to the cost.", *robustness]
+        return ["Over these levels, no factor makes a difference to the cost.", robustness]
     first, *tied = _cheapest(rows)
     others = f"case{'s' * (len(tied) > 1)} {listed([str(row.case) for row in tied])}"
     text = [
@@ -153,16 +138,15 @@ def _summary(sweep: SweepScenario, rows: list[_Row], effects: dict[str, Effects]
         + (f"; {others} cost{'s' * (len(tied) == 1)} the same. " if tied else ". ")
         + f"It saves {figure(high - low)}{unit} ({percent(1 - low / high)}) against the "
         "dearest. Where a factor is a guess and not a choice, that gap is a risk and not a saving.",
-        *robustness,
+        robustness,
     ]
-    if len(sweep.factors) > 1 and cost in effects:
-        moves = [
-            f"{figure(greatest - least, 3)} for {quoted(name)}"
-            for name, least, greatest in _swings(effects[cost])
-            if greatest > least * (1 + _SAME_COST)
-        ]
-        if moves:
-            text.append(f"Across a factor's levels, the mean cost moves by {listed(moves)}.")
+    moves = [
+        f"{figure(greatest - least, 3)} for {quoted(name)}"
+        for name, least, greatest in swings
+        if greatest > least * (1 + _SAME_COST)
+    ]
+    if moves and len(sweep.factors) > 1:
+        text.append(f"Across a factor's levels, the mean cost moves by {listed(moves)}.")
     return text
 
 
@@ -199,16 +183,15 @@ def _effects(
     sweep: SweepScenario, outputs: list[NamedOutput], effects: dict[str, Effects]
 ) -> Section:
     outputs = [output for output in outputs if output.pointer in effects]
-    options = sorted(
-        (o for o in outputs if o.option), key=lambda o: o.pointer != f"/{sweep.headline.cost}"
-    )
-    options = options[:MOST_OPTIONS]
+    cost = f"/{sweep.headline.cost}"
+    options = sorted((o for o in outputs if o.option), key=lambda o: o.pointer != cost)
+    del options[MOST_OPTIONS:]
     plots: list[Plot] = []
     if len(options) > 1:
         plots = [
             options_plot(factor, {o: effects[o.pointer] for o in options}, sweep.headline.cost_unit)
             for factor in sweep.factors
-            if len(factor.levels) > 1 and is_numeric(factor)
+            if len(factor.levels) > 1 and all(map(is_number, factor.levels))
         ]
     text = []
     if len(sweep.factors) > 1:
@@ -240,11 +223,7 @@ def _cases(sweep: SweepScenario, outputs: list[NamedOutput], rows: list[_Row]) -
         notes.append(f"The table has {len(outputs)} of the {len(sweep.outputs)} outputs.")
     if notes:
         notes.append("The job's cases, as CSV, have them all.")
-    columns = [
-        "Case",
-        *(shorten(factor.name) for factor in sweep.factors),
-        *(output.name for output in outputs),
-    ]
+    columns = ["Case", *(shorten(f.name) for f in sweep.factors), *(o.name for o in outputs)]
     chosen = rows.index(cheapest) if cheapest in rows and len(rows) > 1 else None
     notes += ["The cheapest case is in bold."] * (chosen is not None)
     cells = [row.cells for row in rows]
