@@ -222,9 +222,9 @@ def _comparisons(result: ProgramResult) -> Section:
         columns[_MOST_FAILED] = [percent(_most_failed(each)) for each in programs]
     rows = list(zip(*columns.values(), strict=True))
     costs = [(name, each.cost_rate) for name, each in zip(names, programs, strict=True)]
-    return Section(
-        "Beside simpler programs",
-        ["In each, the components that have a control limit follow the simpler policy instead."],
-        [bars("Cost of each program", costs, first_stands_out=True)],
-        beside=Table([*columns], rows, "The programs compared", dense=len(columns) > 3, chosen=0),
-    )
+    plot = bars("Cost of each program", costs, first_stands_out=True)
+    text = "In each, the components that have a control limit follow the simpler policy instead."
+    table = Table([*columns], rows, "The programs compared", chosen=0)
+    # Half of the page has room for three columns.
+    beside, below = (table, None) if len(columns) <= 3 else (None, table)
+    return Section("Beside simpler programs", [text], [plot], [below], beside)

@@ -99,19 +99,18 @@ def saving(cost: float, other_cost: float, other: str, noise: float = 0, lead: s
 
 
 def budget(run: dict[str, Any], money: Callable[[float], str] = figure) -> str:
-    """A simulation, from its JSON. One from stored format 1 has no `spend`, and so no budget."""
-    if spend := run.get("spend"):
-        totals = (
-            f"Budget {money(spend['p95'])} for {figure(run['duration'], 6)} time units: the 95th "
-            f"percentile of spending, whose mean is {money(spend['mean'])}. Losses from failures "
-            f"are apart from that, with a mean of {money(run['loss'])}."
-        )
-    else:
-        totals = (
+    """A simulation, from its JSON."""
+    if not (spend := run.get("spend")):
+        # Stored format 1. Its cost rate is too low if the horizon ended within a period.
+        return (
             "Spending and losses together have a mean of {mean} over the horizon, and nine in ten "
-            "runs lie between {p05} and {p95}. Solve again to tell the two apart."
+            "runs lie between {p05} and {p95}. Solve again to tell the two apart, and for the "
+            "simulated cost rate."
         ).format(**{name: money(cost) for name, cost in run["total_cost"].items()})
     return (
-        f"{totals} The simulated cost rate, losses included, is {money(run['cost_rate'])} "
+        f"Budget {money(spend['p95'])} for {figure(run['duration'], 6)} time units: the 95th "
+        f"percentile of spending, whose mean is {money(spend['mean'])}. Losses from failures are "
+        f"apart from that, with a mean of {money(run['loss'])}. The simulated cost rate, losses "
+        f"included, is {money(run['cost_rate'])} "
         f"(standard error {figure(run['standard_error'], 2)})."
     )

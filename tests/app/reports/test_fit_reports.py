@@ -5,6 +5,7 @@ import pytest
 
 from app.reports import render_report
 from app.reports.lifetime_fit.report import observed_enough
+from app.reports.shared.canvas import LINES
 from engine.jobs.fitting.records import Lifetimes
 from engine.jobs.fitting.survival import product_limit
 from engine.models.distributions import BY_NAME
@@ -98,3 +99,9 @@ def test_every_family_is_named_and_drawn(name):
 def test_all_families_can_be_drawn_at_once():
     page = Page(report(lives(60) | {"families": list(BY_NAME)}))
     assert {family.title.capitalize() for family in BY_NAME.values()} <= set(page.texts["text"])
+
+
+def test_families_that_outnumber_the_line_styles_are_all_drawn(monkeypatch):
+    monkeypatch.setattr("app.reports.lifetime_fit.report.LINES", LINES[:2])
+    page = Page(report(lives(60)))
+    assert {"Weibull", "Gamma", "Lognormal", "Exponential"} <= set(page.texts["text"])

@@ -8,7 +8,8 @@ from playwright.sync_api import sync_playwright
 
 from app.reports.shared.page import CONTENT_SECURITY_POLICY
 from engine.jobs.catalog import KIND_NAMES
-from tests.app.reports.pages import MARKUP, NAMES, awkward_report, with_awkward_names
+from tests.app.reports.pages import MARKUP, NAMES, awkward_report, report, with_awkward_names
+from tests.engine.program.programs import program, wearing, wiener
 from tests.service import service  # noqa: F401
 
 PHONE, A4, DESK = 320, 680, 1280
@@ -75,6 +76,15 @@ def test_a_saved_report_opens_cleanly_at_every_width(page, tmp_path, kind):
             assert any(name in text["text"] for text in texts), name
             assert page.get_by_role("rowheader", name=name, exact=True).count() > 0, name
     assert (page.complaints, page.requested) == ([], [address])
+
+
+def test_no_width_hides_the_time_failed_that_stands_beside_availability(page, tmp_path):
+    fields = {"interval": 25, "down_duration": 0.2, "compare": [{"rule": "failure_based"}]}
+    open_saved(page, tmp_path, report(program(wearing("control_limit", wiener()), **fields)))
+    frame = page.locator(".frame", has_text="Time failed, worst unit")
+    for width in (DESK, 800, PHONE):
+        page.set_viewport_size({"width": width, "height": 700})
+        assert frame.evaluate("frame => frame.scrollWidth - frame.clientWidth") == 0, width
 
 
 def test_the_policy_of_a_saved_report_would_stop_a_script(page, tmp_path):

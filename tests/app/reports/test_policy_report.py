@@ -146,3 +146,14 @@ def test_the_page_stays_small_however_many_levels_there_are(count, cells):
     html = report(with_pump(pumps(), count=count, failure_level=2, degradation=GAMMA, cells=cells))
     assert len(html) < 120_000
     assert ("borders are approximate" in html) == (count > 1)
+
+
+def test_the_simulated_rate_of_format_1_which_may_be_too_low_is_not_repeated():
+    _, result, job = solve(pumps(simulate={"horizon": 1.9, "warm_up": 50}))
+    stored = result.model_dump(exclude={"simulation": {"duration", "spend", "loss"}})
+    # That release divided the cost of one period by the whole horizon.
+    stored["simulation"]["cost_rate"] /= 1.9
+    prose = Page(render_report(replace(job, result=type(result).model_validate(stored)))).prose
+    assert f"together have a mean of {result.simulation.total_cost.mean:.4g} " in prose
+    assert f"{stored['simulation']['cost_rate']:.4g}" not in prose
+    assert "Budget" not in prose
