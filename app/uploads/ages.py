@@ -16,12 +16,12 @@ _EARLY_WORDS = terms("""
 _LAST_SEEN_SOUND = terms("lastinspected lastinspection lastgood lastok intervalstart")
 
 
-def _is_numeric(column: Column) -> bool:
+def _has_a_number(column: Column) -> bool:
     return not holds_dates(column) and any(map(is_number, column.sample))
 
 
 def may_hold_ages(column: Column) -> bool:
-    return _is_numeric(column) and not holds_calendar_years(column)
+    return _has_a_number(column) and not holds_calendar_years(column)
 
 
 def choose_entry(upload: Upload) -> None:
@@ -47,7 +47,7 @@ def check_beside_ages(upload: Upload) -> None:
     if len(dated) > 1 and not upload.options.time and upload.matching("start", holds_dates):
         passed_over = f"{ages} was read as the ages, and not the dates in {listing(dated)}"
         upload.assume(passed_over, "start", "end")
-    for column in upload.free(lambda c: c.key in _LAST_SEEN_SOUND and _is_numeric(c)):
+    for column in upload.free(lambda c: c.key in _LAST_SEEN_SOUND and _has_a_number(c)):
         upload.table.warn(
             "column_assumed",
             f"{column} was not read: each failure was taken to happen at the age in {ages}. If "

@@ -225,6 +225,4 @@ def _comparisons(result: ProgramResult) -> Section:
     plot = bars("Cost of each program", costs, first_stands_out=True)
     text = "In each, the components that have a control limit follow the simpler policy instead."
     table = Table([*columns], rows, "The programs compared", chosen=0)
-    # Half of the page has room for three columns.
-    beside, below = (table, None) if len(columns) <= 3 else (None, table)
-    return Section("Beside simpler programs", [text], [plot], [below], beside)
+    return Section("Beside simpler programs", [text], [plot], [table])

@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections.abc import Mapping
-from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, fromstring, tostring
 
 from markupsafe import Markup
 
@@ -18,17 +18,11 @@ _NO_TURN = re.compile(r"rotate\(-?0 [^)]*\)")
 def inline(document: str, description: str, texts: Mapping[str, str]) -> Markup:
     """`texts` gives the true text for each stand-in that was drawn."""
     # The document is our own, and every text in it was escaped by matplotlib.
-    root = ElementTree.fromstring(document)
-    for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2]
-        element.attrib = _attributes(element.attrib)
-        element.tail = None
-        text = element.text or ""
-        element.text = _STAND_IN.sub(lambda m: texts[m[0]], text) if element.tag == "text" else None
-    _flatten(root)
+    root = fromstring(document)
+    _tidy(root, texts)
     _rename_ids(root, hashlib.sha256((description + document).encode()).hexdigest()[:8])
     root.attrib = {"viewBox": root.attrib["viewBox"], "role": "img", "aria-label": description}
-    return Markup(ElementTree.tostring(root, encoding="unicode"))
+    return Markup(tostring(root, encoding="unicode"))
 
 
 def _attributes(given: dict[str, str]) -> dict[str, str]:
@@ -45,19 +39,23 @@ def _attributes(given: dict[str, str]) -> dict[str, str]:
     return attributes
 
 
-def _flatten(parent: ElementTree.Element) -> None:
-    """Drop the style sheet, and the groups that only name their contents."""
-    children: list[ElementTree.Element] = []
-    for child in parent:
-        _flatten(child)
+def _tidy(element: Element, texts: Mapping[str, str]) -> None:
+    """Drop namespaces, white space, the style sheet, and groups that only name their contents."""
+    element.tag, element.tail = element.tag.rpartition("}")[2], None
+    element.attrib = _attributes(element.attrib)
+    text = element.text or ""
+    element.text = _STAND_IN.sub(lambda m: texts[m[0]], text) if element.tag == "text" else None
+    children: list[Element] = []
+    for child in element:
+        _tidy(child, texts)
         if child.tag == "g" and child.attrib.keys() <= {"id"}:
             children += child
         elif child.tag != "style":
             children.append(child)
-    parent[:] = children
+    element[:] = children
 
 
-def _rename_ids(root: ElementTree.Element, prefix: str) -> None:
+def _rename_ids(root: Element, prefix: str) -> None:
     ids = (element.attrib["id"] for element in root.iter() if "id" in element.attrib)
     names = {old: f"p{prefix}-{number}" for number, old in enumerate(ids)}
     for element in root.iter():
