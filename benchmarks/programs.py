@@ -14,7 +14,7 @@ from scipy import special
 import engine
 from benchmarks.measure import Json, Row, fastest, peak_mb
 from engine.core.arrays import Array
-from engine.jobs.program.examples import EXAMPLES
+from engine.jobs.program.kind import EXAMPLES
 from tests.engine.program.programs import program, random_component
 from tests.reference import scenario_named
 

@@ -7,10 +7,10 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from llvmlite import binding
+from numba.core.registry import cpu_target
 from numba.extending import (
     get_cython_function_address,
     intrinsic,
-    overload,
     overload_method,
     register_jitable,
 )
@@ -23,7 +23,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Fused multiply-adds are allowed; reordering sums and assuming finite values are not.
 _ARITHMETIC = {"error_model": "numpy", "fastmath": {"contract"}}
-_INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+_JITABLE = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
 
 def kernel(function: F) -> F:
@@ -37,11 +37,6 @@ def kernel(function: F) -> F:
 def inlined(function: F) -> F:
     """A helper of kernels, compiled into each place that calls it."""
     return cast(F, register_jitable(forceinline=True, **_ARITHMETIC)(function))
-
-
-def inner(function: F) -> F:
-    """A helper of kernels that is compiled once, and cached as part of them."""
-    return cast(F, numba.njit(**_INNER)(function))
 
 
 @intrinsic
@@ -89,9 +84,15 @@ def is_uncached(value: Any) -> bool:
 
 
 @cache
-def _admit(function: Callable[..., Any]) -> None:
+def _admit(function: Callable[..., Any]) -> Any:
+    """Make a call to `function` a call to its compiled form, which `cache` keeps alive.
+
+    With numba's `overload` it would be compiled once for kernels and again for their helpers.
+    """
     code = _from_scipy(function) if isinstance(function, np.ufunc) else function
-    overload(function, strict=False, jit_options=_INNER)(lambda *_: code)
+    compiled = numba.njit(**_JITABLE)(code)
+    cpu_target.typing_context.insert_global(function, numba.typeof(compiled))
+    return compiled
 
 
 def _from_scipy(function: np.ufunc) -> Callable[..., float]:

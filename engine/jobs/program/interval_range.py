@@ -1,6 +1,5 @@
 """The intervals that a search may try: the scenario's bounds, or else ones that fit the lives."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -56,9 +55,8 @@ def interval_range(scenario: ProgramScenario, typical_lives: Array) -> IntervalR
         low = min(low, high)
     practical_low = low if search.min else max(low, _SHARE_OF_SHORTEST * min(shortest, start))
     if search.step is not None:
-        # The last multiple is computed directly: there may be too many for a `range` to count.
-        first = search.multiples(low, low).start
-        last = max(math.floor(high / search.step * (1 + 1e-12)), first)
+        multiples = search.multiples(low, high)
+        first, last = multiples.start, max(multiples.stop - 1, multiples.start)
         low, high = _multiple(first, search.step), _multiple(last, search.step)
         start, practical_low = high if search.max else min(max(start, low), high), low
     given = bool(search.min), bool(search.max)

@@ -17,7 +17,6 @@ import numpy as np
 from engine.core.errors import SolveFailed
 from engine.core.progress import Progress, stage
 from engine.core.schema import ResultWarning
-from engine.jobs.kinds import Output
 from engine.jobs.program.cost_model import CostModel
 from engine.jobs.program.kernels.cycle import CAUSES, CORRECTIVE, DECISION, DOWNS, REPAIR
 from engine.jobs.program.optimiser import Plan, optimise
@@ -39,13 +38,13 @@ from engine.jobs.program.size import MAX_SIMULATION_SECONDS, simulation_seconds
 from engine.jobs.program.warnings import empty_down_probability, search_warnings, warnings_for
 from engine.simulation.summary import Simulation
 
-CURVE_POINTS = 300
+_CURVE_POINTS = 300
 # The evaluators cap the cumulative hazard, which could make a count of repairs above this wrong.
 _MOST_REPAIRS = 1e60
 _SIMPLER: dict[str, Any] = {"age_based": AgeBasedComponent, "failure_based": FailureBasedComponent}
 
 
-def solve(scenario: ProgramScenario, progress: Progress) -> Output:
+def solve(scenario: ProgramScenario, progress: Progress) -> ProgramResult:
     rules = list(dict.fromkeys(comparison.rule for comparison in scenario.compare))
     stages = 1 + len(rules) + bool(scenario.simulate)
     steps = [stage(progress, index / stages, (index + 1) / stages) for index in range(stages)]
@@ -72,7 +71,7 @@ def solve(scenario: ProgramScenario, progress: Progress) -> Output:
         )
 
     simulation = _simulate(plan, steps[-1], warnings)
-    result = ProgramResult(
+    return ProgramResult(
         **_totals(plan, plan.interval),
         empty_down_probability=empty_down_probability(plan),
         optimality_gap=plan.gap,
@@ -83,7 +82,6 @@ def solve(scenario: ProgramScenario, progress: Progress) -> Output:
         simulation=simulation,
         warnings=warnings,
     )
-    return Output(result)
 
 
 def _optimise(
@@ -163,7 +161,7 @@ def _curve(plan: Plan) -> list[IntervalCost]:
     while True:
         bins = np.rint(np.log(intervals / best) / spacing + 0.1)
         bins, first = np.unique(bins, return_index=True)
-        if len(bins) <= CURVE_POINTS:
+        if len(bins) <= _CURVE_POINTS:
             break
         spacing *= 1.3
     kept = np.where(bins == 0, best, intervals[first]).tolist()

@@ -1,7 +1,7 @@
 """How large a program is, and the searches that are refused for their size."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -22,8 +22,8 @@ _SEARCHES_UNDER_A_CONSTRAINT = 20
 _COMPONENT_KB, _ROW_KB = 5.0, 3.5
 _SIMULATION_MB = 60
 
-# The field at fault, what is too large, and the remedy.
-_Excess = tuple[str, str, str] | None
+_Excesses = Iterator[tuple[str, str, str]]
+"""Each is the field at fault, what is too large, and the remedy."""
 
 
 def size(scenario: ProgramScenario) -> Size:
@@ -32,10 +32,9 @@ def size(scenario: ProgramScenario) -> Size:
     memory = PROCESS_MEMORY_MB + math.ceil(kilobytes / 1024)
     memory += _SIMULATION_MB if scenario.simulate else 0
     lives = np.array([component.life().typical for component in scenario.components])
-    for check in (_too_many_intervals, _too_short, _too_much_search, _too_much_simulation):
-        if found := check(scenario, lives):
-            pointer, refusal, remedy = found
-            return Size(memory, pointer=pointer, remedy=remedy, refusal=refusal)
+    if excesses := [*_too_fine(scenario, lives), *_too_slow(scenario, lives)]:
+        pointer, refusal, remedy = excesses[0]
+        return Size(memory, pointer=pointer, remedy=remedy, refusal=refusal)
     remedy = "Give identical components as one entry with a count, or drop compare."
     return Size(memory, pointer="/components", remedy=remedy)
 
@@ -46,36 +45,29 @@ def simulation_seconds(components: Sequence[Component], request: Simulate, cycle
     return request.replications * float(cycles @ efforts) / 1e6
 
 
-def _too_many_intervals(scenario: ProgramScenario, lives: Array) -> _Excess:
-    search = scenario.search()
-    if scenario.interval is not None or search.step is None:
-        return None
-    # With no max the search picks its own range, so count only up to a tenth of the longest life.
-    top = search.max if search.max is not None else lives.max() / 10
-    count = (top - (search.min or 0)) / search.step
-    if count <= MAX_INTERVALS * (1 + 1e-9) and (search.min or 0) <= 1e12 * search.step:
-        return None
-    return (
-        "/interval_search/step",
-        f"This search is too large: its step makes more than {MAX_INTERVALS:,} intervals.",
-        "Use a larger step or a narrower range, or no step for the exact optimum.",
-    )
+def _too_fine(scenario: ProgramScenario, lives: Array) -> _Excesses:
+    search, longest = scenario.search(), int(lives.argmax())
+    if scenario.interval is None and search.step is not None:
+        # With no max the search picks its own range, so count only to a tenth of the longest life.
+        low, high = search.min or 0, search.max or lives[longest] / 10
+        if (high - low) / search.step > MAX_INTERVALS * (1 + 1e-9) or low > 1e12 * search.step:
+            yield (
+                "/interval_search/step",
+                f"This search is too large: its step makes more than {MAX_INTERVALS:,} intervals.",
+                "Use a larger step or a narrower range, or no step for the exact optimum.",
+            )
+    interval = scenario.interval or search.longest()
+    if interval and lives[longest] > MAX_DOWNS_PER_LIFE * interval:
+        yield (
+            "/interval" if scenario.interval else "/interval_search/max",
+            f"This search is too large: {scenario.components[longest].name!r} lasts about "
+            f"{lives[longest] / interval:.3g} intervals, and the most is "
+            f"{MAX_DOWNS_PER_LIFE:,.0f}.",
+            "Lengthen the interval, or check that it is in the same time unit as the lives.",
+        )
 
 
-def _too_short(scenario: ProgramScenario, lives: Array) -> _Excess:
-    interval = scenario.interval or scenario.search().longest()
-    longest = int(lives.argmax())
-    if interval is None or lives[longest] <= MAX_DOWNS_PER_LIFE * interval:
-        return None
-    return (
-        "/interval" if scenario.interval else "/interval_search/max",
-        f"This search is too large: {scenario.components[longest].name!r} lasts about "
-        f"{lives[longest] / interval:.3g} intervals, and the most is {MAX_DOWNS_PER_LIFE:,.0f}.",
-        "Lengthen the interval, or check that it is in the same time unit as the lives.",
-    )
-
-
-def _too_much_search(scenario: ProgramScenario, lives: Array) -> _Excess:
+def _too_slow(scenario: ProgramScenario, lives: Array) -> _Excesses:
     effort = sum(component.effort() for component in scenario.components)
     if scenario.min_availability:
         timed = (component for component in scenario.components if component.repair_time())
@@ -83,28 +75,22 @@ def _too_much_search(scenario: ProgramScenario, lives: Array) -> _Excess:
     intervals = _INTERVALS_PER_SEARCH if scenario.interval is None else 3
     rules = {comparison.rule for comparison in scenario.compare}
     seconds = effort * intervals * (1 + len(rules)) / 1e6
-    if seconds <= MAX_SEARCH_SECONDS:
-        return None
-    return (
-        "/components",
-        f"This search is too large: it would take about {seconds / 3600:.0f} hours.",
-        "Give identical components as one entry with a count, fix the interval, or drop "
-        "initial_offset where it is small.",
-    )
-
-
-def _too_much_simulation(scenario: ProgramScenario, lives: Array) -> _Excess:
-    if (request := scenario.simulate) is None:
-        return None
-    time = request.warm_up + request.horizon
-    # Every life holds at least one cycle, and no cycle is shorter than an interval.
-    shortest = scenario.interval or scenario.search().min or 0
-    seconds = simulation_seconds(scenario.components, request, 1 + time / (lives + shortest))
-    if seconds <= MAX_SIMULATION_SECONDS:
-        return None
-    return (
-        "/simulate",
-        f"This simulation is too large: it would take about {seconds / 60:.3g} minutes, and the "
-        f"most is {MAX_SIMULATION_SECONDS / 60:.0f}.",
-        "Use a shorter horizon or fewer replications.",
-    )
+    if seconds > MAX_SEARCH_SECONDS:
+        yield (
+            "/components",
+            f"This search is too large: it would take about {seconds / 3600:.0f} hours.",
+            "Give identical components as one entry with a count, fix the interval, or drop "
+            "initial_offset where it is small.",
+        )
+    if request := scenario.simulate:
+        # Every life holds at least one cycle, and no cycle is shorter than an interval.
+        shortest = scenario.interval or scenario.search().min or 0
+        cycles = 1 + (request.warm_up + request.horizon) / (lives + shortest)
+        seconds = simulation_seconds(scenario.components, request, cycles)
+        if seconds > MAX_SIMULATION_SECONDS:
+            yield (
+                "/simulate",
+                f"This simulation is too large: it would take about {seconds / 60:.3g} minutes, "
+                f"and the most is {MAX_SIMULATION_SECONDS / 60:.0f}.",
+                "Use a shorter horizon or fewer replications.",
+            )

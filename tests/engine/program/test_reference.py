@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import engine
-from engine.jobs.program.examples import EXAMPLES
+from engine.jobs.program.kind import EXAMPLES
 from tests.engine.program.programs import codes
 from tests.reference import assert_holds, cases, scenario_named
 

@@ -6,7 +6,7 @@ import pytest
 import engine
 from engine.core import threads
 from engine.jobs import catalog
-from engine.jobs.program.examples import EXAMPLES
+from engine.jobs.program.kind import EXAMPLES
 from tests.engine.program.programs import law, program, random_component, replaced, solve
 
 MIXED = EXAMPLES["mixed_program"].scenario

@@ -27,5 +27,3 @@ TIE = 1e-9
 
 # The models that the search over `every` knows.
 MINIMAL_REPAIR, DELAY_TIME, SOFT_AGEING = 0.0, 1.0, 2.0
-# Those that the search for a control limit knows.
-POWER_LAW, GAMMA_PROCESS, WIENER = 0.0, 1.0, 2.0

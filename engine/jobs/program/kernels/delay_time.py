@@ -6,13 +6,13 @@ defect's age z from 0 to t. So it decays from an earlier time and gains only the
 
 import math
 
-from engine.core.compiled import inner
+from engine.core.jitable import jitable
 from engine.jobs.program.kernels.lifetime import cumulative_hazard, next_repairs, reach
 from engine.jobs.program.kernels.quadrature import NODES_8, WEIGHTS_8
 from engine.models.distributions.law import Law
 
 
-@inner
+@jitable
 def _reach(delay: Law, age: float) -> float:
     """How far below `age` one panel may go, as the log of a ratio, for the delay's sake."""
     score = (math.log(age) - delay.centre) / delay.width
@@ -21,7 +21,7 @@ def _reach(delay: Law, age: float) -> float:
     return reach(delay.family, delay, score)
 
 
-@inner
+@jitable
 def _panel_end(delay: Law, rate: float, end: float, near: float) -> float:
     """Where a panel that starts `near` before `end` stops, also counted back from `end`.
 
@@ -35,7 +35,7 @@ def _panel_end(delay: Law, rate: float, end: float, near: float) -> float:
     return near + max(min(own, a_down_later, 4 / rate + near / 2), 1e-14 * near)
 
 
-@inner
+@jitable
 def gains(delay: Law, rate: float, start: float, end: float) -> tuple[float, float, float]:
     """What the ages from `start` to `end` add, at time `end`, to the chance of having failed, the
     chance of a defect that has not failed, and the repairs of that defect in the next interval."""
@@ -55,16 +55,14 @@ def gains(delay: Law, rate: float, start: float, end: float) -> tuple[float, flo
     return failed, defective, repairs
 
 
-@inner
+@jitable
 def first_repairs(delay: Law, rate: float) -> float:
     """The expected repairs within one interval of a unit that starts it without a defect."""
     total = near = 0.0
     while near < 1:
         # The integrand only falls from here on.
-        if (
-            rate * math.exp(-rate * near) * cumulative_hazard(delay, 1 - near) * (1 - near)
-            <= 1e-13 * total
-        ):
+        integrand = rate * math.exp(-rate * near) * cumulative_hazard(delay, 1 - near)
+        if integrand * (1 - near) <= 1e-13 * total:
             break
         far = min(_panel_end(delay, rate, 1.0, near), 1.0)
         for j in range(8):

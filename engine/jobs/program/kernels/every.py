@@ -3,6 +3,8 @@
 A cycle's figures for n are sums over the downs k < n, so one walk up from n = 1 meets them all.
 Where the terms are smooth it takes whole blocks, and goes back into those around a local minimum.
 It stops when no later n can be cheaper, or when no unit is left: that is "never".
+
+An initial offset makes the life a mixture: `lives` has rows of (log of a factor on it, chance).
 """
 
 import math
@@ -11,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.core.compiled import inner, kernel
+from engine.core.compiled import kernel
+from engine.core.jitable import jitable
 from engine.jobs.program.kernels import cycle as columns
 from engine.jobs.program.kernels.cycle import DELAY_TIME, MINIMAL_REPAIR, NEVER, SOFT_AGEING, TIE
 from engine.jobs.program.kernels.delay_time import first_repairs, gains
@@ -64,7 +67,7 @@ class Walk(NamedTuple):
     """Expected repairs in the next interval, from a defect that is already there."""
 
 
-@inner
+@jitable
 def _look(unit: Maintained, lives: Array, walk: Walk, time: float) -> Walk:
     """`walk` with the state of the unit moved on to `time`, and its sums as they were."""
     if time == walk.time:
@@ -89,7 +92,7 @@ def _look(unit: Maintained, lives: Array, walk: Walk, time: float) -> Walk:
     return Walk(time, walk.downs, walk.after_failure, failed, working, due, ahead)
 
 
-@inner
+@jitable
 def _after_failure(unit: Maintained, lives: Array, walk: Walk) -> float:
     """What failures in the interval after `walk.time` add to `after_failure`."""
     time = walk.time
@@ -103,7 +106,7 @@ def _after_failure(unit: Maintained, lives: Array, walk: Walk) -> float:
     return total
 
 
-@inner
+@jitable
 def _advance(unit: Maintained, lives: Array, walk: Walk, down: float) -> Walk:
     """The cycle cut off at a later down, at most one block on."""
     start, downs, after_failure = walk.time, walk.downs, walk.after_failure
@@ -116,14 +119,14 @@ def _advance(unit: Maintained, lives: Array, walk: Walk, down: float) -> Walk:
     return Walk(down, downs, after_failure, walk.failed, walk.working, walk.due, walk.ahead)
 
 
-@inner
+@jitable
 def _price(unit: Maintained, walk: Walk) -> float:
     """The price per down."""
     failures = unit.corrective * walk.failed + unit.after_failure * walk.after_failure
     return (failures + unit.preventive * walk.due + unit.inspection * walk.working) / walk.downs
 
 
-@inner
+@jitable
 def _refine(unit: Maintained, lives: Array, before: Walk, lowest: Walk, after: Walk) -> Walk:
     """The cheapest down between two block ends, by golden section."""
     low, high, best = before.time, after.time, lowest
@@ -140,7 +143,7 @@ def _refine(unit: Maintained, lives: Array, before: Walk, lowest: Walk, after: W
     return best
 
 
-@inner
+@jitable
 def _never(unit: Maintained, lives: Array, walk: Walk) -> Walk:
     """Close a walk that hardly any unit outlives. A heavy tail still holds much of the mean."""
     downs = walk.downs + walk.working / 2
@@ -154,7 +157,7 @@ def _never(unit: Maintained, lives: Array, walk: Walk) -> Walk:
     return Walk(NEVER, downs, walk.after_failure, 1.0, 0.0, 0.0, 0.0)
 
 
-@inner
+@jitable
 def _search(unit: Maintained, lives: Array, every: float, max_every: float) -> Walk:
     life, optimise = unit.life, math.isnan(every)
     last = max_every if optimise else every
@@ -204,7 +207,6 @@ def best_every(
         for i in range(len(parameters)):
             row, price, cycle = parameters[i], prices[i], cycles[t, i]
             life, offset = stretched(load(row), -math.log(interval)), load(row[LAW_SIZE:])
-            # Rows of (log of the factor on the life, probability).
             lives, starts_failed = one_life, 0.0
             if offset.family != ABSENT:
                 lives = offset_rule(offset, life, row[_EXPONENT], 0.0, 1.0, 0.0)
@@ -214,17 +216,10 @@ def best_every(
             model = row[_MODEL]
             inspected, soft = model == DELAY_TIME, model == SOFT_AGEING
             rate = interval / row[_TIME_TO_DEFECT] if inspected else 0.0
-            unit = Maintained(
-                model,
-                life,
-                rate,
-                first_repairs(life, rate) if inspected else 0.0,
-                starts_failed,
-                price[columns.PREVENTIVE],
-                price[columns.CORRECTIVE],
-                price[columns.INSPECTION],
-                price[columns.SOFT_FAILURE] * interval if soft else price[columns.REPAIR],
-            )
+            first = first_repairs(life, rate) if inspected else 0.0
+            costs = price[columns.PREVENTIVE], price[columns.CORRECTIVE], price[columns.INSPECTION]
+            penalty = price[columns.SOFT_FAILURE] * interval if soft else price[columns.REPAIR]
+            unit = Maintained(model, life, rate, first, starts_failed, *costs, penalty)
             walk = _search(unit, lives, decisions[i], row[_MAX_EVERY])
             repairs, overrun = (0.0, walk.after_failure) if soft else (walk.after_failure, 0.0)
             cycle[columns.PREVENTIVE], cycle[columns.CORRECTIVE] = walk.due, min(walk.failed, 1.0)

@@ -18,7 +18,7 @@ from numpy.polynomial import legendre
 from scipy import special
 
 from engine.core.arrays import Array
-from engine.core.compiled import inner
+from engine.core.jitable import jitable
 from engine.jobs.program.kernels.lifetime import failure_between
 from engine.jobs.program.kernels.quadrature import NODES_8, WEIGHTS_8, block_length, block_rule
 from engine.models.distributions.gamma import gamma_tails
@@ -36,13 +36,13 @@ _SERIES = 2
 TABLE_COLUMNS = _SERIES + 3 * (_ORDER + 1)
 
 
-@inner
+@jitable
 def _blurred_from(alpha: float) -> float:
     """The level past which u has no peak for each down, and equals its limit, 1 / α."""
     return 25.0 if alpha <= 4 else 12.5 / math.sin(math.pi / alpha) ** 2
 
 
-@inner
+@jitable
 def _downs_below(alpha: float, level: float) -> float:
     """The mean number of downs, the start included, that find a unit below `level`."""
     if level > _blurred_from(alpha):
@@ -61,18 +61,18 @@ def _downs_below(alpha: float, level: float) -> float:
     return total
 
 
-@inner
+@jitable
 def _farthest(shape: float) -> float:
     """A gain that a Gamma(shape, 1) passes with a chance below 1e-20; also the other way round."""
     return shape + 10 * math.sqrt(shape) + 46
 
 
-@inner
+@jitable
 def _shape_step(shape: float) -> float:
     return min(0.3 + shape, 2 * math.sqrt(shape + 1))
 
 
-@inner
+@jitable
 def _shapes_within(alpha: float, barrier: float) -> Array:
     """Rows of (shape, log weight) whose gamma densities add up to -d'."""
     end = min(alpha, _farthest(barrier))
@@ -91,7 +91,7 @@ def _shapes_within(alpha: float, barrier: float) -> Array:
     return rule[:size]
 
 
-@inner
+@jitable
 def _shapes_at_downs(alpha: float, barrier: float) -> Array:
     """Rows of (shape, log weight) whose gamma densities add up to u."""
     end = _farthest(min(barrier, _blurred_from(alpha)))
@@ -109,7 +109,7 @@ def _shapes_at_downs(alpha: float, barrier: float) -> Array:
     return rule[:size]
 
 
-@inner
+@jitable
 def _mixture(rule: Array, level: float) -> float:
     """A weighted sum of gamma densities at `level`. Only shapes near it count."""
     low, high, least = 0, len(rule), level - 10 * math.sqrt(level)
@@ -125,7 +125,7 @@ def _mixture(rule: Array, level: float) -> float:
     return total
 
 
-@inner
+@jitable
 def _panel_end(alpha: float, barrier: float, start: float) -> float:
     level, left = barrier / (1 + math.exp(-start)), barrier / (1 + math.exp(start))
     step = 2 * math.sqrt(max(left if level > _blurred_from(alpha) else min(level, left), 1.0))
@@ -135,7 +135,7 @@ def _panel_end(alpha: float, barrier: float, start: float) -> float:
     return min(end, math.log((level + step) / (left - step))) if step < left else end
 
 
-@inner
+@jitable
 def gamma_table(life: Law) -> Array:
     """The three running integrals, from the lowest level at which a limit can matter."""
     alpha, barrier = math.exp(-life.location), life.shape
@@ -187,7 +187,7 @@ def gamma_table(life: Law) -> Array:
     return table[:size]
 
 
-@inner
+@jitable
 def gamma_cycle(life: Law, table: Array, share: float, gap: float) -> tuple[float, float, float]:
     """A cycle's mean downs, chance of failure, and mean time spent failed."""
     at = math.log(share / gap)

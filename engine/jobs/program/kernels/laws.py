@@ -10,6 +10,7 @@ LAW_FAMILIES = tuple(
     dict.fromkeys(model.law_family for model in FAMILIES + PASSAGE_WEARS if model.law_family)
 )
 LAW_SIZE = len(Law._fields)
+# Fills the columns of a law that is not there.
 ABSENT = -1.0
 
 

@@ -5,18 +5,19 @@ import math
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.core.compiled import inner
-from engine.core.jitable import switch
+from engine.core.jitable import jitable, switch
 from engine.jobs.program.kernels.laws import LAW_FAMILIES
 from engine.jobs.program.kernels.quadrature import NODES_5, WEIGHTS_5
 from engine.models.distributions.law import NEGLIGIBLE, NEGLIGIBLE_SCORE, Law
 from engine.models.wear.gamma_process import GammaProcess
+from engine.models.wear.wiener import Wiener
 
 _tails, _mean_shares, _density, _cumulative_hazard, reach = (
     switch(functions) for functions in zip(*LAW_FAMILIES, strict=True)
 )
 # The one family that has no partial means.
 GAMMA_PASSAGE = LAW_FAMILIES.index(GammaProcess.law_family)
+WIENER_PASSAGE = LAW_FAMILIES.index(Wiener.law_family)
 # Euler and Maclaurin's corrections at a midpoint, as weights of the six terms around it.
 _MIDPOINT = (
     np.array([0, 0, -1, 1, 0, 0]) / 24
@@ -25,13 +26,13 @@ _MIDPOINT = (
 )
 
 
-@inner
+@jitable
 def load(row: Array) -> Law:
     """The law at the start of a row of parameters."""
     return Law(row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7], row[8])
 
 
-@inner
+@jitable
 def stretched(law: Law, by: float) -> Law:
     """The law of exp(by) T."""
     family, location, power, shape, constant, log_mean, centre, width, earliest = law
@@ -39,12 +40,12 @@ def stretched(law: Law, by: float) -> Law:
     return Law(family, location, power, shape, constant, log_mean, centre, width, earliest)
 
 
-@inner
+@jitable
 def _standardised(law: Law, time: float) -> float:
     return (math.log(time) - law.location) / law.power
 
 
-@inner
+@jitable
 def tails(law: Law, time: float) -> tuple[float, float]:
     """P(T <= time) and P(T > time)."""
     if time <= 0:
@@ -53,7 +54,7 @@ def tails(law: Law, time: float) -> tuple[float, float]:
     return (lower, upper) if law.power > 0 else (upper, lower)
 
 
-@inner
+@jitable
 def mean_shares(law: Law, time: float) -> tuple[float, float]:
     """The shares of E[T] that come from T <= time and T > time."""
     if time <= 0:
@@ -62,19 +63,25 @@ def mean_shares(law: Law, time: float) -> tuple[float, float]:
     return (lower, upper) if law.power > 0 else (upper, lower)
 
 
-@inner
+@jitable
+def between(before: tuple[float, float], after: tuple[float, float]) -> float:
+    """The share between two pairs of `tails` or `mean_shares`, from the side with more digits."""
+    return after[0] - before[0] if before[0] < 0.5 else before[1] - after[1]
+
+
+@jitable
 def density(law: Law, time: float) -> float:
     """The density of log T at log `time`."""
     return _density(law.family, law, _standardised(law, time)) / abs(law.power)
 
 
-@inner
+@jitable
 def cumulative_hazard(law: Law, time: float) -> float:
     """-log P(T > time), for a law with a positive power."""
     return _cumulative_hazard(law.family, law, _standardised(law, time)) if time > 0 else 0.0
 
 
-@inner
+@jitable
 def next_repairs(law: Law, time: float, so_far: float) -> float:
     """S(time) × the hazard gained in one more interval, given the cumulative hazard `so_far`."""
     if time * law.width > 1e5 and so_far < 700:
@@ -84,7 +91,7 @@ def next_repairs(law: Law, time: float, so_far: float) -> float:
     return math.exp(-so_far) * (cumulative_hazard(law, time + 1) - so_far)
 
 
-@inner
+@jitable
 def failure_between(law: Law, start: float, end: float) -> tuple[float, float]:
     """P(start < T <= end), and the expected time from such a failure to `end`."""
     length = end - start
@@ -98,42 +105,37 @@ def failure_between(law: Law, start: float, end: float) -> tuple[float, float]:
             chance += mass
             overrun += mass * (1 - NODES_5[j])
         return chance * length, overrun * length * length
-    failed, working = tails(law, end)
-    if failed == 0:
+    at_end = tails(law, end)
+    if at_end[0] == 0:
         return 0.0, 0.0
-    failed_before, working_before = tails(law, start)
-    chance = failed - failed_before if failed_before < 0.5 else working_before - working
-    below, above = mean_shares(law, end)
-    below_before, above_before = mean_shares(law, start)
-    share = below - below_before if below_before < 0.5 else above_before - above
+    chance = between(tails(law, start), at_end)
+    share = between(mean_shares(law, start), mean_shares(law, end))
     overrun = end * chance - math.exp(law.log_mean) * share
     return chance, min(max(overrun, 0.0), chance * length)
 
 
-@inner
+@jitable
 def _gamma_failure_between(law: Law, start: float, end: float) -> tuple[float, float]:
     """The overrun is the integral of P(start < T <= t), which has no closed form here."""
     unit, root = math.exp(law.location), math.sqrt(law.shape)
     step = 0.6 * unit * max(root, 1.0) / (1 + max(-math.log(law.shape), 0.0))
-    failed_before, working_before = tails(law, start)
+    before = tails(law, start)
     left = min(max(start, unit * (law.shape - (NEGLIGIBLE_SCORE + 1) * root)), end)
     chance = overrun = 0.0
     while left < end:
         length = min(step, end - left)
         for j in range(5):
             failed, working = tails(law, left + length * NODES_5[j])
-            chance = failed - failed_before if failed_before < 0.5 else working_before - working
+            chance = between(before, (failed, working))
             overrun += length * WEIGHTS_5[j] * chance
         if working < NEGLIGIBLE:
             overrun += (end - left - length) * chance
             break
         left = end if length < step else left + length
-    failed, working = tails(law, end)
-    chance = failed - failed_before if failed_before < 0.5 else working_before - working
-    return max(chance, 0.0), max(overrun, 0.0)
+    return max(between(before, tails(law, end)), 0.0), max(overrun, 0.0)
 
 
-@inner
+@jitable
 def mean_wait(law: Law) -> float:
     """The mean time from T to the next down: Σ S(k) - E[T]. Not for `GAMMA_PASSAGE`.
 

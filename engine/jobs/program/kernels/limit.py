@@ -14,28 +14,28 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.core.compiled import inner, kernel
+from engine.core.compiled import kernel
+from engine.core.jitable import jitable
 from engine.jobs.program.kernels import cycle as columns
-from engine.jobs.program.kernels.cycle import GAMMA_PROCESS, POWER_LAW, TIE, WIENER
 from engine.jobs.program.kernels.gamma_process import TABLE_COLUMNS, gamma_cycle, gamma_table
 from engine.jobs.program.kernels.laws import ABSENT, LAW_SIZE
-from engine.jobs.program.kernels.lifetime import load, stretched
+from engine.jobs.program.kernels.lifetime import GAMMA_PASSAGE, WIENER_PASSAGE, load, stretched
 from engine.jobs.program.kernels.power_law import power_law_cycle
 from engine.jobs.program.kernels.wiener import wiener_cycle
 from engine.models.distributions.law import Law
 
 # After the laws of the life and of the initial offset, a row of parameters holds:
-_EXPONENT, _MODEL, _INITIAL, _FAILURE_LEVEL, _STEP = range(2 * LAW_SIZE, 2 * LAW_SIZE + 5)
+_EXPONENT, _INITIAL, _FAILURE_LEVEL, _STEP = range(2 * LAW_SIZE, 2 * LAW_SIZE + 4)
 # The limits tried so far are kept in rising order. A limit's `mark` is k if it is k times the step
 # or lies at the cost's k-th corner, and otherwise 0.
 _POSITION, _MARK, _DOWNS, _FAILED, _OVERRUN, _PRICE = range(6)
 _MOST_LIMITS = 600
 _LAST_CORNER = 2000.0
+# How far beside a corner the price is tried, in position.
 _BESIDE = 1e-5
 
 
 class Monitored(NamedTuple):
-    model: float
     life: Law
     offset: Law
     exponent: float
@@ -50,12 +50,12 @@ class Monitored(NamedTuple):
     soft_failure: float
 
 
-@inner
+@jitable
 def _position(unit: Monitored, level: float) -> float:
     return math.log((level - unit.initial) / (unit.failure_level - level))
 
 
-@inner
+@jitable
 def _level(unit: Monitored, position: float) -> float:
     span = unit.failure_level - unit.initial
     if position < 0:
@@ -63,22 +63,22 @@ def _level(unit: Monitored, position: float) -> float:
     return unit.failure_level - span / (1 + math.exp(position))
 
 
-@inner
+@jitable
 def _corner(unit: Monitored, number: float) -> float:
     return -math.log(math.expm1(unit.exponent * math.log1p(1 / number)))
 
 
-@inner
+@jitable
 def _corner_number(unit: Monitored, position: float) -> float:
     return 1 / math.expm1(math.log1p(math.exp(-position)) / unit.exponent)
 
 
-@inner
+@jitable
 def _evaluate(unit: Monitored, table: Array, limit: Array) -> None:
     share, gap = 1 / (1 + math.exp(-limit[_POSITION])), 1 / (1 + math.exp(limit[_POSITION]))
-    if unit.model == GAMMA_PROCESS:
+    if unit.life.family == GAMMA_PASSAGE:
         downs, failed, overrun = gamma_cycle(unit.life, table, share, gap)
-    elif unit.model == WIENER:
+    elif unit.life.family == WIENER_PASSAGE:
         downs, failed, overrun = wiener_cycle(unit.life, share, gap)
     else:
         downs, failed, overrun = power_law_cycle(unit.life, unit.offset, unit.exponent, share, gap)
@@ -88,7 +88,7 @@ def _evaluate(unit: Monitored, table: Array, limit: Array) -> None:
     limit[_PRICE] = price / downs
 
 
-@inner
+@jitable
 def _bound(unit: Monitored, limits: Array, i: int) -> float:
     """No limit between the i-th and the next has a lower price per down."""
     failed = limits[i if unit.corrective >= unit.preventive else i + 1, _FAILED]
@@ -96,7 +96,7 @@ def _bound(unit: Monitored, limits: Array, i: int) -> float:
     return (price + unit.soft_failure * limits[i, _OVERRUN]) / limits[i + 1, _DOWNS]
 
 
-@inner
+@jitable
 def _split(unit: Monitored, limits: Array, i: int, widest: float) -> tuple[float, float]:
     """The position and mark at which to split a cell.
 
@@ -136,7 +136,7 @@ def _split(unit: Monitored, limits: Array, i: int, widest: float) -> tuple[float
     return math.nan if smooth else middle, mark
 
 
-@inner
+@jitable
 def _closer(unit: Monitored, limits: Array, count: int, i: int) -> tuple[int, float, float]:
     """The cell, position and mark to try next, around the local minimum at the i-th limit."""
     here, price = limits[i, _POSITION], limits[i, _PRICE]
@@ -166,11 +166,10 @@ def _closer(unit: Monitored, limits: Array, count: int, i: int) -> tuple[int, fl
     return i - 1 if move < 0 else i, here + move, 0.0
 
 
-@inner
+@jitable
 def _next(unit: Monitored, limits: Array, count: int, best: float) -> tuple[int, float, float]:
     """The cell, position and mark of the next limit to try; no position when the search is over."""
-    cell: int = np.int64(0)  # type: ignore[assignment]
-    position, mark, lowest = math.nan, 0.0, best * (1 - 1e-10)
+    cell, position, mark, lowest = 0, math.nan, 0.0, best * (1 - 1e-10)
     for i in range(count - 1):
         bound = _bound(unit, limits, i)
         if bound < lowest:
@@ -192,7 +191,7 @@ def _next(unit: Monitored, limits: Array, count: int, best: float) -> tuple[int,
     return cell, position, mark
 
 
-@inner
+@jitable
 def _ends(unit: Monitored, limits: Array) -> int:
     """Put the lowest limit and the failure level in place, and give the number of limits."""
     lowest, mark, last_mark = -21.0, 0.0, 0.0
@@ -226,21 +225,14 @@ def best_limit(
             row, cycle, level = parameters[c], cycles[t, c], decisions[c]
             life, offset = stretched(load(row), -math.log(interval)), load(row[LAW_SIZE:])
             initial, failure_level = row[_INITIAL], row[_FAILURE_LEVEL]
-            unit = Monitored(
-                row[_MODEL],
-                life,
-                offset,
-                row[_EXPONENT],
-                initial,
-                failure_level,
-                row[_STEP],
-                row[_MODEL] == POWER_LAW and offset.family == ABSENT,
-                -math.log(1e-13 * max(abs(failure_level) / (failure_level - initial), 1.0)),
-                prices[c, columns.PREVENTIVE],
-                prices[c, columns.CORRECTIVE],
-                prices[c, columns.SOFT_FAILURE] * interval,
-            )
-            table = gamma_table(life) if unit.model == GAMMA_PROCESS else no_table
+            is_power_law = life.family != GAMMA_PASSAGE and life.family != WIENER_PASSAGE
+            has_corners = is_power_law and offset.family == ABSENT
+            highest = -math.log(1e-13 * max(abs(failure_level) / (failure_level - initial), 1.0))
+            levels = initial, failure_level, row[_STEP]
+            soft_failure = prices[c, columns.SOFT_FAILURE] * interval
+            costs = prices[c, columns.PREVENTIVE], prices[c, columns.CORRECTIVE], soft_failure
+            unit = Monitored(life, offset, row[_EXPONENT], *levels, has_corners, highest, *costs)
+            table = gamma_table(life) if life.family == GAMMA_PASSAGE else no_table
             optimise = math.isnan(level)
             limits[0, _POSITION] = _position(unit, level)
             count = _ends(unit, limits) if optimise else 1
@@ -248,7 +240,7 @@ def best_limit(
             best, pending = count - 1, count - 1
             while True:
                 _evaluate(unit, table, limits[pending])
-                margin = TIE if best == count - 1 else 1e-13
+                margin = columns.TIE if best == count - 1 else 1e-13
                 if limits[pending, _PRICE] < limits[best, _PRICE] * (1 - margin):
                     best = pending
                 if count == 2 and pending == 1:

@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.core.compiled import inner
-from engine.jobs.program.kernels.lifetime import density, tails
+from engine.core.jitable import jitable
+from engine.jobs.program.kernels.lifetime import between, density, tails
 from engine.jobs.program.kernels.quadrature import NODES_5, WEIGHTS_5
 from engine.models.distributions.law import Law
 
@@ -18,7 +18,7 @@ from engine.models.distributions.law import Law
 _LAST_CORNER = 400.0
 
 
-@inner
+@jitable
 def offset_rule(
     offset: Law, life: Law, exponent: float, start: float, end: float, gap: float
 ) -> Array:
@@ -48,16 +48,15 @@ def offset_rule(
             shrink = min(0.6 * rate_width * loose + 0.2 * brief, 0.5 * loose)
             right = min(right, end - room * math.exp(-shrink))
         if gap > 0:
-            corner = min(
-                np.ceil(1 / math.expm1(math.log1p(gap / room) / exponent) - 1e-6) - 1, _LAST_CORNER
-            )
+            number = np.ceil(1 / math.expm1(math.log1p(gap / room) / exponent) - 1e-6) - 1
+            corner = min(number, _LAST_CORNER)
             if corner >= 1:
                 right = min(right, end - gap / math.expm1(exponent * math.log1p(1 / corner)))
         right = max(right, left * (1 + 1e-13))
         if end - right < 1e-11 * end:
             right = end
         failed_next, working_next = tails(offset, right)
-        mass = failed_next - failed if failed < 0.5 else working - working_next
+        mass = between((failed, working), (failed_next, working_next))
         if mass > 1e-17:
             if size == len(rule):
                 rule = _doubled(rule)
@@ -75,7 +74,7 @@ def offset_rule(
     return rule[:size]
 
 
-@inner
+@jitable
 def _doubled(rule: Array) -> Array:
     larger = np.empty((2 * len(rule), 2))
     for i in range(len(rule)):

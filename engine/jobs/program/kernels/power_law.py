@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from engine.core.compiled import inner
+from engine.core.jitable import jitable
 from engine.jobs.program.kernels.laws import ABSENT
 from engine.jobs.program.kernels.lifetime import failure_between, mean_wait, stretched, tails
 from engine.jobs.program.kernels.offset import offset_rule
@@ -17,7 +17,7 @@ from engine.jobs.program.kernels.quadrature import block_length, block_rule
 from engine.models.distributions.law import Law
 
 
-@inner
+@jitable
 def _without_offset(life: Law, log_ratio: float) -> tuple[float, float, float]:
     passage = stretched(life, -log_ratio)
     wait = mean_wait(passage)
@@ -45,7 +45,7 @@ def _without_offset(life: Law, log_ratio: float) -> tuple[float, float, float]:
     return downs, failed, overrun
 
 
-@inner
+@jitable
 def power_law_cycle(
     life: Law, offset: Law, exponent: float, share: float, gap: float
 ) -> tuple[float, float, float]:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from engine.core.compiled import inner
+from engine.core.jitable import jitable
 
 Five = tuple[float, float, float, float, float]
 # Gauss-Legendre nodes and weights on [0, 1].
@@ -13,7 +13,7 @@ NODES_5, WEIGHTS_5 = special.roots_sh_legendre(5)
 NODES_8, WEIGHTS_8 = special.roots_sh_legendre(8)
 
 
-@inner
+@jitable
 def block_rule(length: float) -> tuple[int, Five, Five]:
     """How many nodes, where, and with what weights, to sum a function over 0, 1, … length - 1.
 
@@ -38,7 +38,7 @@ def block_rule(length: float) -> tuple[int, Five, Five]:
     )
 
 
-@inner
+@jitable
 def block_length(down: float, width: float, early: float, late: float) -> float:
     """How many terms from `down` on are smooth enough to be one block.
 

@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.core.compiled import inner
+from engine.core.jitable import jitable
 from engine.jobs.program.kernels.lifetime import mean_wait, tails
 from engine.jobs.program.kernels.quadrature import NODES_8, WEIGHTS_8, block_length, block_rule
 from engine.models.distributions.law import Law
@@ -22,25 +22,25 @@ _HARMONICS = 24
 _AT_ONCE = 1e-10
 
 
-@inner
+@jitable
 def _passage(life: Law, share: float) -> Law:
     """The time to cover a share of the span from new to failed."""
     return inverse_gaussian(life.family, life.location + math.log(share), life.shape * share)
 
 
-@inner
+@jitable
 def _latest(law: Law) -> float:
     return math.exp(2 * law.location - law.earliest)
 
 
-@inner
+@jitable
 def _harmonic(law: Law, order: float) -> complex:
     """E[exp(2πi order T)]."""
     turn = 2j * math.pi * order * math.exp(law.location)
     return cmath.exp(2 * turn / (1 + cmath.sqrt(1 - 2 * turn / law.shape)))
 
 
-@inner
+@jitable
 def _insert(edges: Array, count: int, edge: float) -> int:
     at = count
     while edges[at - 1] > edge:
@@ -50,7 +50,7 @@ def _insert(edges: Array, count: int, edge: float) -> int:
     return count + 1
 
 
-@inner
+@jitable
 def _panel_edges(first: Law, rest: Law) -> Array:
     """Phases between which both the passage's density and the chance of failure are smooth."""
     edges = np.empty(160)
@@ -68,7 +68,7 @@ def _panel_edges(first: Law, rest: Law) -> Array:
     return edges[:count]
 
 
-@inner
+@jitable
 def _downs_rule(law: Law) -> Array:
     """Rows of (down, weight) that sum over the downs near which the passage can fall."""
     rule = np.empty((1200, 2))
@@ -83,7 +83,7 @@ def _downs_rule(law: Law) -> Array:
     return rule[:size]
 
 
-@inner
+@jitable
 def _failure_within(rest: Law, time: float) -> tuple[float, float]:
     """The chance of failing within `time` of the passage, and the mean time spent failed."""
     below, _, reflected = reflection(rest, math.log(time) - rest.location)
@@ -91,7 +91,7 @@ def _failure_within(rest: Law, time: float) -> tuple[float, float]:
     return chance, time * chance - math.exp(rest.location) * max(below - reflected, 0.0)
 
 
-@inner
+@jitable
 def wiener_cycle(life: Law, share: float, gap: float) -> tuple[float, float, float]:
     """A cycle's mean downs, chance of failure, and mean time spent failed."""
     first = _passage(life, share)

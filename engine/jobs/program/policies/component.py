@@ -6,10 +6,10 @@ from collections.abc import Callable
 from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 from pydantic import model_validator
 
-from engine.core.arrays import Array
+from engine.core.arrays import Array, Integers
 from engine.core.errors import invalid
 from engine.core.schema import Model, Name, NonNegative, one_message, whole
 from engine.jobs.program.kernels.cycle import NEVER, OPTIMISE, Evaluator
@@ -53,7 +53,7 @@ class Draws(NamedTuple):
     """The age at failure; infinite if the unit does not fail."""
     failure_cost: float = 0
     """Money spent at that moment."""
-    running_cost: Callable[[NDArray[np.intp], Array, Array], Array] | None = None
+    running_cost: Callable[[Integers, Array, Array], Array] | None = None
     """Money spent by the chosen failed units from one age to another."""
 
 
@@ -82,20 +82,22 @@ class Component(Model):
         """What its cycles pay."""
 
     @abstractmethod
-    def evaluator(self) -> Evaluator:
-        """The policy's evaluator. A compiled one is imported only now."""
-
-    @abstractmethod
     def parameters(self) -> tuple[float, ...]:
-        """This component's row for that evaluator."""
-
-    @abstractmethod
-    def decision(self) -> float:
-        """The decision that was given, `NEVER`, or `OPTIMISE`."""
+        """This component's row for its `evaluator`."""
 
     @abstractmethod
     def draw(self, rng: np.random.Generator, interval: float, decision: float, size: int) -> Draws:
         """Simulate cycles, using none of the evaluator's formulas."""
+
+    def evaluator(self) -> Evaluator:
+        """By default the search over `every`. A compiled one is imported only now."""
+        from engine.jobs.program.kernels.every import best_every
+
+        return best_every
+
+    def decision(self) -> float:
+        """The decision that was given, `NEVER`, or `OPTIMISE`."""
+        return NEVER
 
     def reported(self, decision: float) -> tuple[int | None, float | None]:
         """A decision as the result's `every` and `control_limit`."""
@@ -120,6 +122,12 @@ class Component(Model):
         """Rough microseconds to simulate one cycle."""
         return 0.1
 
+    def _cycles(self, interval: float, downs: Array, failure: Array, planned: ArrayLike) -> Draws:
+        """Cycles of so many `downs`, that cost `planned` at the end unless the unit fails."""
+        failed = failure <= downs * interval
+        closing_cost = np.where(failed, self.corrective_cost, planned)
+        return Draws(downs, closing_cost, failed_at=np.where(failed, failure, np.inf))
+
 
 class Periodic(Component):
     every: (
@@ -141,9 +149,6 @@ class Periodic(Component):
             raise invalid(f"is past max_every ({cap}): lower it, or raise max_every", "every")
         return self
 
-    def evaluator(self) -> Evaluator:
-        return every_evaluator()
-
     def decision(self) -> float:
         if self.every is None:
             return OPTIMISE
@@ -154,9 +159,3 @@ class Periodic(Component):
 
     def largest_decision(self) -> float:
         return float(self.max_every or NEVER)
-
-
-def every_evaluator() -> Evaluator:
-    from engine.jobs.program.kernels.every import best_every
-
-    return best_every

@@ -8,18 +8,14 @@ from pydantic import model_validator
 
 from engine.core.errors import invalid
 from engine.core.schema import Number, Positive
-from engine.jobs.program.kernels.cycle import GAMMA_PROCESS, OPTIMISE, POWER_LAW, WIENER, Evaluator
+from engine.jobs.program.kernels.cycle import OPTIMISE, Evaluator
 from engine.jobs.program.policies.component import Draws, downs_until
 from engine.jobs.program.policies.degrading import Degrading
 
 MAX_LIMITS = 1_000_000
-# A limit's cycle depends on the whole path, so each kind of wear has a kernel of its own. Here is
-# its number, and the rough microseconds of one search.
-_MODELS = {
-    "power_law": (POWER_LAW, 30),
-    "gamma_process": (GAMMA_PROCESS, 200),
-    "wiener": (WIENER, 200),
-}
+# A limit's cycle depends on the whole path, so only these kinds of wear have a kernel for it.
+# With each, the rough microseconds of one search.
+_EFFORTS = {"power_law": 30, "gamma_process": 200, "wiener": 200}
 
 
 class ControlLimitComponent(Degrading):
@@ -35,7 +31,7 @@ class ControlLimitComponent(Degrading):
 
     @model_validator(mode="after")
     def _within_range(self) -> Self:
-        if self.degradation.type not in _MODELS:
+        if self.degradation.type not in _EFFORTS:
             raise invalid("has no control limit: use the policy age_based", "degradation")
         new, failed, step = self.degradation.initial, self.failure_level, self.control_limit_step
         between = f"above a new unit's level ({new:g}) and at most at failure_level ({failed:g})"
@@ -60,7 +56,7 @@ class ControlLimitComponent(Degrading):
 
     def parameters(self) -> tuple[float, ...]:
         levels = self.degradation.initial, self.failure_level, self.control_limit_step or 0.0
-        return *self._wear_parameters(), _MODELS[self.degradation.type][0], *levels
+        return *self._wear_parameters(), *levels
 
     def decision(self) -> float:
         return OPTIMISE if self.control_limit is None else self.control_limit
@@ -75,9 +71,9 @@ class ControlLimitComponent(Degrading):
         return decision == self.failure_level
 
     def effort(self) -> float:
-        return _MODELS[self.degradation.type][1] * self._offsets()
+        return _EFFORTS[self.degradation.type] * self._offsets()
 
     def draw(self, rng: np.random.Generator, interval: float, decision: float, size: int) -> Draws:
         levels = [decision, self.failure_level]
         limit, failure = self.degradation.draw_passages(rng, levels, interval, size)
-        return self._cycles(interval, downs_until(limit, interval), failure)
+        return self._cycles(interval, downs_until(limit, interval), failure, self.preventive_cost)

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from pydantic import model_validator
 
-from engine.core.arrays import Array
 from engine.core.errors import invalid
 from engine.core.schema import NonNegative, Number, one_of
 from engine.jobs.program.kernels.cycle import SOFT_AGEING
@@ -53,7 +52,8 @@ class Degrading(Component):
 
     def draw(self, rng: np.random.Generator, interval: float, decision: float, size: int) -> Draws:
         (failure,) = self.degradation.draw_passages(rng, [self.failure_level], interval, size)
-        return self._cycles(interval, np.minimum(downs_until(failure, interval), decision), failure)
+        downs = np.minimum(downs_until(failure, interval), decision)
+        return self._cycles(interval, downs, failure, self.preventive_cost)
 
     def effort(self) -> float:
         return self.degradation.effort * self._offsets()
@@ -73,8 +73,3 @@ class Degrading(Component):
     def _wear_parameters(self) -> tuple[float, ...]:
         wear, span = self.degradation, self._span()
         return life_columns(wear.passage(span), *wear.offset(span))
-
-    def _cycles(self, interval: float, downs: Array, failure: Array) -> Draws:
-        failed = failure <= downs * interval
-        closing_cost = np.where(failed, self.corrective_cost, self.preventive_cost)
-        return Draws(downs, closing_cost, failed_at=np.where(failed, failure, np.inf))

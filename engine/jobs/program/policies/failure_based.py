@@ -2,8 +2,6 @@
 
 from typing import Literal
 
-from engine.jobs.program.kernels.cycle import NEVER, Evaluator
-from engine.jobs.program.policies.component import every_evaluator
 from engine.jobs.program.policies.degrading import Degrading
 
 
@@ -12,9 +10,3 @@ class FailureBasedComponent(Degrading):
 
     policy: Literal["failure_based"] = "failure_based"
     """The policy."""
-
-    def evaluator(self) -> Evaluator:
-        return every_evaluator()
-
-    def decision(self) -> float:
-        return NEVER

@@ -3,18 +3,14 @@
 The time to a defect has no memory, so an inspection that finds nothing ends a cycle too.
 """
 
-import math
 from typing import Literal, Self
 
-import numpy as np
 from pydantic import model_validator
 
 from engine.core.schema import NonNegative, Positive
-from engine.jobs.program.kernels.cycle import DELAY_TIME
-from engine.jobs.program.kernels.laws import life_columns
-from engine.jobs.program.policies.component import Draws, Life, Prices
+from engine.jobs.program.policies.component import Prices
 from engine.jobs.program.policies.repairable import Repairable
-from engine.models.distributions import AnyDistribution
+from engine.models.distributions import AnyDistribution, Distribution
 
 
 class PeriodicInspectionComponent(Repairable):
@@ -35,23 +31,11 @@ class PeriodicInspectionComponent(Repairable):
         self.delay_time.law().require_sane_life("delay_time")
         return self
 
-    def life(self) -> Life:
-        delay, law, wait = self.delay_time, self.delay_time.law(), self.mean_time_to_defect
-        typical = wait + math.exp(law.centre)
-        return Life(wait + delay.expectation(), typical, law.width, delay.tail_index())
+    def stages(self) -> tuple[float, Distribution]:
+        return self.mean_time_to_defect, self.delay_time
 
     def prices(self) -> Prices:
-        return Prices(
-            self.preventive_cost, self.corrective_cost, self.repair_cost, self.inspection_cost
-        )
-
-    def parameters(self) -> tuple[float, ...]:
-        law = self.delay_time.law()
-        return *life_columns(law), DELAY_TIME, self.mean_time_to_defect, self.largest_decision()
+        return super().prices()._replace(inspection=self.inspection_cost)
 
     def effort(self) -> float:
         return 40.0
-
-    def draw(self, rng: np.random.Generator, interval: float, decision: float, size: int) -> Draws:
-        defect = rng.exponential(self.mean_time_to_defect, size)
-        return self._cycles(rng, interval, decision, defect, self.delay_time)
