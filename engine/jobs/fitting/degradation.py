@@ -31,7 +31,7 @@ _FEW_GAINS = 20
 
 
 def _about_readings(wear: Readings, fitted: set[str]) -> Iterator[tuple[str, str]]:
-    units = int((wear.readings_per_unit > 1).sum())
+    units = wear.units
     if units < _FEW_UNITS or wear.gains.size < _FEW_GAINS:
         yield (
             "few_readings",
@@ -69,7 +69,7 @@ def _about_initial(wear: Readings, fitted: set[str]) -> Iterator[tuple[str, str]
             "No unit was read at time 0, so each model's 'initial' is traced back from later "
             "readings. If you know a new unit's level, give it as 'initial' and fit again.",
         )
-    typical_wear = wear.gains.sum() / (wear.readings_per_unit > 1).sum()
+    typical_wear = wear.gains.sum() / wear.units
     if wear.new_levels.size and np.abs(wear.new_levels - wear.initial).mean() > typical_wear / 20:
         yield (
             "initial_varies",

@@ -22,9 +22,7 @@ def _fit_lifetime(scenario: LifetimeFitScenario, progress: Progress, memory_mb: 
     return Output(fit_lifetime(scenario, progress))
 
 
-def _fit_degradation(
-    scenario: DegradationFitScenario, progress: Progress, memory_mb: int
-) -> Output:
+def _fit_wear(scenario: DegradationFitScenario, progress: Progress, memory_mb: int) -> Output:
     from engine.jobs.fitting.degradation import fit_degradation
 
     return Output(fit_degradation(scenario, progress))
@@ -46,7 +44,7 @@ LIFETIME_FIT = Kind(
 DEGRADATION_FIT = Kind(
     scenario=DegradationFitScenario,
     result=DegradationFitResult,
-    solve=_fit_degradation,
+    solve=_fit_wear,
     size=lambda scenario: _size(len(scenario.readings), "/readings", "Fit fewer units at once."),
     examples={"degradation_fit": _LINERS},
 )

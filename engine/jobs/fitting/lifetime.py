@@ -7,15 +7,14 @@ of the failures' ages, so that the choice of unit changes nothing.
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.core.progress import Progress
 from engine.core.schema import ResultWarning
-from engine.jobs.fitting.families import Family, Intervals, field_intervals, fitted, maximise
-from engine.jobs.fitting.likelihood import Maximum, NoSpread, rate_interval
+from engine.jobs.fitting.likelihood import Intervals, Maximum, NoSpread, rate_interval
 from engine.jobs.fitting.ranking import Pulse, aic, rank
 from engine.jobs.fitting.records import Lifetimes
 from engine.jobs.fitting.result import LifetimeFit, LifetimeFitResult
@@ -26,10 +25,10 @@ from engine.models.distributions.exponential import Exponential
 
 _FEW_FAILURES = 10
 _BLOCK = 100_000
+Family = type[Distribution]
 
 
-@dataclass(frozen=True)
-class _Terms:
+class _Terms(NamedTuple):
     """The log-likelihood's terms, at logarithms of scaled ages."""
 
     densities: Weighted
@@ -37,15 +36,15 @@ class _Terms:
     """Suspensions with their counts, and entries with minus theirs."""
 
     def log_likelihood(self, family: Family, spread: float, scale: float, pulse: Pulse) -> float:
+        pulse()
         points, weights = self.densities
         total = weights @ family.standard_log_density(points - scale, spread)
         points, weights = self.survivals
-        for start in range(0, max(points.size, 1), _BLOCK):
-            pulse()
+        for start in range(0, points.size, _BLOCK):
             block = slice(start, start + _BLOCK)
-            if points.size:
-                hazards = family.standard_cumulative_hazard(points[block] - scale, spread)
-                total -= weights[block] @ hazards
+            hazards = family.standard_cumulative_hazard(points[block] - scale, spread)
+            total -= weights[block] @ hazards
+            pulse()
         return float(total)
 
 
@@ -53,11 +52,14 @@ class _Sample:
     def __init__(self, lives: Lifetimes) -> None:
         self.lives = lives
         self.watched = lives.time > lives.entry
+        self.last_seen = lives.time[self.watched].max()
         self.failure_ages = Weighted.tally(lives.time[lives.failed], lives.count[lives.failed])
-        self.failures = float(self.failure_ages.weights.sum())
-        self.log_unit = float(
-            np.average(np.log(self.failure_ages.points), weights=self.failure_ages.weights)
-        )
+        ages, counts = self.failure_ages
+        self.failures = float(counts.sum())
+        self.log_unit = float(np.average(np.log(ages), weights=counts))
+        # One degree if a failure ends the records; next to none if most units outlast them.
+        share_failing = self.failures / float(lives.count[self.watched].sum())
+        self.freedom_spent = 1 if ages[-1] >= self.last_seen else share_failing
 
     @cached_property
     def exact(self) -> _Terms:
@@ -74,17 +76,9 @@ class _Sample:
     def condensed(self) -> _Terms:
         return _Terms(self.exact.densities.condensed(), self.exact.survivals.condensed())
 
-    @cached_property
-    def freedom_spent(self) -> float:
-        """One degree if a failure ends the records; next to none if most units outlast them."""
-        lives = self.lives
-        if self.failure_ages.points[-1] >= lives.time[self.watched].max():
-            return 1
-        return self.failures / float(lives.count[self.watched].sum())
-
     def require_a_spread(self) -> None:
         """Refuse records whose likelihood has no bound: a spike at one age explains them all."""
-        if self.failure_ages.points[0] < self.lives.time[self.watched].max():
+        if self.failure_ages.points[0] < self.last_seen:
             return
         cause = (
             "the only failure is at the longest time"
@@ -115,7 +109,7 @@ def _fit_exponential(sample: _Sample) -> LifetimeFit:
 
 def _fit_family(sample: _Sample, family: Family, pulse: Pulse) -> LifetimeFit:
     def search(terms: _Terms) -> Maximum:
-        return maximise(family, partial(terms.log_likelihood, family, pulse=pulse))
+        return Maximum(family, partial(terms.log_likelihood, family, pulse=pulse))
 
     sample.require_a_spread()
     best = search(sample.condensed)
@@ -124,9 +118,9 @@ def _fit_family(sample: _Sample, family: Family, pulse: Pulse) -> LifetimeFit:
         # The distribution is too sharp for the bins of the condensed sums.
         best = search(sample.exact)
         value = best.value
-    model = fitted(family, best, sample.log_unit)
-    ends = best.intervals(sample.failures, sample.freedom_spent, family.largest_log_scale)
-    intervals = field_intervals(family, *ends, sample.log_unit)
+    model = best.distribution(sample.log_unit)
+    ends = best.intervals(sample.failures, sample.freedom_spent)
+    intervals = best.field_intervals(*ends, sample.log_unit)
     return _lifetime_fit(model, value - sample.failures * sample.log_unit, intervals)
 
 

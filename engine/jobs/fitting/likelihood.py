@@ -7,7 +7,7 @@ spread a log-scale. Where the likelihood underflows it is flat, and a search mov
 
 import math
 from collections.abc import Callable, Iterable
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 from scipy import optimize, special
@@ -17,6 +17,7 @@ from engine.models.distributions import Distribution
 Curve = Callable[[float], float]
 Limits = tuple[float, float]
 Ends = tuple[float | None, float | None]
+Intervals = dict[str, list[float | None]]
 Falls = tuple[float, float]
 """How far the log-likelihood lies below its peak at an interval's lower and upper ends."""
 
@@ -58,12 +59,7 @@ def climb(curve: Curve, start: float, step: float, limits: Limits, precision: fl
     best, stride = behind + step, step
     if curve(best) < curve(behind):
         behind, best, stride = best, behind, -step
-    while True:
-        ahead = min(max(best + stride, low), high)
-        if ahead == best:
-            return Peak(best, curve(best))
-        if curve(ahead) < curve(best):
-            break
+    while (ahead := min(max(best + stride, low), high)) != best and curve(ahead) >= curve(best):
         behind, best, stride = best, ahead, 2 * stride
     # Brent's tolerance is relative, so his variable is placed far from 0.
     origin = 1000.0
@@ -72,13 +68,16 @@ def climb(curve: Curve, start: float, step: float, limits: Limits, precision: fl
     def depth(u: float) -> float:
         return -curve(known.get(u, best + (u - origin) * step))
 
-    if curve(behind) == curve(best):
+    if ahead == best or curve(behind) == curve(best):
         bounds = min(known), max(known)
         found = optimize.minimize_scalar(depth, bounds=bounds, options={"xatol": precision})
     else:
         found = optimize.minimize_scalar(depth, bracket=sorted(known), tol=precision / origin)
     if not found.success:
         raise NoFit("the search for the best parameters did not converge")
+    # At a limit, the last stride may have passed over a maximum.
+    if ahead == best and -found.fun <= curve(best) + _PROMINENCE:
+        return Peak(best, curve(best))
     return Peak(best + (float(found.x) - origin) * step, -float(found.fun))
 
 
@@ -143,23 +142,22 @@ def rate_interval(events: float, exposure: float) -> list[float | None]:
 
 
 class Maximum:
-    """The maximum of `log_likelihood(spread, scale)`, both in logarithms, or `NoFit`.
-
-    `width(spread)` is the change of log-scale that the distribution notices.
-    """
+    """The maximum of `log_likelihood(spread, log_scale)`, searched from `start`, or `NoFit`."""
 
     def __init__(
         self,
+        family: type[Distribution],
         log_likelihood: Callable[[float, float], float],
-        spread_limits: Limits,
-        width: Curve,
-        start: tuple[float, float] = (0.0, 0.0),
-        too_wide: str = Distribution.too_wide,
+        start: float = 0.0,
+        spread_limits: Limits | None = None,
     ) -> None:
-        self._log_likelihood, self._limits, self._width = log_likelihood, spread_limits, width
-        self._latest_spread, self._latest_scale = start
+        self.family, self._log_likelihood = family, log_likelihood
+        spread_limits = spread_limits or family.spread_limits
+        # An interval may reach past the values that a scenario accepts.
+        self._wide_limits = spread_limits[0] - 3, spread_limits[1] + 3
+        self._latest_spread = self._latest_scale = start
         self._precision = 1e-6
-        spread, value = climb(self._at_spread, start[0], 0.5, spread_limits, precision=1e-4)
+        spread, value = climb(self._at_spread, start, 0.5, spread_limits, precision=1e-4)
         scale = self._latest_scale
         narrower = self._at_spread(spread - 0.5)
         at_widest = spread == spread_limits[1]
@@ -167,31 +165,25 @@ class Maximum:
             raise NoSpread("the values are too nearly equal to show a spread")
         self._latest_scale = scale
         if at_widest or self._at_spread(spread + 0.5) > value - _PROMINENCE:
-            raise NoFit(f"{too_wide}, so it has no best fit")
+            raise NoFit(f"{family.too_wide}, so it has no best fit")
         self._latest_scale = scale
         self.spread = _polish(self._at_spread, spread, 1)
         self._at_spread(self.spread)
         if self._latest_scale in LOG_LIMITS:
             raise NoFit("its likelihood keeps rising with an extreme scale, so it has no best fit")
-        self.scale = _polish(
-            lambda scale: log_likelihood(self.spread, scale), self._latest_scale, width(self.spread)
-        )
+        width = family.standard_width(self.spread)
+        self.scale = _polish(partial(log_likelihood, self.spread), self._latest_scale, width)
         self.value = log_likelihood(self.spread, self.scale)
 
     def _at_spread(self, spread: float) -> float:
         self._latest_scale, value = climb(
-            lambda scale: self._log_likelihood(spread, scale),
+            partial(self._log_likelihood, spread),
             self._latest_scale,
-            self._width(spread) / 2,
+            self.family.standard_width(spread) / 2,
             LOG_LIMITS,
             self._precision,
         )
         return value
-
-    @property
-    def _wide_limits(self) -> Limits:
-        # An interval may reach past the values that a scenario accepts.
-        return self._limits[0] - 3, self._limits[1] + 3
 
     def _at_scale(self, scale: float) -> float:
         limits = self._wide_limits
@@ -204,20 +196,26 @@ class Maximum:
                 break
         return value
 
-    def intervals(
-        self, events: float, spent: float = 1, top: float = math.inf
-    ) -> tuple[Ends, Ends]:
-        """Those of the log-spread and the log-scale, from so many failures, gains or units.
+    def distribution(self, log_unit: float) -> Distribution:
+        """The best one, where the fit was to values divided by exp(`log_unit`)."""
+        found, fields = (self.spread, self.scale + log_unit), self.family.fitted_fields.items()
+        return self.family.model_validate({name: float(of(found[i])) for name, (i, of) in fields})
 
-        The log-scale's is open if it passes `top`.
-        """
+    def field_intervals(self, spread: Ends, scale: Ends, log_unit: float) -> Intervals:
+        """The `intervals` as those of that distribution's fields."""
+        found = spread, transformed(scale, lambda end: end + log_unit)
+        fields = self.family.fitted_fields.items()
+        return {name: transformed(found[i], of) for name, (i, of) in fields}
+
+    def intervals(self, events: float, spent: float = 1) -> tuple[Ends, Ends]:
+        """Those of the log-spread and the log-scale, from so many failures, gains or units."""
         self._latest_spread, self._latest_scale = self.spread, self.scale
         step = 2 / math.sqrt(events)
         # A profile needs only each inner maximum's height, which a rough place already gives.
         self._precision = step / 1000
-        scale_step = step * self._width(self.spread)
+        scale_step = step * self.family.standard_width(self.spread)
         spread_falls, scale_falls = _falls_for_95(events, spent)
-        limits = LOG_LIMITS[0], min(LOG_LIMITS[1], max(top, self.scale))
+        limits = LOG_LIMITS[0], min(LOG_LIMITS[1], max(self.family.largest_log_scale, self.scale))
         spread, scale = Peak(self.spread, self.value), Peak(self.scale, self.value)
         return (
             interval(self._at_spread, spread, step, self._wide_limits, spread_falls),

@@ -10,20 +10,19 @@ Either way the likelihood is a density of the gains between readings, as the oth
 """
 
 import math
-from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from engine.core.arrays import Array
-from engine.jobs.fitting.families import Family, field_intervals, fitted, maximise
 from engine.jobs.fitting.likelihood import Ends, Maximum, NoFit, NoSpread, climb, transformed
 from engine.jobs.fitting.ranking import Pulse, degradation_fit
 from engine.jobs.fitting.readings import Readings
 from engine.jobs.fitting.result import DegradationFit
 from engine.jobs.fitting.sums import pooled, sum_in_blocks
-from engine.models.distributions import BY_NAME
+from engine.models.distributions import BY_NAME, Distribution
 from engine.models.distributions.lognormal import LOG_ROOT_TWO_PI
 from engine.models.wear.power_law import PowerLaw
 
@@ -36,8 +35,7 @@ _ERROR_EDGES = np.array([-7, -3.5, -1.2, 1.2, 3.5, 7])
 _RATE_EDGES = special.ndtr(np.array([-7, -4.5, -2.8, -1, 1, 3.5, 7]))
 
 
-@dataclass(frozen=True)
-class _Lines:
+class _Lines(NamedTuple):
     """Each unit's straight line through its levels against x = scaled age^exponent."""
 
     x: Array
@@ -55,8 +53,7 @@ class _Curves:
     def __init__(self, wear: Readings, pulse: Pulse) -> None:
         paths = wear.paths
         self.wear, self.pulse = wear, pulse
-        self.used = wear.readings_per_unit > 1
-        self.units = int(self.used.sum())
+        self.used, self.units = wear.readings_per_unit > 1, wear.units
         self.freedom = wear.gains.size - self.units - 1
         if self.units < _FEWEST_UNITS or self.freedom < 1:
             raise NoFit(
@@ -144,7 +141,7 @@ class _Curves:
 
 
 def _log_densities(
-    family: Family, spread: float, scale: float, seen: Array, errors: Array
+    family: type[Distribution], spread: float, scale: float, seen: Array, errors: Array
 ) -> Array:
     """Of rates `seen` through normal `errors`, by quadrature over the true rate's logarithm.
 
@@ -163,8 +160,8 @@ def _log_densities(
     return top + np.log(sums / errors) - LOG_ROOT_TWO_PI
 
 
-def _best_rate(seen: Array, errors: Array, pulse: Pulse) -> tuple[Family, Maximum, float]:
-    """The family that suits the rates best, its parameters and its log-likelihood."""
+def _best_rate(seen: Array, errors: Array, pulse: Pulse) -> tuple[Maximum, float]:
+    """The fit of the family that suits the rates best, and its log-likelihood."""
     counts, sample = np.ones_like(seen), (seen, errors)
     size = np.arcsinh(seen / np.median(errors))
     if seen.size > _MOST_RATES and size.std() > 0:
@@ -173,24 +170,23 @@ def _best_rate(seen: Array, errors: Array, pulse: Pulse) -> tuple[Family, Maximu
         counts, *groups = pooled(keys, seen, errors**2)
         sample = groups[0], np.sqrt(groups[1])
 
-    def log_likelihood(family: Family, spread: float, scale: float) -> float:
+    def log_likelihood(family: type[Distribution], spread: float, scale: float) -> float:
         pulse()
         return float(counts @ _log_densities(family, spread, scale, *sample))
 
     found, cause = [], NoFit()
     for family in _RATE_FAMILIES:
         try:
-            found.append((family, maximise(family, partial(log_likelihood, family))))
+            found.append(Maximum(family, partial(log_likelihood, family)))
         except NoSpread:
             cause = NoFit("the units' rates differ by no more than the scatter of their readings")
         except NoFit as other:
             cause = other
     if not found:
         raise cause
-    family, best = max(found, key=lambda pair: pair[1].value)
-    log_densities = partial(_log_densities, family, best.spread, best.scale)
-    value = sum_in_blocks(log_densities, pulse, seen, errors)
-    return family, best, value
+    best = max(found, key=lambda each: each.value)
+    log_densities = partial(_log_densities, best.family, best.spread, best.scale)
+    return best, sum_in_blocks(log_densities, pulse, seen, errors)
 
 
 def _widened(ends: Ends, centre: float, margin: float) -> Ends:
@@ -209,15 +205,15 @@ def fit_power_law(wear: Readings, pulse: Pulse) -> DegradationFit:
     if not typical > 0:
         raise NoFit("no rising curve suits the readings")
     errors = curves.error / np.sqrt(leverage)
-    family, best, value = _best_rate(rates / typical, errors / typical, pulse)
+    best, value = _best_rate(rates / typical, errors / typical, pulse)
     log_unit = math.log(typical) - curves.exponent * math.log(curves.age_unit)
-    rate = fitted(family, best, log_unit)
+    rate = best.distribution(log_unit)
     model = PowerLaw(rate=rate, exponent=curves.exponent, initial=curves.initial())
     margin = curves.exponent_margin()
     spread, scale = best.intervals(curves.units)
     scale = _widened(scale, best.scale, curves.log_rate_shift(margin))
     exponent = transformed(_widened((0, 0), 0, margin), lambda end: curves.exponent * math.exp(end))
-    of_rate = field_intervals(family, spread, scale, log_unit)
+    of_rate = best.field_intervals(spread, scale, log_unit)
     intervals = {"exponent": exponent} | {f"rate.{name}": ends for name, ends in of_rate.items()}
     value += curves.log_likelihood() - curves.units * math.log(typical)
     return degradation_fit(model, value, intervals, curves.error)

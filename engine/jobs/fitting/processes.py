@@ -22,6 +22,7 @@ from engine.jobs.fitting.ranking import Pulse, degradation_fit
 from engine.jobs.fitting.readings import Readings
 from engine.jobs.fitting.result import DegradationFit
 from engine.jobs.fitting.sums import Weighted, pooled, sum_in_blocks
+from engine.models.distributions.gamma import Gamma
 from engine.models.distributions.lognormal import LOG_ROOT_TWO_PI
 from engine.models.wear.gamma_process import GammaProcess
 from engine.models.wear.poisson import PoissonWear
@@ -30,12 +31,12 @@ from engine.models.wear.wiener import Wiener
 Ramp = Callable[[Array, Array, Array], Array]
 """For gains X over `spans`: E[max(side × (X - x), 0)] at each x. Its second derivative is G's."""
 LogDensity = Callable[[Array, Array], Array]
+LogLikelihood = Callable[[float, float], float]
 
 # From this many steps on, the density itself is the more accurate of the two.
 _MANY_STEPS = 300
 _SMALL_GAIN = 20
 _MOST_GROUPS = 3000
-_STEADY = "the gains are in exact proportion to time, so they show no randomness"
 
 
 def _log_densities(
@@ -74,7 +75,7 @@ def _gamma_log_densities(shape_rate: float, scale: float, step: float | None) ->
     return partial(_log_densities, step, shape_rate * scale, ramp, exact)
 
 
-def _gamma_likelihood(gains: Array, spans: Array) -> Callable[[float, float], float]:
+def _gamma_likelihood(gains: Array, spans: Array) -> LogLikelihood:
     """Up to a constant, from the few sums on which it depends."""
     lengths = Weighted.tally(np.log(spans), np.ones_like(spans)).condensed()
     total_gain, total_span = gains.sum(), spans.sum()
@@ -91,9 +92,7 @@ def _gamma_likelihood(gains: Array, spans: Array) -> Callable[[float, float], fl
     )
 
 
-def _rounded_gamma_likelihood(
-    gains: Array, spans: Array, step: float
-) -> Callable[[float, float], float]:
+def _rounded_gamma_likelihood(gains: Array, spans: Array, step: float) -> LogLikelihood:
     counts, *groups = pooled((gains, spans), gains, spans)
     if counts.size > _MOST_GROUPS:
         # Gains and spans within 2% share a term, which moves the estimates by about 1e-4.
@@ -110,7 +109,7 @@ def _variance_rate(wear: Readings) -> float:
         raise NoFit("one gain shows no spread; give at least three readings")
     variance = float(np.mean((wear.gains - wear.mean_rate * wear.spans) ** 2 / wear.spans))
     if variance <= 1e-18 * np.mean(wear.gains**2 / wear.spans):
-        raise NoFit(_STEADY)
+        raise NoFit("the gains are in exact proportion to time, so they show no randomness")
     return variance
 
 
@@ -122,9 +121,7 @@ def _require_no_falls(wear: Readings, remedy: str = "") -> None:
         )
 
 
-def _require_ties_from_rounding(
-    wear: Readings, shape_rate: float, scale: float, remedy: str
-) -> None:
+def _require_rounded_ties(wear: Readings, shape_rate: float, scale: float, remedy: str) -> None:
     """A level reading among large gains was copied, and one such can halve the fitted shape."""
     step = wear.resolution
     if not (wear.ties and step) or wear.gains[wear.gains > 0].min() < _SMALL_GAIN * step:
@@ -146,7 +143,7 @@ def fit_gamma_process(wear: Readings, pulse: Pulse) -> DegradationFit:
         f"{rate**2 / variance:.6g} and scale {variance / rate:.6g}"
     )
     _require_no_falls(wear, f". Correct them, {remedy}, which counts measurement error as wear")
-    _require_ties_from_rounding(wear, rate**2 / variance, variance / rate, remedy)
+    _require_rounded_ties(wear, rate**2 / variance, variance / rate, remedy)
     gain_unit, span_unit = float(wear.gains.mean()), float(wear.spans.mean())
     gains, spans = wear.gains / gain_unit, wear.spans / span_unit
     if wear.ties and wear.resolution:
@@ -160,7 +157,7 @@ def fit_gamma_process(wear: Readings, pulse: Pulse) -> DegradationFit:
 
     moments = math.log(variance / rate / gain_unit)
     try:
-        best = Maximum(watched, (-14, 20), lambda spread: math.exp(spread / 2), (moments, moments))
+        best = Maximum(Gamma, watched, start=moments, spread_limits=(-14, 20))
     except NoSpread:
         raise NoFit("the gains vary too little, beyond their rounding, to show a spread") from None
     model = GammaProcess(

@@ -10,8 +10,7 @@ from pydantic import ValidationError
 from engine.core.errors import InvalidInput, SolveFailed
 from engine.core.progress import Progress
 from engine.core.schema import ResultWarning
-from engine.jobs.fitting.families import Intervals
-from engine.jobs.fitting.likelihood import NoFit
+from engine.jobs.fitting.likelihood import Intervals, NoFit
 from engine.jobs.fitting.result import DegradationFit, FittedWear, LifetimeFit
 
 Fit = TypeVar("Fit", LifetimeFit, DegradationFit)

@@ -1,33 +1,15 @@
 """What every family of wear needs to know of the readings: their gains, grid and starting level."""
 
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.jobs.fitting.records import Mask, Paths
+from engine.jobs.fitting.records import Paths
 from engine.jobs.fitting.sums import totals
 
 # Gains below this share of the levels are the rounding of floating point.
 _NOISE = 1e-14
-
-
-def _select(paths: Paths, keep: Mask) -> Paths:
-    fields = ("unit", "time", "level", "position")
-    return replace(paths, **{field: getattr(paths, field)[keep] for field in fields})
-
-
-def _from_new(paths: Paths, initial: float) -> Paths:
-    """Give each unit that lacks one a reading at age 0."""
-    at = np.flatnonzero(paths.first & (paths.time > 0))
-    return replace(
-        paths,
-        unit=np.insert(paths.unit, at, paths.unit[at]),
-        time=np.insert(paths.time, at, 0),
-        level=np.insert(paths.level, at, initial),
-        position=np.insert(paths.position, at, -1),
-    )
 
 
 def _common_step(gains: Array, levels: Array) -> float | None:
@@ -60,11 +42,9 @@ class Readings:
     """The readings, without repeats, and from new where a new unit's level is given."""
 
     def __init__(self, paths: Paths, initial: float | None) -> None:
-        distinct = np.ones(paths.time.size, bool)
-        distinct[paths.later[paths.spans == 0]] = False
-        self.repeats = int((~distinct).sum())
-        paths = _select(paths, distinct)
-        self.paths = paths = paths if initial is None else _from_new(paths, initial)
+        repeats = paths.later[paths.spans == 0]
+        self.repeats, paths = repeats.size, paths.without(repeats)
+        self.paths = paths = paths if initial is None else paths.from_new(initial)
         self.spans = paths.spans
         noise = _NOISE * np.abs(paths.level[paths.later])
         self.gains = np.where(np.abs(paths.gains) > noise, paths.gains, 0.0)
@@ -77,16 +57,12 @@ class Readings:
         self.falls = int((self.gains < 0).sum())
         self.ties = int((self.gains == 0).sum())
         self.readings_per_unit = np.bincount(paths.unit)
+        self.units = int((self.readings_per_unit > 1).sum())
+        """The number of units with more than one reading."""
         self.new_levels = paths.level[paths.time == 0]
         self.given_initial = initial
-
-    @property
-    def mean_rate(self) -> float:
-        return float(self.gains.sum() / self.spans.sum())
-
-    @property
-    def initial_is_known(self) -> bool:
-        return self.given_initial is not None or self.new_levels.size > 0
+        self.initial_is_known = initial is not None or self.new_levels.size > 0
+        self.mean_rate = float(self.gains.sum() / self.spans.sum())
 
     @cached_property
     def initial(self) -> float:

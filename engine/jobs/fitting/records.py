@@ -14,14 +14,12 @@ from numpy.typing import NDArray
 from pydantic import Field, Strict, with_config
 from typing_extensions import TypedDict
 
-from engine.core.arrays import Array
+from engine.core.arrays import Array, Flags, Integers
 from engine.core.schema import LARGEST, Model, Name, Number, one_message, whole
 
 MAX_ROWS = 2_000_000
 MAX_COUNT = 10**9
 
-Mask = NDArray[np.bool_]
-Indices = NDArray[np.intp]
 _Age = Annotated[float, Strict(), Field(ge=0, le=LARGEST)]
 
 
@@ -63,7 +61,7 @@ class Lifetimes:
     """Lifetime records, one array for each field."""
 
     time: Array
-    failed: Mask
+    failed: Flags
     entry: Array
     count: Array
 
@@ -82,10 +80,10 @@ class Paths:
     """Readings in order of unit, then time. Units are numbered from 0 as they first appear."""
 
     names: list[str]
-    unit: Indices
+    unit: Integers
     time: Array
     level: Array
-    position: Indices
+    position: Integers
     """Where each reading stood in the input."""
 
     @classmethod
@@ -97,13 +95,25 @@ class Paths:
         order = np.lexsort((time, unit))
         return cls(list(map(str, numbers)), unit[order], time[order], level[order], order)
 
+    def from_new(self, initial: float) -> Self:
+        """With a reading at age 0 for each unit that lacks one."""
+        at = np.flatnonzero(self.first & (self.time > 0))
+        unit, position = np.insert(self.unit, at, self.unit[at]), np.insert(self.position, at, -1)
+        time, level = np.insert(self.time, at, 0), np.insert(self.level, at, initial)
+        return type(self)(self.names, unit, time, level, position)
+
+    def without(self, rows: Integers) -> Self:
+        columns = self.unit, self.time, self.level, self.position
+        kept: list[Any] = [np.delete(column, rows) for column in columns]
+        return type(self)(self.names, *kept)
+
     @cached_property
-    def first(self) -> Mask:
+    def first(self) -> Flags:
         """Whether each reading is its unit's earliest."""
         return np.diff(self.unit, prepend=-1) != 0
 
     @cached_property
-    def later(self) -> Indices:
+    def later(self) -> Integers:
         """The readings that follow another of the same unit."""
         return np.flatnonzero(~self.first)
 

@@ -2,10 +2,9 @@
 
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
-import numpy as np
 from pydantic import Field, PlainSerializer, Strict, model_validator
 
-from engine.core.arrays import Array
+from engine.core.arrays import Array, Flags
 from engine.core.errors import invalid
 from engine.core.schema import SMALLEST, Model, Number, ResultWarning, Scenario
 from engine.jobs.fitting.records import (
@@ -13,7 +12,6 @@ from engine.jobs.fitting.records import (
     DegradationReading,
     LifetimeRecord,
     Lifetimes,
-    Mask,
     Paths,
 )
 from engine.models.distributions import BY_NAME
@@ -44,12 +42,7 @@ class FileSource(Model):
     """Rows left out and assumptions to check. The result's `warnings` repeat them."""
 
 
-def _refuse_first(faulty: Mask, detail: str, rows: str, field: str) -> None:
-    if faulty.any():
-        raise invalid(detail, rows, int(faulty.argmax()), field)
-
-
-def _vanishing(ages: Array) -> Mask:
+def _vanishing(ages: Array) -> Flags:
     return (ages > 0) & (ages < SMALLEST)
 
 
@@ -94,7 +87,8 @@ class LifetimeFitScenario(Scenario):
                 "equals the time of the failure: give the earlier age at which observation began",
             ),
         ):
-            _refuse_first(faulty, detail, "records", field)
+            if faulty.any():
+                raise invalid(detail, "records", int(faulty.argmax()), field)
         if not lives.failed.any():
             raise invalid(
                 "there is no failure, and suspensions alone only show that lives are longer than "
@@ -132,18 +126,15 @@ class DegradationFitScenario(Scenario):
         ):
             if faulty.size:
                 raise invalid(detail, "readings", int(faulty.min()), "time")
-        gain, span = paths.gains.sum(), paths.spans.sum()
         if self.initial is not None:
-            late = paths.first & (paths.time > 0)
-            gain += np.sum(paths.level[late] - self.initial)
-            span += paths.time[late].sum()
-        if span == 0:
+            paths = paths.from_new(self.initial)
+        if not paths.spans.any():
             raise invalid(
                 "no unit has readings at two times, so no wear can be seen: add later readings, "
                 "or give a new unit's level as 'initial'",
                 "readings",
             )
-        if gain <= 0:
+        if paths.gains.sum() <= 0:
             raise invalid(
                 "the levels fall or stay level over time, and wear must rise: for a measure that "
                 "shrinks, such as a thickness, give the loss from new",

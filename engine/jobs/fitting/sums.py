@@ -4,9 +4,8 @@ from collections.abc import Callable
 from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from engine.core.arrays import Array
+from engine.core.arrays import Array, Integers
 
 _BLOCK = 10_000
 _BINS = 128
@@ -14,7 +13,7 @@ _NODES = np.cos(np.pi * (np.arange(6) + 0.5) / 6)
 _MOST_POINTS = 2 * _BINS * _NODES.size
 
 
-def totals(groups: NDArray[np.intp], values: Array) -> Array:
+def totals(groups: Integers, values: Array) -> Array:
     """The sum of the values in each group. Groups are numbered from 0."""
     return np.bincount(groups, values).astype(np.float64, copy=False)
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.jobs.fitting.records import Lifetimes
-from engine.jobs.fitting.sums import totals
+from engine.jobs.fitting.sums import Weighted
 
 
 def _count_from(ages: Array, counts: Array, at: Array) -> Array:
@@ -21,8 +21,7 @@ def product_limit(lives: Lifetimes) -> tuple[Array, Array]:
     including its time. If no unit was observed from new, the shares are among those that reached
     the earliest entry.
     """
-    ages, which = np.unique(lives.time[lives.failed], return_inverse=True)
-    failures = totals(which, lives.count[lives.failed])
+    ages, failures = Weighted.tally(lives.time[lives.failed], lives.count[lives.failed])
     not_yet_gone = _count_from(lives.time, lives.count, ages)
     not_yet_entered = _count_from(lives.entry, lives.count, ages)
     return ages, np.cumprod(1 - failures / (not_yet_gone - not_yet_entered), dtype=np.float64)

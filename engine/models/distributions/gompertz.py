@@ -114,7 +114,7 @@ class Gompertz(Distribution):
         "shape": (SPREAD, lambda spread: np.exp(_log_shape(spread))),
         "scale": (LOG_SCALE, np.exp),
     }
-    # The lower lies well past the least shape, so that the search cannot stride over one above it.
+    # The lower lies past the least shape, so that a fit can say that its shape is out of range.
     spread_limits = -9, _spread(_MOST_SHAPE)
     largest_log_scale = 20
     too_wide = "its hazard always rises with age, and the records suit a constant or falling one"

@@ -48,6 +48,24 @@ def test_a_fit_is_the_maximum_that_another_optimiser_finds(family, narrowness):
     assert solve({"kind": "age_replacement", "lifetime": found, **costs}).mean_life == fit.mean_life
 
 
+@pytest.mark.parametrize(
+    "family, life",
+    [
+        ("weibull", stats.weibull_min(5e5)),
+        ("gamma", stats.gamma(3e5)),
+        ("lognormal", stats.lognorm(2e-6)),
+        ("lognormal", stats.lognorm(17)),
+        ("loglogistic", stats.fisk(3e5)),
+    ],
+)
+def test_a_maximum_near_a_limit_of_the_search_is_found(family, life):
+    records = evenly(life, 30)
+    (fit,) = fit_lives(records, family).fits
+    low, high = fit.intervals["sigma" if family == "lognormal" else "shape"]
+    assert low < life.args[0] < high
+    assert 0 <= fit.log_likelihood - life.logpdf(arrays(records).time).sum() < 0.1
+
+
 def test_only_the_released_families_are_tried_unless_others_are_named():
     fits = fit_lives(evenly(stats.gompertz(1e-4), 50)).fits
     assert {f.distribution.type for f in fits} == {"weibull", "gamma", "lognormal", "exponential"}
