@@ -75,8 +75,8 @@ def climb(curve: Curve, start: float, step: float, limits: Limits, precision: fl
         found = optimize.minimize_scalar(depth, bracket=sorted(known), tol=precision / origin)
     if not found.success:
         raise NoFit("the search for the best parameters did not converge")
-    # At a limit, the last stride may have passed over a maximum.
-    if ahead == best and -found.fun <= curve(best) + _PROMINENCE:
+    # The last stride to a limit may have passed over a maximum, but rounding noise is none.
+    if ahead == best and -found.fun - curve(best) <= _PROMINENCE + 1e-11 * abs(found.fun):
         return Peak(best, curve(best))
     return Peak(best + (float(found.x) - origin) * step, -float(found.fun))
 

@@ -116,8 +116,9 @@ def test_gompertz_intervals_end_where_the_closed_form_profile_has_fallen(shape, 
         records_of(member("weibull", 1e6, 0.7), 300),
         # The variance is the square of the mean, exactly as for an exponential.
         failures(1, 1, 1, 1, 6),
+        [record | {"count": 10**9} for record in evenly(stats.weibull_min(0.9), 50)],
     ],
-    ids=["falling", "slightly falling", "censored", "constant"],
+    ids=["falling", "slightly falling", "censored", "constant", "large counts"],
 )
 def test_a_gompertz_is_left_out_where_the_hazard_does_not_rise(records):
     result = fit_lives(records, "gompertz", "exponential")
@@ -125,6 +126,20 @@ def test_a_gompertz_is_left_out_where_the_hazard_does_not_rise(records):
     assert "suit a constant or falling one" in warned(result)["family_left_out"]
     with pytest.raises(SolveFailed, match="constant or falling"):
         fit_lives(records, "gompertz")
+
+
+def test_a_gompertz_whose_hazard_barely_rises_is_fitted():
+    records = evenly(stats.weibull_min(0.97), 50)
+    times, (fit,) = arrays(records).time, fit_lives(records, "gompertz").fits
+
+    def profile_slope(rate):
+        """At the best shape for each rate = 1 / scale, which has a closed form."""
+        growth = np.expm1(rate * times)
+        return 1 / rate + times.mean() - times @ (growth + 1) / growth.sum()
+
+    assert fit.distribution.scale == pytest.approx(
+        1 / optimize.brentq(profile_slope, 1e-4, 1), rel=1e-5
+    )
 
 
 def test_a_gompertz_near_an_exponential_does_not_prove_wear_out():
