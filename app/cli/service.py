@@ -42,9 +42,9 @@ def serve(host: str, port: int, data_dir: Path | None, concurrency: int | None) 
     The store is an embedded server unless MAINTOPT_REDIS_URL names another. A part that dies is
     restarted. Ctrl-C stops them all.
     """
-    from app import launcher
+    from app.launcher import roles
 
-    launcher.serve(host, port, data_dir, concurrency)
+    roles.serve(host, port, data_dir, concurrency)
 
 
 @click.command()
@@ -52,18 +52,18 @@ def serve(host: str, port: int, data_dir: Path | None, concurrency: int | None) 
 @_port
 def api(host: str, port: int) -> None:
     """Run the API alone, against MAINTOPT_REDIS_URL."""
-    from app import launcher
+    from app.launcher import roles
 
-    launcher.run_api(host, port)
+    roles.run_api(host, port)
 
 
 @click.command()
 @_concurrency
 def worker(concurrency: int | None) -> None:
     """Run a worker alone, against MAINTOPT_REDIS_URL."""
-    from app import launcher
+    from app.launcher import roles
 
-    launcher.run_worker(concurrency)
+    roles.run_worker(concurrency)
 
 
 @click.command("compile")

@@ -1,0 +1,63 @@
+"""The HTTP service, put together from its routes."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from functools import cache, partial
+from importlib.metadata import version
+
+from anyio import CapacityLimiter
+from fastapi import FastAPI, Response
+from fastapi.routing import APIRoute
+from fastapi_offline import FastAPIOffline
+
+from app.api import openapi
+from app.api.routes import fits, jobs, results, service
+from app.api.shared.access import BrowserGuard, Keyring
+from app.api.shared.problems import install_handlers
+from worker.jobs import JobStore, Settings
+
+_SWAGGER_UI = {
+    "validatorUrl": None,
+    "displayRequestDuration": True,
+    "showExtensions": False,
+    "showCommonExtensions": False,
+    # Colouring a page of a policy table would freeze the browser.
+    "syntaxHighlight": False,
+    # Open, the list of schemas takes seconds to work out before the page responds.
+    "defaultModelsExpandDepth": 0,
+    "oauth2RedirectUrl": None,
+}
+
+
+def create_app(settings: Settings | None = None) -> FastAPI:
+    """The service, with the environment's settings unless others are given."""
+    app = FastAPIOffline(
+        title="maintopt",
+        version=version("maintopt"),
+        redoc_url=None,
+        lifespan=_lifespan,
+        default_response_class=Response,
+        generate_unique_id_function=_operation_id,
+        swagger_ui_parameters=_SWAGGER_UI,
+    )
+    app.state.settings = settings or Settings.from_environment()
+    app.state.keyring = Keyring(app.state.settings.api_keys)
+    app.openapi = cache(partial(openapi.build_document, app))  # type: ignore[method-assign]
+    app.add_middleware(BrowserGuard)
+    install_handlers(app)
+    for routes in (jobs, results, fits, service):
+        app.include_router(routes.router)
+    return app
+
+
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    app.state.large_bodies = CapacityLimiter(1)
+    app.state.reports = CapacityLimiter(1)
+    async with JobStore(app.state.settings).running() as store:
+        app.state.store = store
+        yield
+
+
+def _operation_id(route: APIRoute) -> str:
+    return route.name
