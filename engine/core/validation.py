@@ -153,7 +153,7 @@ def _locate(node: Any, location: Sequence[str | int]) -> tuple[list[str | int], 
     path: list[str | int] = []
     siblings: list[str] = []
     for step in location:
-        branches = _branches(node)
+        branches = alternatives(node)
         if len(branches) > 1:
             node = next((branch for branch in branches if step in _tags(branch)), Any)
             continue
@@ -167,12 +167,13 @@ def _locate(node: Any, location: Sequence[str | int]) -> tuple[list[str | int], 
     return path, siblings
 
 
-def _branches(node: Any) -> list[Any]:
+def alternatives(node: Any) -> list[Any]:
+    """The plain types that an annotation allows, None aside."""
     origin = get_origin(node)
     if origin is Annotated:
-        return _branches(get_args(node)[0])
+        return alternatives(get_args(node)[0])
     if origin in (Union, UnionType):
-        return [leaf for arg in get_args(node) if arg is not NoneType for leaf in _branches(arg)]
+        return [leaf for arg in get_args(node) if arg is not NoneType for leaf in alternatives(arg)]
     return [node]
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from functools import cache
-from importlib import import_module
+from pkgutil import resolve_name
 from typing import Any
 
 from pydantic import ValidationError
@@ -42,8 +42,7 @@ class Estimate(Model):
 
 @cache
 def get(name: str) -> Kind:
-    module, attribute = _ENTRIES[name].split(":")
-    return getattr(import_module(module), attribute)
+    return resolve_name(_ENTRIES[name])
 
 
 def kinds() -> dict[str, Kind]:

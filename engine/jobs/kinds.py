@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any, Protocol
 
 from engine.core.progress import Progress
@@ -68,8 +69,6 @@ class CaseSet(Protocol):
     """The cases of a job that workers solve apart. Its result counts them, as `case_count` and
     `failed_count`."""
 
-    def __len__(self) -> int: ...
-
     def solve(self, index: int, progress: Progress, memory_mb: int) -> Any:
         """One case, as the kind's `case` model. Its failure becomes its `error`."""
 
@@ -128,9 +127,20 @@ class Example:
         return json.loads((Path(__file__).parents[2] / "examples" / self.source).read_bytes())
 
 
+def solver(name: str) -> Callable[[Any, Progress, int], Output]:
+    """A kind's `solve`, from the "module:function" that takes its scenario and a `Progress`, and
+    gives a `Result` or an `Output`. The module is imported only then, as it may load numba."""
+
+    def solve(scenario: Scenario, progress: Progress, memory_mb: int) -> Output:
+        solved = resolve_name(name)(scenario, progress)
+        return solved if isinstance(solved, Output) else Output(solved)
+
+    return solve
+
+
 @dataclass(frozen=True)
 class Kind:
-    """One kind of job. Only `solve` may load numba, so it imports its solver when called."""
+    """One kind of job. Only `solve` and `compile_rest` may load numba."""
 
     scenario: type[Scenario]
     result: type[Result]

@@ -18,6 +18,7 @@ from numpy.typing import ArrayLike
 from scipy import optimize
 
 from engine.core.arrays import Array
+from engine.core.progress import Progress
 from engine.core.schema import ResultWarning
 from engine.jobs.age_replacement.scenario import (
     AgeCurvePoint,
@@ -157,7 +158,8 @@ def _curve(cycle: _Cycle, age: float | None) -> list[AgeCurvePoint]:
     return [AgeCurvePoint(age=a, cost_rate=c) for a, c in zip(ages, costs, strict=True)]
 
 
-def solve(scenario: AgeReplacementScenario) -> AgeReplacementResult:
+def solve(scenario: AgeReplacementScenario, progress: Progress) -> AgeReplacementResult:
+    progress(0, "Pricing replacement ages")
     cycle = _Cycle(scenario)
     if scenario.age is None:
         age = _best_age(cycle)

@@ -2,10 +2,9 @@
 
 import math
 
-from engine.core.progress import Progress
 from engine.jobs.fitting.result import DegradationFitResult, LifetimeFitResult
 from engine.jobs.fitting.scenario import DegradationFitScenario, LifetimeFitScenario
-from engine.jobs.kinds import PROCESS_MEMORY_MB, Example, Kind, Output, Size
+from engine.jobs.kinds import PROCESS_MEMORY_MB, Example, Kind, Size, solver
 
 # The peak comes while the stored JSON, its decoded rows and their validated copies all exist.
 _BYTES_PER_ROW = 800
@@ -16,25 +15,13 @@ def _size(rows: int, pointer: str, remedy: str) -> Size:
     return Size(memory_mb=memory_mb, pointer=pointer, remedy=remedy)
 
 
-def _fit_lifetime(scenario: LifetimeFitScenario, progress: Progress, memory_mb: int) -> Output:
-    from engine.jobs.fitting.lifetime import fit_lifetime
-
-    return Output(fit_lifetime(scenario, progress))
-
-
-def _fit_wear(scenario: DegradationFitScenario, progress: Progress, memory_mb: int) -> Output:
-    from engine.jobs.fitting.degradation import fit_degradation
-
-    return Output(fit_degradation(scenario, progress))
-
-
 _BELTS = Example("Lifetime distributions from failures and suspensions", "lifetime_fit.json")
 _LINERS = Example("Models of wear from inspection readings", "degradation_fit.json")
 
 LIFETIME_FIT = Kind(
     scenario=LifetimeFitScenario,
     result=LifetimeFitResult,
-    solve=_fit_lifetime,
+    solve=solver("engine.jobs.fitting.lifetime:fit_lifetime"),
     size=lambda scenario: _size(
         len(scenario.records), "/records", "Group equal records with 'count'."
     ),
@@ -44,7 +31,7 @@ LIFETIME_FIT = Kind(
 DEGRADATION_FIT = Kind(
     scenario=DegradationFitScenario,
     result=DegradationFitResult,
-    solve=_fit_wear,
+    solve=solver("engine.jobs.fitting.degradation:fit_degradation"),
     size=lambda scenario: _size(len(scenario.readings), "/readings", "Fit fewer units at once."),
     examples={"degradation_fit": _LINERS},
 )

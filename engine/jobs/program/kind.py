@@ -1,7 +1,6 @@
 """The catalog's entry for maintenance programs."""
 
-from engine.core.progress import Progress
-from engine.jobs.kinds import Example, Headline, Kind, Output
+from engine.jobs.kinds import Example, Headline, Kind, solver
 from engine.jobs.program.result import ComponentPlan, ProgramResult
 from engine.jobs.program.scenario import ProgramScenario
 from engine.jobs.program.size import size
@@ -16,17 +15,10 @@ EXAMPLES = {
     }.items()
 }
 
-
-def _solve(scenario: ProgramScenario, progress: Progress, memory_mb: int) -> Output:
-    from engine.jobs.program.job import solve
-
-    return Output(solve(scenario, progress))
-
-
 KIND = Kind(
     scenario=ProgramScenario,
     result=ProgramResult,
-    solve=_solve,
+    solve=solver("engine.jobs.program.job:solve"),
     size=size,
     examples=EXAMPLES,
     open_policy=lambda scenario, result, read: ProgramTable(result.components),

@@ -1,8 +1,7 @@
 """The catalog entry of `replacement_policy`."""
 
-from engine.core.progress import Progress
 from engine.core.validation import validate
-from engine.jobs.kinds import PROCESS_MEMORY_MB, DecisionForms, Headline, Kind, Output, Size
+from engine.jobs.kinds import PROCESS_MEMORY_MB, DecisionForms, Headline, Kind, Size, solver
 from engine.jobs.replacement.budget import budget_refusal
 from engine.jobs.replacement.decisions import DecisionRequest, Decisions, ReplacementPolicyRow
 from engine.jobs.replacement.examples import EXAMPLES
@@ -20,12 +19,6 @@ _TWO_READINGS = (
     "Two readings of the two pumps of the first example",
     [{"pump": [4, 0]}, {"pump": [1, 2]}],
 )
-
-
-def _solve(scenario: ReplacementScenario, progress: Progress, memory_mb: int) -> Output:
-    from engine.jobs.replacement.job import solve
-
-    return solve(scenario, progress)
 
 
 def _compile_rest() -> None:
@@ -68,7 +61,7 @@ def _remedy(system: System) -> str:
 KIND = Kind(
     scenario=ReplacementScenario,
     result=ReplacementResult,
-    solve=_solve,
+    solve=solver("engine.jobs.replacement.job:solve"),
     size=_size,
     examples=EXAMPLES,
     open_policy=ReplacementPolicy,

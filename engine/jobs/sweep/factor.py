@@ -1,6 +1,5 @@
 """A factor of a study: which inputs move, and over what levels."""
 
-import math
 from typing import Annotated, Any, Self
 
 from pydantic import Field, Strict, model_validator
@@ -65,7 +64,7 @@ def _require_json(value: Any, *path: str | int) -> None:
         if value.encode(errors="ignore").decode() != value:
             raise invalid("holds a broken character (a lone surrogate): remove it", *path)
     elif isinstance(value, int | float):
-        if not abs(value) < 1e308 or math.isnan(value):
+        if not abs(value) < 1e308:
             raise invalid("must be a finite number", *path)
     elif value is not None:
         raise invalid("must be a number, text, a list, an object, true, false or null", *path)

@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, Union, get_args, get_origin
+from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 
 from engine.core.errors import pointer
-from engine.core.validation import suggest
+from engine.core.validation import alternatives, suggest
 
 Steps = tuple[str, ...]
 WILDCARD = "*"
@@ -46,16 +45,6 @@ def follow(node: Any, steps: Steps) -> Any:
         else:
             node = node.get(step) if isinstance(node, dict) else None
     return node
-
-
-def alternatives(annotation: Any) -> list[Any]:
-    """The plain types that an annotation allows, None aside."""
-    origin = get_origin(annotation)
-    if origin is Annotated:
-        return alternatives(get_args(annotation)[0])
-    if origin in (Union, UnionType):
-        return [leaf for arg in get_args(annotation) for leaf in alternatives(arg)]
-    return [] if annotation is NoneType else [annotation]
 
 
 def is_model(hint: Any) -> bool:
