@@ -22,7 +22,8 @@ def main() -> None:
 
     # Loading makes no garbage to speak of. `run` turns the collector on again.
     gc.disable()
-    from worker.jobs import Settings, logs
+    from worker.jobs import logs
+    from worker.jobs.settings import Settings
     from worker.server import run
 
     logs.configure("worker")

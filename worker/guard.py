@@ -5,7 +5,7 @@ import os
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 import psutil
 
@@ -16,6 +16,8 @@ from worker.jobs.settings import Settings
 from worker.leases import Claim, Leases
 
 log = logging.getLogger("maintopt.worker")
+
+_Record = Callable[[ProblemJson], object]
 
 _BEAT_SECONDS = 0.4
 _CHECK_SECONDS = 0.1
@@ -45,14 +47,11 @@ class Guard:
             raise Stopped(self._stop.problem)
         self._progress = fraction, message
 
-    @contextmanager
-    def holding(self) -> Iterator[None]:
+    def holding(self) -> AbstractContextManager[None]:
         """Keep the lease, through both the solve and the saving."""
-        with _beside(self._beat):
-            yield
+        return _beside(self._beat)
 
-    @contextmanager
-    def limiting(self, record_failure: Callable[[ProblemJson], object]) -> Iterator[None]:
+    def limiting(self, record_failure: _Record) -> AbstractContextManager[None]:
         """Hold the solve to its limits. One that will not stop ends with its process."""
         deadline = time.monotonic() + self._settings.job_seconds
         process = psutil.Process()
@@ -69,8 +68,7 @@ class Guard:
             if not over.wait(_PATIENCE_SECONDS):
                 self._end_process(self._stop.problem, record_failure)
 
-        with _beside(watch):
-            yield
+        return _beside(watch)
 
     def _beat(self, over: threading.Event) -> None:
         highest = 0.0
@@ -86,9 +84,7 @@ class Guard:
                 return
             self.neighbours = neighbours
 
-    def _end_process(
-        self, problem: ProblemJson | None, record_failure: Callable[[ProblemJson], object]
-    ) -> None:
+    def _end_process(self, problem: ProblemJson | None, record_failure: _Record) -> None:
         log.warning("%s does not stop when asked, so its process is replaced", self._claim)
         try:
             if problem is not None:

@@ -3,8 +3,8 @@
 import sys
 
 from engine.core.errors import MaintoptError
-from worker.jobs import Settings
 from worker.jobs.connection import Connection
+from worker.jobs.settings import Settings
 from worker.machine import is_on_this_host
 
 

@@ -45,11 +45,7 @@ class Claim:
         return None if unit == "job" else int(unit)
 
     def __str__(self) -> str:
-        return describe(*self.lease.split()[:2])
-
-
-def holder_process(lease: str) -> int:
-    return int(lease.split("/")[-2])
+        return describe(self.lease)
 
 
 class Leases:

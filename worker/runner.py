@@ -17,7 +17,7 @@ from engine.jobs.kinds import CaseSet, Output
 from worker.guard import Guard, Stopped
 from worker.jobs import problems
 from worker.jobs.errors import JobNotFound, NewerFormat, StoreError
-from worker.jobs.record import CASES_PER_STEP, unpack
+from worker.jobs.record import case_batches, unpack
 from worker.jobs.settings import Settings
 from worker.jobs.steps import MOST_LOST_ATTEMPTS
 from worker.leases import Claim, Leases
@@ -112,8 +112,7 @@ class Runner:
     def _solved_cases(self, claim: Claim, progress: Progress) -> Iterator[Any]:
         count, model = claim.job.case_count, catalog.get(claim.job.kind).case
         assert model is not None
-        for start in range(0, count, CASES_PER_STEP):
-            stop = min(count, start + CASES_PER_STEP)
+        for start, stop in case_batches(0, count):
             for packed in self._leases.packed_cases(claim.job, start, stop):
                 progress(start / count, "Summing up the cases")
                 yield model.model_validate_json(unpack(packed))

@@ -46,7 +46,8 @@ def run(settings: Settings, concurrency: int) -> None:
                 with suppress(*connection.connection_errors, *connection.channel_errors):
                     connection.connect()
                     return connection
-                presence.reap()
+                # This also logs the outage.
+                presence.reaper.reap()
                 time.sleep(_RECONNECT_SECONDS)
 
         def register_with_event_loop(self, hub: Any) -> None:

@@ -4,17 +4,18 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import cache, partial
 from importlib.metadata import version
+from operator import attrgetter
 
 from anyio import CapacityLimiter
 from fastapi import FastAPI, Response
-from fastapi.routing import APIRoute
 from fastapi_offline import FastAPIOffline
 
 from app.api import openapi
 from app.api.routes import fits, jobs, results, service
-from app.api.shared.access import BrowserGuard, Keyring
+from app.api.shared.access import BrowserGuard
 from app.api.shared.problems import install_handlers
-from worker.jobs import JobStore, Settings
+from worker.jobs.settings import Settings
+from worker.jobs.store import JobStore
 
 _SWAGGER_UI = {
     "validatorUrl": None,
@@ -37,16 +38,16 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         redoc_url=None,
         lifespan=_lifespan,
         default_response_class=Response,
-        generate_unique_id_function=_operation_id,
+        generate_unique_id_function=attrgetter("name"),
         swagger_ui_parameters=_SWAGGER_UI,
     )
     app.state.settings = settings or Settings.from_environment()
-    app.state.keyring = Keyring(app.state.settings.api_keys)
     app.openapi = cache(partial(openapi.build_document, app))  # type: ignore[method-assign]
     app.add_middleware(BrowserGuard)
     install_handlers(app)
-    for routes in (jobs, results, fits, service):
-        app.include_router(routes.router)
+    for router in (jobs.all_jobs, jobs.one_job, jobs.estimates, results.router, fits.router):
+        app.include_router(router)
+    app.include_router(service.router)
     return app
 
 
@@ -57,7 +58,3 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     async with JobStore(app.state.settings).running() as store:
         app.state.store = store
         yield
-
-
-def _operation_id(route: APIRoute) -> str:
-    return route.name

@@ -80,12 +80,12 @@ def build_document(app: FastAPI) -> Spec:
             operation["description"] = _unwrapped(operation["description"])
             if shown := examples.get(operation["operationId"]):
                 operation["requestBody"]["content"]["application/json"]["examples"] = shown
-            responses = operation["responses"]
+            responses = operation["responses"] = dict(sorted(operation["responses"].items()))
             # FastAPI's own validation never refuses anything here.
             if "application/json" in responses.get("422", {}).get("content", {}):
                 del responses["422"]
             if "401" in responses:
-                operation["security"] = keys if app.state.keyring else [{}, *keys]
+                operation["security"] = keys if app.state.settings.api_keys else [{}, *keys]
     return document
 
 

@@ -8,10 +8,10 @@ from typing import Any
 import click
 from pydantic import BaseModel
 
-from app import uploads
 from app.cli.exits import Failure, refused
-from app.cli.running import JobRequest, read_file, require_writable, run, shared_parameters
+from app.cli.solving import run, shared_parameters
 from app.formats.options import Parameter, option_at, parameters
+from app.uploads import DegradationOptions, LifetimeOptions, read_degradation, read_lifetime
 from engine.core.errors import InvalidInput
 from engine.core.schema import Scenario
 from engine.core.validation import validate
@@ -20,25 +20,19 @@ _COLUMNS = "Columns are found by their usual names; a refusal names the option t
 
 
 def fit_commands() -> list[click.Command]:
+    lifetimes = "lifetime distributions to failures and suspensions"
+    wear = "models of wear to inspection readings"
     return [
-        _command(
-            "lifetime",
-            "Fit lifetime distributions to failures and suspensions.",
-            uploads.LifetimeOptions,
-            uploads.read_lifetime,
-        ),
-        _command(
-            "degradation",
-            "Fit models of wear to inspection readings.",
-            uploads.DegradationOptions,
-            uploads.read_degradation,
-        ),
+        _command("lifetime", lifetimes, LifetimeOptions, read_lifetime),
+        _command("degradation", wear, DegradationOptions, read_degradation),
     ]
 
 
 def _command(
-    name: str, purpose: str, model: type[BaseModel], read: Callable[[bytes, Any], Scenario]
+    name: str, what: str, model: type[BaseModel], read: Callable[[bytes, Any], Scenario]
 ) -> click.Command:
+    route = f"/v1/fits/{name}"
+
     def fit(file: Path, url: str | None, as_json: bool, report: Path | None, **flags: Any) -> None:
         given = {field: value for field, value in flags.items() if value not in (None, (), "")}
         try:
@@ -46,18 +40,15 @@ def _command(
         except InvalidInput as failure:
             faults = [(_flag(option_at(at)), detail) for at, detail in failure.errors]
             raise _with_flags(refused(faults), model) from None
-        require_writable(file, report)
-        data = read_file(file)
-        request = JobRequest(data, lambda: read(data, options), f"/v1/fits/{name}", given)
         try:
-            run(request, url, as_json, report)
+            run(lambda data: read(data, options), route, given, file, url, as_json, report)
         except InvalidInput as failure:
             raise _with_flags(refused(failure.errors), model) from None
         except Failure as failure:
             raise _with_flags(failure, model) from None
 
     flags = [*shared_parameters(), *map(_option, parameters(model))]
-    return click.Command(name, callback=fit, params=flags, help=f"{purpose}\n\n{_COLUMNS}")
+    return click.Command(name, callback=fit, params=flags, help=f"Fit {what}.\n\n{_COLUMNS}")
 
 
 def _flag(name: str) -> str:

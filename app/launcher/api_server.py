@@ -8,7 +8,8 @@ from contextlib import suppress
 
 import uvicorn
 
-from worker.jobs import Settings, logs
+from worker.jobs import logs
+from worker.jobs.settings import Settings
 
 # The most that macOS grants.
 _OPEN_FILES = 10_240

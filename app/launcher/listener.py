@@ -6,7 +6,7 @@ import logging
 import socket
 
 from app.launcher.errors import CannotStart
-from worker.jobs import Settings
+from worker.jobs.settings import Settings
 
 log = logging.getLogger("maintopt.launcher")
 

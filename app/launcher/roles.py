@@ -15,10 +15,11 @@ from app.launcher.errors import CannotStart
 from app.launcher.listener import listen, url_of
 from app.launcher.supervisor import Child, Supervisor
 from engine.core.threads import machine_cores
-from worker.jobs import Settings, StoreAway, logs
+from worker.jobs import logs
 from worker.jobs.connection import Connection
+from worker.jobs.errors import StoreAway
 from worker.jobs.inspection import inspect_server
-from worker.jobs.settings import LEAST_JOB_MEMORY_MB
+from worker.jobs.settings import LEAST_JOB_MEMORY_MB, Settings
 
 log = logging.getLogger("maintopt.launcher")
 

@@ -16,7 +16,7 @@ import yaml
 from app.cli import main
 from tests.service import OTHER_SERVER, ROOT, empty_service, eventually, server_binary
 from tests.worker.cluster import assert_right, belt
-from worker.jobs import Settings
+from worker.jobs.settings import Settings
 
 COMPOSE_FILE = ROOT / "docker-compose.yml"
 SERVICES = yaml.safe_load(COMPOSE_FILE.read_text())["services"]

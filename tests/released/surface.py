@@ -25,7 +25,8 @@ from prometheus_client.parser import text_string_to_metric_families
 
 import engine
 from app.api import create_app
-from worker.jobs import Settings, StoreFigures
+from worker.jobs.figures import StoreFigures
+from worker.jobs.settings import Settings
 
 FOLDER = Path(__file__).parent
 ROOT = FOLDER.parents[1]

@@ -6,7 +6,7 @@ Add to these, and never change or remove one.
 import pytest
 
 import engine
-from worker.jobs import Settings
+from worker.jobs.settings import Settings
 
 COSTS = {"preventive_cost": 5, "corrective_cost": 11}
 WEIBULL = {"type": "weibull", "shape": 2.5, "scale": 50}

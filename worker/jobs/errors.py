@@ -12,8 +12,6 @@ class StoreAway(StoreError):
 
 
 class StoreFull(StoreError):
-    """Redis has reached its memory limit."""
-
     def __init__(self) -> None:
         super().__init__(
             "The job store is full. Delete jobs that are no longer needed, or ask the operator to "
@@ -22,8 +20,6 @@ class StoreFull(StoreError):
 
 
 class QueueFull(StoreError):
-    """As many jobs wait as the settings allow."""
-
     def __init__(self, limit: int) -> None:
         super().__init__(
             f"The queue is at its limit of {limit:,} waiting jobs (MAINTOPT_MAX_QUEUED). "
@@ -39,8 +35,6 @@ class JobNotFound(StoreError):
 
 
 class IdempotencyConflict(StoreError):
-    """The idempotency key belongs to a job with another body."""
-
     def __init__(self) -> None:
         super().__init__(
             "This Idempotency-Key was used before with another body. Send the same body to get "
@@ -49,15 +43,13 @@ class IdempotencyConflict(StoreError):
 
 
 class BadCursor(StoreError):
-    """The cursor is not one that a page of jobs gave."""
+    """Its message follows the name of the parameter."""
 
     def __init__(self) -> None:
-        super().__init__("The cursor is not one of this list's. Pass next_cursor as it was given.")
+        super().__init__("is not one of this list's: pass next_cursor as it was given")
 
 
 class NewerFormat(StoreError):
-    """The stored data was written by a later release."""
-
     def __init__(self, found: str, known: int) -> None:
         super().__init__(
             f"The stored data is in format {found}, written by a newer maintopt; this release "

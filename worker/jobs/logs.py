@@ -16,6 +16,7 @@ def configure(role: str) -> None:
     logging.getLogger("maintopt").setLevel(logging.INFO)
 
 
-def describe(job_id: str, unit: str) -> str:
-    """How the logs name a job, or one case of it."""
+def describe(lease: str) -> str:
+    """How the logs name the job, or the case, that a lease is for."""
+    job_id, unit, *_ = lease.split()
     return f"job {job_id}" if unit == "job" else f"job {job_id} case {unit}"

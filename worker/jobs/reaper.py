@@ -33,8 +33,8 @@ class Reaper:
                 events, more = self._connection.take(
                     "reap", watcher, self._lease, json.dumps(WORKER_LOST)
                 )
-                for job_id, unit, words in events:
-                    log.warning("%s %s", describe(job_id.decode(), unit.decode()), words.decode())
+                for lease, words in events:
+                    log.warning("%s %s", describe(lease.decode()), words.decode())
         except StoreError as failure:
             if self._watcher:
                 # The cause may name the server, so it is for the log and not for clients.

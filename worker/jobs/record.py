@@ -1,18 +1,20 @@
 """A job as it is stored, and the encoding of its large values. See docs/stored-format.md."""
 
 import json
-from dataclasses import dataclass
+from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
-from typing import Any, Literal, cast, get_args
+from typing import Any, Literal, get_args
 
 import zstandard
+from pydantic.dataclasses import dataclass
 
 FORMAT = 2
-CASES_PER_STEP = 200
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 STATUSES: tuple[Status, ...] = get_args(Status)
 
+_CASES_PER_STEP = 100
+_MOMENTS = ("created_at", "started_at", "finished_at", "expires_at")
 _EPOCH = datetime.fromtimestamp(0, UTC)
 
 
@@ -45,29 +47,13 @@ class JobRecord:
 
     @classmethod
     def from_reply(cls, reply: list[bytes]) -> "JobRecord":
-        fields = text_fields(reply)
-
-        def moment(name: str) -> datetime | None:
-            return _EPOCH + timedelta(microseconds=int(fields[name])) if name in fields else None
-
-        labels = json.loads(fields["labels"])
-        return cls(
-            id=fields["id"],
-            owner=fields["owner"],
-            kind=fields["kind"],
-            name=labels["name"],
-            reference=labels["reference"],
-            status=cast(Status, fields["status"]),
-            fraction=float(fields["fraction"]),
-            message=fields["message"],
-            attempts=int(fields["attempts"]),
-            created_at=cast(datetime, moment("created_at")),
-            started_at=moment("started_at"),
-            finished_at=moment("finished_at"),
-            expires_at=moment("expires_at"),
-            error=json.loads(fields.get("error", "null")),
-            case_count=int(fields["case_count"]),
-        )
+        """Pydantic makes numbers of the texts, and drops the fields that only the store uses."""
+        fields: dict[str, Any] = text_fields(reply)
+        for name in _MOMENTS:
+            stored = fields.get(name)
+            fields[name] = stored and _EPOCH + timedelta(microseconds=int(stored))
+        fields["error"] = json.loads(fields.get("error", "null"))
+        return cls(**fields, **json.loads(fields["labels"]))
 
 
 def text_fields(reply: list[bytes]) -> dict[str, str]:
@@ -75,6 +61,11 @@ def text_fields(reply: list[bytes]) -> dict[str, str]:
     return {
         name.decode(): value.decode() for name, value in zip(reply[::2], reply[1::2], strict=True)
     }
+
+
+def case_batches(start: int, stop: int) -> Iterator[tuple[int, int]]:
+    """A range of cases, in pieces small enough that Redis stays quick for others."""
+    return ((at, min(stop, at + _CASES_PER_STEP)) for at in range(start, stop, _CASES_PER_STEP))
 
 
 def pack(document: bytes) -> bytes:

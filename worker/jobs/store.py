@@ -19,7 +19,7 @@ from worker.jobs.endings import Endings
 from worker.jobs.errors import BadCursor, JobNotFound, StoreAway
 from worker.jobs.figures import StoreFigures
 from worker.jobs.reaper import reaping
-from worker.jobs.record import CASES_PER_STEP, JobRecord, Status, pack, unpack
+from worker.jobs.record import JobRecord, Status, pack, text_fields, unpack
 from worker.jobs.settings import Settings
 
 log = logging.getLogger("maintopt.store")
@@ -145,8 +145,7 @@ class JobStore:
         jobs = [JobRecord.from_reply(reply) for reply in replies[:limit]]
         if len(replies) <= limit:
             return jobs, None
-        last = replies[limit - 1]
-        return jobs, last[2 * last[::2].index(b"created_at") + 1].decode()
+        return jobs, text_fields(replies[limit - 1])["created_at"]
 
     async def cancel(self, owner: str, job_id: str) -> JobRecord:
         """Stop the job. One that has ended is given back as it is."""
@@ -171,12 +170,8 @@ class JobStore:
         return await self._document(job, "result") if job.status == "succeeded" else None
 
     async def cases(self, job: JobRecord, start: int, stop: int) -> list[bytes]:
-        """A sweep's cases as JSON, solved or not; `stop` may lie past the end."""
-        stop = min(stop, job.case_count)
-        stored: list[bytes] = []
-        for first in range(start, stop, CASES_PER_STEP):
-            last = min(stop, first + CASES_PER_STEP)
-            stored += await self._take("cases", job.owner, job.id, first, last)
+        """One of the job's `case_batches` as JSON, solved or not."""
+        stored = await self._take("cases", job.owner, job.id, start, stop)
         scenario = await self.scenario(job) if any(case in _UNSOLVED for case in stored) else None
         return await asyncio.to_thread(_case_documents, stored, start, scenario)
 

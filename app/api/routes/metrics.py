@@ -1,19 +1,18 @@
-"""The store's figures in Prometheus's text format."""
+"""The store's figures as Prometheus's metrics."""
 
 from collections.abc import Iterator
 from itertools import product
 
-from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, Metric, generate_latest
+from prometheus_client import Metric
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
 from prometheus_client.registry import Collector
 
 from engine.jobs.catalog import KIND_NAMES
-from worker.jobs import STATUSES, StoreFigures
+from worker.jobs.figures import StoreFigures
+from worker.jobs.record import STATUSES
 
-MEDIA_TYPE = CONTENT_TYPE_PLAIN_0_0_4
 
-
-class _Snapshot(Collector):
+class Metrics(Collector):
     def __init__(self, figures: StoreFigures) -> None:
         self._figures = figures
 
@@ -48,7 +47,3 @@ class _Snapshot(Collector):
         for reason, count in figures.recoveries.items():
             recoveries.add_metric([reason], count)
         yield recoveries
-
-
-def exposition(figures: StoreFigures) -> bytes:
-    return generate_latest(_Snapshot(figures))

@@ -12,10 +12,10 @@ from fastapi.responses import HTMLResponse, StreamingResponse
 from pydantic_core import to_json
 
 from app.api.shared.answers import kind_has, model_answer, page_answer
-from app.api.shared.describe import answer, json_body, operation, table_reading, text_answer
+from app.api.shared.describe import gives, json_body, listing, refusals, text_answer
 from app.api.shared.inputs import OwnedJob, parse_body, parse_query, store_of
 from app.api.shared.models import TableQuery
-from app.api.shared.problems import NO_RESULT, WRONG_KIND, Refusal, bad_cursor
+from app.api.shared.problems import NO_RESULT, WRONG_KIND, Refusal
 from app.formats.csv_output import cases_csv, policy_csv
 from app.formats.json_input import read_json
 from app.reports import render_report
@@ -23,26 +23,28 @@ from app.reports.shared.page import CONTENT_SECURITY_POLICY
 from engine.jobs import catalog
 from engine.jobs.kinds import PolicyTable
 from engine.jobs.solution import SolvedJob
-from worker.jobs import JobRecord, JobStore
+from worker.jobs.errors import BadCursor
+from worker.jobs.record import JobRecord, case_batches
+from worker.jobs.store import JobStore
 
 MAX_CASE_PAGE_BYTES = 32 * 2**20
 MAX_POLICY_PAGE_CELLS = 2_000_000
 
-router = APIRouter(prefix="/v1/jobs/{id}", tags=["Results"])
+router = APIRouter(
+    prefix="/v1/jobs/{id}", tags=["Results"], responses=refusals(401, 403, 404, 409, 503)
+)
 
-_CASES_PER_READ = 100
 _TABLES = {name: kind.policy_holds for name, kind in catalog.kinds().items() if kind.open_policy}
 _DECIDING = {name: kind.decisions for name, kind in catalog.kinds().items() if kind.decisions}
-_DECISIONS = " ".join(forms.answer.__name__ for forms in _DECIDING.values())
-_REQUESTS = " ".join(forms.request.__name__ for forms in _DECIDING.values())
-_READINGS = json_body("Today's readings.", _REQUESTS)
+_DECISIONS = [forms.answer.__name__ for forms in _DECIDING.values()]
+_READINGS = json_body("Today's readings.", *(each.request.__name__ for each in _DECIDING.values()))
 
 
 @router.get(
     "/policy",
     summary="Get the policy table",
     description=" ".join(f"For a `{name}`, {holds}." for name, holds in _TABLES.items()),
-    **table_reading("A page of rows, or the whole table as CSV.", "PolicyPage"),
+    **listing("A page of rows, or the whole table as CSV.", "PolicyPage", TableQuery),
 )
 async def get_policy(request: Request, job: OwnedJob) -> Response:
     query = parse_query(request, TableQuery)
@@ -66,9 +68,7 @@ async def get_policy(request: Request, job: OwnedJob) -> Response:
     summary="Ask what to replace now",
     description=f"Looks today's readings up in a solved `{'` or `'.join(_DECIDING)}`. "
     "Asking renews the job's `expires_at`, so a policy that is in use is kept.",
-    **operation(
-        {200: answer("A decision for each reading.", _DECISIONS)}, [404, 409, 503], body=_READINGS
-    ),
+    **gives("A decision for each reading.", *_DECISIONS, body=_READINGS),
 )
 async def get_decisions(request: Request, job: OwnedJob) -> Response:
     _require_kind(job, kind_has(job, "decisions"), "decisions on readings")
@@ -86,7 +86,7 @@ async def get_decisions(request: Request, job: OwnedJob) -> Response:
 @router.get(
     "/cases",
     summary="Get a sweep's cases",
-    **table_reading("A page of cases, or all of them as CSV.", "CasePage"),
+    **listing("A page of cases, or all of them as CSV.", "CasePage", TableQuery),
 )
 async def get_cases(request: Request, job: OwnedJob) -> Response:
     """Each case with its levels and its whole result. The CSV has the sweep's `outputs` in place of
@@ -110,9 +110,7 @@ async def get_cases(request: Request, job: OwnedJob) -> Response:
 
 
 @router.get(
-    "/report",
-    summary="Get the report",
-    **operation({200: text_answer("The page.", "text/html")}, [404, 409, 503]),
+    "/report", summary="Get the report", responses={200: text_answer("The page.", "text/html")}
 )
 async def get_report(request: Request, job: OwnedJob) -> Response:
     """One self-contained HTML page with the recommendation, plots, tables and inputs. Open it in a
@@ -161,15 +159,15 @@ def _paged_policy(store: JobStore, job: JobRecord) -> PolicyTable:
 
 
 def _case_documents(store: JobStore, job: JobRecord, start: int, stop: int) -> Iterator[bytes]:
-    for first in range(start, min(stop, job.case_count), _CASES_PER_READ):
-        yield from from_thread.run(store.cases, job, first, min(stop, first + _CASES_PER_READ))
+    for first, end in case_batches(start, min(stop, job.case_count)):
+        yield from from_thread.run(store.cases, job, first, end)
 
 
 def _position(cursor: str | None, size: int) -> int:
     if cursor is None:
         return 0
     if not re.fullmatch("[0-9]{1,18}", cursor) or int(cursor) >= size:
-        raise bad_cursor()
+        raise BadCursor
     return int(cursor)
 
 

@@ -2,8 +2,9 @@
 
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import RedirectResponse
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
-from app.api.routes import metrics
+from app.api.routes.metrics import Metrics
 from app.api.shared.answers import model_answer
 from app.api.shared.describe import answer, refusal, text_answer
 from app.api.shared.inputs import store_of
@@ -55,4 +56,4 @@ async def get_metrics(request: Request) -> Response:
     """Queue depth, jobs by kind and status, durations and recoveries. The figures are the whole
     service's, so every API process gives the same."""
     figures = await store_of(request).figures()
-    return Response(metrics.exposition(figures), media_type=metrics.MEDIA_TYPE)
+    return Response(generate_latest(Metrics(figures)), media_type=CONTENT_TYPE_PLAIN_0_0_4)

@@ -1,10 +1,10 @@
 """Who may ask: API keys with owners, and no requests made by other sites' pages."""
 
 import base64
-import hashlib
 import hmac
 import socket
 from collections.abc import Mapping
+from hashlib import sha256
 from ipaddress import ip_address
 from typing import Annotated
 from urllib.parse import urlsplit
@@ -14,39 +14,31 @@ from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.shared.problems import CROSS_SITE, NO_KEY, Refusal
-from worker.jobs import NO_OWNER
+from worker.jobs.store import NO_OWNER
 
 _ANSWER_HEADERS = [(b"x-content-type-options", b"nosniff"), (b"cache-control", b"no-store")]
 # Nobody can register a name under these.
 _PRIVATE_DOMAINS = (".localhost", ".local", ".internal")
 
 
-class Keyring:
-    """Finds a key's owner in a time that does not depend on how much of the key is right."""
-
-    def __init__(self, owners: Mapping[str, str]) -> None:
-        self._owners = [(_digest(key.encode()), owner) for key, owner in owners.items()]
-
-    def __bool__(self) -> bool:
-        return bool(self._owners)
-
-    def owner(self, key: bytes) -> str | None:
-        given = _digest(key)
-        found = [owner for known, owner in self._owners if hmac.compare_digest(known, given)]
-        return found[0] if found else None
-
-
-def _digest(key: bytes) -> bytes:
-    return hashlib.sha256(key).digest()
+def _owner_of(key: bytes, owners: Mapping[str, str]) -> str | None:
+    """Found in a time that does not depend on how much of the key is right."""
+    given = sha256(key).digest()
+    found = [
+        owner
+        for known, owner in owners.items()
+        if hmac.compare_digest(sha256(known.encode()).digest(), given)
+    ]
+    return found[0] if found else None
 
 
 async def _owner(request: Request) -> str:
-    keyring: Keyring = request.app.state.keyring
-    if not keyring:
+    owners = request.app.state.settings.api_keys
+    if not owners:
         _require_local_name(request)
         return NO_OWNER
     key = _presented_key(request.headers.get("authorization", ""))
-    owner = keyring.owner(key)
+    owner = _owner_of(key, owners)
     if owner is None:
         raise Refusal(
             NO_KEY,

@@ -10,7 +10,8 @@ from app.api.shared.inputs import idempotency_key, store_of, wait_seconds
 from app.api.shared.models import JobLinks, JobProgress, JobSummary
 from engine.core.schema import Scenario
 from engine.jobs import catalog
-from worker.jobs import JobRecord, StoreAway
+from worker.jobs.errors import StoreAway
+from worker.jobs.record import JobRecord
 
 JSON = "application/json"
 

@@ -1,6 +1,7 @@
 """The parts from which a route's OpenAPI description is put together.
 
-Routes read their own input and pass stored JSON through, so FastAPI cannot infer these.
+Routes read their own input and pass stored JSON through, so FastAPI cannot infer these. A router
+lists the refusals that all its routes share.
 """
 
 from collections.abc import Mapping, Sequence
@@ -9,7 +10,6 @@ from typing import Any
 from pydantic import BaseModel
 
 from app.api.shared.inputs import MAX_IDEMPOTENCY_KEY, MAX_WAIT_SECONDS
-from app.api.shared.models import TableQuery
 from app.api.shared.problems import MEDIA_TYPE
 from app.formats.options import parameters
 
@@ -53,16 +53,14 @@ _IDEMPOTENCY_KEY = {
 }
 
 
-def schema(names: str) -> Spec:
-    """A reference to the named schema, or to any of several whose names a space separates."""
-    first, *more = ({"$ref": f"#/components/schemas/{name}"} for name in names.split())
-    return {"anyOf": [first, *more]} if more else first
+def _content(*names: str, media_type: str = "application/json") -> Spec:
+    """JSON in the named schema, or in any of several."""
+    first, *more = ({"$ref": f"#/components/schemas/{name}"} for name in names)
+    return {media_type: {"schema": {"anyOf": [first, *more]} if more else first}}
 
 
-def answer(description: str, name: str, headers: Spec | None = None) -> Spec:
-    """A JSON response with the named schema."""
-    content = {"application/json": {"schema": schema(name)}}
-    return {"description": description, "content": content, "headers": headers or {}}
+def answer(description: str, *names: str, headers: Spec | None = None) -> Spec:
+    return {"description": description, "content": _content(*names), "headers": headers or {}}
 
 
 def text_answer(description: str, media_type: str) -> Spec:
@@ -72,14 +70,17 @@ def text_answer(description: str, media_type: str) -> Spec:
 def refusal(status: int, description: str | None = None) -> Spec:
     return {
         "description": description or _REFUSALS[status],
-        "content": {MEDIA_TYPE: {"schema": schema("Problem")}},
+        "content": _content("Problem", media_type=MEDIA_TYPE),
         "headers": RETRY_AFTER if status in (429, 503) else {},
     }
 
 
-def json_body(description: str, name: str) -> Spec:
-    content = {"application/json": {"schema": schema(name)}}
-    return {"description": description, "required": True, "content": content}
+def refusals(*statuses: int) -> dict[int | str, Spec]:
+    return {status: refusal(status) for status in statuses}
+
+
+def json_body(description: str, *names: str) -> Spec:
+    return {"description": description, "required": True, "content": _content(*names)}
 
 
 def query(model: type[BaseModel]) -> list[Spec]:
@@ -90,36 +91,36 @@ def query(model: type[BaseModel]) -> list[Spec]:
 
 
 def operation(
-    answers: Mapping[int, Spec],
-    refusals: Sequence[int],
-    *,
-    inputs: Sequence[Spec] = (),
-    body: Spec | None = None,
+    answers: Mapping[int, Spec], inputs: Sequence[Spec] = (), body: Spec | None = None
 ) -> Spec:
     """The arguments of a route's decorator. The first of `answers` is the usual one."""
-    statuses = {401, 403, *refusals, *((400, 413, 422) if body else ())}
-    extra: Spec = {"parameters": list(inputs)} if inputs else {}
-    if body:
-        extra["requestBody"] = body
+    takes = {"parameters": list(inputs), "requestBody": body}
     return {
         "status_code": next(iter(answers)),
-        "responses": {**answers, **{status: refusal(status) for status in sorted(statuses)}},
-        "openapi_extra": extra,
+        "responses": {**answers, **(refusals(400, 413, 422) if body else {})},
+        "openapi_extra": {key: part for key, part in takes.items() if part},
     }
+
+
+def gives(description: str, *names: str, body: Spec | None = None) -> Spec:
+    """The `operation` of a route that answers in one of the named schemas."""
+    return operation({200: answer(description, *names)}, body=body)
 
 
 def job_creation(body: Spec, inputs: Sequence[Spec] = ()) -> Spec:
     """The `operation` of a route that creates a job."""
     answers = {
-        202: answer("The job is stored, and will run.", "Job", _LOCATION | RETRY_AFTER),
-        201: answer("The job has ended already. Its `status` says how.", "Job", _LOCATION),
+        202: answer("The job is stored, and will run.", "Job", headers=_LOCATION | RETRY_AFTER),
+        201: answer("The job has ended already. Its `status` says how.", "Job", headers=_LOCATION),
         404: refusal(404, "The job was deleted while this request waited for it."),
+        429: refusal(429),
     }
-    return operation(answers, [429, 503], inputs=[*inputs, PREFER, _IDEMPOTENCY_KEY], body=body)
+    return operation(answers, [*inputs, PREFER, _IDEMPOTENCY_KEY], body)
 
 
-def table_reading(description: str, name: str) -> Spec:
-    """The `operation` of a route that gives a page as JSON, or the whole table as CSV."""
-    described = answer(description, name)
-    described["content"] |= text_answer(description, "text/csv")["content"]
-    return operation({200: described}, [404, 409, 422, 503], inputs=query(TableQuery))
+def listing(description: str, name: str, model: type[BaseModel]) -> Spec:
+    """The `operation` of a route that gives a page as JSON, and perhaps a whole table as CSV."""
+    page = answer(description, name)
+    if "format" in model.model_fields:
+        page["content"] |= text_answer(description, "text/csv")["content"]
+    return operation({200: page, 422: refusal(422)}, query(model))

@@ -13,7 +13,9 @@ from app.api.shared.problems import BODY_TOO_LARGE, UNREADABLE, Refusal, bad_par
 from app.formats.options import option_at, parameters
 from engine.core.errors import InvalidInput
 from engine.core.validation import printable, validate
-from worker.jobs import JobRecord, JobStore, Settings
+from worker.jobs.record import JobRecord
+from worker.jobs.settings import Settings
+from worker.jobs.store import JobStore
 
 MAX_WAIT_SECONDS = 60
 MAX_IDEMPOTENCY_KEY = 255

@@ -1,21 +1,18 @@
 """What the routes take and give, beyond the engine's scenarios and results."""
 
 from datetime import datetime
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
 from engine.core.schema import Model
 from engine.jobs.catalog import KIND_NAMES
-from worker.jobs import Status
+from worker.jobs.record import Status
 
 MAX_PAGE_SIZE = 10_000
 
 KindName = Literal[KIND_NAMES]  # type: ignore[valid-type]
-
-
-def _left_out(value: object) -> bool:
-    return value is None
+_LEFT_OUT_IF_NULL: Any = Field(None, exclude_if=lambda value: value is None)
 
 
 class ProblemFault(Model):
@@ -26,7 +23,7 @@ class ProblemFault(Model):
     is in the whole body or outside it."""
     detail: str
     """What is wrong there, and what to do about it."""
-    parameter: str | None = Field(None, exclude_if=_left_out)
+    parameter: str | None = _LEFT_OUT_IF_NULL
     """The query parameter or header at fault, if it is one."""
 
 
@@ -41,7 +38,7 @@ class Problem(Model):
     """The HTTP status that goes with it."""
     detail: str
     """What happened, and what to do about it."""
-    errors: list[ProblemFault] | None = Field(None, exclude_if=_left_out)
+    errors: list[ProblemFault] | None = _LEFT_OUT_IF_NULL
     """Each fault, when the input is the cause."""
 
 
@@ -63,11 +60,11 @@ class JobLinks(Model):
     """Its scenario, as accepted."""
     report: str
     """Its HTML report, once it has succeeded."""
-    policy: str | None = Field(None, exclude_if=_left_out)
+    policy: str | None = _LEFT_OUT_IF_NULL
     """Its policy table, once it has succeeded."""
-    decisions: str | None = Field(None, exclude_if=_left_out)
+    decisions: str | None = _LEFT_OUT_IF_NULL
     """Where to post readings, once it has succeeded."""
-    cases: str | None = Field(None, exclude_if=_left_out)
+    cases: str | None = _LEFT_OUT_IF_NULL
     """A sweep's cases."""
 
 

@@ -11,10 +11,9 @@ from starlette.routing import compile_path
 from app.api.shared.models import Problem, ProblemFault
 from engine.core.errors import InvalidInput, MaintoptError, SolveFailed, TooLarge, Unreadable
 from engine.core.problems import INTERNAL_ERROR, INVALID_INPUT, SOLVE_FAILED, TOO_LARGE, ProblemType
-from worker import jobs
+from worker.jobs import errors as store
 
 MEDIA_TYPE = "application/problem+json"
-
 
 UNREADABLE = ProblemType("unreadable", 400, "The body cannot be read")
 NO_KEY = ProblemType("no-key", 401, "A valid API key is needed")
@@ -24,11 +23,6 @@ WRONG_METHOD = ProblemType("wrong-method", 405, "This route does not take that m
 NO_RESULT = ProblemType("no-result", 409, "The job has no result")
 WRONG_KIND = ProblemType("wrong-kind", 409, "Not for this kind of job")
 BODY_TOO_LARGE = ProblemType("body-too-large", 413, "The body is too large")
-KEY_REUSED = ProblemType("idempotency-conflict", 422, "The Idempotency-Key is taken")
-QUEUE_FULL = ProblemType("queue-full", 429, "The queue is full", retry_seconds=10)
-STORE_AWAY = ProblemType("store-away", 503, "The job store is away", retry_seconds=2)
-STORE_FULL = ProblemType("store-full", 503, "The job store is full", retry_seconds=60)
-NEWER_FORMAT = ProblemType("newer-format", 503, "The stored format is newer", retry_seconds=60)
 NO_WORKER = ProblemType("no-worker", 503, "No worker answers", retry_seconds=2)
 
 # The first that fits is taken, so a subclass stands before its base.
@@ -37,12 +31,16 @@ _TYPES: dict[type[MaintoptError], ProblemType] = {
     TooLarge: TOO_LARGE,
     InvalidInput: INVALID_INPUT,
     SolveFailed: SOLVE_FAILED,
-    jobs.JobNotFound: NOT_FOUND,
-    jobs.IdempotencyConflict: KEY_REUSED,
-    jobs.QueueFull: QUEUE_FULL,
-    jobs.StoreFull: STORE_FULL,
-    jobs.NewerFormat: NEWER_FORMAT,
-    jobs.StoreAway: STORE_AWAY,
+    store.JobNotFound: NOT_FOUND,
+    store.IdempotencyConflict: ProblemType(
+        "idempotency-conflict", 422, "The Idempotency-Key is taken"
+    ),
+    store.QueueFull: ProblemType("queue-full", 429, "The queue is full", retry_seconds=10),
+    store.StoreFull: ProblemType("store-full", 503, "The job store is full", retry_seconds=60),
+    store.NewerFormat: ProblemType(
+        "newer-format", 503, "The stored format is newer", retry_seconds=60
+    ),
+    store.StoreAway: ProblemType("store-away", 503, "The job store is away", retry_seconds=2),
 }
 
 
@@ -75,12 +73,8 @@ def bad_parameters(*faults: tuple[str, str]) -> Refusal:
     )
 
 
-def bad_cursor() -> Refusal:
-    return bad_parameters(("cursor", "is not one of this list's: pass next_cursor as it was given"))
-
-
 def install_handlers(app: FastAPI) -> None:
-    for handled in (Refusal, ClientDisconnect, HTTPException, *_TYPES, Exception):
+    for handled in (Refusal, ClientDisconnect, HTTPException, store.BadCursor, *_TYPES, Exception):
         app.add_exception_handler(handled, _answer)
 
 
@@ -100,6 +94,8 @@ def _as_refusal(failure: Exception) -> Refusal:
         return Refusal(NOT_FOUND, "There is no such route. /docs lists them all.")
     if isinstance(failure, ClientDisconnect):
         return Refusal(UNREADABLE, "The connection closed before the body was complete.")
+    if isinstance(failure, store.BadCursor):
+        return bad_parameters(("cursor", str(failure)))
     for error, problem_type in _TYPES.items():
         if isinstance(failure, error):
             faults = failure.errors if isinstance(failure, InvalidInput) else []

@@ -32,21 +32,18 @@ def sweep_size(sweep: SweepScenario) -> Size:
     budget = min(_MOST_TRIED, max(3, _TEXT_BUDGET // len(sweep.base.model_dump_json())))
     sizes: dict[int, Size | InvalidInput | None] = {}
 
-    def memory(index: int) -> int:
+    def bulk_of(index: int) -> tuple[int, int]:
         if index not in sizes and len(sizes) < budget:
             sizes[index] = _case_size(cases, index)
-        size = sizes.get(index)
-        return (
-            size.memory_mb * 2**64 + min(size.states or 0, 2**63) if isinstance(size, Size) else 0
-        )
+        return _bulk(sizes.get(index))
 
     if len(cases) <= budget:
-        max(range(len(cases)), key=memory)
+        sizes = {index: _case_size(cases, index) for index in range(len(cases))}
     else:
         # Factors mostly act on size one by one, so climb along each in turn.
-        best = max((0, len(cases) - 1), key=memory)
+        best = max((0, len(cases) - 1), key=bulk_of)
         for factor in range(len(sweep.factors)):
-            best = max(_along(sweep, best, factor, budget // len(sweep.factors)), key=memory)
+            best = max(_along(sweep, best, factor, budget // len(sweep.factors)), key=bulk_of)
     all_seen = len(sizes) == len(cases)
     found = [size for size in sizes.values() if isinstance(size, Size)]
     if not found:
@@ -55,13 +52,17 @@ def sweep_size(sweep: SweepScenario) -> Size:
             raise faults[0].under("/base")
         return Size(PROCESS_MEMORY_MB)
     found = [size for size in found if size.refusal is None] or found
-    largest = max(found, key=lambda size: (size.memory_mb, size.states or 0))
+    largest = max(found, key=_bulk)
     return replace(
         largest,
         pointer="/base" + largest.pointer,
         refusal=largest.refusal if all_seen else None,
         least_memory_mb=min(size.memory_mb for size in found) if all_seen else PROCESS_MEMORY_MB,
     )
+
+
+def _bulk(size: Size | InvalidInput | None) -> tuple[int, int]:
+    return (size.memory_mb, size.states or 0) if isinstance(size, Size) else (0, 0)
 
 
 def _too_many(sweep: SweepScenario) -> str | None:

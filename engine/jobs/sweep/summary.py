@@ -3,34 +3,31 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
 from engine.core.schema import ResultWarning
 from engine.jobs.sweep.plan import plan_changes
 from engine.jobs.sweep.result import SweepCase, SweepEffect, SweepResult
 from engine.jobs.sweep.scenario import SweepScenario
 
-
-class _Seen(NamedTuple):
-    case: int
-    message: str
+_Messages = dict[int, str]
+"""By the index of the case that each is about."""
 
 
 def summarise(sweep: SweepScenario, cases: Iterable[SweepCase]) -> SweepResult:
     """The result of a sweep, from all its cases. Their order makes no difference."""
     numbers: dict[str, dict[int, float]] = {output: {} for output in sweep.outputs}
     nulls = dict.fromkeys(sweep.outputs, 0)
-    failures: list[_Seen] = []
-    warned: dict[str, list[_Seen]] = defaultdict(list)
+    failures: _Messages = {}
+    warned: dict[str, _Messages] = defaultdict(dict)
     cheapest, lowest = None, (math.inf, 0)
     for case in cases:
         if case.result is None:
-            failures.append(_Seen(case.index, case.error.detail if case.error else ""))
+            failures[case.index] = case.error.detail if case.error else ""
             continue
         if (rank := (getattr(case.result, sweep.headline.cost), case.index)) < lowest:
             cheapest, lowest = case, rank
-        for code, message in {w.code: w.message for w in reversed(case.result.warnings)}.items():
-            warned[code].append(_Seen(case.index, message))
+        for warning in case.result.warnings:
+            warned[warning.code].setdefault(case.index, warning.message)
         for output in sweep.outputs:
             value = case.output(output)
             if isinstance(value, int | float):
@@ -71,10 +68,7 @@ def _effects(sweep: SweepScenario, numbers: dict[str, dict[int, float]]) -> Iter
 
 
 def _case_warnings(
-    sweep: SweepScenario,
-    failures: list[_Seen],
-    warned: dict[str, list[_Seen]],
-    nulls: dict[str, int],
+    sweep: SweepScenario, failures: _Messages, warned: dict[str, _Messages], nulls: dict[str, int]
 ) -> Iterator[ResultWarning]:
     total = f"of {sweep.case_count:,} cases"
     if failures:
@@ -82,7 +76,7 @@ def _case_warnings(
         yield ResultWarning(
             code="failed_cases",
             message=f"{len(failures):,} {total} failed. The effects leave them out, so levels may "
-            f"not be compared like for like. The first is case {first.case}: {first.message}",
+            f"not be compared like for like. The first is case {first}: {failures[first]}",
         )
     for output, count in nulls.items():
         if count:
@@ -93,10 +87,8 @@ def _case_warnings(
             )
     for code, seen in sorted(warned.items()):
         first = min(seen)
-        yield ResultWarning(
-            code=code,
-            message=f"In {len(seen):,} {total}, such as case {first.case}: {first.message}",
-        )
+        message = f"In {len(seen):,} {total}, such as case {first}: {seen[first]}"
+        yield ResultWarning(code=code, message=message)
 
 
 def _path_warnings(sweep: SweepScenario) -> Iterator[ResultWarning]:

@@ -11,7 +11,7 @@ from schemathesis import GenerationMode, checks
 from app.api import create_app
 from engine.jobs import catalog
 from tests.app.api.helpers import WAIT
-from worker.jobs import Settings
+from worker.jobs.settings import Settings
 
 DOCUMENT = create_app(Settings()).openapi()
 SCHEMAS = DOCUMENT["components"]["schemas"]

@@ -2,7 +2,7 @@ import pytest
 
 from app.launcher.data_directory import default_directory
 from app.launcher.listener import open_access_warning
-from worker.jobs import Settings
+from worker.jobs.settings import Settings
 
 
 @pytest.mark.parametrize("address", ["0.0.0.0", "::", "192.0.2.7"])

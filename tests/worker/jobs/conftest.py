@@ -3,7 +3,8 @@ from contextlib import closing
 import pytest
 
 from tests.service import empty_service
-from worker.jobs import JobStore, Settings
+from worker.jobs.settings import Settings
+from worker.jobs.store import JobStore
 from worker.leases import Leases
 
 

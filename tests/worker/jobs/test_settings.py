@@ -2,7 +2,7 @@ import pytest
 
 from engine.jobs import catalog
 from tests.reference import scenario_named
-from worker.jobs import BadSetting, Settings
+from worker.jobs.settings import BadSetting, Settings
 
 
 def read(**variables):

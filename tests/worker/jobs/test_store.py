@@ -13,17 +13,17 @@ import pytest
 
 from engine.jobs import catalog
 from tests.worker.cluster import belt
-from worker.jobs import (
+from worker.jobs.connection import Connection
+from worker.jobs.errors import (
     BadCursor,
     IdempotencyConflict,
     JobNotFound,
-    JobStore,
     QueueFull,
     StoreAway,
     StoreFull,
 )
-from worker.jobs.connection import Connection
 from worker.jobs.problems import time_limit
+from worker.jobs.store import JobStore
 from worker.leases import Leases
 
 pytestmark = [pytest.mark.service, pytest.mark.anyio]

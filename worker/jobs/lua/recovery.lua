@@ -50,17 +50,17 @@ local function reap_leases(watcher, lease_time, problem)
       release(lease)
     elseif since <= renewed_at
       or call('HINCRBY', key(id, 'lost'), 'excused ' .. unit, 1) > MOST_EXCUSED then
-      table.insert(events, {id, unit, lose(job, unit, lease, problem)})
+      table.insert(events, {lease, lose(job, unit, lease, problem)})
     else
       give_back(job, unit, lease)
       count('recovered any outage')
-      table.insert(events, {id, unit, 'was cut off by an outage, and is back in line'})
+      table.insert(events, {lease, 'was cut off by an outage, and is back in line'})
     end
   end
   return events
 end
 
--- Gives what happened, as {job, unit, words}, and whether more jobs wait to be expired.
+-- Gives what happened, as {lease, words}, and whether more jobs wait to be expired.
 function steps.reap(watcher, lease_time, problem)
   even_when_full()
   local events = reap_leases(watcher, tonumber(lease_time), problem)
