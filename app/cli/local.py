@@ -12,14 +12,14 @@ from app.reports import render_report
 from engine.core.progress import Progress
 from engine.core.schema import Scenario
 from engine.jobs import catalog
-from engine.jobs.solution import solve_job
+from engine.jobs.solution import SolvedJob, solve_job
 
 _MEMORY_SETTING = "MAINTOPT_JOB_MEMORY_MB"
 
 
 def solve_here(read: Callable[[], Scenario], progress: Progress) -> Outcome:
     # In a thread, so that the main one stays out of kernels, where Ctrl-C is not seen.
-    solving = ThreadPoolExecutor(1).submit(lambda: solve_job(read(), progress, _memory_limit_mb()))
+    solving = ThreadPoolExecutor(1).submit(_solve, read, progress)
     # The signal may reach another thread, which would not end an unbounded wait.
     while not solving.done():
         wait([solving], timeout=0.1)
@@ -37,6 +37,22 @@ def solve_here(read: Callable[[], Scenario], progress: Progress) -> Outcome:
         csv=csv,
         report=lambda: iter([render_report(job).encode()]),
     )
+
+
+def _solve(read: Callable[[], Scenario], progress: Progress) -> SolvedJob:
+    """Loading makes no garbage, so the collector waits for the solver's first report."""
+
+    def report(fraction: float, message: str) -> None:
+        if not gc.isenabled():
+            gc.freeze()
+            gc.enable()
+        progress(fraction, message)
+
+    gc.disable()
+    try:
+        return solve_job(read(), report, _memory_limit_mb())
+    finally:
+        gc.enable()
 
 
 def _memory_limit_mb() -> int:

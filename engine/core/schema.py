@@ -1,7 +1,11 @@
 """Field types and base models that every scenario and result shares."""
 
+import ast
+import inspect
+import sys
 from collections.abc import Iterable
-from functools import reduce
+from functools import cache, reduce
+from itertools import pairwise
 from operator import or_
 from pkgutil import resolve_name
 from typing import Annotated, Any
@@ -63,12 +67,31 @@ class Model(BaseModel):
     """Immutable, finite, and closed to unknown fields. A field's docstring is its description."""
 
     model_config = ConfigDict(
-        extra="forbid",
-        frozen=True,
-        allow_inf_nan=False,
-        use_attribute_docstrings=True,
-        hide_input_in_errors=True,
+        extra="forbid", frozen=True, allow_inf_nan=False, hide_input_in_errors=True
     )
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, core_schema: Any, handler: Any) -> dict[str, Any]:
+        # Pydantic's `use_attribute_docstrings` reads them on import, which slows every start.
+        schema = handler(core_schema)
+        for name, field in handler.resolve_ref_schema(schema)["properties"].items():
+            owner = next(base for base in cls.__mro__ if name in inspect.get_annotations(base))
+            if docstring := _docstrings(owner.__module__).get((owner.__name__, name)):
+                field.setdefault("description", docstring)
+        return schema
+
+
+@cache
+def _docstrings(module: str) -> dict[tuple[str, str], str]:
+    """The text under each field in a module's source, by the names of its class and itself."""
+    found = {}
+    tree = ast.parse(inspect.getsource(sys.modules[module]))
+    for owner in (node for node in ast.walk(tree) if isinstance(node, ast.ClassDef)):
+        for pair in pairwise(owner.body):
+            match pair:
+                case ast.AnnAssign(target=ast.Name(name)), ast.Expr(ast.Constant(str(text))):
+                    found[owner.name, name] = inspect.cleandoc(text)
+    return found
 
 
 class Scenario(Model):

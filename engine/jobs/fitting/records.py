@@ -23,7 +23,7 @@ MAX_COUNT = 10**9
 _Age = Annotated[float, Strict(), Field(ge=0, le=LARGEST)]
 
 
-@with_config(Model.model_config)
+@with_config(Model.model_config | {"use_attribute_docstrings": True})
 class LifetimeRecord(TypedDict):
     """One unit's life, or that of several with the same history."""
 
@@ -37,7 +37,7 @@ class LifetimeRecord(TypedDict):
     """Number of units with this history."""
 
 
-@with_config(Model.model_config)
+@with_config(Model.model_config | {"use_attribute_docstrings": True})
 class DegradationReading(TypedDict):
     """One inspection of one unit."""
 

@@ -38,6 +38,16 @@ def test_a_solve_here_loads_nothing_of_the_service_or_of_other_kinds():
     assert not modules & {"fastapi", "redis", "httpx", "jinja2", "matplotlib", "engine.jobs.sweep"}
 
 
+def test_a_solve_here_reads_no_source_for_descriptions_and_leaves_the_collector_on():
+    arguments = ["solve", "examples/age_replacement.json"]
+    imported_by(
+        "import gc, inspect, numpy, scipy.optimize, scipy.special\n"
+        "inspect.findsource = lambda _: sys.exit('a source file was read')\n"
+        f"from app.cli import main; main({arguments}, standalone_mode=False)\n"
+        "assert gc.isenabled()"
+    )
+
+
 def test_version(maintopt):
     assert maintopt("--version").stdout == f"maintopt {version('maintopt')}\n"
 
