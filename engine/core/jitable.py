@@ -1,10 +1,13 @@
 """Plain functions that kernels may call too, so that a model needs no numba to define them."""
 
+import time
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+LOADED_AT = time.time()
+"""No function that a kernel may call was imported much before this."""
 PENDING: list[Callable[..., Any]] = []
 """Those that numba has yet to hear of. `compiled` passes them on."""
 

@@ -10,6 +10,7 @@ import hashlib
 import inspect
 import pickle
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cache
@@ -20,6 +21,8 @@ from typing import Any
 
 from numba.core import caching, config, serialize
 from numba.core.registry import cpu_target
+
+from engine.core.jitable import LOADED_AT
 
 
 class _Locator(caching.InTreeCacheLocator):
@@ -73,7 +76,6 @@ class _Folders:
         return None
 
     def save(self, key: Any, compiled: Any) -> None:
-        entry = self._origin(key), serialize.dumps(compiled)
         for folder, files in self._files.items():
             with suppress(OSError):
                 folder.mkdir(parents=True, exist_ok=True)
@@ -81,7 +83,7 @@ class _Folders:
                     files._load_index()
                 except Exception:
                     files.flush()
-                return files.save(key, entry)
+                return files.save(key, (self._origin(key), serialize.dumps(compiled)))
 
     def _code(self, files: caching.IndexDataCacheFile, key: Any) -> bytes:
         origin, code = files.load(key) or (None, b"")
@@ -116,8 +118,11 @@ def _fingerprint(modules: Iterable[str]) -> bytes:
 
 @cache
 def _source_digest(module: ModuleType) -> bytes:
-    # Read once: after an upgrade on disk, a running process still holds the old code.
-    return hashlib.sha256(Path(inspect.getfile(module)).read_bytes()).digest()
+    # After an upgrade on disk, a running process may still hold the old code. So the file is read
+    # once, and if it is newer than the process, no other process may trust what this one compiles.
+    file = Path(inspect.getfile(module))
+    source, is_newer = file.read_bytes(), LOADED_AT < file.stat().st_ctime <= time.time()
+    return hashlib.sha256(source + repr(is_newer and LOADED_AT).encode()).digest()
 
 
 def _homes(value: Any) -> Iterator[str]:

@@ -6,10 +6,12 @@ Each `run` imports a small package afresh, as a restarted worker would.
 import errno
 import importlib
 import sys
+import time
 
 import pytest
 from numba.core import caching, config
 
+from engine.core import kernel_cache
 from engine.core.compiled import is_uncached
 
 SOURCES = {
@@ -106,6 +108,14 @@ def test_a_change_in_a_registrys_member_or_an_arguments_method_compiles_again(
     assert [with_policy(), with_policy()] == [(21, True), (21, False)]
     (package / f"{file}.py").write_text(PLUGGED_IN[file].replace(old, new))
     assert [with_policy(), with_policy()] == [(31, True), (31, False)]
+
+
+def test_an_upgrade_under_a_running_process_leaves_no_old_code_for_the_next(package, monkeypatch):
+    importlib.import_module("plant.helpers")
+    (package / "helpers.py").write_text(SOURCES["helpers"].replace("2", "3"))
+    assert run() == (21, True)
+    monkeypatch.setattr(kernel_cache, "LOADED_AT", time.time())
+    assert [run(), run()] == [(31, True), (31, False)]
 
 
 def test_a_read_only_cache_is_read(package, monkeypatch):
