@@ -75,17 +75,24 @@ class TablePolicy(NamedTuple):
             # The units to replace at a level are as many as the next state lacks there.
             kept = ascending[end - 1]
             for place in range(end - 1, first - 1, -1):
-                while terms[place, kept] > rank:
-                    kept -= 1
+                kept = min(kept, rank)
+                if terms[place, kept] > rank:
+                    kept = np.searchsorted(terms[place, :kept], rank, side="right") - 1
                 rank -= terms[place, kept]
                 tally[ascending[place]] += 1
                 tally[kept] -= 1
+                ascending[place] = kept
             tally[0] = 0
-            for unit in range(first, end):
-                while tally[level[unit]] > 0 and not units.replace[unit]:
-                    tally[level[unit]] -= 1
-                    chosen = _most_worn(units, unit, end) if self.is_measured[group] else unit
-                    units.replace[chosen] = True
+            # Where a cell's units are not all replaced, the most worn go first.
+            order, has_choice = ascending[first:end], False
+            for place, kept in enumerate(order):
+                has_choice |= tally[kept] > 0
+                order[place] = place
+            if has_choice and self.is_measured[group]:
+                order = np.argsort(-units.worn[first:end])
+            for place in order:
+                units.replace[first + place] = tally[level[first + place]] > 0
+                tally[level[first + place]] -= units.replace[first + place]
         return True
 
 
@@ -106,14 +113,3 @@ def _sort(level: NDArray[np.uint32], top: int, tally: Integers, out: Integers) -
         out[place : place + tally[each]] = each
         place += tally[each]
         tally[each] = 0
-
-
-@inlined
-def _most_worn(units: Units, unit: int, end: int) -> int:
-    """Of the units from `unit` to `end` that share its level, and are not yet to be replaced."""
-    most = unit
-    for other in range(unit, end):
-        is_rival = units.level[other] == units.level[unit] and not units.replace[other]
-        if is_rival and units.worn[other] > units.worn[most]:
-            most = other
-    return most

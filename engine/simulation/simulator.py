@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from engine.core.arrays import Array
 from engine.core.progress import Advance
@@ -25,7 +26,7 @@ class Runs(NamedTuple):
 def simulate(
     system: System,
     policy: SimulatedPolicy,
-    start: Array | None = None,
+    start: ArrayLike = 0,
     *,
     runs: int,
     periods: int,
@@ -40,7 +41,7 @@ def simulate(
     policy decides on it at once.
     """
     fleet, totals = Fleet.of(system), np.zeros((runs, 2))
-    start = np.zeros(system.units) if start is None else np.array(start, dtype=float)
+    worn = np.full(system.units, start, dtype=float)
     count, length = min(_STREAMS, runs), warm_up + periods
     firsts = [int(share[0]) for share in np.array_split(np.arange(runs), count)] + [runs]
     processes = (process or TrueProcess.of(system)).streams(seed, count, runs)
@@ -52,7 +53,7 @@ def simulate(
         lengths = warm_up, length, events
         return sum(
             run_events(
-                fleet, processes[at], policy, start, streams[at], totals, firsts[at + 1], *lengths
+                fleet, processes[at], policy, worn, streams[at], totals, firsts[at + 1], *lengths
             )
             for at in range(first, end)
         )

@@ -49,14 +49,20 @@ def test_the_lattice_process_gives_the_time_down_of_a_worn_unit_left_alone():
     assert runs.periods_down.mean() == pytest.approx(expected, abs=4 * stats.sem(runs.periods_down))
 
 
-@pytest.mark.parametrize("counts", [(5,), (2, 3)])
-def test_the_table_replaces_the_units_that_a_decision_names(counts):
-    wear = {"failure_level": 12, "cells": 4, "degradation": gamma_process(0.4, 0.25)}
+def test_a_start_must_have_an_item_for_each_unit():
+    plant = lattice_system(system())
+    with pytest.raises(ValueError, match="broadcast"):
+        simulate(plant, optimal_table(plant), [1, 2, 3], runs=1, periods=1)
+
+
+@pytest.mark.parametrize(("counts", "cells"), [((5,), 4), ((2, 3), 4), ((5,), 9), ((6,), 5)])
+def test_the_table_replaces_the_units_that_a_decision_names(counts, cells):
+    wear = {"failure_level": 12, "cells": cells, "degradation": gamma_process(0.4, 0.25)}
     entries = [pump(name=str(n), count=count, **wear) for n, count in enumerate(counts)]
-    scenario = system(*entries, min_working=4, setup_cost=1, system_failure_cost=40)
+    scenario = system(*entries, min_working=sum(counts) - 1, setup_cost=1, system_failure_cost=40)
     solution, plant = engine.solve(scenario), lattice_system(scenario)
     table, fleet, split_cells = optimal_table(plant), Fleet.of(plant), 0
-    for worn in np.random.default_rng(0).uniform(0, 13, (300, 5)):
+    for worn in np.random.default_rng(0).uniform(0, 13, (300, sum(counts))):
         units = Units.of(fleet, 0)
         for unit, level in enumerate(worn):
             set_wear(fleet, units, unit, level)
