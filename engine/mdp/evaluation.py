@@ -165,10 +165,7 @@ def _figures(chain: _Chain, down: float) -> LongRun:
     corrective = np.maximum(-failed, 0)
     preventive = np.maximum(renewed - corrective, 0)
     system, down = space.system, min(max(down, 0), 1)
-    prices = [
-        (g.unit.component.preventive_cost, g.unit.component.corrective_cost) for g in system.groups
-    ]
-    units = (np.transpose(prices) * [preventive, corrective]).sum(axis=1)
+    units = (system.unit_costs * [preventive, corrective]).sum(axis=1)
     parts = np.array([system.setup_cost * visits, *units, system.system_failure_cost * down])
     return LongRun(float(parts.sum()), down, visits, preventive, corrective, parts, [])
 
@@ -178,7 +175,7 @@ def _idle(space: StateSpace, states: States, mass: Array) -> list[int]:
     # What is left of the states that the chain has left for good is far below this.
     likely = mass > 1e-6 * mass.max()
     states, mass = states[likely], mass[likely]
-    for group, positions in zip(space.system.groups, space.axes_of_groups(), strict=True):
+    for group, positions in space.axes_of_groups():
         failed = sum(
             space.axis_states[p].failed[states // space.tiling.strides[p] % space.shape[p]]
             for p in positions

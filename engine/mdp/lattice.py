@@ -1,5 +1,6 @@
 """Chooses the lattice of measured wear: the cells that accuracy asks for, if size allows."""
 
+from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -22,19 +23,16 @@ def on_lattice(system: System) -> System:
         return replace(system, cells=[c.cells or min(cells, most) for c, cells in pairs])
 
     def largest(low: int, high: int, fits: Callable[[System], bool]) -> int:
-        while low < high:
-            middle = (low + high + 1) // 2
-            low, high = (middle, high) if fits(capped(middle)) else (low, middle - 1)
-        return low
+        sizes = range(high, low, -1)
+        return max(low, high - bisect_left(sizes, True, key=lambda most: fits(capped(most))))
+
+    def is_bearable(trial: System) -> bool:
+        return trial.states <= _HARD_STATES and sweep_work(trial) <= _HARD_WORK
 
     if capped(0).cells == wanted:
         return capped(0)
     most = largest(_FEWEST_CELLS, _MOST_CELLS, lambda s: sweep_work(s) <= _EASY_WORK)
-    return capped(
-        largest(
-            most, _FAIR_CELLS, lambda s: s.states <= _HARD_STATES and sweep_work(s) <= _HARD_WORK
-        )
-    )
+    return capped(largest(most, _FAIR_CELLS, is_bearable))
 
 
 def check_lattices(system: System) -> tuple[bool, list[System]]:

@@ -29,7 +29,7 @@ class Axis:
 
     @property
     def size(self) -> int:
-        return math.comb(self.count + self.failed, self.count)
+        return multisets.ways(self.count, self.failed + 1)
 
     @property
     def has_matrix(self) -> bool:
@@ -39,7 +39,7 @@ class Axis:
     @property
     def move_entries(self) -> int:
         """States touched, summed over the moves: those with a unit at either of the two levels."""
-        untouched = math.comb(self.count + self.failed - 2, self.count)
+        untouched = multisets.ways(self.count, self.failed - 1)
         return math.comb(self.failed + 1, 2) * (self.size - untouched)
 
     def levels(self) -> Integers:

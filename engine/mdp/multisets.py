@@ -4,12 +4,18 @@ Ascending levels x_1..x_n have the rank Σ C(x_i + i - 1, i). All new is 0, all 
 wear raises the rank, and for one unit the rank is its level.
 """
 
+import math
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.core.arrays import Integers
+
+
+def ways(units: int, levels: int) -> int:
+    """The states of identical units on so many levels. Those on the lowest levels come first."""
+    return math.comb(units + levels - 1, units) if levels else int(units == 0)
 
 
 @lru_cache(maxsize=64)

@@ -11,7 +11,7 @@ from engine.mdp.kernels.renew_axis import renew_axis
 from engine.mdp.kernels.tiles import renew_axes
 from engine.mdp.kernels.vectors import wait_unless_it_pays
 from engine.mdp.states import StateSpace
-from engine.mdp.tiling import Run
+from engine.mdp.tiling import AxisRun
 
 _UNFOLLOWED = np.empty(0, dtype=np.int32)
 
@@ -26,7 +26,7 @@ class Replacements:
         self._costs = [(c.corrective_cost / money, c.preventive_cost / money) for c in components]
         self._tables = [self._table(run) if run.has_matrix else None for run in space.tiling.runs]
 
-    def _table(self, run: Run) -> tuple[States, Array]:
+    def _table(self, run: AxisRun) -> tuple[States, Array]:
         rows, costs = [], []
         for axis, position in enumerate(run.positions):
             renewals, is_failed = self._space.axis_states[position].listed

@@ -14,7 +14,7 @@ from engine.mdp.layout import Axis, lay_out
 from engine.mdp.pace import Pace
 from engine.mdp.tiling import Tiling
 from engine.mdp.transition import Transition
-from engine.models.system import System
+from engine.models.system import Group, System
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class AxisStates:
 
 def _axis_states(count: int, failed: int) -> AxisStates:
     # States come in rising order of failed units.
-    runs = [math.comb(working + failed - 1, working) for working in range(count, -1, -1)]
+    runs = [multisets.ways(working, failed) for working in range(count, -1, -1)]
     renewed = np.empty((sum(runs), 1 + min(count, failed - 1)), dtype=np.int32)
     new = np.empty(len(renewed), dtype=np.int16)
     fill_renewals(renewed, new, count, failed)
@@ -67,15 +67,15 @@ class StateSpace:
     def transition(self) -> Transition:
         return Transition(self.system, self.tiling, [states.failed for states in self.axis_states])
 
-    def axes_of_groups(self) -> list[list[int]]:
-        """The positions of each group's axes."""
+    def axes_of_groups(self) -> list[tuple[Group, list[int]]]:
+        """Each group, with the positions of its axes."""
         positions = groupby(range(len(self.axes)), lambda position: self.axes[position].group)
-        return [list(run) for _, run in positions]
+        return [(group, list(own)) for group, own in positions]
 
     def group_sums(self, mass: Array) -> tuple[Array, Array]:
         """By group, the sum over the states of `mass` times its new units, and its failed ones."""
         sums = np.zeros((len(self.system.groups), 2))
-        for row, positions in zip(sums, self.axes_of_groups(), strict=True):
+        for row, (_, positions) in zip(sums, self.axes_of_groups(), strict=True):
             for states in (self.axis_states[position] for position in positions):
                 table = mass.reshape(len(states.failed), -1)
                 marginal = table.sum(axis=1) if table.shape[1] > 1 else mass
@@ -88,7 +88,7 @@ class StateSpace:
         if len(self.axes) == len(self.system.groups):
             return slice(None)
         states = np.zeros(1, dtype=np.int64)
-        for group, positions in zip(self.system.groups, self.axes_of_groups(), strict=True):
+        for group, positions in self.axes_of_groups():
             shape = [self.shape[position] for position in positions]
             own = np.arange(group.states)
             if len(positions) > 1:
@@ -103,7 +103,7 @@ class StateSpace:
             return post_decision
         indices = np.unravel_index(post_decision[chosen], self.shape)
         canonical = np.zeros(chosen.size, dtype=np.int64)
-        for group, positions in zip(self.system.groups, self.axes_of_groups(), strict=True):
+        for group, positions in self.axes_of_groups():
             own = indices[positions[0]]
             if len(positions) > 1:
                 own = multisets.rank(np.sort([indices[position] for position in positions], 0).T)

@@ -21,7 +21,7 @@ THREADED_STATES = 100_000
 
 
 @dataclass(frozen=True)
-class Run:
+class AxisRun:
     """Neighbouring axes with matrices, or one axis without."""
 
     positions: range
@@ -42,7 +42,7 @@ class Tiling:
         self.shape = tuple(axis.size for axis in axes)
         self.size = math.prod(self.shape)
         self.strides = [math.prod(self.shape[after + 1 :]) for after in range(len(axes))]
-        self.runs: list[Run] = []
+        self.runs: list[AxisRun] = []
         """From the innermost outward."""
         most_rows = min(_TILE_ROWS, self.size // WIDTH)
         stop, inner = len(axes), 1
@@ -58,7 +58,7 @@ class Tiling:
             sizes = self.shape[start:stop]
             rows = math.prod(sizes)
             self.runs.append(
-                Run(range(start, stop), np.array(sizes), inner, self.size // rows, has_matrix)
+                AxisRun(range(start, stop), np.array(sizes), inner, self.size // rows, has_matrix)
             )
             stop, inner = start, inner * rows
 

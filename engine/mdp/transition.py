@@ -14,36 +14,30 @@ from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
-from engine.core.arrays import Array, Counts, Integers, States
+from engine.core.arrays import NEGLIGIBLE_CHANCE, Array, Counts, Integers, States, flushed
 from engine.core.threads import in_parallel
 from engine.mdp.kernels.back_substitution import back_substitute
 from engine.mdp.kernels.counts import fill_moves
 from engine.mdp.kernels.tiles import move_units, wear_axes
 from engine.mdp.kernels.vectors import take_layer
 from engine.mdp.layout import Axis
-from engine.mdp.tiling import THREADED_STATES, Run, Tiling
+from engine.mdp.multisets import ways
+from engine.mdp.tiling import THREADED_STATES, AxisRun, Tiling
 from engine.models.structure import total_over_axes
 from engine.models.system import System
 
-# Subnormal numbers are slow, and chances this small are far below any cost's rounding.
-_NEGLIGIBLE = 1e-150
 _PARTS = 240
 
 
 def _move_table(count: int, failed: int) -> tuple[States, Integers]:
-    lines = np.array([_ways(count - m, failed - 1) for m in range(count + 1)])
-    size = math.comb(count + failed, count)
+    lines = np.array([ways(count - m, failed - 1) for m in range(count + 1)])
+    size = ways(count, failed + 1)
     states = np.empty((math.comb(failed + 1, 2), size - lines[0]), dtype=np.int32)
     fill_moves(states, lines, size, failed)
     return states, lines
 
 
 _small_move_table = lru_cache(maxsize=32)(_move_table)
-
-
-def _ways(units: int, levels: int) -> int:
-    """The ways to spread identical units over levels."""
-    return math.comb(units + levels - 1, units) if levels else int(units == 0)
 
 
 @dataclass(frozen=True)
@@ -59,7 +53,7 @@ class _Moves:
         up_to = np.cumsum(matrix, axis=1)
         chances = np.stack([up_to[source, target - 1], matrix[source, target]], axis=1)
         order = np.lexsort((-target, -source))
-        odds = chances / np.maximum(up_to[source, target], _NEGLIGIBLE)[:, None]
+        odds = chances / np.maximum(up_to[source, target], NEGLIGIBLE_CHANCE)[:, None]
         return cls(order[chances[order, 1] > 0], odds)
 
 
@@ -79,7 +73,6 @@ class _Layer:
     """The wear while `working` units run."""
 
     working: int
-    unit_matrices: list[Array]
     matrices: list[Array]
     """By axis; empty for an axis of moves."""
     runs: list[Array | _Moves]
@@ -113,11 +106,7 @@ class Transition:
         return self._system.units - total_over_axes(self._failed)
 
     def _layer(self, working: int) -> _Layer:
-        units = []
-        for axis in self._tiling.axes:
-            matrix = self._system.transition(axis.group, working)
-            matrix[matrix < _NEGLIGIBLE] = 0
-            units.append(matrix)
+        units = [flushed(self._system.transition(a.group, working)) for a in self._tiling.axes]
         matrices = [
             _axis_matrix(axis, matrix) if axis.has_matrix else np.empty(0)
             for axis, matrix in zip(self._tiling.axes, units, strict=True)
@@ -128,7 +117,7 @@ class Transition:
             else _Moves.of(units[run.positions[0]])
             for run in self._tiling.runs
         ]
-        return _Layer(working, units, matrices, runs)
+        return _Layer(working, matrices, runs)
 
     def expect(self, values: Array) -> None:
         """Replace the values by their expectation one period on."""
@@ -177,11 +166,11 @@ class Transition:
             source = target
             self.heartbeat()
 
-    def _move(self, run: Run, moves: _Moves, working: int, values: Array, ahead: bool) -> None:
+    def _move(self, run: AxisRun, moves: _Moves, working: int, values: Array, ahead: bool) -> None:
         axis = self._tiling.axes[run.positions[0]]
         states, lines = self._tables[run.positions[0]]
         # No state of this layer or a lower one has more than `working` of these units working.
-        least = axis.size - math.comb(min(working, axis.count) + axis.failed, axis.failed)
+        least = axis.size - ways(min(working, axis.count), axis.failed + 1)
         order = moves.order if ahead else moves.order[::-1].copy()
         common = (values, axis.size, run.inner, states, lines)
         if states.shape[1] * run.columns * (1 - least / axis.size) < THREADED_STATES:

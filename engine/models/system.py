@@ -4,6 +4,9 @@ import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
+
+import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.errors import invalid
@@ -49,18 +52,32 @@ class System:
     @cached_property
     def entry_units(self) -> list[Unit]:
         """One unit of each component."""
-        return list(map(Unit.of, self.components, self.cells or [0] * len(self.components)))
+        pairs = zip_longest(self.components, self.cells)
+        return [Unit(component, cells or round(component.span)) for component, cells in pairs]
 
     @cached_property
     def groups(self) -> tuple[Group, ...]:
         members: dict[Hashable, list[int]] = {}
         for index, unit in enumerate(self.entry_units):
-            key = _parameters(unit), self.apart[index] if self.apart else None
+            c, label = unit.component, self.apart[index] if self.apart else None
+            wear = c.failed_level, unit.failed, c.degradation.model_dump_json()
+            key = c.preventive_cost, c.corrective_cost, wear, label
             members.setdefault(key, []).append(index)
         return tuple(
             Group(self.entry_units[e[0]], sum(self.components[i].count for i in e), tuple(e))
             for e in members.values()
         )
+
+    @property
+    def counts(self) -> list[int]:
+        """The units in each group."""
+        return [group.count for group in self.groups]
+
+    @property
+    def unit_costs(self) -> Array:
+        """A row of each group's preventive cost, and one of its corrective cost."""
+        components = [group.unit.component for group in self.groups]
+        return np.array([(c.preventive_cost, c.corrective_cost) for c in components], float).T
 
     @cached_property
     def units(self) -> int:
@@ -73,9 +90,7 @@ class System:
     @property
     def dearest_visit(self) -> float:
         """The most that a visit to one unit costs: the scale of the system's money."""
-        return self.setup_cost + max(
-            max(c.preventive_cost, c.corrective_cost) for c in self.components
-        )
+        return self.setup_cost + float(self.unit_costs.max())
 
     @property
     def layers(self) -> range:
@@ -91,7 +106,8 @@ class System:
 
     def transition(self, group: Group, working: int) -> Array:
         """One period's matrix for one unit of `group`."""
-        return group.unit.transition(self.exposure(working))
+        unit, exposure = group.unit, self.exposure(working)
+        return unit.component.degradation.transition(exposure, unit.failed, unit.spacing)
 
     def lives(self) -> list[float]:
         """Each group's rough life in periods, with all units working."""
@@ -114,9 +130,3 @@ class System:
                     "check the units, or make the period longer"
                 )
                 raise invalid(detail, "components", index, "degradation")
-
-
-def _parameters(unit: Unit) -> Hashable:
-    component = unit.component
-    costs = component.preventive_cost, component.corrective_cost
-    return costs, component.failed_level, unit.failed, component.degradation.model_dump_json()

@@ -23,9 +23,9 @@ class Fleet(NamedTuple):
     span: Array
     """The wear from new to failed."""
     spacing: Array
-    failed_level: Integers
-    preventive_cost: Array
-    corrective_cost: Array
+    last_level: Integers
+    costs: Array
+    """A row of preventive costs, and one of corrective ones."""
     setup_cost: float
     structure: KOutOfN
 
@@ -33,12 +33,11 @@ class Fleet(NamedTuple):
     def of(cls, system: System) -> "Fleet":
         units = [group.unit for group in system.groups for _ in range(group.count)]
         return cls(
-            np.cumsum([0] + [group.count for group in system.groups], dtype=np.uint32),
+            np.cumsum([0, *system.counts], dtype=np.uint32),
             np.array([unit.component.span for unit in units], float),
             np.array([unit.spacing for unit in units], float),
             np.array([unit.failed for unit in units]),
-            np.array([unit.component.preventive_cost for unit in units], float),
-            np.array([unit.component.corrective_cost for unit in units], float),
+            np.repeat(system.unit_costs, system.counts, axis=1),
             float(system.setup_cost),
             system.structure,
         )
@@ -63,7 +62,7 @@ class Units(NamedTuple):
         count, clock = len(fleet.span), unshared(2, int)
         clock[:] = first_run, -1
         arrays = [unshared(count, kind) for kind in (float, np.uint32, bool, bool)]
-        return cls._make([*arrays, unshared(count + fleet.failed_level.max() + 1, int), clock])
+        return cls._make([*arrays, unshared(count + fleet.last_level.max() + 1, int), clock])
 
 
 class WearProcess(Protocol):
@@ -102,7 +101,7 @@ def unshared(size: int, kind: DTypeLike) -> NDArray[Any]:
 
 @inlined
 def set_wear(fleet: Fleet, units: Units, unit: int, worn: float) -> None:
-    level, failed = fleet.failed_level[unit], worn >= fleet.span[unit]
+    level, failed = fleet.last_level[unit], worn >= fleet.span[unit]
     if not failed:
         level = min(max(int(worn / fleet.spacing[unit] + 0.5), 0), level - 1)
     units.worn[unit], units.level[unit], units.failed[unit] = worn, level, failed
@@ -145,8 +144,7 @@ def run_events(
             spend += fleet.setup_cost
             for unit in range(len(start)):
                 if units.replace[unit]:
-                    early, late = fleet.preventive_cost[unit], fleet.corrective_cost[unit]
-                    spend += late if units.failed[unit] else early
+                    spend += fleet.costs[int(units.failed[unit]), unit]
                     units.replace[unit] = False
                     set_wear(fleet, units, unit, 0.0)
                     process.begin_life(unit, run, False)

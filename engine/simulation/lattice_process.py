@@ -43,8 +43,7 @@ class LatticeProcess(NamedTuple):
         for (layer, group), at in np.ndenumerate(first):
             moves = system.transition(groups[group], system.layers[layer])[:-1, :0:-1]
             np.cumsum(moves, axis=1, out=tails[at : at + moves.size].reshape(moves.shape)[:, ::-1])
-        counts = [group.count for group in groups]
-        return cls(np.minimum(tails, 1, out=tails), np.repeat(first, counts, axis=1))
+        return cls(np.minimum(tails, 1, out=tails), np.repeat(first, system.counts, axis=1))
 
     def streams(self, seed: int, count: int, runs: int) -> list["LatticeProcess"]:
         units = self.first_tail.shape[1]
@@ -66,7 +65,7 @@ class LatticeProcess(NamedTuple):
         self.draws[unit] = self.due[unit] = 0
 
     def advance(self, fleet: Fleet, units: Units, now: int, until: int) -> tuple[int, float, float]:
-        tails, due, level, top = self.tails, self.due, units.level, fleet.failed_level
+        tails, due, level, top = self.tails, self.due, units.level, fleet.last_level
         count, soonest, expected = len(level), until, 0.0
         layer = min(int(units.failed.sum()), len(self.first_tail) - 1)
         for unit in range(count):
@@ -84,9 +83,9 @@ class LatticeProcess(NamedTuple):
         for unit in range(count):
             if due[unit] == soonest and not units.failed[unit]:
                 row = self.first_tail[layer, unit] + level[unit] * top[unit]
-                level[unit] = _next_level(
-                    tails[row : row + top[unit]], level[unit], _uniform(self, unit)
-                )
+                # The next level, given that this one is left.
+                rising = tails[row + level[unit] : row + top[unit]][::-1]
+                level[unit] = top[unit] - np.searchsorted(rising, _uniform(self, unit) * rising[-1])
                 units.failed[unit] = level[unit] == top[unit]
                 correction -= units.failed[unit] * _surcharge(fleet, unit)
         down = fleet.structure.chance_down(self.chances[:count], self.chances[count:])
@@ -95,7 +94,7 @@ class LatticeProcess(NamedTuple):
 
 @inlined
 def _surcharge(fleet: Fleet, unit: int) -> float:
-    return fleet.corrective_cost[unit] - fleet.preventive_cost[unit]
+    return fleet.costs[1, unit] - fleet.costs[0, unit]
 
 
 @inlined
@@ -117,13 +116,3 @@ def _wait(leaving: float, drawn: float) -> int:
     if 1 - drawn < leaving:
         return 1
     return 1 + int(min(np.log(drawn) / np.log1p(-leaving), 1e15))
-
-
-@inlined
-def _next_level(tail: Array, level: int, drawn: float) -> int:
-    """Given that `level` is left."""
-    target, low, high = drawn * tail[level], level + 1, len(tail)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (low, middle) if tail[middle] < target else (middle + 1, high)
-    return low

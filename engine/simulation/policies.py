@@ -62,7 +62,7 @@ class TablePolicy(NamedTuple):
         ascending, tally, state = units.room[: len(level)], units.room[len(level) :], 0
         for group in range(len(self.states)):
             first, end = first_unit[group], first_unit[group + 1]
-            _sort(level[first:end], fleet.failed_level[first], tally, ascending[first:end])
+            _sort(level[first:end], fleet.last_level[first], tally, ascending[first:end])
             state *= self.states[group]
             for place in range(first, end):
                 state += terms[place, ascending[place]]

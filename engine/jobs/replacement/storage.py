@@ -7,10 +7,11 @@ floats, in multiples of the layout's `money`. Chunks are compressed with Zstanda
 """
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import zstandard
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from engine.core.arrays import Array, Integers, States
 from engine.core.schema import Model
@@ -52,9 +53,8 @@ def pack(system: System, post_decision: States, waiting: Array | None) -> dict[s
                 parts[f"waiting/{number}"] = compressor.compress(costs.data)
         return parts
 
-    chunks = -(-post_decision.size // _CHUNK_STATES)
     parts = {"layout": layout.model_dump_json().encode()}
-    for some in in_parallel(compress, chunks):
+    for some in in_parallel(compress, -(-post_decision.size // _CHUNK_STATES)):
         parts.update(some)
     return parts
 
@@ -73,19 +73,16 @@ class StoredPolicy:
         self._chunk = chunk
 
     def post_decision(self, states: Integers) -> Integers:
-        found = np.empty(states.size, dtype=np.int64)
-        self._look_up("post", states, found)
-        return found
+        return self._look_up("post", states, np.int64)
 
     def waiting(self, states: Integers) -> Array | None:
-        if self.layout.money is None:
-            return None
-        found = np.empty(states.size)
-        self._look_up("waiting", states, found)
-        return found * self.layout.money
+        money = self.layout.money
+        return None if money is None else self._look_up("waiting", states, np.float64) * money
 
-    def _look_up(self, column: str, states: Integers, found: NDArray[np.generic]) -> None:
+    def _look_up(self, column: str, states: Integers, kind: DTypeLike) -> NDArray[Any]:
+        found = np.empty(states.size, kind)
         numbers, places = np.divmod(states, self.layout.chunk_states)
         for number in np.unique(numbers).tolist():
             inside = numbers == number
             found[inside] = self._chunk(column, number)[places[inside]]
+        return found

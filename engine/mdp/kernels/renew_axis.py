@@ -20,8 +20,8 @@ def renew_axis(
 ) -> None:
     """best(x) = min(best(x), cost + source(x with one unit renewed)), for a range of columns.
 
-    With `source` and `best` the same array, any number of units is renewed. Unless `post` is
-    empty, it follows the choices: post_decision(x) becomes the state that they end in.
+    With `source` and `best` the same array, any number of units is renewed. Unless it is empty,
+    `post_decision` follows the choices, and becomes the state that they end in.
     """
     size, follow = renewed.shape[0], post_decision.size > 0
     if inner == 1 and not follow:

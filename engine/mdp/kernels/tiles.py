@@ -7,7 +7,7 @@ done before the tile is written back, so memory is crossed once for several axes
 
 import numpy as np
 
-from engine.core.arrays import Array, Integers, States
+from engine.core.arrays import NEGLIGIBLE_CHANCE, Array, Integers, States
 from engine.core.compiled import inlined, kernel
 from engine.mdp.kernels.lanes import SQUARE, WIDTH, lesser, load, store, transpose
 
@@ -69,41 +69,33 @@ def _find_columns(tops: Integers, first: int, columns: int, rows: int, inner: in
 
 
 @inlined
-def _rows_in_squares(width: int, rows: int, inner: int) -> int:
-    """On the innermost axes a column is contiguous, so its rows move a square at a time."""
-    return rows - rows % SQUARE if width == WIDTH and inner == 1 else 0
-
-
-@inlined
-def _fetch(tile: Array, source: Array, tops: Integers, width: int, rows: int, inner: int) -> None:
+def _copy(
+    tile: Array, values: Array, tops: Integers, width: int, rows: int, inner: int, to_tile: bool
+) -> None:
+    """Fill the tile from the columns of `values` that start at `tops`, or write it back."""
     if width == WIDTH and tops[WIDTH - 1] - tops[0] == WIDTH - 1:
         for row in range(rows):
-            store(tile, row * WIDTH, load(source, tops[0] + row * inner))
+            if to_tile:
+                store(tile, row * WIDTH, load(values, tops[0] + row * inner))
+            else:
+                store(values, tops[0] + row * inner, load(tile, row * WIDTH))
         return
-    squared = _rows_in_squares(width, rows, inner)
+    # On the innermost axes a column is contiguous, so its rows move a square at a time.
+    squared = rows - rows % SQUARE if width == WIDTH and inner == 1 else 0
     for lanes in range(0, WIDTH, _LINE):
         for row in range(0, squared, SQUARE):
             for lane in range(lanes, lanes + _LINE, SQUARE):
-                transpose(tile, row * WIDTH + lane, WIDTH, source, tops[lane] + row, rows)
+                if to_tile:
+                    transpose(tile, row * WIDTH + lane, WIDTH, values, tops[lane] + row, rows)
+                else:
+                    transpose(values, tops[lane] + row, rows, tile, row * WIDTH + lane, WIDTH)
     for row in range(squared, rows):
         for lane in range(width):
-            tile[np.uintp(row * WIDTH + lane)] = source[np.uintp(tops[lane] + row * inner)]
-
-
-@inlined
-def _put(tile: Array, target: Array, tops: Integers, width: int, rows: int, inner: int) -> None:
-    if width == WIDTH and tops[WIDTH - 1] - tops[0] == WIDTH - 1:
-        for row in range(rows):
-            store(target, tops[0] + row * inner, load(tile, row * WIDTH))
-        return
-    squared = _rows_in_squares(width, rows, inner)
-    for lanes in range(0, WIDTH, _LINE):
-        for row in range(0, squared, SQUARE):
-            for lane in range(lanes, lanes + _LINE, SQUARE):
-                transpose(target, tops[lane] + row, rows, tile, row * WIDTH + lane, WIDTH)
-    for row in range(squared, rows):
-        for lane in range(width):
-            target[np.uintp(tops[lane] + row * inner)] = tile[np.uintp(row * WIDTH + lane)]
+            in_tile, in_values = np.uintp(row * WIDTH + lane), np.uintp(tops[lane] + row * inner)
+            if to_tile:
+                tile[in_tile] = values[in_values]
+            else:
+                values[in_values] = tile[in_tile]
 
 
 @kernel
@@ -122,7 +114,7 @@ def wear_axes(
     tile, tops = _new_tile(rows), np.empty(WIDTH, np.int64)
     for number in range(start, stop):
         width = _find_columns(tops, number * WIDTH, source.size // rows, rows, inner)
-        _fetch(tile, source, tops, width, rows, inner)
+        _copy(tile, source, tops, width, rows, inner, to_tile=True)
         span, corner = rows * WIDTH, 0
         for size in sizes:
             gap = span // size
@@ -130,7 +122,7 @@ def wear_axes(
                 for first in range(block, block + gap, WIDTH):
                     _mix(tile, first, gap, size, matrices, corner, size, ahead)
             span, corner = gap, corner + size * size
-        _put(tile, target, tops, width, rows, inner)
+        _copy(tile, target, tops, width, rows, inner, to_tile=False)
 
 
 @kernel
@@ -154,7 +146,7 @@ def renew_axes(
     gaps = rows * WIDTH // np.cumprod(sizes)
     for number in range(start, stop):
         width = _find_columns(tops, number * WIDTH, source.size // rows, rows, inner)
-        _fetch(tile, source, tops, width, rows, inner)
+        _copy(tile, source, tops, width, rows, inner, to_tile=True)
         for r in range(costs.size):
             axis, state, renewed = renewals[r, 0], renewals[r, 1], renewals[r, 2]
             gap, cost = gaps[axis], costs[r]
@@ -162,7 +154,7 @@ def renew_axes(
                 for first in range(block, block + gap, WIDTH):
                     here, there = first + state * gap, first + renewed * gap
                     store(tile, here, lesser(load(tile, here), cost + load(tile, there)))
-        _put(tile, target, tops, width, rows, inner)
+        _copy(tile, target, tops, width, rows, inner, to_tile=False)
 
 
 @kernel
@@ -243,5 +235,4 @@ def _fill_binomial(binomial: Array, count: int, stays: float, moves: float) -> N
         binomial[row] = stays * binomial[above]
         for j in range(1, k + 1):
             chance = stays * binomial[above + j] + moves * binomial[above + j - 1]
-            # Subnormal numbers are slow, and these are far below any cost's rounding.
-            binomial[row + j] = chance if chance > 1e-150 else 0.0
+            binomial[row + j] = chance if chance > NEGLIGIBLE_CHANCE else 0.0

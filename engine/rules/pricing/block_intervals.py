@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.core.arrays import Array
+from engine.core.arrays import Array, Integers
 from engine.core.errors import SolveFailed
 from engine.core.progress import Advance, stage
 from engine.models.system import System
@@ -28,18 +28,13 @@ _BATCH_WORK = 20_000_000
 
 
 @dataclass(frozen=True)
-class _Found:
-    """What the inspections of a stretch find, if no block replacement came before."""
+class _Inspections:
+    """What those of a stretch find and cost, if no block replacement came before."""
 
-    stretch: Stretch
+    times: Integers
     failed: Array
     """A row for each group: the chance that one of its units is failed."""
     down: Array
-
-
-@dataclass(frozen=True)
-class _Priced:
-    found: _Found
     spent: Array
     """The cost up to and including each period, with no block replacement."""
     cycle: Array
@@ -54,11 +49,7 @@ class Blocks:
 
     def __init__(self, system: System, advance: Advance) -> None:
         self._system, self._advance = system, advance
-        self._cycles = [RenewalCycle(system, group) for group in system.groups]
-        self._counts = [group.count for group in system.groups]
-        components = [group.unit.component for group in system.groups]
-        self._preventive = np.array([c.preventive_cost for c in components]) * self._counts
-        self._corrective = np.array([c.corrective_cost for c in components]) * self._counts
+        self._preventive, self._corrective = system.unit_costs * system.counts
         self._never = Figures(system.system_failure_cost, 0)
 
     def price(self, every: int) -> Figures:
@@ -80,15 +71,14 @@ class Blocks:
         return best, figures, proven and not EVERY_PERIOD_UNTIL < best < NEVER
 
     def _exact_price(self, every: int) -> Figures | None:
-        for priced in self._priced(every):
-            times = priced.found.stretch.times
-            if times[-1] >= every:
-                cycle = np.interp(every, times, priced.cycle)
-                down = np.interp(every, times, priced.periods_down)
-            elif self._is_steady(priced.found):
-                rest = every - times[-1]
-                cycle = priced.cycle[-1] + rest * self._never.cost
-                down = priced.periods_down[-1] + rest * (1 - self._never.availability)
+        for found in self._inspections(every):
+            if found.times[-1] >= every:
+                cycle = np.interp(every, found.times, found.cycle)
+                down = np.interp(every, found.times, found.periods_down)
+            elif self._is_steady(found):
+                rest = every - found.times[-1]
+                cycle = found.cycle[-1] + rest * self._never.cost
+                down = found.periods_down[-1] + rest * (1 - self._never.availability)
             else:
                 continue
             return Figures(float(cycle / every), max(0.0, float(1 - down / every)))
@@ -96,29 +86,28 @@ class Blocks:
 
     def _exact_cheapest(self) -> tuple[int, Figures, bool]:
         best, figures = NEVER, self._never
-        for priced in self._priced(None):
-            every = priced.found.stretch.times[1:]
-            costs = priced.cycle[1:] / every
+        for found in self._inspections(None):
+            every = found.times[1:]
+            costs = found.cycle[1:] / every
             index = len(costs) - 1 - first_cheapest(costs[::-1])
             if costs[index] < self._never.cost * (1 - TIE) and costs[index] <= figures.cost:
-                best, down = int(every[index]), float(priced.periods_down[1 + index])
+                best, down = int(every[index]), float(found.periods_down[1 + index])
                 figures = Figures(float(costs[index]), max(0.0, 1 - down / best))
-            if self._none_later_beats(figures.cost * (1 - TIE), priced):
+            if self._none_later_beats(figures.cost * (1 - TIE), found):
                 return best, figures, True
         return best, figures, False
 
-    def _priced(self, every: int | None) -> Iterator[_Priced]:
+    def _inspections(self, every: int | None) -> Iterator[_Inspections]:
         """It ends early if the work runs out."""
         spent = periods_down = 0.0
         life = max(self._system.lives())
-        for found in self._inspections(every):
-            penalty = self._system.system_failure_cost * found.down
-            repairs = self._repairs(found.failed)
-            so_far = found.stretch.running_sum(penalty + repairs, spent)
-            down = found.stretch.running_sum(found.down, periods_down)
-            spent, periods_down = so_far[-1], down[-1]
-            yield _Priced(found, so_far, so_far - repairs + self._renewal(found.failed), down)
-            now = float(found.stretch.times[-1])
+        for stretch, failed, down in self._chances(every):
+            repairs = self._repairs(failed)
+            so_far = stretch.running_sum(self._system.system_failure_cost * down + repairs, spent)
+            down_so_far = stretch.running_sum(down, periods_down)
+            spent, periods_down, now = so_far[-1], down_so_far[-1], float(stretch.times[-1])
+            cycle = so_far - repairs + self._renewal(failed)
+            yield _Inspections(stretch.times, failed, down, so_far, cycle, down_so_far)
             self._advance(0.5 * now / (now + life))
 
     def _renewal(self, failed: Array) -> Array:
@@ -129,34 +118,34 @@ class Blocks:
         """The cost of replacements between the blocks."""
         return np.zeros(failed.shape[1])
 
-    def _is_steady(self, found: _Found) -> bool:
+    def _is_steady(self, found: _Inspections) -> bool:
         return bool(found.failed[:, -1].min() >= 1 - TIE)
 
-    def _none_later_beats(self, cost: float, priced: _Priced) -> bool:
+    def _none_later_beats(self, cost: float, found: _Inspections) -> bool:
         # From here on each period costs at least as much as the last, and units only fail.
-        found = priced.found
         least_failed = np.where(self._corrective < self._preventive, 1, found.failed[:, -1])
-        cycle = priced.spent[-1] + self._renewal(least_failed)
+        cycle = found.spent[-1] + self._renewal(least_failed)
         later = self._system.system_failure_cost * found.down[-1]
-        return min(cycle / found.stretch.times[-1], later) >= cost or self._is_steady(found)
+        return min(cycle / found.times[-1], later) >= cost or self._is_steady(found)
 
-    def _inspections(self, every: int | None) -> Iterator[_Found]:
-        if self._system.load.sharing and self._system.units > 1:
-            stretches = unattended(self._system, every, self._advance)
-            return (_Found(s, s.values[0].T[:-1], s.values[0].T[-1]) for s in stretches)
-        return self._independent_inspections([cycle.transition for cycle in self._cycles])
+    def _chances(self, every: int | None) -> Iterator[tuple[Stretch, Array, Array]]:
+        """Each stretch, with its `failed` and its `down`."""
+        system = self._system
+        if system.load.sharing and system.units > 1:
+            stretches = unattended(system, every, self._advance)
+            return ((s, s.values[0].T[:-1], s.values[0].T[-1]) for s in stretches)
+        return self._independent([system.transition(g, system.units) for g in system.groups])
 
-    def _independent_inspections(self, matrices: Sequence[Array]) -> Iterator[_Found]:
+    def _independent(self, matrices: Sequence[Array]) -> Iterator[tuple[Stretch, Array, Array]]:
         curves = [ChainCurve(m, np.eye(len(m), 1, 1 - len(m)), self._advance) for m in matrices]
-        batch = max(1, _BATCH_WORK // self._system.structure.case_work(self._counts))
+        structure, counts = self._system.structure, self._system.counts
+        batch = max(1, _BATCH_WORK // structure.case_work(counts))
         for stretch in follow(curves):
-            failed = np.hstack(stretch.values).T
-            down = []
+            failed, down = np.hstack(stretch.values).T, []
             for start in range(0, failed.shape[1], batch):
-                some = failed[:, start : start + batch]
-                down.append(self._system.structure.chances_down(self._counts, some))
+                down.append(structure.chances_down(counts, failed[:, start : start + batch]))
                 self._advance(0)
-            yield _Found(stretch, failed, np.concatenate(down))
+            yield stretch, failed, np.concatenate(down)
 
 
 class BlocksWithCorrective(Blocks):
@@ -166,46 +155,44 @@ class BlocksWithCorrective(Blocks):
 
     def __init__(self, system: System, advance: Advance) -> None:
         super().__init__(system, advance)
-        self._never, cycles = run_to_failure(system, advance), self._cycles
+        self._never = run_to_failure(system, advance)
+        self._cycles = cycles = [RenewalCycle(system, group) for group in system.groups]
         self._periodicities = np.array([cycle.on_failure.periodicity for cycle in cycles])
         self._failure_rates = np.array([cycle.on_failure.failed for cycle in cycles])
         self._common_periodicity = math.lcm(*self._periodicities.ravel().tolist())
         self._settled_since: int | None = None
 
-    def _inspections(self, every: int | None) -> Iterator[_Found]:
+    def _chances(self, every: int | None) -> Iterator[tuple[Stretch, Array, Array]]:
         # A unit that is found failed wears on as a new one.
         matrices = [np.vstack([r.transition[:-1], r.transition[:1]]) for r in self._cycles]
-        enough = 40 * max(cycle.mean_life for cycle in self._cycles)
-        points = 0
-        for found in self._independent_inspections(matrices):
-            yield found
-            points += len(found.down) - 1
-            if points >= _MOST_POINTS:
-                return
-            if not every and points >= _SEARCHED_POINTS and found.stretch.times[-1] > enough:
+        enough, points = 40 / self._failure_rates.min(), 0
+        for stretch, failed, down in self._independent(matrices):
+            yield stretch, failed, down
+            points += len(down) - 1
+            is_searched = not every and points >= _SEARCHED_POINTS and stretch.times[-1] > enough
+            if is_searched or points >= _MOST_POINTS:
                 return
 
     def _repairs(self, failed: Array) -> Array:
-        visit = chance_of_any(self._counts, failed)
+        visit = chance_of_any(self._system.counts, failed)
         return self._system.setup_cost * visit + self._corrective @ failed
 
-    def _has_settled(self, found: _Found) -> bool:
+    def _has_settled(self, found: _Inspections) -> bool:
         """Whether each unit fails at its long-run rate, in its phase, throughout the stretch."""
         peak = self._periodicities * self._failure_rates
-        limit = peak * (found.stretch.times % self._periodicities == 0)
+        limit = peak * (found.times % self._periodicities == 0)
         gap = np.abs(found.failed - limit)
         # A stretch shorter than a chain's period could hold no failure at all.
         return len(found.down) > self._periodicities.max() and bool(np.all(gap <= _SETTLED * peak))
 
-    def _is_steady(self, found: _Found) -> bool:
+    def _is_steady(self, found: _Inspections) -> bool:
         return self._common_periodicity == 1 and self._has_settled(found)
 
-    def _none_later_beats(self, cost: float, priced: _Priced) -> bool:
+    def _none_later_beats(self, cost: float, found: _Inspections) -> bool:
         # Once the costs repeat, a later interval is a mean of an earlier one and of never.
-        times = priced.found.stretch.times
-        if not self._has_settled(priced.found):
+        if not self._has_settled(found):
             self._settled_since = None
             return cost == 0
         if self._settled_since is None:
-            self._settled_since = int(times[0])
-        return int(times[-1]) - self._settled_since >= self._common_periodicity
+            self._settled_since = int(found.times[0])
+        return int(found.times[-1]) - self._settled_since >= self._common_periodicity

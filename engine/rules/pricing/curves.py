@@ -1,6 +1,6 @@
 """A small chain's expected values, period by period from its first state.
 
-With B readings P·c, P²·c, … kept side by side, one product gives B periods and another moves on by
+With B vectors P·c, P²·c, … kept side by side, one product gives B periods and another moves on by
 P^B. Lives may run to billions of periods, so far from the start, and only where the values are
 smooth, the periods are sampled at a stride of at most 1/32,768 of the time gone by.
 """
@@ -11,17 +11,15 @@ from typing import Protocol
 
 import numpy as np
 
-from engine.core.arrays import Array, Integers
+from engine.core.arrays import Array, Integers, flushed
 from engine.core.progress import Advance
 
 EVERY_PERIOD_UNTIL = 2**16
-MOST_READINGS = 128
+MOST_AHEAD = 128
 
 _FIRST_STRETCH = 32
 _LONGEST_STRETCH = 2**13
 _SMOOTH = 1e-6
-# Products of smaller numbers are subnormal, and processors are very slow on those.
-_NEGLIGIBLE = 1e-150
 _PRODUCT_WORK = 10**9
 
 
@@ -37,34 +35,34 @@ class ChainCurve:
 
     def __init__(self, matrix: Array, values: Array, advance: Advance) -> None:
         self._advance = advance
-        self._leap = _flushed(matrix.copy())
-        self._readings = _flushed(matrix @ values)[:, None, :]
-        self._law = np.zeros(len(matrix))
-        self._law[0] = 1
+        self._leap = flushed(matrix.copy())
+        self._ahead = flushed(matrix @ values)[:, None, :]
+        self._mass = np.zeros(len(matrix))
+        self._mass[0] = 1
         self._last = values[:1]
 
     def extend(self, points: int) -> Array:
-        size, _, columns = self._readings.shape
+        size, _, columns = self._ahead.shape
         # Squaring the matrix costs as much as about size / 16 steps.
-        while self._readings.shape[1] < min(MOST_READINGS, points // max(4, size // 16)):
+        while self._ahead.shape[1] < min(MOST_AHEAD, points // max(4, size // 16)):
             self._double()
-        readings = self._readings.reshape(size, -1)
+        ahead = self._ahead.reshape(size, -1)
         parts = [self._last]
-        for _ in range(points // self._readings.shape[1]):
-            parts.append((self._law @ readings).reshape(-1, columns))
-            self._law = _flushed(self._law @ self._leap)
+        for _ in range(points // self._ahead.shape[1]):
+            parts.append((self._mass @ ahead).reshape(-1, columns))
+            self._mass = flushed(self._mass @ self._leap)
             self._advance(0)
         self._last = parts[-1][-1:]
         return np.concatenate(parts)
 
     def double_stride(self) -> None:
         self._double()
-        self._readings = np.ascontiguousarray(self._readings[:, 1::2])
+        self._ahead = np.ascontiguousarray(self._ahead[:, 1::2])
 
     def _double(self) -> None:
-        leap, readings = self._leap, self._readings
-        later = self._leap_times(readings.reshape(len(leap), -1)).reshape(readings.shape)
-        self._readings = np.concatenate([readings, later], axis=1)
+        leap, ahead = self._leap, self._ahead
+        later = self._leap_times(ahead.reshape(len(leap), -1)).reshape(ahead.shape)
+        self._ahead = np.concatenate([ahead, later], axis=1)
         self._leap = self._leap_times(leap)
         # Rounding in the row sums would otherwise double with each squaring.
         self._leap /= self._leap.sum(axis=1, keepdims=True)
@@ -73,7 +71,7 @@ class ChainCurve:
         product = np.empty_like(right)
         rows = max(1, _PRODUCT_WORK // right.size)
         for start in range(0, len(right), rows):
-            product[start : start + rows] = _flushed(self._leap[start : start + rows] @ right)
+            product[start : start + rows] = flushed(self._leap[start : start + rows] @ right)
             self._advance(0)
         return product
 
@@ -110,8 +108,3 @@ def follow(curves: Sequence[Followed]) -> Iterator[Stretch]:
 def _is_smooth(values: Array) -> bool:
     bend = np.abs(np.diff(values, 2, axis=0)).max(axis=0)
     return bool(np.all(bend <= _SMOOTH * values.max(axis=0) + 1e-30))
-
-
-def _flushed(array: Array) -> Array:
-    array[array < _NEGLIGIBLE] = 0
-    return array

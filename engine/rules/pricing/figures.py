@@ -26,8 +26,8 @@ class OutOfWork(Exception):
     """A computation has had its share of the time."""
 
 
-def first_cheapest(costs: Array) -> int:
-    return int(np.argmax(costs <= costs.min() * (1 + TIE)))
+def first_cheapest(costs: Array | list[float]) -> int:
+    return int(np.argmax(costs <= np.min(costs) * (1 + TIE)))
 
 
 def chance_of_any(counts: Sequence[int], chances: Array) -> Array:

@@ -43,7 +43,7 @@ class IndependentUnits:
             choice, proven = self._descend(options, np.zeros(len(options), np.int64))[1], True
         else:
             found = [self._descend(options, start) for start in self._starts(options)]
-            cost, choice = found[first_cheapest(np.array([cost for cost, _ in found]))]
+            cost, choice = found[first_cheapest([cost for cost, _ in found])]
             better = self._cheaper_than(options, cost * (1 - TIE))
             proven = better is not None
             if better is not None and len(better):
@@ -219,14 +219,11 @@ def _distinct_phases(periodicities: tuple[int, ...]) -> tuple[Flags, Array]:
     periods: dict[int, int] = {}
     for kind in sorted(kinds, reverse=True):
         periods[kind] = common // kind - sum(n for rarer, n in periods.items() if rarer % kind == 0)
-    is_due = np.array(
-        [[kind % periodicity == 0 for kind in periods] for periodicity in periodicities]
-    )
-    return is_due, np.array([n / common for n in periods.values()])
+    is_due = [[kind % periodicity == 0 for kind in periods] for periodicity in periodicities]
+    return np.array(is_due), np.array([n / common for n in periods.values()])
 
 
 def _sampled_phases(periodicities: tuple[int, ...]) -> tuple[Flags, Array]:
     periods = np.random.default_rng(0).integers(2**62, size=_SAMPLED_PHASES)
-    return periods % np.array(periodicities)[:, None] == 0, np.full(
-        _SAMPLED_PHASES, 1 / _SAMPLED_PHASES
-    )
+    is_due = periods % np.array(periodicities)[:, None] == 0
+    return is_due, np.full(_SAMPLED_PHASES, 1 / _SAMPLED_PHASES)

@@ -1,15 +1,14 @@
 """Rules that are a policy on the joint chain of all units' levels."""
 
 import itertools
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 
 from engine.core.arrays import Flags, Integers, States
 from engine.core.progress import Advance
-from engine.mdp import multisets
 from engine.mdp.evaluation import long_run
+from engine.mdp.multisets import rank, ways
 from engine.mdp.states import StateSpace
 from engine.models.system import System
 from engine.rules.pricing.figures import Figures
@@ -42,20 +41,15 @@ class OpportunisticChain:
         return price_table(self._space, policy, self._tolerance, counted)
 
 
-def _opportunistic_policy(space: StateSpace, thresholds: Sequence[tuple[int, int]]) -> States:
+def _opportunistic_policy(space: StateSpace, thresholds: Thresholds) -> States:
     after, waits = np.zeros(1, dtype=np.int32), np.ones(1, dtype=bool)
     for axis in space.axes:
         upper, lower = thresholds[axis.group.entries[0]]
         renewed = _renewed_from(lower, axis.count, axis.failed)
         after = np.add.outer(after * axis.size, renewed).ravel()
-        waits = np.outer(waits, np.arange(axis.size) < _below(upper, axis.count)).ravel()
+        waits = np.outer(waits, np.arange(axis.size) < ways(axis.count, upper)).ravel()
     after[waits] = np.flatnonzero(waits)
     return after
-
-
-def _below(level: int, count: int) -> int:
-    """The states of `count` identical units that are all below `level`. They come first."""
-    return math.comb(count + level - 1, count)
 
 
 def _renewed_from(level: int, count: int, failed: int) -> States:
@@ -67,12 +61,12 @@ def _renewed_from(level: int, count: int, failed: int) -> States:
     with_new = np.zeros(1, dtype=np.int32)
     for units in range(2, count + 1):
         with_new = np.concatenate(
-            [_below(top, units) + with_new[: _below(top + 1, units - 2)] for top in range(level)]
+            [ways(units, top) + with_new[: ways(units - 2, top + 1)] for top in range(level)]
         )
         others = with_new[renewed]
         renewed = np.concatenate(
-            [np.arange(_below(level, units), dtype=np.int32)]
-            + [others[: _below(top + 1, units - 1)] for top in range(level, failed + 1)]
+            [np.arange(ways(units, level), dtype=np.int32)]
+            + [others[: ways(units - 1, top + 1)] for top in range(level, failed + 1)]
         )
     return renewed
 
@@ -95,6 +89,6 @@ def price_decisions(
     levels = np.hstack([axis.levels()[at] for axis, at in zip(space.axes, indices, strict=True)])
     counts = [axis.count for axis in space.axes]
     levels[decide(levels, levels == np.repeat([axis.failed for axis in space.axes], counts))] = 0
-    ranks = [multisets.rank(np.sort(part)) for part in np.hsplit(levels, np.cumsum(counts)[:-1])]
+    ranks = [rank(np.sort(part)) for part in np.hsplit(levels, np.cumsum(counts)[:-1])]
     policy = np.ravel_multi_index(ranks, space.shape).astype(np.int32)
     return price_table(space, policy, tolerance, advance)

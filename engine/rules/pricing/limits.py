@@ -6,7 +6,7 @@ from dataclasses import replace
 from engine.mdp.sizing import solve_bytes, sweep_work
 from engine.models.load import Load
 from engine.models.system import System
-from engine.rules.pricing.curves import MOST_READINGS
+from engine.rules.pricing.curves import MOST_AHEAD
 
 SAMPLED_LIVES = 2_000_000
 """The most lives that a simulated block rule keeps."""
@@ -43,7 +43,7 @@ def search_bytes(system: System) -> int:
 
 
 def curve_bytes(system: System) -> int:
-    return 3 * matrix_bytes(system) + sum(64 * MOST_READINGS * g.unit.failed for g in system.groups)
+    return 3 * matrix_bytes(system) + sum(64 * MOST_AHEAD * g.unit.failed for g in system.groups)
 
 
 def joint_chain_bytes(system: System, given: Sequence[tuple[float | None, ...]]) -> int:

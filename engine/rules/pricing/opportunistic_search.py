@@ -15,7 +15,7 @@ from engine.core.errors import SolveFailed
 from engine.core.progress import Advance, stage
 from engine.mdp.sizing import sweep_work
 from engine.models.system import System
-from engine.rules.pricing.figures import TIE, Figures, OutOfWork
+from engine.rules.pricing.figures import TIE, Figures, OutOfWork, first_cheapest
 from engine.rules.pricing.independent import IndependentUnits
 from engine.rules.pricing.joint import OpportunisticChain, Thresholds
 from engine.rules.pricing.limits import at_full_load, is_exact
@@ -67,6 +67,7 @@ class OpportunisticSearch:
         self._system, self._choices, self._tolerance = system, choices, tolerance
         self._cycles, self._advance = entry_cycles(system), advance
         self._independent = IndependentUnits(system, lambda done: advance(0))
+        self._failed = [unit.failed for unit in system.entry_units]
         self._known: dict[Thresholds, Figures] = {}
         self._joint: OpportunisticChain | None = None
         self._sweeps = 0.0
@@ -89,15 +90,14 @@ class OpportunisticSearch:
         if not is_exact(at_full_load(self._system, apart), self._system):
             apart, count = choices, 0
         chain = at_full_load(self._system, apart)
-        exact = is_exact(chain, self._system)
-        work = _evaluation_work(chain) if exact else math.inf
+        work = _evaluation_work(chain) if is_exact(chain, self._system) else math.inf
         start = 0.0
         if 0 < count <= _EXHAUSTIVE_WORK / work:
             with suppress(OutOfWork):
                 cost = self._exact_cost(
                     count, _EXHAUSTIVE_WORK / work, stage(self._advance, 0, 0.9)
                 )
-                best = _first_cheapest(itertools.product(*choices), cost)
+                best = _cheapest(list(itertools.product(*choices)), cost)
                 simulated = any(figures.standard_error for figures in self._known.values())
                 return best, self._known[best], not simulated
             start = 0.9 * len(self._known) / count
@@ -107,7 +107,7 @@ class OpportunisticSearch:
             self.price(plain, advance)
         best = self._local_best(chain, plain, int(_DESCENT_WORK / work), stage(advance, 0, 0.8))
         self.price(best, stage(advance, 0.8, 1))
-        best = _first_cheapest(list(self._known), lambda known: self._known[known].cost)
+        best = _cheapest(list(self._known), lambda known: self._known[known].cost)
         return best, self._known[best], False
 
     def _local_best(
@@ -121,16 +121,17 @@ class OpportunisticSearch:
         together = [tuple(itertools.chain(*free))] + [g.entries for g in self._system.groups]
         moves = list(dict.fromkeys(together + free))
         starts = list(dict.fromkeys(self._starts(plain)))
-        halvings = math.log2(max(max(self._failed()) / _GRID, 2))
+        halvings = math.log2(max(max(self._failed) / _GRID, 2))
         if affordable >= len(starts) + 6 * len(moves) * halvings:
             with suppress(OutOfWork):
                 cost = self._exact_cost(affordable, affordable, advance)
-                return self._descend(_first_cheapest(starts, cost), moves, cost, 0.5 / _GRID)
+                return self._descend(_cheapest(starts, cost), moves, cost, 0.5 / _GRID)
             affordable = 0
 
-        sampler = SampledOpportunities(chain, self._labels())
+        labels = [(c.upper.start, c.upper.stop, c.lower.start, c.lower.stop) for c in self._choices]
+        sampler = SampledOpportunities(chain, labels)
         trial = _metered(sampler.trial, len(starts) + _MOST_TRIALS, stage(advance, 0, 0.5))
-        best = self._descend(_first_cheapest(starts, trial), moves, trial, 0.5 / _GRID)
+        best = self._descend(_cheapest(starts, trial), moves, trial, 0.5 / _GRID)
         if affordable < 3:
             return best
         cost = self._exact_cost(affordable, affordable, stage(advance, 0.5, 1))
@@ -144,7 +145,7 @@ class OpportunisticSearch:
             for lower in range(upper - 1, 0, -1):
                 yield tuple(
                     entry.nearest(upper * failed / _GRID, lower * failed / _GRID)
-                    for entry, failed in zip(self._choices, self._failed(), strict=True)
+                    for entry, failed in zip(self._choices, self._failed, strict=True)
                 )
 
     def _descend(
@@ -158,7 +159,7 @@ class OpportunisticSearch:
         try:
             while True:
                 start = best
-                steps = [max(1, round(share * failed)) for failed in self._failed()]
+                steps = [max(1, round(share * failed)) for failed in self._failed]
                 for (up, low), entries in itertools.product(_DIRECTIONS, moves):
                     moved = list(best)
                     for entry in entries:
@@ -226,12 +227,6 @@ class OpportunisticSearch:
     def _count_sweeps(self, sweeps: float) -> None:
         self._sweeps += sweeps
 
-    def _failed(self) -> list[int]:
-        return [cycle.unit.failed for cycle in self._cycles]
-
-    def _labels(self) -> list[tuple[int, ...]]:
-        return [(c.upper.start, c.upper.stop, c.lower.start, c.lower.stop) for c in self._choices]
-
 
 def _is_plain(thresholds: Thresholds) -> bool:
     return all(upper == lower for upper, lower in thresholds)
@@ -241,15 +236,8 @@ def _evaluation_work(chain: System) -> float:
     return _SWEEPS * (sweep_work(chain) + _STATE_OVERHEAD * chain.states + _SWEEP_OVERHEAD)
 
 
-def _first_cheapest(
-    candidates: Iterator[Thresholds] | Sequence[Thresholds], cost: Callable[[Thresholds], float]
-) -> Thresholds:
-    rest = iter(candidates)
-    best = next(rest)
-    for candidate in rest:
-        if cost(best) * (1 - TIE) > cost(candidate):
-            best = candidate
-    return best
+def _cheapest(candidates: list[Thresholds], cost: Callable[[Thresholds], float]) -> Thresholds:
+    return candidates[first_cheapest(list(map(cost, candidates)))]
 
 
 def _metered(

@@ -6,7 +6,7 @@ is then always the same, so the units wear independently even when they share it
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -82,14 +82,7 @@ class RenewalCycle:
     @property
     def on_failure(self) -> CycleOptions:
         """The one option of never replacing a working unit."""
-        last = self.thresholds[:1]
-        return CycleOptions(
-            np.array([NEVER]), last.cost, last.replaced, last.failed, last.periodicity
-        )
-
-    @property
-    def mean_life(self) -> float:
-        return 1 / float(self.on_failure.failed[0])
+        return replace(self.thresholds[:1], values=np.array([NEVER]))
 
     def ages(self, advance: Advance) -> CycleOptions:
         """Never, and then every age that a unit may reach, from the oldest down."""

@@ -7,7 +7,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -15,8 +14,9 @@ from engine.core.arrays import Array, Integers
 from engine.core.errors import SolveFailed
 from engine.core.progress import Advance
 from engine.models.structure import KOutOfN
-from engine.models.system import System
+from engine.models.system import Group, System
 from engine.rules.pricing.figures import NEVER, Figures, first_cheapest
+from engine.rules.pricing.joint import Thresholds
 from engine.rules.pricing.limits import SAMPLED_LIVES
 from engine.simulation.events import Fleet
 from engine.simulation.lattice_process import LatticeProcess
@@ -34,26 +34,24 @@ _MOST_OVERRUN = 8
 
 
 class _Sampler:
-    """It sorts the entries, so that no figure depends on their listing or the units of measure."""
+    """It sorts the groups, so that no figure depends on their listing or the units of measure."""
 
     def __init__(self, system: System, labels: Sequence[tuple[int, ...]] = ()) -> None:
         exposure = system.exposure(system.units)
 
-        def key(entry: int) -> tuple[object, ...]:
-            unit, c = system.entry_units[entry], system.components[entry]
+        def key(group: Group) -> tuple[object, ...]:
+            c, label = group.unit.component, labels[group.entries[0]] if labels else ()
             life, wear = f"{c.rough_life(exposure):.9e}", c.degradation.model_dump_json()
-            label = labels[entry] if labels else ()
-            return c.preventive_cost, c.corrective_cost, unit.failed, life, wear, label
+            return c.preventive_cost, c.corrective_cost, group.unit.failed, life, wear, label
 
-        order = sorted(range(len(system.components)), key=key)
-        lists: dict[str, Any] = {
-            name: [values[entry] for entry in order]
-            for name in ("components", "cells", "apart")
-            if (values := getattr(system, name))
-        }
-        self._system = system = replace(system, **lists)
-        counts = [group.count for group in system.groups]
-        self._entry = np.repeat([order[group.entries[0]] for group in system.groups], counts)
+        groups = sorted(system.groups, key=key)
+        self._system = system = replace(
+            system,
+            components=[g.unit.component.model_copy(update={"count": g.count}) for g in groups],
+            cells=[group.unit.failed for group in groups],
+            apart=range(len(groups)),
+        )
+        self._entry = np.repeat([group.entries[0] for group in groups], system.counts)
         self._simulate = partial(simulate, process=LatticeProcess.of(system))
         self._changes = sum(g.count * (1 - g.unit.least_stay(exposure)) for g in system.groups)
         """At most how many units change their level in a mean period."""
@@ -62,11 +60,11 @@ class _Sampler:
 class SampledOpportunities(_Sampler):
     """`system` keeps apart the entries whose thresholds may differ."""
 
-    def trial(self, thresholds: Sequence[tuple[int, int]]) -> float:
+    def trial(self, thresholds: Thresholds) -> float:
         """A rough cost, with the same random numbers at each call."""
         return self._run(thresholds, 0, math.ceil(_TRIAL_WORK / self._period_work()))[0]
 
-    def price(self, thresholds: Sequence[tuple[int, int]], advance: Advance) -> Figures:
+    def price(self, thresholds: Thresholds, advance: Advance) -> Figures:
         affordable = _FINAL_WORK / _RUNS / self._period_work()
         periods = math.ceil(max(affordable, _LEAST_LIVES * max(self._system.lives())))
         if periods > _MOST_OVERRUN * affordable:
@@ -86,7 +84,7 @@ class SampledOpportunities(_Sampler):
         looks = min(1.0, self._changes) * system.units * (1 + system.structure.spare / 20)
         return looks + _CHANGE_WORK * self._changes
 
-    def _run(self, thresholds: Sequence[tuple[int, int]], seed: int, periods: int) -> Array:
+    def _run(self, thresholds: Thresholds, seed: int, periods: int) -> Array:
         """One run's cost per period, and its share of periods down."""
         policy = LevelPolicy(*np.array(thresholds)[self._entry].T.copy())
         # Units that wear like clockwork would otherwise cut every run at the same point of a cycle.
@@ -103,11 +101,11 @@ class SampledBlocks(_Sampler):
     def __init__(self, system: System) -> None:
         super().__init__(system)
         fleet = Fleet.of(self._system)
-        changes = min(float(fleet.failed_level.sum()), 3 * self._changes * max(system.lives()) + 1)
+        changes = min(float(fleet.last_level.sum()), 3 * self._changes * max(system.lives()) + 1)
         affordable = _FINAL_WORK / ((system.units + _CHANGE_WORK) * changes)
         self._runs = int(max(1000, min(SAMPLED_LIVES / system.units, affordable)))
-        self._renewal = system.setup_cost + fleet.preventive_cost.sum()
-        self._dearer = fleet.corrective_cost - fleet.preventive_cost
+        self._renewal = system.setup_cost + fleet.costs[0].sum()
+        self._dearer = fleet.costs[1] - fleet.costs[0]
 
     def cheapest(self, advance: Advance) -> int:
         ends, outages = self._lives(0, NEVER, advance)
@@ -142,7 +140,7 @@ class SampledBlocks(_Sampler):
 
 def compile_kernels(system: System) -> None:
     """Run both on a small `system`. Scenarios that need them are all slow to solve."""
-    SampledOpportunities(system)._run([(1, 1)] * len(system.components), 0, 1)
+    SampledOpportunities(system)._run(((1, 1),) * len(system.components), 0, 1)
     SampledBlocks(system).price(1, lambda done: None)
 
 

@@ -1,6 +1,6 @@
 """A system that shares its load and is left alone from all new, period by period.
 
-Failed units leave their load to the others, so the whole system's law is needed. Each point holds
+Failed units leave their load to the others, so their joint distribution is needed. Each point holds
 the share of each group's units that is failed, and then the chance of being down.
 """
 
@@ -62,7 +62,7 @@ def unattended(system: System, until: int | None, advance: Advance) -> Iterator[
 
 def _rough_time_to_lose(system: System, units: int) -> float:
     """If each unit lasted exactly its mean life."""
-    lives = np.sort(np.repeat(system.lives(), [group.count for group in system.groups]))[:units]
+    lives = np.sort(np.repeat(system.lives(), system.counts))[:units]
     exposures = np.array([system.exposure(system.units - lost) for lost in range(units)])
     return float(np.diff(lives, prepend=0) @ (exposures[0] / exposures))
 
@@ -125,5 +125,4 @@ def _binomial(hits: Integers, trials: Integers, chance: float) -> Array:
 
 
 def _read(space: StateSpace, mass: Array) -> Array:
-    counts = [group.count for group in space.system.groups]
-    return np.append(space.group_sums(mass)[1] / counts, mass.sum(where=space.down))
+    return np.append(space.group_sums(mass)[1] / space.system.counts, mass.sum(where=space.down))
