@@ -80,7 +80,7 @@ def _admit_pending() -> None:
 def is_uncached(value: Any) -> bool:
     """Whether `value` is a kernel whose first call would have to compile it."""
     cache = getattr(value, "_cache", None)
-    return isinstance(cache, KernelCache) and not cache.is_filled()
+    return isinstance(cache, KernelCache) and not cache.folders.is_filled()
 
 
 @cache

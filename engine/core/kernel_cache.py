@@ -41,11 +41,7 @@ class KernelCache(caching.FunctionCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        self._cache_file = _Folders(function, self._impl.filename_base)
-
-    def is_filled(self) -> bool:
-        """Whether today's source has been compiled for this model of processor."""
-        return self._cache_file.has_code_for(cpu_target.target_context.codegen().magic_tuple())
+        self.folders = self._cache_file = _Folders(function, self._impl.filename_base)
 
 
 class _Folders:
@@ -62,7 +58,9 @@ class _Folders:
         folders = [Path(locator(function, source).get_cache_path()) for locator in locators]
         self._files = {f: caching.IndexDataCacheFile(str(f), name, self._stamp) for f in folders}
 
-    def has_code_for(self, cpu: Any) -> bool:
+    def is_filled(self) -> bool:
+        """Whether today's source has been compiled for this model of processor."""
+        cpu = cpu_target.target_context.codegen().magic_tuple()
         for files in self._files.values():
             with suppress(Exception):
                 if any(self._code(files, key) for key in files._load_index() if key[1] == cpu):

@@ -5,7 +5,7 @@ for smooth wear, but only of first order when most gains are tiny, so the estima
 latter and doubles it.
 """
 
-from engine.core.progress import Progress, stage
+from engine.core.progress import Progress
 from engine.mdp.lattice import check_lattices
 from engine.mdp.states import StateSpace
 from engine.mdp.value_iteration import optimise
@@ -19,16 +19,15 @@ def discretisation_error(system: System, cost: float, progress: Progress) -> flo
     if not any(system.cells):
         return 0.0
 
-    def checking(fraction: float, _: str) -> None:
-        progress(fraction, "Checking the lattice")
+    def least_cost(other: System, start: float) -> float:
+        def checking(done: float, _: str) -> None:
+            progress(start + done / 2, "Checking the lattice")
+
+        optimum = optimise(StateSpace(other), _TOLERANCE, checking)
+        return (optimum.low + optimum.high) / 2
 
     finer, others = check_lattices(system)
-    costs = []
-    for number, other in enumerate(others):
-        here = stage(checking, number / 2, (number + 1) / 2)
-        optimum = optimise(StateSpace(other), _TOLERANCE, here)
-        costs.append((optimum.low + optimum.high) / 2)
-    near, far = costs
+    near, far = map(least_cost, others, (0, 0.5))
     if finer:
         error = abs(cost - far) + 2 * abs(near - far)
     else:

@@ -6,6 +6,7 @@ the highest down, and from each first to failure, then to each lower level in tu
 sharing P depends on the number of units working, and each such layer of states has its own.
 """
 
+import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -60,6 +61,8 @@ class _Moves:
 def _axis_matrix(axis: Axis, unit_matrix: Array) -> Array:
     if axis.count == 1:
         return unit_matrix
+    if not axis.has_matrix:
+        return np.empty(0)
     matrix, moves = np.eye(axis.size), _Moves.of(unit_matrix)
     states, lines = _small_move_table(axis.count, axis.failed)
     backward = moves.order[::-1].copy()
@@ -101,16 +104,21 @@ class Transition:
         finally:
             self.heartbeat = before
 
+    def count_passes(self) -> int:
+        """The heartbeats in one sweep."""
+        passes = itertools.count()
+        with self.watched(lambda: next(passes)):
+            self.advance(np.eye(1, self._tiling.size)[0])
+        return max(next(passes), 1)
+
     @cached_property
     def _working(self) -> Counts:
         return self._system.units - total_over_axes(self._failed)
 
     def _layer(self, working: int) -> _Layer:
-        units = [flushed(self._system.transition(a.group, working)) for a in self._tiling.axes]
-        matrices = [
-            _axis_matrix(axis, matrix) if axis.has_matrix else np.empty(0)
-            for axis, matrix in zip(self._tiling.axes, units, strict=True)
-        ]
+        axes = self._tiling.axes
+        units = [flushed(self._system.transition(axis.group, working)) for axis in axes]
+        matrices = list(map(_axis_matrix, axes, units))
         runs = [
             np.concatenate([matrices[position].ravel() for position in run.positions])
             if run.has_matrix

@@ -1,4 +1,4 @@
-"""Which failed units bring a system down. Solvers and the simulator ask, and never count."""
+"""Which failed units bring a system down."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -52,7 +52,7 @@ class OpportunisticThresholdRule(Rule):
             [place(u, x) for u, x in zip(units * 2, given, strict=True) if x is not None]
         )
         # The share of the time that goes on the search, before any blending.
-        searching = 0.0 if None not in given and must_blend else 0.7 if must_blend else 1.0
+        searching = (0.7 if None in given else 0.0) if must_blend else 1.0
         search = OpportunisticSearch(system, choices, tolerance, stage(advance, 0, searching))
         found, figures, proven = search.cheapest()
         for index, (unit, (upper, lower)) in enumerate(zip(units, found, strict=True)):

@@ -19,7 +19,7 @@ class Fleet(NamedTuple):
     """A system with an item for each unit, group after group."""
 
     first_unit: NDArray[np.uint32]
-    """For each group, and then the number of units. Unsigned indices are the quickest."""
+    """Where each group starts, and where the last ends. Unsigned indices are the quickest."""
     span: Array
     """The wear from new to failed."""
     spacing: Array

@@ -31,9 +31,9 @@ class LatticeProcess(NamedTuple):
     draws: Integers = np.empty(0, int)
     """How many random numbers each unit's life has used."""
     due: Integers = np.empty(0, int)
-    """The period in which each unit leaves its level, and then the layer that this holds for."""
+    """The period in which each unit leaves its level. The last item is the layer they are for."""
     chances: Array = np.empty(0)
-    """That each unit is failed a period on, and then room for the structure."""
+    """That each unit is failed a period on, followed by the room that `chance_down` needs."""
 
     @classmethod
     def of(cls, system: System) -> "LatticeProcess":
@@ -79,6 +79,7 @@ class LatticeProcess(NamedTuple):
                 self.chances[unit] = tails[row + top[unit] - 1]
                 expected += self.chances[unit] * _surcharge(fleet, unit)
         due[count], waited = layer, soonest - now
+        # Charge the failures to be expected, and refund those that the simulator will charge.
         correction = waited * expected
         for unit in range(count):
             if due[unit] == soonest and not units.failed[unit]:

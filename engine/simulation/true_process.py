@@ -44,6 +44,7 @@ class TrueProcess(NamedTuple):
 
     def advance(self, fleet: Fleet, units: Units, now: int, until: int) -> tuple[int, float, float]:
         groups, first = len(self.kind), self.first_parameter
+        # The layer is the number of units failed, or the last one that there is.
         row = min(groups * int(units.failed.sum()), len(first) - 1 - groups)
         for group in range(groups):
             kind = self.kind[group]

@@ -1,7 +1,7 @@
 """A `replacement_policy` job from scenario to result."""
 
 import time
-from collections.abc import Sequence
+from itertools import accumulate, pairwise
 
 from engine.core.errors import SolveFailed
 from engine.core.progress import Progress, stage
@@ -29,7 +29,8 @@ def solve(scenario: ReplacementScenario, progress: Progress) -> Output:
     started = time.perf_counter()
     system, tolerance, period = on_lattice(scenario.system()), scenario.tolerance, scenario.period
     shares = [6, 3, 2 * any(system.cells), 4 * bool(scenario.simulate), 10 * bool(scenario.compare)]
-    solving, evaluating, checking, simulating, comparing = _stages(progress, shares)
+    edges = pairwise(done / sum(shares) for done in accumulate(shares, initial=0))
+    solving, evaluating, checking, simulating, comparing = (stage(progress, *e) for e in edges)
 
     solving(0, "Listing the states")
     space = StateSpace(system)
@@ -63,14 +64,9 @@ def solve(scenario: ReplacementScenario, progress: Progress) -> Output:
         solver=statistics,
         comparisons=comparisons,
         simulation=simulation,
-        warnings=surprises(system, figures, (low, high), tolerance, error),
+        warnings=list(surprises(system, figures, low, high, tolerance, error)),
     )
     return Output(result, parts)
-
-
-def _stages(progress: Progress, shares: Sequence[int]) -> list[Progress]:
-    edges = [sum(shares[:count]) / sum(shares) for count in range(len(shares) + 1)]
-    return [stage(progress, *edges[number : number + 2]) for number in range(len(shares))]
 
 
 def _certified_cost(figures: LongRun, optimum: Optimum, system: System) -> float:

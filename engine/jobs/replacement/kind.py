@@ -46,15 +46,13 @@ def _size(scenario: ReplacementScenario) -> Size:
 
 
 def _remedy(system: System) -> str:
-    ways = []
+    ways, is_measured = [], [component.is_measured for component in system.components]
     if len(system.groups) > 1:
-        ways.append(
-            "give near-identical components the same parameters, as one entry with a `count`"
-        )
-    if any(group.unit.component.is_measured for group in system.groups):
-        ways.append("give fewer `cells`")
-    if not all(group.unit.component.is_measured for group in system.groups):
-        ways.append("use fewer levels (a lower `failure_level`, with the wear scaled to match)")
+        ways += ["give near-identical components the same parameters, as one entry with a `count`"]
+    if any(is_measured):
+        ways += ["give fewer `cells`"]
+    if not all(is_measured):
+        ways += ["use fewer levels (a lower `failure_level`, with the wear scaled to match)"]
     return f"To shrink it, {', or '.join(ways)}, or split the system into independent parts."
 
 

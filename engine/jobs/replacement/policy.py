@@ -33,7 +33,7 @@ class ReplacementPolicy:
         self._units = [Unit(c, failed[entry]) for entry, c in enumerate(self._components)]
         edges = accumulate((component.count for component in self._components), initial=0)
         self._spans = [slice(*pair) for pair in pairwise(edges)]
-        self._shape = [math.comb(u.component.count + u.failed, u.failed) for u in self._units]
+        self._shape = [multisets.ways(u.component.count, u.failed + 1) for u in self._units]
 
     @cached_property
     def levels(self) -> dict[str, list[float]]:
@@ -111,7 +111,7 @@ class ReplacementPolicy:
             columns = np.r_[tuple(self._spans[entry] for entry in group.entries)]
             order = columns[np.lexsort((-worn[:, columns], levels[:, columns]))]
             before = np.take_along_axis(levels, order, axis=1)
-            size = math.comb(columns.size + group.failed, columns.size)
+            size = multisets.ways(columns.size, group.failed + 1)
             states = states * size + multisets.rank(before)
             members.append((order, before, size, group.failed))
         targets, replace = self._stored.post_decision(states), np.zeros(levels.shape, dtype=bool)

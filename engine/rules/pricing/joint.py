@@ -1,6 +1,5 @@
 """Rules that are a policy on the joint chain of all units' levels."""
 
-import itertools
 from collections.abc import Callable
 
 import numpy as np
@@ -17,31 +16,8 @@ Thresholds = tuple[tuple[int, int], ...]
 """For each entry, the level that calls for a visit and the level that is replaced during one."""
 
 
-class OpportunisticChain:
-    """Prices thresholds. The entries of each of the system's groups must have the same ones."""
-
-    def __init__(self, system: System, tolerance: float) -> None:
-        self.groups = [group.entries for group in system.groups]
-        self._space, self._tolerance = StateSpace(system), tolerance
-        passes = itertools.count()
-        with self._space.transition.watched(lambda: next(passes)):
-            self._space.transition.forward(np.eye(1, self._space.size)[0])
-        self._passes_per_sweep = max(next(passes), 1)
-
-    def price(
-        self, thresholds: Thresholds, advance: Advance, swept: Callable[[float], None]
-    ) -> Figures:
-        """`swept` is told of each share of a sweep that is done."""
-
-        def counted(done: float) -> None:
-            swept(1 / self._passes_per_sweep)
-            advance(done)
-
-        policy = _opportunistic_policy(self._space, thresholds)
-        return price_table(self._space, policy, self._tolerance, counted)
-
-
-def _opportunistic_policy(space: StateSpace, thresholds: Thresholds) -> States:
+def opportunistic_policy(space: StateSpace, thresholds: Thresholds) -> States:
+    """The entries of each group must have the same thresholds."""
     after, waits = np.zeros(1, dtype=np.int32), np.ones(1, dtype=bool)
     for axis in space.axes:
         upper, lower = thresholds[axis.group.entries[0]]

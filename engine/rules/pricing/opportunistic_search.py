@@ -14,10 +14,11 @@ from dataclasses import dataclass
 from engine.core.errors import SolveFailed
 from engine.core.progress import Advance, stage
 from engine.mdp.sizing import sweep_work
+from engine.mdp.states import StateSpace
 from engine.models.system import System
 from engine.rules.pricing.figures import TIE, Figures, OutOfWork, first_cheapest
 from engine.rules.pricing.independent import IndependentUnits
-from engine.rules.pricing.joint import OpportunisticChain, Thresholds
+from engine.rules.pricing.joint import Thresholds, opportunistic_policy, price_table
 from engine.rules.pricing.limits import at_full_load, is_exact
 from engine.rules.pricing.renewal_cycle import entry_cycles
 from engine.rules.pricing.sampled import SampledOpportunities
@@ -69,8 +70,8 @@ class OpportunisticSearch:
         self._independent = IndependentUnits(system, lambda done: advance(0))
         self._failed = [unit.failed for unit in system.entry_units]
         self._known: dict[Thresholds, Figures] = {}
-        self._joint: OpportunisticChain | None = None
-        self._sweeps = 0.0
+        self._space: StateSpace | None = None
+        self._sweeps, self._passes_per_sweep = 0.0, 1
 
     def cheapest(self) -> tuple[Thresholds, Figures, bool]:
         """The best thresholds, their figures, and whether all others were tried."""
@@ -214,18 +215,22 @@ class OpportunisticSearch:
             pairs = zip(self._cycles, thresholds, strict=True)
             return self._independent.price([unit.threshold(upper) for unit, (upper, _) in pairs])
         chain = at_full_load(self._system, thresholds)
-        if self._joint and self._joint.groups != [group.entries for group in chain.groups]:
-            self._joint = None
-        if self._joint is None and is_exact(chain, self._system):
-            self._joint = OpportunisticChain(chain, self._tolerance)
-        if self._joint:
+        if self._space and self._space.system.groups != chain.groups:
+            self._space = None
+        if self._space is None and is_exact(chain, self._system):
+            self._space = StateSpace(chain)
+            self._passes_per_sweep = self._space.transition.count_passes()
+
+        def counted(done: float) -> None:
+            self._sweeps += 1 / self._passes_per_sweep
+            advance(done)
+
+        if self._space:
             # A chain that does not settle can still be simulated.
             with suppress(SolveFailed):
-                return self._joint.price(thresholds, advance, self._count_sweeps)
+                policy = opportunistic_policy(self._space, thresholds)
+                return price_table(self._space, policy, self._tolerance, counted)
         return SampledOpportunities(chain, thresholds).price(thresholds, advance)
-
-    def _count_sweeps(self, sweeps: float) -> None:
-        self._sweeps += sweeps
 
 
 def _is_plain(thresholds: Thresholds) -> bool:
