@@ -5,6 +5,7 @@ they never are.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 from math import log
 
 import numpy as np
@@ -15,6 +16,7 @@ from engine.core.progress import Progress
 from engine.mdp.acceleration import Accelerator
 from engine.mdp.bellman import Bellman, CostBounds
 from engine.mdp.gauss_seidel import GaussSeidel
+from engine.mdp.kernels.vectors import sampled_change
 from engine.mdp.sizing import WAITING_STATES, most_sweeps
 from engine.mdp.states import StateSpace
 
@@ -54,9 +56,6 @@ class _ValueIteration:
         self._gauss_seidel = GaussSeidel(space, self._bellman) if space.pace.gauss_seidel else None
         self.sweeps, self._most_sweeps = 0, most_sweeps(space.system)
         self.done = self._first_gap = 0.0
-        self._sample: Integers | slice = slice(None)
-        if space.size > _SAMPLE:
-            self._sample = np.sort(np.random.default_rng(0).integers(space.size, size=_SAMPLE))
 
     def start(self) -> CostBounds:
         self._accelerator = Accelerator(np.zeros(self._space.size))
@@ -72,7 +71,7 @@ class _ValueIteration:
             return self._sweep()
         if self._gauss_seidel:
             self._gauss_seidel.sweep(values, image, low, high)
-        self._accelerator.step(image[self._sample] - values[self._sample], high - low)
+        self._accelerator.step(sampled_change(values, image, _sample(values.size)), high - low)
         return self._sweep()
 
     def should_stop(self, bounds: CostBounds) -> bool:
@@ -119,3 +118,10 @@ class _ValueIteration:
             # The gap falls about geometrically. Until the lower bound is positive, guess it.
             last = max(self._tolerance * (low if low > 0 else gap / 100) / 2, bounds.rounding)
             self.done = max(self.done, min(1.0, log(first / gap) / log(first / last)))
+
+
+@lru_cache(maxsize=16)
+def _sample(size: int) -> Integers:
+    if size <= _SAMPLE:
+        return np.arange(size)
+    return np.sort(np.random.default_rng(0).integers(size, size=_SAMPLE))

@@ -84,9 +84,8 @@ class LatticeProcess(NamedTuple):
         for unit in range(count):
             if due[unit] == soonest and not units.failed[unit]:
                 row = self.first_tail[layer, unit] + level[unit] * top[unit]
-                # The next level, given that this one is left.
-                rising = tails[row + level[unit] : row + top[unit]][::-1]
-                level[unit] = top[unit] - np.searchsorted(rising, _uniform(self, unit) * rising[-1])
+                tail = tails[row : row + top[unit]]
+                level[unit] = _next_level(tail, level[unit], _uniform(self, unit))
                 units.failed[unit] = level[unit] == top[unit]
                 correction -= units.failed[unit] * _surcharge(fleet, unit)
         down = fleet.structure.chance_down(self.chances[:count], self.chances[count:])
@@ -117,3 +116,13 @@ def _wait(leaving: float, drawn: float) -> int:
     if 1 - drawn < leaving:
         return 1
     return 1 + int(min(np.log(drawn) / np.log1p(-leaving), 1e15))
+
+
+@inlined
+def _next_level(tail: Array, level: int, drawn: float) -> int:
+    """Given that `level` is left."""
+    target, low, high = drawn * tail[level], level + 1, len(tail)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (low, middle) if tail[middle] < target else (middle + 1, high)
+    return low

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.core.arrays import Array, Counts, Flags, States
+from engine.core.arrays import Array, Counts, Flags, Integers, States
 from engine.core.compiled import kernel
 from engine.mdp.kernels.lanes import WIDTH, greater, lesser, load, store
 
@@ -64,6 +64,14 @@ def wait_unless_it_pays(
     """Do nothing wherever the best renewal does not pay for its set-up."""
     for x in range(np.uintp(start), np.uintp(stop)):
         post_decision[x] = post_decision[x] if setup + renewed[x] < continuation[x] else np.int32(x)
+
+
+@kernel
+def sampled_change(old: Array, new: Array, sample: Integers) -> Array:
+    change = np.empty(sample.size)
+    for i in range(sample.size):
+        change[i] = new[np.uintp(sample[i])] - old[np.uintp(sample[i])]
+    return change
 
 
 @kernel
