@@ -1,13 +1,14 @@
 """Plain functions that kernels may call too, so that a model needs no numba to define them."""
 
-import time
 from collections.abc import Callable, Sequence
+from datetime import UTC, datetime
 from typing import Any, TypeVar
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-LOADED_AT = time.time()
-"""No function that a kernel may call was imported much before this."""
+LOADED_AT = datetime.now(UTC)
+"""No function that a kernel may call was imported much before this. As a number, it would
+be taken for a kernel's constant and outdate the cache."""
 PENDING: list[Callable[..., Any]] = []
 """Those that numba has yet to hear of. `compiled` passes them on."""
 

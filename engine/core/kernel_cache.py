@@ -10,9 +10,9 @@ import hashlib
 import inspect
 import pickle
 import sys
-import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from datetime import UTC, datetime
 from functools import cache
 from numbers import Number
 from pathlib import Path
@@ -119,8 +119,9 @@ def _source_digest(module: ModuleType) -> bytes:
     # After an upgrade on disk, a running process may still hold the old code. So the file is read
     # once, and if it is newer than the process, no other process may trust what this one compiles.
     file = Path(inspect.getfile(module))
-    source, is_newer = file.read_bytes(), LOADED_AT < file.stat().st_ctime <= time.time()
-    return hashlib.sha256(source + repr(is_newer and LOADED_AT).encode()).digest()
+    source, changed = file.read_bytes(), datetime.fromtimestamp(file.stat().st_ctime, UTC)
+    process = str(LOADED_AT) if LOADED_AT < changed <= datetime.now(UTC) else ""
+    return hashlib.sha256(source + process.encode()).digest()
 
 
 def _homes(value: Any) -> Iterator[str]:

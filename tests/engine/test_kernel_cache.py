@@ -5,8 +5,9 @@ Each `run` imports a small package afresh, as a restarted worker would.
 
 import errno
 import importlib
+import subprocess
 import sys
-import time
+from datetime import UTC, datetime
 
 import pytest
 from numba.core import caching, config
@@ -114,8 +115,18 @@ def test_an_upgrade_under_a_running_process_leaves_no_old_code_for_the_next(pack
     importlib.import_module("plant.helpers")
     (package / "helpers.py").write_text(SOURCES["helpers"].replace("2", "3"))
     assert run() == (21, True)
-    monkeypatch.setattr(kernel_cache, "LOADED_AT", time.time())
+    monkeypatch.setattr(kernel_cache, "LOADED_AT", datetime.now(UTC))
     assert [run(), run()] == [(31, True), (31, False)]
+
+
+def test_another_process_finds_the_same_source():
+    code = (
+        "from engine.core.kernel_cache import _fingerprint\n"
+        "from engine.simulation import true_process\n"
+        "print(_fingerprint([true_process.__name__]))"
+    )
+    first, second = (subprocess.check_output([sys.executable, "-c", code]) for _ in range(2))
+    assert first == second
 
 
 def test_a_read_only_cache_is_read(package, monkeypatch):
