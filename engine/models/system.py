@@ -106,8 +106,7 @@ class System:
 
     def transition(self, group: Group, working: int) -> Array:
         """One period's matrix for one unit of `group`."""
-        unit, exposure = group.unit, self.exposure(working)
-        return unit.component.degradation.transition(exposure, unit.failed, unit.spacing)
+        return group.unit.transition(self.exposure(working))
 
     def lives(self) -> list[float]:
         """Each group's rough life in periods, with all units working."""

@@ -6,6 +6,7 @@ the spacing h is (failure level - new) / (m - ½). A reading counts as the neare
 
 from dataclasses import dataclass
 
+from engine.core.arrays import Array
 from engine.models.component import ReplacementComponent
 
 
@@ -26,6 +27,9 @@ class Unit:
         if not self.component.is_measured:
             return list(range(round(new), round(failed) + 1))
         return [new + j * spacing for j in range(self.failed)] + [failed]
+
+    def transition(self, exposure: float) -> Array:
+        return self.component.degradation.transition(exposure, self.failed, self.spacing)
 
     def least_stay(self, exposure: float) -> float:
         return self.component.degradation.least_stay(exposure, self.failed, self.spacing)

@@ -12,7 +12,7 @@ import numpy as np
 
 from engine.core.arrays import Array, Integers
 from engine.core.errors import SolveFailed
-from engine.core.progress import Advance
+from engine.core.progress import Advance, stage
 from engine.models.structure import KOutOfN
 from engine.models.system import Group, System
 from engine.rules.pricing.figures import NEVER, Figures, first_cheapest
@@ -75,8 +75,8 @@ class SampledOpportunities(_Sampler):
             )
         runs = np.empty((_RUNS, 2))
         for run in range(_RUNS):
-            runs[run] = self._run(thresholds, run + 1, periods)
-            advance(run / _RUNS)
+            share = stage(advance, run / _RUNS, (run + 1) / _RUNS)
+            runs[run] = self._run(thresholds, run + 1, periods, share)
         return _mean_figures(*runs.T)
 
     def _period_work(self) -> float:
@@ -84,13 +84,21 @@ class SampledOpportunities(_Sampler):
         looks = min(1.0, self._changes) * system.units * (1 + system.structure.spare / 20)
         return looks + _CHANGE_WORK * self._changes
 
-    def _run(self, thresholds: Thresholds, seed: int, periods: int) -> Array:
+    def _run(
+        self, thresholds: Thresholds, seed: int, periods: int, advance: Advance = lambda done: None
+    ) -> Array:
         """One run's cost per period, and its share of periods down."""
         policy = LevelPolicy(*np.array(thresholds)[self._entry].T.copy())
         # Units that wear like clockwork would otherwise cut every run at the same point of a cycle.
         warm_up = int(periods * np.random.default_rng(seed).uniform(0.2, 0.4))
         spend, down = self._simulate(
-            self._system, policy, runs=1, periods=periods, warm_up=warm_up, seed=seed
+            self._system,
+            policy,
+            runs=1,
+            periods=periods,
+            warm_up=warm_up,
+            seed=seed,
+            advance=advance,
         )
         return np.append(spend + self._system.system_failure_cost * down, down) / periods
 

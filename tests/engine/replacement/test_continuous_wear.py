@@ -36,7 +36,7 @@ def test_a_coarse_lattice_owns_up_to_its_error(cells):
 @pytest.mark.parametrize("shape", [0.03, 1, 50])
 def test_the_lattice_keeps_the_mean_of_gains_far_below_one_cell(shape):
     wear = gamma_process(shape, 1e-3 / shape)
-    unit = Unit.of(catalog.parse(worn(wear)).components[0], cells=30)
+    unit = Unit(catalog.parse(worn(wear)).components[0], failed=30)
     assert unit.transition(1)[0] @ np.array(unit.levels()) == pytest.approx(1e-3, rel=1e-6)
 
 

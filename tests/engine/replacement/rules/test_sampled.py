@@ -5,6 +5,7 @@ import pytest
 
 from engine.rules.pricing import sampled, unattended
 from engine.rules.pricing.sampled import SampledBlocks, SampledOpportunities
+from engine.simulation import simulator
 from engine.simulation.events import run_events
 from tests.engine.replacement.rules.comparing import compared, lattice_system
 from tests.engine.replacement.rules.plain_rules import PlainRules
@@ -67,6 +68,14 @@ def test_the_warm_up_compiles_the_kernels_as_the_samplers_call_them():
     SampledBlocks(small).price(3, quietly)
     SampledOpportunities(small, []).price([(3, 2)], quietly)
     assert run_events.signatures == compiled
+
+
+def test_a_long_run_reports_progress_on_its_way(monkeypatch):
+    monkeypatch.setattr(simulator, "_UNIT_EVENTS_PER_ROUND", 1000)
+    fractions = []
+    SampledOpportunities(lattice_system(system())).price([(3, 2)], fractions.append)
+    assert len(fractions) > 2 * sampled._RUNS
+    assert fractions == sorted(fractions)
 
 
 def test_clockwork_is_not_passed_off_as_exact():
