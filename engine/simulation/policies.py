@@ -83,16 +83,12 @@ class TablePolicy(NamedTuple):
                 tally[kept] -= 1
                 ascending[place] = kept
             tally[0] = 0
-            # Where a cell's units are not all replaced, the most worn go first.
-            order, has_choice = ascending[first:end], False
-            for place, kept in enumerate(order):
-                has_choice |= tally[kept] > 0
-                order[place] = place
-            if has_choice and self.is_measured[group]:
-                order = np.argsort(-units.worn[first:end])
-            for place in order:
-                units.replace[first + place] = tally[level[first + place]] > 0
-                tally[level[first + place]] -= units.replace[first + place]
+            if self.is_measured[group] and _splits_a_level(tally, ascending[first:end]):
+                for most_worn in np.argsort(-units.worn[first:end]):
+                    _replace_if_due(units, tally, first + most_worn)
+            else:
+                for unit in range(first, end):
+                    _replace_if_due(units, tally, unit)
         return True
 
 
@@ -113,3 +109,18 @@ def _sort(level: NDArray[np.uint32], top: int, tally: Integers, out: Integers) -
         out[place : place + tally[each]] = each
         place += tally[each]
         tally[each] = 0
+
+
+@inlined
+def _splits_a_level(to_replace: Integers, kept: Integers) -> bool:
+    splits = False
+    for level in kept:
+        splits |= to_replace[level] > 0
+    return splits
+
+
+@inlined
+def _replace_if_due(units: Units, to_replace: Integers, unit: int) -> None:
+    if to_replace[units.level[unit]] > 0:
+        to_replace[units.level[unit]] -= 1
+        units.replace[unit] = True
