@@ -26,9 +26,9 @@ class BlockRule(Rule):
         return max(solve_bytes(system) + matrix, sampled)
 
     def price(self, system: System, tolerance: float, advance: Advance) -> PricedRule:
-        from engine.rules.pricing.block_intervals import Blocks, BlocksWithCorrective
+        from engine.rules.pricing.block_intervals import BlocksWithCorrective, PlainBlocks
 
-        blocks = (Blocks if self.rule == "block" else BlocksWithCorrective)(system, advance)
+        blocks = (PlainBlocks if self.rule == "block" else BlocksWithCorrective)(system, advance)
         if self.every is None:
             every, figures, proven = blocks.cheapest()
         else:

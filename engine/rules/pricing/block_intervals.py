@@ -42,7 +42,7 @@ class _Inspections:
     periods_down: Array
 
 
-class Blocks:
+class PlainBlocks:
     """Failed units wait for the next block replacement."""
 
     _may_simulate = True
@@ -148,7 +148,7 @@ class Blocks:
             yield stretch, failed, np.concatenate(down)
 
 
-class BlocksWithCorrective(Blocks):
+class BlocksWithCorrective(PlainBlocks):
     """Failed units are also replaced at once."""
 
     _may_simulate = False
