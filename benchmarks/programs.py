@@ -15,7 +15,6 @@ import engine
 from benchmarks.measure import Json, Row, fastest, peak_mb
 from engine.core.arrays import Array
 from engine.jobs.program.kind import EXAMPLES
-from tests.engine.program.programs import program, random_component
 from tests.reference import scenario_named
 
 GRID = 500
@@ -101,14 +100,9 @@ class Run(NamedTuple):
     estimate_mb: int
 
 
-def _solve_distinct(components: int, fields: Json) -> Run:
-    """A random mix of all five policies, from the scenario's text to the result's."""
+def _solve_text(components: int, text: str) -> Run:
     engine.solve(EXAMPLES["production_line"].scenario)
     idle = peak_mb()
-    rng = np.random.default_rng(0)
-    parts = [random_component(rng, 0.7, offsets=False) for _ in range(components)]
-    text = json.dumps(program(*parts, setup_cost=100 * components, **fields))
-    del parts
     began = time.perf_counter()
     json.dumps(engine.solve(json.loads(text)).result)
     seconds, peak = time.perf_counter() - began, peak_mb()
@@ -117,8 +111,15 @@ def _solve_distinct(components: int, fields: Json) -> Run:
 
 
 def _in_new_process(components: int, **fields: Any) -> Run:
+    """A random mix of all five policies, from the scenario's text to the result's."""
+    # It loads scipy.stats, which the solver does not, and so must stay out of the measured process.
+    from tests.engine.program.programs import program, random_component
+
+    rng = np.random.default_rng(0)
+    parts = [random_component(rng, 0.7, offsets=False) for _ in range(components)]
+    text = json.dumps(program(*parts, setup_cost=100 * components, **fields))
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_solve_distinct, components, fields).result()
+        return pool.submit(_solve_text, components, text).result()
 
 
 def _growth(small: Run, large: Run) -> Row:
