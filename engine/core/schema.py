@@ -61,6 +61,7 @@ Positive = Annotated[float, Strict(), Field(gt=0, le=LARGEST), AfterValidator(_n
 NonNegative = Annotated[float, Strict(), Field(ge=0, le=LARGEST), AfterValidator(_not_vanishing)]
 Probability = Annotated[float, Strict(), Field(ge=0, le=1)]
 Name = Annotated[str, Strict(), Field(min_length=1, max_length=200)]
+Label = Annotated[str, Strict(), Field(min_length=1, max_length=40)]
 
 
 class Model(BaseModel):
@@ -102,6 +103,10 @@ class Scenario(Model):
     """Free text, shown in job lists and reports."""
     reference: Annotated[str, Strict(), Field(max_length=200)] | None = None
     """Your own id for this job, such as an asset number. Jobs can be listed by it."""
+    time_unit: Label | None = None
+    """What one unit of time is, such as "month". It changes no number."""
+    currency: Label | None = None
+    """What costs are in, such as "EUR". It changes no number."""
 
 
 class ResultWarning(Model):
