@@ -27,7 +27,7 @@ def describe(job: SolvedJob[DegradationFitScenario, DegradationFitResult]) -> Re
     scenario, result = job.scenario, job.result
     models = [fit.degradation for fit in result.fits]
     best = models[0]
-    paths = Paths.of(scenario.readings)
+    paths, _ = scenario.paths()
     oldest = float(paths.time.max())
     low, middle, high = map(figure, best.level_quantiles(_SHARES, np.array([oldest]))[:, 0])
     drawn = _sample(paths)

@@ -15,7 +15,6 @@ from engine.jobs.fitting.power_law import fit_power_law
 from engine.jobs.fitting.processes import fit_gamma_process, fit_poisson, fit_wiener
 from engine.jobs.fitting.ranking import rank
 from engine.jobs.fitting.readings import Readings
-from engine.jobs.fitting.records import Paths
 from engine.jobs.fitting.result import DegradationFit, DegradationFitResult
 from engine.jobs.fitting.scenario import DegradationFitScenario
 from engine.models.wear.power_law import PowerLaw
@@ -103,9 +102,9 @@ def _about_power_law(fits: list[DegradationFit]) -> Iterator[tuple[str, str]]:
 
 def fit_degradation(scenario: DegradationFitScenario, progress: Progress) -> DegradationFitResult:
     progress(0, "Reading the records")
-    paths = Paths.of(scenario.readings)
+    paths, initial = scenario.paths()
     progress(0, "Finding the gains")
-    wear = Readings(paths, scenario.initial)
+    wear = Readings(paths, initial)
     if not wear.gains.sum() > 1e-100:
         raise SolveFailed(
             "The levels rise by no more than their rounding: give the wear since new, in a "

@@ -15,6 +15,11 @@ def _size(rows: int, pointer: str, remedy: str) -> Size:
     return Size(memory_mb=memory_mb, pointer=pointer, remedy=remedy)
 
 
+def _lifetime_size(scenario: LifetimeFitScenario) -> Size:
+    remedy = "Group equal records with 'count'." if scenario.records else "Fit fewer units at once."
+    return _size(len(getattr(scenario, scenario.listing)), f"/{scenario.listing}", remedy)
+
+
 _BELTS = Example("Lifetime distributions from failures and suspensions", "lifetime_fit.json")
 _LINERS = Example("Models of wear from inspection readings", "degradation_fit.json")
 
@@ -22,9 +27,7 @@ LIFETIME_FIT = Kind(
     scenario=LifetimeFitScenario,
     result=LifetimeFitResult,
     solve=solver("engine.jobs.fitting.lifetime:fit_lifetime"),
-    size=lambda scenario: _size(
-        len(scenario.records), "/records", "Group equal records with 'count'."
-    ),
+    size=_lifetime_size,
     examples={"lifetime_fit": _BELTS},
 )
 
