@@ -14,6 +14,7 @@ from typing_extensions import TypeAliasType
 
 from app.api.shared.describe import Spec
 from app.api.shared.models import Health, JobPage, JobSummary, Page, Problem, Readiness
+from app.uploads.preview import TablePreview
 from engine.jobs import catalog
 
 SUMMARY = "What to replace, and when, at the lowest long-run cost"
@@ -121,7 +122,13 @@ def _models() -> tuple[list[Any], list[Any]]:
     case_page = _page("CasePage", about, case, "In the order of `index`.")
     forms = [k.decisions for k in kinds if k.decisions]
     answers = [job, JobPage, policy_page, case_page, *(f.answer for f in forms), catalog.Estimate]
-    return [scenario, *(f.request for f in forms)], [*answers, Problem, Health, Readiness]
+    return [scenario, *(f.request for f in forms)], [
+        *answers,
+        TablePreview,
+        Problem,
+        Health,
+        Readiness,
+    ]
 
 
 def _definitions(types: Iterable[Any]) -> Spec:

@@ -1,7 +1,6 @@
 """The commands of `maintopt fit`. Their flags are the file routes' query parameters."""
 
 import re
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -11,27 +10,19 @@ from pydantic import BaseModel
 from app.cli.exits import Failure, refused
 from app.cli.solving import run, shared_parameters
 from app.formats.options import Parameter, option_at, parameters
-from app.uploads import DegradationOptions, LifetimeOptions, read_degradation, read_lifetime
+from app.uploads import READERS, Reader
 from engine.core.errors import InvalidInput
-from engine.core.schema import Scenario
 from engine.core.validation import validate
 
 _COLUMNS = "Columns are found by their usual names; a refusal names the option to set."
 
 
 def fit_commands() -> list[click.Command]:
-    lifetimes = "lifetime distributions to failures and suspensions"
-    wear = "models of wear to inspection readings"
-    return [
-        _command("lifetime", lifetimes, LifetimeOptions, read_lifetime),
-        _command("degradation", wear, DegradationOptions, read_degradation),
-    ]
+    return [_command(name, reader) for name, reader in READERS.items()]
 
 
-def _command(
-    name: str, what: str, model: type[BaseModel], read: Callable[[bytes, Any], Scenario]
-) -> click.Command:
-    route = f"/v1/fits/{name}"
+def _command(name: str, reader: Reader) -> click.Command:
+    route, model = f"/v1/fits/{name}", reader.options
 
     def fit(file: Path, url: str | None, as_json: bool, report: Path | None, **flags: Any) -> None:
         given = {field: value for field, value in flags.items() if value not in (None, (), "")}
@@ -41,14 +32,15 @@ def _command(
             faults = [(_flag(option_at(at)), detail) for at, detail in failure.errors]
             raise _with_flags(refused(faults), model) from None
         try:
-            run(lambda data: read(data, options), route, given, file, url, as_json, report)
+            run(lambda data: reader.read(data, options), route, given, file, url, as_json, report)
         except InvalidInput as failure:
             raise _with_flags(refused(failure.errors), model) from None
         except Failure as failure:
             raise _with_flags(failure, model) from None
 
     flags = [*shared_parameters(), *map(_option, parameters(model))]
-    return click.Command(name, callback=fit, params=flags, help=f"Fit {what}.\n\n{_COLUMNS}")
+    about = f"Fit {reader.models}.\n\nFILE holds {reader.rows}. {_COLUMNS}"
+    return click.Command(name, callback=fit, params=flags, help=about)
 
 
 def _flag(name: str) -> str:
@@ -58,7 +50,16 @@ def _flag(name: str) -> str:
 def _option(parameter: Parameter) -> click.Option:
     choices = parameter.schema.get("items", parameter.schema).get("enum", ())
     notes = [f"Choose from {', '.join(choices)}."] if choices else []
-    notes += [f" [default: {parameter.schema['default']}]"] if "default" in parameter.schema else []
+    notes += [f" [default: {default}]"] if (default := parameter.schema.get("default")) else []
+    if parameter.schema.get("type") == "boolean":
+        # Alone it means true, and it takes the value that a refusal names as well.
+        return click.Option(
+            [_flag(parameter.name)],
+            is_flag=False,
+            flag_value="true",
+            metavar="[=false]",
+            help=parameter.description,
+        )
     return click.Option(
         [_flag(parameter.name)],
         multiple=parameter.is_list,

@@ -7,8 +7,9 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from app.tables.cells import RawCell, folded
+from app.tables.cells import RawCell, folded, is_missing, terms
 from app.tables.column import Column
+from app.tables.questions import ask, choice
 from app.tables.table import RawTable
 from engine.core.arrays import Array
 from engine.core.errors import invalid
@@ -32,6 +33,14 @@ _CALENDAR = re.compile(rf"{_PART}([-/., 年]+){_PART}[-/., 月]+{_PART}[.日]?",
 # A spreadsheet's long date starts with the day of the week.
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun|die|mit|don|fre|sam|son)[a-z]*[., ]+")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d:\d\d)?", re.ASCII)
+_YEAR = r"(?P<year>1[89]\d\d|20\d\d)"
+_WITHOUT_DAY = (
+    re.compile(rf"{_YEAR}([.,]0)?", re.ASCII),
+    re.compile(rf"{_YEAR}[-/](?P<month>\d\d?)", re.ASCII),
+    re.compile(rf"(?P<month>\d\d?(?=[-/])|[a-z]{{3,10}})[-/., ]+{_YEAR}", re.ASCII),
+    re.compile(r"(?P<month>[a-z]{3})-(?P<year>\d\d)", re.ASCII),
+)
+_YEAR_WORDS = terms("year years yr jahr baujahr annee ano jaar bouwjaar built constructed vintage")
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _ANY_ORDER = "any"
 
@@ -54,6 +63,18 @@ def _days(parts: Sequence[str], order: str) -> float | None:
         return (datetime(number, _month(month), int(day)) - _DAY_ZERO).days
     except ValueError:
         return None
+
+
+def _period(cell: RawCell) -> tuple[float, float] | None:
+    """The middle of a month or a year that is given without a day, and half its length."""
+    text = folded(cell)[:60]
+    found = next(filter(None, (pattern.fullmatch(text) for pattern in _WITHOUT_DAY)), None)
+    month = found and found.groupdict().get("month")
+    first = found and _days(("1", month or "1", found["year"]), "dmy")
+    if first is None:
+        return None
+    half = _DAYS_IN["months" if month else "years"] / 2
+    return first + half, half
 
 
 def _split_clock(text: str) -> tuple[str, float]:
@@ -97,7 +118,9 @@ def _days_by_order(cell: RawCell) -> dict[str, float]:
 
 def is_date(cell: RawCell) -> bool:
     """Whether the cell is written as a date, and not as a number."""
-    return isinstance(cell, str) and not cell.strip().isdigit() and bool(_days_by_order(cell))
+    if not isinstance(cell, str) or re.fullmatch(r"\d+([.,]0)?", cell.strip()):
+        return False
+    return bool(_days_by_order(cell) or _period(cell))
 
 
 def _serial(cell: RawCell) -> float | None:
@@ -113,13 +136,20 @@ def holds_dates(column: Column) -> bool:
 
 
 def holds_dates_or_serials(column: Column) -> bool:
-    return column.mostly(lambda cell: bool(_days_by_order(cell)) or _serial(cell) is not None)
+    return column.mostly(
+        lambda cell: bool(_days_by_order(cell)) or _serial(cell) is not None or is_date(cell)
+    )
+
+
+def holds_years(column: Column) -> bool:
+    """Whether every value could be a year of the calendar, whatever the header says."""
+    years = (re.fullmatch(r"(1[89]|20)\d\d([.,]\d*)?", folded(cell)) for cell in column.sample)
+    return bool(column.sample) and all(years)
 
 
 def holds_calendar_years(column: Column) -> bool:
     """Whether a column such as 'Year' holds 2019 and 2020, and not lengths of time."""
-    years = (re.fullmatch(r"(19[5-9]|20\d)\d([.,]\d*)?", folded(cell)) for cell in column.sample)
-    return bool(column.words & {"year", "years"}) and all(years)
+    return bool(column.words & _YEAR_WORDS) and holds_years(column)
 
 
 def _settle_order(table: RawTable, unsure: list[tuple[Column, RawCell, dict[str, float]]]) -> str:
@@ -127,19 +157,21 @@ def _settle_order(table: RawTable, unsure: list[tuple[Column, RawCell, dict[str,
     if table.options.date_order:
         return table.options.date_order
     orders = list(_ORDER_NAMES)
-    for column, cell, found in unsure:
+    for column, _, found in unsure:
         possible = [order for order in orders if order in found]
         if not possible:
-            raise column.fault_at(
-                cell,
+            column.refuse_values(
+                [c for at, c, fits in unsure if at is column and fits.keys().isdisjoint(orders)],
                 "has its day and month in another order than the dates before it. Write all "
-                "dates one way, or state the order with date_order=dmy, mdy or ymd",
+                "dates one way",
             )
         orders = possible
     for column, cell, found in unsure:
         if len({found[order] for order in orders}) > 1:
-            choices = " or ".join(f"date_order={o} for {_ORDER_NAMES[o]}" for o in orders)
-            raise column.fault_at(cell, f"is ambiguous, and no date settles it. Set {choices}")
+            raise ask(
+                column.quoting([cell], "is ambiguous, and no date settles it"),
+                *(choice(f"dates are {_ORDER_NAMES[each]}", date_order=each) for each in orders),
+            )
     return orders[0]
 
 
@@ -160,40 +192,67 @@ def _warn_if_swapped(table: RawTable, days: dict[RawCell, float], typed: set[Raw
         )
 
 
+def _without_order(table: RawTable, column: Column, cell: RawCell) -> float | None:
+    """The day of a serial number, a month or a year; NaN for a missing date."""
+    if (serial := _serial(cell)) is not None:
+        return serial + (table.sheet.day_shift if table.sheet else 0)
+    if period := _period(cell):
+        table.note(f"Where {column} gives only a month or a year, its middle was taken.")
+        return period[0]
+    return math.nan if is_missing(cell) and "#" not in str(cell) else None
+
+
 def read_dates(table: RawTable, columns: list[Column]) -> list[Array]:
     """Each column in days, with NaN for an empty cell. All share one order of day and month."""
     days: dict[RawCell, float] = {}
     unsure = []
     for column in columns:
+        faulty, years = [], holds_years(column)
         for cell in dict.fromkeys(column.cells):
             found = _days_by_order(cell)
             if _ANY_ORDER in found:
                 days[cell] = found[_ANY_ORDER]
             elif found:
                 unsure.append((column, cell, found))
-            elif (serial := _serial(cell)) is not None:
-                days[cell] = serial
-            elif not folded(cell):
-                days[cell] = math.nan
+            elif (day := _without_order(table, column, cell)) is None:
+                faulty.append(cell)
+            elif day < _SERIALS[1] and _serial(cell) is None and not (years or is_date(cell)):
+                # Among full dates, 2019 may as well be a slip.
+                faulty.append(cell)
             else:
-                raise column.fault_at(cell, "is not a date. Write it as YYYY-MM-DD")
+                days[cell] = day
+        column.refuse_values(faulty, "is not a date. Write it as YYYY-MM-DD")
     if unsure:
         order = _settle_order(table, unsure)
         table.note(f"Dates were read {_ORDER_NAMES[order]}.")
-        for column, cell, found in unsure:
-            day = found.get(order, found.get(order + "?"))
-            if day is None:
-                raise column.fault_at(cell, f"is not a date under date_order={order}")
-            days[cell] = day
+        for _, cell, found in unsure:
+            if (day := found.get(order, found.get(order + "?"))) is not None:
+                days[cell] = day
+        for column in columns:
+            faulty = [cell for at, cell, _ in unsure if at is column and cell not in days]
+            column.refuse_values(faulty, f"is not a date under date_order={order}")
         _warn_if_swapped(table, days, {cell for _, cell, _ in unsure})
     read = [np.fromiter(map(days.__getitem__, column.cells), np.float64) for column in columns]
     for column, values in zip(columns, read, strict=True):
-        if (unreal := (values < _REAL_DAYS[0]) | (values >= _REAL_DAYS[1])).any():
-            raise column.fault_at(
-                column.cells[unreal.argmax()],
-                "looks like a filler for an unknown date. Give the real date, or empty the cell",
-            )
+        unreal = np.flatnonzero((values < _REAL_DAYS[0]) | (values >= _REAL_DAYS[1]))
+        column.refuse_values(
+            [] if holds_years(column) else {column.cells[index] for index in unreal},
+            "looks like a filler for an unknown date. Give the real date, or empty the cell",
+        )
     return read
+
+
+def leeway(column: Column) -> Array:
+    """The days by which each date may be off: half of a month or a year that has no day."""
+    short = (cell for cell in set(column.cells) if not _ISO.match(str(cell)))
+    halves = {cell: period[1] for cell in short if (period := _period(cell))}
+    if not halves:
+        return np.zeros(len(column.cells))
+    return np.fromiter((halves.get(cell, 0) for cell in column.cells), np.float64)
+
+
+def written(day: float) -> str:
+    return (_DAY_ZERO + timedelta(day)).date().isoformat()
 
 
 def stated_date(parameter: str, text: str, order: str | None) -> float:

@@ -1,15 +1,18 @@
 """Reads a column of numbers, with either decimal mark and any separator of thousands."""
 
+import math
 import re
 from collections.abc import Iterable
 from contextlib import suppress
 
 import numpy as np
 
-from app.tables.cells import RawCell, text_of
+from app.tables.cells import RawCell, is_missing, text_of
 from app.tables.column import Column
+from app.tables.questions import ask, choice
 from app.tables.table import RawTable
 from engine.core.arrays import Array
+from engine.core.errors import InvalidInput
 from engine.core.validation import quoted
 
 
@@ -104,10 +107,9 @@ def _mark_by_custom(table: RawTable, column: Column, doubtful: list[str], texts:
     else:
         mark = (_CUSTOM_IF_THOUSANDS if like_thousands else _CUSTOM).get((signs, delimiter))
     if mark is None:
-        raise column.fault_at(
-            doubtful[0],
-            "may hold decimals or thousands. Say which mark is the decimal one with decimal=point "
-            "or decimal=comma",
+        raise ask(
+            column.quoting(doubtful[:1], "may hold decimals or thousands"),
+            *(choice(f"decimals follow a {each}", decimal=each) for each in _STYLES),
         )
     if delimiter != "," or (signs == "," and not like_thousands):
         table.warn(
@@ -166,7 +168,7 @@ def _plain_numbers(table: RawTable, cells: list[RawCell]) -> Array | None:
 def read_numbers(
     table: RawTable, column: Column, empty: float | None = None, beside: Iterable[Column] = ()
 ) -> Array:
-    """The column's numbers. An empty cell is refused, unless `empty` gives its value.
+    """The column's numbers. A missing one is refused, unless `empty` gives its value.
 
     The columns `beside` it may show the decimal mark. Pass none that holds names such as '1.2'.
     """
@@ -174,10 +176,18 @@ def read_numbers(
         return numbers
     texts = {cell: _tidy(cell) for cell in dict.fromkeys(column.cells) if isinstance(cell, str)}
     values: dict[RawCell, float] = {}
-    for cell in [cell for cell, text in texts.items() if not text]:
-        if empty is None:
-            raise column.fault_at(cell, "needs a number. Fill it in or remove the row")
-        values[cell] = empty
+    # A mark such as 'N/A' says that a value is unknown, and so not that it is 0.
+    unknown = empty is None or math.isnan(empty)
+    gaps = [
+        cell
+        for cell, text in texts.items()
+        if not text or (unknown and not text[-1].isdigit() and is_missing(text))
+    ]
+    if gaps and empty is None:
+        shown = quoted(texts[gaps[0]]) if texts[gaps[0]] else "an empty cell"
+        column.refuse_missing(column.among(gaps), f"{shown} is not a number. Fill it in")
+    for cell in gaps:
+        values[cell] = empty or 0
         del texts[cell]
     for cell, hours in _hours(table, column, texts).items():
         values[cell] = hours
@@ -185,11 +195,21 @@ def read_numbers(
     texts = _without_shared_unit(table, column, texts)
     mark = _settle_mark(table, column, texts, beside)
     pattern, to_plain = _STYLES[mark], _TO_PLAIN[mark]
-    for cell, text in texts.items():
-        if not pattern.fullmatch(text):
-            kind = f" with a decimal {mark}, like the others" if _marks(text) else ""
-            raise column.fault_at(cell, f"is not a number{kind}. Correct it or remove the row")
-        values[cell] = float(text.translate(to_plain))
+    if faulty := [cell for cell, text in texts.items() if not pattern.fullmatch(text)]:
+        kind = f" with a decimal {mark}, like the others" if _marks(texts[faulty[0]]) else ""
+        column.refuse_values(faulty, f"is not a number{kind}. Correct it or remove the row")
+    values.update((cell, float(text.translate(to_plain))) for cell, text in texts.items())
     if mark == "comma":
         table.note(f"Column {column} was read with a decimal comma.")
     return np.array(list(map(values.get, column.cells, column.cells)), np.float64)
+
+
+def peek_numbers(table: RawTable, column: Column) -> Array:
+    """For judging a column that may not be used: NaN where it has no clear number."""
+    with table.quietly():
+        with suppress(InvalidInput):
+            return read_numbers(table, column, math.nan)
+        others = (cell for cell in set(column.cells) if not is_number(cell))
+        with suppress(InvalidInput):
+            return read_numbers(table, column.with_cells(dict.fromkeys(others, "")), math.nan)
+    return np.full(len(column.cells), math.nan)

@@ -11,12 +11,17 @@ from typing import NamedTuple
 from app.tables import text, workbook
 from app.tables.cells import MAX_COLUMNS, RawCell, Row, filled, folded, is_figure, key, text_of
 from app.tables.options import TableOptions
+from app.tables.questions import ask, choice
 from engine.core.errors import InvalidInput, invalid
-from engine.core.validation import listed, printable, quoted, suggest
+from engine.core.validation import printable, quoted, suggest
 
 EXACT, PARTIAL = 2, 1
 _HEAD_ROWS = 60
 _HEAD_CHARACTERS = 1 << 18
+# Spaces within a value: in thousands, before a unit, and in a date.
+_ONE_VALUE = re.compile(
+    r"[-+]?\d{1,3}( \d{3})+([.,]\d+)?|[\d., ]+ ((?![FS]$)[^\W\d]+|\+)|\S+ \d\d?:.*|.*[a-z],? \d{4}"
+)
 
 
 class KnownHeaders(NamedTuple):
@@ -40,7 +45,7 @@ class Region:
     score: int
     """How well the header's names are known."""
     delimiter: str | None = None
-    sheet: str | None = None
+    sheet: workbook.Sheet | None = None
 
     @property
     def first_data(self) -> int:
@@ -56,19 +61,28 @@ class Region:
 
     @property
     def width(self) -> int:
-        rows = self.head if self.header is None else self.head[self.header : self.header + 1]
-        return max((_extent(cells) for _, cells in rows), default=0)
+        if self.header is None:
+            return max((_extent(cells) for _, cells in self.head), default=0)
+        headed = _extent(self.head[self.header][1])
+        # Beside a worksheet's table, a few cells are remarks. A full column lacks only its header.
+        below = sorted(_extent(cells) for _, cells in self.head[self.header + 1 :] if self.sheet)
+        return max(headed, below[len(below) // 4]) if len(below) > 2 else headed
 
     def merit(self) -> tuple[int, bool, int]:
         """For choosing a delimiter: known names, then rows that keep to the header, then width."""
         data = [cells for _, cells in self.head[self.first_data :]]
         if not data:
             return self.score, False, 0
-        if not any(any(map(is_figure, filled(cells))) for cells in data):
+        # In a grid of grades, only the header has figures.
+        if not any(
+            any(map(is_figure, filled(cells))) for _, cells in self.head[self.header or 0 :]
+        ):
             return 0, False, 0
         extents = list(map(_extent, data))
         if self.header is None:
-            return 0, False, int(2 * sum(extent > 1 for extent in extents) > len(extents))
+            split = 2 * sum(extent > 1 for extent in extents) > len(extents)
+            # A sign that only some cells hold leaves other rows, such as the first, in one piece.
+            return 0, False, split + (split and len({len(cells) for _, cells in self.head}) == 1)
         regular = 2 * sum(extent > self.width for extent in extents) <= len(extents)
         return self.score, regular and (self.score > 0 or self.width > 1), self.width
 
@@ -79,8 +93,12 @@ def _extent(cells: list[RawCell]) -> int:
     )
 
 
-def _find_header(head: list[Row], known: KnownHeaders) -> tuple[int | None, int]:
+def _find_header(
+    head: list[Row], known: KnownHeaders, options: TableOptions
+) -> tuple[int | None, int]:
     """Of the rows that may be the header, the best known, then the widest, then the first."""
+    if options.header == "none":
+        return None, 0
     rows = [filled(cells) for _, cells in head]
     figures = [sum(map(is_figure, cells)) for cells in rows]
     candidates = []
@@ -94,7 +112,10 @@ def _find_header(head: list[Row], known: KnownHeaders) -> tuple[int | None, int]
             repeated = any(folded(row[0]) == folded(first) for row in rows[index + 1 :] if row)
             value = key(first) in known.also_values or re.search(r"\d|.\b[A-Z]$", text_of(first))
             heading = known.score(first) > 0 and not (value or repeated)
-            possible = heading and len(cells) > 2 and len(cells) in below
+            # Rows with gaps or grades are no longer than their header, whose figures come last.
+            widest = max(map(len, rows[index + 1 : index + 4]), default=len(cells) + 1)
+            gaps = widest <= len(cells) and all(map(is_figure, cells[-2:]))
+            possible = heading and len(cells) > 2 and bool(len(cells) in below or gaps)
         elif below:
             possible = 2 * len(cells) > below[0] or score > EXACT
         else:
@@ -118,9 +139,9 @@ def _in_text(data: bytes, options: TableOptions, known: KnownHeaders) -> Region:
         with suppress(InvalidInput):
             head.extend(islice(text.split(content[:_HEAD_CHARACTERS], delimiter), _HEAD_ROWS))
         rows = partial(text.split, content, delimiter)
-        return Region(rows, head, *_find_header(head, known), delimiter=delimiter)
+        return Region(rows, head, *_find_header(head, known, options), delimiter=delimiter)
 
-    if declared := text.declared_delimiter(content):
+    if declared := options.delimiter or text.declared_delimiter(content):
         return under(declared)
     best = max(map(under, text.DELIMITERS), key=Region.merit)
     if best.width == 1:
@@ -128,11 +149,15 @@ def _in_text(data: bytes, options: TableOptions, known: KnownHeaders) -> Region:
         extents = {_extent(cells) for _, cells in spaced.head[spaced.header or 0 :]}
         if spaced.header is not None and extents == {spaced.width}:
             return max(best, spaced, key=Region.merit)
+        lines = (text_of(cells[0]) for _, cells in best.head)
+        if len(extents) == 1 and not any(map(_ONE_VALUE.fullmatch, lines)):
+            return spaced
     return best
 
 
-def _in_workbook(data: bytes, options: TableOptions, known: KnownHeaders) -> Region:
-    sheets = workbook.sheets(data)
+def _in_workbook(
+    sheets: list[workbook.Sheet], options: TableOptions, known: KnownHeaders
+) -> Region:
     names = [printable(sheet.name) for sheet in sheets]
     if wanted := options.sheet:
         named = [sheet for sheet in sheets if folded(sheet.name) == folded(wanted)]
@@ -140,7 +165,7 @@ def _in_workbook(data: bytes, options: TableOptions, known: KnownHeaders) -> Reg
         if not sheets:
             raise invalid(f"sheet={quoted(wanted)} names no worksheet: {suggest(wanted, names)}")
     regions = [
-        Region(sheet.rows, head, *_find_header(head, known), sheet=sheet.name)
+        Region(sheet.rows, head, *_find_header(head, known, options), sheet=sheet)
         for sheet in sheets
         if (sheet.visible or wanted) and (head := list(islice(sheet.rows(), _HEAD_ROWS)))
     ]
@@ -154,12 +179,13 @@ def _in_workbook(data: bytes, options: TableOptions, known: KnownHeaders) -> Reg
     # A header with one more known column does not make the other sheet's table any less likely.
     rivals = [table for table in tables if table.score >= min(top, 2 * EXACT)]
     if len(rivals) > 1:
-        raise invalid(
-            f"Several worksheets hold a table: {listed([str(each.sheet) for each in rivals])}. "
-            "Name one with sheet=NAME."
-        )
+        names = [printable(each.sheet.name) for each in rivals if each.sheet]
+        choices = (choice(f"it is {quoted(name)}", sheet=name) for name in names[:12])
+        raise ask("Several worksheets hold a table. Which is meant?", *choices)
     return rivals[0]
 
 
 def find_region(data: bytes, options: TableOptions, known: KnownHeaders) -> Region:
-    return (_in_workbook if workbook.is_workbook(data) else _in_text)(data, options, known)
+    if workbook.is_workbook(data):
+        return _in_workbook(workbook.sheets(data), options, known)
+    return _in_text(data, options, known)

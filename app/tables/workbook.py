@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -18,6 +19,17 @@ _MAX_SHEETS = 100
 _EXCEL_ROWS = 1_048_576
 _MAX_CELLS = 30_000_000
 _SAVE_AS_CSV = "Save the table alone, as CSV."
+_DAYS_FROM_1900_TO_1904 = 1462
+# Strict Open XML differs from the usual kind by these names, which openpyxl does not know.
+_STRICT = b"http://purl.oclc.org/ooxml/"
+_USUAL = b"http://schemas.openxmlformats.org/"
+_STRICT_NAMES = {
+    b"spreadsheetml/main": b"spreadsheetml/2006/main",
+    b"officeDocument/relationships": b"officeDocument/2006/relationships",
+}
+_FORMULA = re.compile(
+    rb"<(?:\w+:)?c\b([^<>]*)>\s*<(?:\w+:)?f\b[^<>]*(?:/>|>[^<]*</[\w:]+>)\s*(?:<(?:\w+:)?v>([^<]*))?"
+)
 
 # openpyxl warns of each feature that it would lose on saving, and nothing is saved here.
 warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
@@ -54,10 +66,39 @@ def _cell(value: Any) -> RawCell:
     return str(value)
 
 
+def cell_name(row: int, column: int) -> str:
+    from openpyxl.utils.cell import get_column_letter
+
+    return f"{get_column_letter(column + 1)}{row}"
+
+
 class Sheet(NamedTuple):
     name: str
     visible: bool
     worksheet: Any
+
+    @property
+    def day_shift(self) -> int:
+        """What to add to a date that is stored as a bare number, to count it from 1900."""
+        return _DAYS_FROM_1900_TO_1904 * (self.worksheet.parent.epoch.year == 1904)
+
+    def uncalculated(self) -> list[tuple[int, int]]:
+        """The row, and the column from 0, of each formula that has no stored value."""
+        from openpyxl.utils.cell import coordinate_to_tuple
+
+        # openpyxl shows a cell's value or its formula, but not both in one pass.
+        with _damage_is_unreadable(), self.worksheet._get_source() as source:
+            xml = source.read()
+            formulas = _FORMULA.findall(xml) if re.search(rb"[<:]f[ >/]", xml) else []
+            # Some programs store 0 for every formula, and ask the spreadsheet to calculate them.
+            calculation = self.worksheet.parent.calculation
+            put_off = calculation and calculation.fullCalcOnLoad
+            fillers = put_off and all(value == b"0" for _, value in formulas)
+            # A formula that gives empty text is marked as text.
+            marks = (at for at, value in formulas if fillers or not (value or b'"str"' in at))
+            places = (re.search(rb"\br=.([A-Z]+\d+)", at) for at in marks)
+            cells = [coordinate_to_tuple(place[1].decode()) for place in places if place]
+        return [(row, column - 1) for row, column in cells]
 
     def rows(self) -> Iterator[Row]:
         """The rows that hold anything."""
@@ -85,13 +126,27 @@ def _require_modest_size(data: bytes) -> None:
             raise invalid(f"The workbook unpacks to more than {limit} MB. {_SAVE_AS_CSV}")
 
 
+def _in_usual_names(data: bytes) -> bytes:
+    with zipfile.ZipFile(io.BytesIO(data)) as strict:
+        if "_rels/.rels" not in strict.namelist() or _STRICT not in strict.read("_rels/.rels"):
+            return data
+        packed = io.BytesIO()
+        with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as usual:
+            for name in dict.fromkeys(strict.namelist()):
+                part = strict.read(name)
+                for old, new in _STRICT_NAMES.items():
+                    part = part.replace(_STRICT + old, _USUAL + new)
+                usual.writestr(name, part)
+    return packed.getvalue()
+
+
 def sheets(data: bytes) -> list[Sheet]:
     import openpyxl
 
     with _damage_is_unreadable():
         _require_modest_size(data)
         book = openpyxl.load_workbook(
-            io.BytesIO(data), read_only=True, data_only=True, keep_links=False
+            io.BytesIO(_in_usual_names(data)), read_only=True, data_only=True, keep_links=False
         )
     if len(book.worksheets) > _MAX_SHEETS:
         raise invalid(f"The workbook has more than {_MAX_SHEETS} worksheets. {_SAVE_AS_CSV}")

@@ -1,7 +1,10 @@
-"""Turns the columns of a CSV or xlsx file into the scenario of a fit."""
+"""Turns the columns of a CSV or xlsx file into the scenario of a fit.
 
-from app.uploads.degradation import read_degradation
-from app.uploads.lifetime import read_lifetime
+A reading is accepted only if the file's shape supports it. Otherwise the refusal is a question,
+whose choices are every reading that is left.
+"""
+
 from app.uploads.options import DegradationOptions, LifetimeOptions
+from app.uploads.readers import READERS, Reader
 
-__all__ = ["DegradationOptions", "LifetimeOptions", "read_degradation", "read_lifetime"]
+__all__ = ["READERS", "DegradationOptions", "LifetimeOptions", "Reader"]

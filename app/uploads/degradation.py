@@ -2,9 +2,11 @@
 
 import re
 
+import numpy as np
+
 from app.tables.cells import terms, words
-from app.uploads import grid, inspections
-from app.uploads.headers import DEGRADATION_ROLES, OUTCOME_WORDS
+from app.tables.questions import COLUMN, ask, choice
+from app.uploads import grid, inspections, levels, names
 from app.uploads.inspections import Inspections, is_numeric
 from app.uploads.options import DegradationOptions
 from app.uploads.roles import Upload
@@ -14,17 +16,30 @@ from engine.jobs.fitting.scenario import DegradationFitScenario
 _SINCE_LAST = re.compile(r"\bsince (the )?(last|previous|prior)( (inspection|reading|check)\b|$)")
 
 
-def _guess_level(upload: Upload) -> None:
+def _choose_level(upload: Upload, options: DegradationOptions) -> None:
+    graded = upload.free(lambda column: levels.holds_grades(column, options))
+    if options.grades:
+        upload.offer("level", upload.matching("level", graded.__contains__) or graded)
+    if upload.find("level", is_numeric, warn_of_rivals=True):
+        return
     spare = upload.free(is_numeric)
-    more = ". If each column holds one unit, head them alike, as 'Unit 1' and 'Unit 2'"
-    levels = upload.take_only("level", spare, "levels", more if len(spare) > 1 else "")
-    upload.table.note(f"{levels} is the only column of numbers left for levels.")
+    if len(spare) == 1 and not upload.matching("level", lambda column: not column.sample):
+        upload.offer("level", spare)
+        upload.table.note(f"{spare[0]} is the only column of numbers left for levels.")
+        if graded:
+            upload.assume(f"{spare[0]} was read as the wear, and not {graded[0]}", "level")
+    elif spare or not upload.offer("level", graded):
+        choices = (choice(f"{each} holds the wear", level=each) for each in (graded + spare)[:6])
+        hint = " If each column holds one unit, head them alike, as 'Unit 1' and 'Unit 2'."
+        raise upload.missing("level", "levels", *choices, hint=hint * (len(spare) > 1))
 
 
 def _guess_unit(upload: Upload) -> None:
     spare = upload.free(lambda column: column.repeats and len(set(column.sample)) > 1)
     if len(spare) > 1 or (not spare and upload.clock.repeats):
-        raise upload.missing("unit", "unit names", ", or set unit=none if there is one unit")
+        choices = [choice(f"{each} names them", unit=each) for each in spare[:6]]
+        choices = choices or [choice("a column names them", unit=COLUMN)]
+        raise upload.missing("unit", "unit names", *choices, choice("there is one", unit="none"))
     if upload.offer("unit", spare):
         upload.assume(f"{spare[0]} was read as the names of the units", "unit")
     else:
@@ -35,35 +50,44 @@ def _require_running_totals(upload: Upload) -> None:
     for role in ("time", "level"):
         column = None if getattr(upload.options, role) else upload.chosen.get(role)
         if column and _SINCE_LAST.search(" ".join(words(column.name))):
-            raise invalid(
-                f"Column {column} seems to count from the reading before. Give the total since "
-                f"new or, if it is that, set {role}={column}."
+            raise ask(
+                f"Column {column} seems to count from the reading before: give totals since new.",
+                choice("it is that total", **{role: column}),
             )
 
 
-def _read_rows(upload: Upload) -> Inspections:
+def _read_rows(upload: Upload, options: DegradationOptions) -> Inspections:
     upload.require_one_measure("levels", terms("mm um μm cm in inch mil mils"))
     inspections.choose_unit(upload)
-    if not upload.find("level", is_numeric, warn_of_rivals=True):
-        _guess_level(upload)
+    _choose_level(upload, options)
     _require_running_totals(upload)
     if upload.is_open("unit"):
         _guess_unit(upload)
     chosen = upload.read()
     unit, level = chosen.get("unit"), chosen["level"]
-    units = inspections.read_units(upload.table, unit) if unit else ["1"] * len(level.cells)
-    time, levels = inspections.read_ages(upload, chosen, units), upload.numbers(level)
-    return units, time, levels, lambda reading, field: (chosen.get(field, upload.clock), reading)
+    units = names.read_units(upload.table, unit) if unit else ["1"] * len(level.cells)
+    return Inspections(
+        units,
+        inspections.read_ages(upload, chosen, units),
+        levels.read_levels(upload, options, level),
+        np.arange(len(units)),
+        lambda reading, field: (chosen.get(field) or upload.clock, reading),
+    )
 
 
-def read_degradation(data: bytes, options: DegradationOptions) -> DegradationFitScenario:
-    """The scenario that a CSV, TSV or xlsx file stands for, or `InvalidInput`."""
-    upload = Upload(data, options, DEGRADATION_ROLES, OUTCOME_WORDS)
+def build(upload: Upload, options: DegradationOptions) -> DegradationFitScenario:
     series = [] if options.time or options.end or options.level else grid.ages_across(upload)
     if not series:
         inspections.choose_time(upload, options)
-        series = [] if options.unit or options.level else grid.units_across(upload)
-    units, time, level, find_cell = grid.read_grid(upload, series) if series else _read_rows(upload)
-    fields = units, time.tolist(), level.tolist()
-    readings = [{"unit": u, "time": t, "level": y} for u, t, y in zip(*fields, strict=True)]
-    return upload.scenario(DegradationFitScenario, {"readings": readings}, find_cell)
+        if not (options.unit or options.level):
+            series = grid.units_across(upload, bool(options.grades))
+        if series and "group" in upload.chosen:
+            raise invalid("Each column holds a unit, so none can hold its group. Leave group out.")
+    found = grid.read_grid(upload, options, series) if series else _read_rows(upload, options)
+    fields = zip(found.units, found.time.tolist(), found.levels, strict=True)
+    readings = [{"unit": unit, "time": time, "level": level} for unit, time, level in fields]
+    names.add_labels(upload, readings, found.rows)
+    direction = levels.direction(upload, options, found.units, found.time, found.levels)
+    return upload.scenario(
+        DegradationFitScenario, {"readings": readings, **direction}, found.find_cell
+    )

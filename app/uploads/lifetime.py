@@ -1,113 +1,150 @@
-"""Reads a file of failures and suspensions: decides on its layout, and builds the records."""
+"""Reads a file of failures: decides on its layout, and builds the scenario."""
 
-import numpy as np
+from typing import Any
 
 from app.tables.cells import terms
-from app.tables.column import Column
-from app.uploads import ages, counts, paired_columns, service_dates, status
-from app.uploads.headers import AGE_WORDS, FAILURE_WORDS, LIFETIME_ROLES, OUTCOME_WORDS
+from app.tables.questions import ask, choice
+from app.uploads import (
+    ages,
+    assets,
+    counts,
+    events,
+    intervals,
+    log_columns,
+    logs,
+    meters,
+    names,
+    paired_columns,
+    records,
+    service_dates,
+    splits,
+    status,
+    tallies,
+)
+from app.uploads.events import Log
+from app.uploads.headers import AGE_WORDS, RUNNING_TOTALS
 from app.uploads.options import LifetimeOptions
 from app.uploads.roles import FindCell, Upload
-from engine.core.arrays import Flags
+from engine.core.arrays import Integers
 from engine.core.errors import invalid
 from engine.jobs.fitting.records import Lifetimes
 from engine.jobs.fitting.scenario import LifetimeFitScenario
 
+Built = tuple[dict[str, Any], FindCell]
+"""The scenario's rows, and the way back to their cells."""
+
 
 def _choose_ages_or_dates(upload: Upload, options: LifetimeOptions) -> None:
-    if options.time and (options.start or options.end):
-        raise invalid("Give either time, for ages, or start and end, for dates; not both.")
     ages.choose_entry(upload)
     wants_dates = options.start or options.end or options.observed_until or options.observed_from
     if not wants_dates:
-        upload.find("time", ages.may_hold_ages, warn_of_rivals=True)
+        intervals.choose_ends(upload)
+        ages.choose_ages(upload)
     if "time" not in upload.chosen:
         service_dates.choose_dates(upload)
         if wants_dates and "start" not in upload.chosen:
             raise upload.missing("start", "installation dates")
     elif wants_dates:
         raise invalid("observed_until and observed_from need dates: give start and end, not time.")
-    else:
+    elif "after" not in upload.chosen:
         ages.check_beside_ages(upload)
 
 
+def _require_no_job_hours(upload: Upload) -> None:
+    clock = upload.chosen.get("time")
+    if clock and not upload.options.time and assets.numbers_orders(upload):
+        of_asset = terms("age run running operating service at since") | RUNNING_TOTALS
+        if not (ages.is_headed_as_lives(clock) or clock.words & of_asset):
+            raise ask(
+                f"The rows are work orders, so {clock} may be the length of each job, which is no "
+                "life. If it is, add the date of each job.",
+                choice("it is the asset's age", time=clock),
+            )
+
+
 def _choose_columns(upload: Upload, options: LifetimeOptions) -> None:
+    chosen = upload.chosen
     _choose_ages_or_dates(upload, options)
     upload.require_one_measure("ages", AGE_WORDS | terms("d y yr mi min"))
     if upload.is_open("failed"):
         paired_columns.choose_life_table(upload)
         status.choose_status(upload)
-    counts.choose_count(upload)
-    if "time" not in upload.chosen and "start" not in upload.chosen:
-        ages.guess_ages(upload)
+    if "inspected" not in chosen:
+        counts.choose_count(upload)
+    if "time" not in chosen and "start" not in chosen:
+        ages.choose_unnamed_ages(upload)
+    _require_no_job_hours(upload)
+    if "mode" in chosen:
+        # With no other status, a unit that has no failure mode has not failed.
+        upload.offer("failed", [chosen["mode"]])
     if upload.is_open("failed"):
         paired_columns.require_no_suspensions_apart(upload)
         status.require_no_hidden_status(upload)
-    if options.failed_value and "failed" not in upload.chosen:
+
+
+def _cells(upload: Upload, rows: Integers) -> FindCell:
+    return lambda index, field: (upload.chosen.get(field) or upload.clock, int(rows[index]))
+
+
+def _from_lives(upload: Upload, lives: Lifetimes, rows: Integers) -> Built:
+    lives, rows = records.without_empty_rows(upload, lives, rows)
+    built = records.as_records(lives)
+    names.add_labels(upload, built, rows, lives.failed)
+    splits.warn_of_splits(upload, lives, rows)
+    return {"records": built}, _cells(upload, rows)
+
+
+def _from_log(upload: Upload, options: LifetimeOptions, log: Log) -> Built:
+    if options.clock == "inspections":
+        return _from_lives(upload, *events.first_lives(upload, log.entries, log.new_at))
+    fields, rows = events.as_events(upload, options, log)
+    return fields, _cells(upload, rows)
+
+
+def _read(upload: Upload, options: LifetimeOptions) -> Built:
+    chosen = upload.chosen
+    if not (options.failed or options.failed_value) and paired_columns.choose_lists(upload):
+        lives, find_cell = paired_columns.read_lists(upload)
+        return {"records": records.as_records(lives)}, find_cell
+    tallies.choose_tallies(upload, options)
+    if "exposure" in chosen:
+        exposures, find_cell = tallies.read_exposures(upload)
+        return {"exposures": exposures}, find_cell
+    is_log = "inspected" not in chosen and log_columns.choose_log(upload, options)
+    if not is_log:
+        _choose_columns(upload, options)
+    if (
+        options.failed_value or options.renewed_value or options.left_value
+    ) and "failed" not in chosen:
         raise upload.missing("failed", "statuses")
+    if is_log:
+        return _from_log(upload, options, logs.read_log(upload, options))
+    if "inspected" in chosen:
+        return _from_lives(upload, *tallies.read_inspected(upload, options))
+    by_age = "time" in chosen and not chosen.keys() & {"after", "failures"}
+    clock = meters.choose_clock(upload, options) if by_age else options.clock
+    if clock in ("cumulative", "inspections"):
+        if not by_age:
+            raise invalid(f"clock={clock} needs one age in each row, as time=COLUMN, or a date.")
+        return _from_log(upload, options, meters.read_history(upload, options, clock))
+    lives, rows = records.read_rows(upload, options)
+    joined = clock and "unit" in chosen and "failures" not in chosen
+    if joined and (log := meters.joined_lives(upload, lives)):
+        return _from_log(upload, options, log)
+    return _from_lives(upload, lives, rows)
 
 
-def _failures(upload: Upload, options: LifetimeOptions, clock: Column, running: Flags) -> Flags:
-    if (column := upload.chosen.get("failed")) and column is not upload.chosen.get("end"):
-        failed = status.read_status(upload.table, column, options, running)
-        clock.refuse(failed & running, "a failure needs its date. Add it")
-        return failed
-    if upload.is_open("failed") and not clock.words & FAILURE_WORDS:
-        upload.table.warn(
-            "all_taken_as_failures",
-            f"The file has no status column, so every value in {clock} was taken as a failure. "
-            "If some units had not failed, add a column 'failed' with 1 or 0.",
-        )
-    return ~running
-
-
-def _read_rows(upload: Upload, options: LifetimeOptions) -> tuple[Lifetimes, FindCell]:
-    chosen, clock = upload.read(), upload.clock
-    if "time" in chosen:
-        time, running, entry = upload.numbers(clock), np.zeros(len(clock.cells), bool), None
-    else:
-        time, running, entry = service_dates.read_service(upload, options)
-    if "entry" in chosen and options.observed_from:
-        raise invalid("Both observed_from and a column give the entry. Set entry=none.")
-    if "entry" in chosen and entry is None:
-        entry = upload.numbers(chosen["entry"], empty=0)
-    entry = np.zeros_like(time) if entry is None else entry
-    count = counts.read_counts(upload, "count") if "count" in chosen else np.ones_like(time)
-    rows = np.arange(time.size)
-    if "failures" in chosen:
-        # Each row of a life table is two records.
-        tallies = [counts.read_counts(upload, role, 0) for role in ("failures", "suspensions")]
-        count = (np.column_stack(tallies) * count[:, None]).ravel()
-        rows, failed = rows.repeat(2), np.tile([True, False], time.size)
-    else:
-        failed = _failures(upload, options, clock, running)
-    if (unused := np.flatnonzero(np.bincount(rows, count) == 0)).size:
-        upload.table.warn(
-            "rows_left_out",
-            f"{unused.size:,} of the rows, from row {clock.rows[unused[0]]} on, count no units.",
-        )
-    kept = count > 0
-    if not kept.any():
-        raise invalid("Every count in this file is 0. Give the number of units in each row.")
-    rows = rows[kept]
-    lives = Lifetimes(time[rows], failed[kept], entry[rows], count[kept])
-    return lives, lambda record, field: (chosen.get(field, clock), int(rows[record]))
-
-
-def read_lifetime(data: bytes, options: LifetimeOptions) -> LifetimeFitScenario:
-    """The scenario that a CSV, TSV or xlsx file stands for, or `InvalidInput`."""
-    upload = Upload(data, options, LIFETIME_ROLES, OUTCOME_WORDS)
+def build(upload: Upload, options: LifetimeOptions) -> LifetimeFitScenario:
+    if options.time and (options.start or options.end):
+        raise invalid("Give either time, for ages, or start and end, for dates; not both.")
     if options.observed_until:
         upload.declined.add("observed_until")
-    status_given = options.failed or options.failed_value
-    if not status_given and paired_columns.choose_lists(upload):
-        lives, find_cell = paired_columns.read_lists(upload)
-    else:
-        _choose_columns(upload, options)
-        lives, find_cell = _read_rows(upload, options)
-    fields = lives.time, lives.failed, lives.entry, lives.count.astype(np.int64)
-    records = [
-        {"time": t, "failed": f, "entry": e, "count": n}
-        for t, f, e, n in zip(*(field.tolist() for field in fields), strict=True)
-    ]
-    return upload.scenario(LifetimeFitScenario, {"records": records}, find_cell)
+    rows, find_cell = _read(upload, options)
+    for role in "failed", "mode":
+        if "records" in rows and upload.chosen.get(role) in upload.table.selection.wanted:
+            upload.table.warn(
+                "failures_only",
+                f"Rows were kept by their {upload.chosen[role]}. Without the units that ran on or "
+                "failed otherwise, lives look too short. To fit one mode, set mode=COLUMN instead.",
+            )
+    return upload.scenario(LifetimeFitScenario, rows, find_cell)

@@ -5,10 +5,10 @@ import numpy as np
 from app.tables.cells import is_figure, terms
 from app.tables.column import Column, listing
 from app.tables.numbers import holds_numbers
+from app.tables.questions import ask, choice
 from app.uploads.headers import FAILURE_WORDS, IDENTIFIER, NOT_STATUS, SUSPENSION_WORDS
 from app.uploads.roles import FindCell, Upload
 from app.uploads.status import holds_only_flags
-from engine.core.errors import invalid
 from engine.jobs.fitting.records import Lifetimes
 
 _STATES = terms("running alive working")
@@ -58,7 +58,8 @@ def choose_life_table(upload: Upload) -> None:
 def require_no_suspensions_apart(upload: Upload) -> None:
     """Before every age is taken as a failure's, make sure that no column holds the survivors'."""
     if others := _headed(upload, SUSPENSION_WORDS):
-        raise invalid(
-            f"Column {others[0]} may hold suspensions. Put all ages in one column, beside a "
-            "column 'failed' with 1 or 0. To ignore it, set failed=none."
+        raise ask(
+            f"Column {others[0]} may hold suspensions. If so, put all ages in one column, beside "
+            "a column 'failed' with 1 or 0.",
+            choice("no unit was suspended", failed="none"),
         )

@@ -8,10 +8,11 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from app.tables.cells import RawCell, folded, is_figure, key, text_of, words
-from app.tables.column import Column, listing
-from app.tables.dates import in_time_unit
-from app.tables.numbers import read_numbers
+from app.tables.cells import RawCell, folded, is_figure, key, terms, text_of, words
+from app.tables.column import Column, listing, named
+from app.tables.dates import holds_years, in_time_unit
+from app.tables.numbers import peek_numbers, read_numbers
+from app.tables.questions import COLUMN, Choice, ask
 from app.tables.region import EXACT, PARTIAL, KnownHeaders
 from app.tables.table import RawTable
 from app.uploads.options import FileOptions
@@ -28,6 +29,17 @@ FindCell = Callable[[int, str], tuple[Column, int]]
 """Finds the cell behind a field of one of a scenario's rows."""
 
 _PASSED_ON = {"name", "reference", "families", "initial"}
+LISTINGS = ("records", "events", "exposures", "readings")
+_LABELS = ("unit", "group", "mode")
+# A column of failure dates or modes also says which units failed, and a class may be one asset.
+_SHARING = ({"failed", "end"}, {"failed", "mode"}, {"unit", "group"})
+_OTHER_UNITS = terms("hours days weeks months years cycles km miles")
+# Columns with no role are evidence too, and one pass over the file reads so many of them.
+_MOST_WITNESSES = 12
+# 'H2O' and 'km/h' have nothing to do with hours or distances.
+_FORMULA_OR_RATE = re.compile(
+    r"\b[A-Za-z]?H\d\w*|\w+ ?/ ?(h|hr|hour|min|s|d|day|week|month|yr|year)\b"
+)
 
 
 class Role(NamedTuple):
@@ -44,41 +56,51 @@ class Role(NamedTuple):
         if key(header) in self.keys:
             return EXACT
         # "Hours since installation" are hours, and have nothing to do with a date.
-        found = list(takewhile(lambda word: word != "since", words(text_of(header)[:300])))
+        text = _FORMULA_OR_RATE.sub("", text_of(header)[:300])
+        found = list(takewhile(lambda word: word != "since", words(text)))
         return PARTIAL if self.hints.intersection(found) and self.vetoes.isdisjoint(found) else 0
+
+
+def either(role: str, candidates: list[Column]) -> list[Choice]:
+    return [Choice(f"it is {column}", {role: column}) for column in candidates[:8]]
 
 
 class Upload:
     """A table, and the column chosen for each role. Each role has an option that names one."""
 
     def __init__(
-        self, data: bytes, options: FileOptions, roles: Mapping[str, Role], values: frozenset[str]
+        self,
+        data: bytes,
+        options: FileOptions,
+        roles: Mapping[str, Role],
+        values: frozenset[str],
+        skipped: frozenset[int],
     ) -> None:
-        named = {role: name for role in roles if (name := getattr(options, role))}
+        self._named = {role: name for role in roles if (name := getattr(options, role))}
         # This option is a date, and not the name of a column.
-        named.pop("observed_until", None)
-        given = set(map(folded, named.values()))
+        self._named.pop("observed_until", None)
+        given = set(map(folded, self._named.values())) - {"none"}
 
         @cache
         def score(cell: RawCell) -> int:
             return EXACT if folded(cell) in given else max(r.match(cell) for r in roles.values())
 
-        self.table = RawTable(data, options, KnownHeaders(score, values), MAX_ROWS)
+        self.table = RawTable(data, options, KnownHeaders(score, values), MAX_ROWS, skipped)
         self.options, self.roles = options, roles
         self.chosen: dict[str, Column] = {}
         self.declined: set[str] = set()
-        for role, name in named.items():
-            self._choose_by_name(role, name)
+        self.time_unit: str | None = None
+        """That of the ages, once they are worked out from dates."""
 
-    def _choose_by_name(self, role: str, name: str) -> None:
+    def choose_named(self) -> None:
+        """Give their roles to the columns that the options name."""
         columns = self.table.columns
-        for spelling in (text_of, folded, key):
-            wanted = spelling(name)
-            if wanted and self.offer(role, [c for c in columns if spelling(c.name) == wanted]):
-                return
-        if folded(name) == "none" and role not in ("time", "level"):
-            self.declined.add(role)
-        elif not self.offer(role, [column for column in columns if str(column.index + 1) == name]):
+        for role, name in self._named.items():
+            if self.offer(role, named(columns, name)):
+                continue
+            if folded(name) == "none" and role not in ("time", "level"):
+                self.declined.add(role)
+                continue
             remedy = suggest(name, (column.name for column in columns))
             if role == "end" and is_figure(name):
                 remedy = "the end of observation is given as observed_until=YYYY-MM-DD"
@@ -87,7 +109,7 @@ class Upload:
     @property
     def clock(self) -> Column:
         """The column of ages or, in a file of dates, that of the later ones."""
-        return self.chosen.get("time") or self.chosen["end"]
+        return self.chosen.get("time") or self.chosen.get("date") or self.chosen["end"]
 
     def is_open(self, role: str) -> bool:
         return role not in self.chosen and role not in self.declined
@@ -110,13 +132,9 @@ class Upload:
         if not (candidates and self.is_open(role)):
             return role in self.chosen
         if len(candidates) > 1:
-            raise invalid(
-                f"The columns {listing(candidates)} could each be '{role}'. Name one with "
-                f"{role}=COLUMN, by its header or its number from 1."
-            )
+            raise ask(f"Several columns could be '{role}'.", *either(role, candidates))
         for other, column in self.chosen.items():
-            # A column of failure dates also says which units failed.
-            if column is candidates[0] and {role, other} != {"failed", "end"}:
+            if column is candidates[0] and {role, other} not in _SHARING:
                 raise invalid(f"{other} and {role} name the same column. Give each its own.")
         self.chosen[role] = candidates[0]
         return True
@@ -135,24 +153,16 @@ class Upload:
         remedy = " and ".join(f"{role}=COLUMN" for role in roles)
         self.table.warn("column_assumed", f"{what}. If that is wrong, set {remedy}.")
 
-    def take_only(self, role: str, spare: list[Column], what: str, more: str) -> Column:
-        """Give a role to the only column left for it, unless an empty one has its header."""
-        if len(spare) != 1 or self.matching(role, lambda column: not column.sample):
-            raise self.missing(role, what, more)
-        self.offer(role, spare)
-        return spare[0]
-
-    def missing(self, role: str, what: str, more: str = "") -> InvalidInput:
+    def missing(self, role: str, what: str, *choices: Choice, hint: str = "") -> InvalidInput:
+        """No header tells which column has this role."""
+        self.table.require_calculated()
         if empty := self.matching(role, lambda column: not column.sample):
-            hint = " If it holds formulas, open the workbook and save it again."
-            return invalid(
-                f"Column {empty[0]} is empty. Fill it in, or name another with "
-                f"{role}=COLUMN.{hint if self.table.sheet else ''}"
-            )
-        return invalid(
-            f"No column of {what} was found among {listing(self.table.columns)}. Name it with "
-            f"{role}=COLUMN{more}."
-        )
+            question = f"Column {empty[0]} is empty. Fill it in, or name another."
+        else:
+            question = f"No column of {what} was found among {listing(self.table.columns)}."
+        if not any(role in each.parameters for each in choices):
+            choices = Choice(f"a column holds the {what}", {role: COLUMN}), *choices
+        return ask(question + hint, *choices)
 
     def require_one_measure(self, what: str, measures: frozenset[str]) -> None:
         """Refuse a column that gives each row its own unit of measure, such as hours or days."""
@@ -164,14 +174,20 @@ class Upload:
                     "Convert them to one, and remove that column."
                 )
 
-    def read(self) -> dict[str, Column]:
-        """The column of each role, with its cells."""
-        self.table.read(self.chosen.values())
+    def read(self, *more: Column) -> dict[str, Column]:
+        """The column of each role, with its cells. `more` get theirs too."""
+        witnesses = sorted(self.free(), key=lambda column: not column.repeats)[:_MOST_WITNESSES]
+        self.table.read([*self.chosen.values(), *more], witnesses)
         return self.chosen
 
     def numbers(self, column: Column, empty: float | None = None) -> Array:
-        measured = (other for role, other in self.chosen.items() if role != "unit")
+        measured = (other for role, other in self.chosen.items() if role not in _LABELS)
         return read_numbers(self.table, column, empty, measured)
+
+    def peek(self, *columns: Column) -> list[Array]:
+        """The numbers in columns that are not yet chosen, and NaN for whatever else they hold."""
+        self.read(*columns)
+        return [peek_numbers(self.table, column) for column in columns]
 
     def stacked(self, columns: list[Column]) -> tuple[Array, Integers, Integers]:
         """The numbers in columns with gaps, and the position of each: its column, and its cell."""
@@ -179,27 +195,58 @@ class Upload:
         across, down = np.nonzero(~np.isnan(numbers))
         return numbers[across, down], across, down
 
+    def in_unit(self, days: Array, only_years: bool = False) -> Array:
+        """Days between dates, in the unit that was asked for."""
+        asked = "time_unit" in self.options.model_fields_set
+        by_default = "years" if only_years and not asked else self.options.time_unit
+        self.time_unit = self.time_unit or by_default
+        return in_time_unit(days, self.time_unit)
+
     def ages_from(self, start: Column, end: Column, days: Array) -> Array:
-        """The days from the dates in `start` to those in `end`, in the unit that was asked for."""
+        """The ages at the dates in `end`, so many days after those in `start`."""
         end.refuse(days < 0, f"is before the date in {start}. Correct it, or check date_order")
-        self.table.note(f"Ages are in {self.options.time_unit}, from {start}.")
-        return in_time_unit(days, self.options.time_unit)
+        ages = self.in_unit(days, holds_years(start))
+        self.table.note(f"Ages are in {self.time_unit}, from {start}.")
+        return ages
+
+    def _unit_of_ages(self) -> str | None:
+        if self.time_unit or "time_unit" not in self.options.model_fields_set:
+            return self.time_unit
+        ages, label = self.chosen.get("time"), self.options.time_unit
+        if ages and ages.words & _OTHER_UNITS and label not in ages.words:
+            self.table.warn(
+                "column_assumed",
+                f"The ages are those of {ages}, and not in {label}: time_unit converts only dates.",
+            )
+            return None
+        return label
+
+    def source(self) -> FileSource:
+        table, notes = self.table, self.table.notes
+        if unused := self.free():
+            notes = [*notes, f"Columns not used: {listing(unused)}."]
+        return FileSource(
+            columns={role: column.name for role, column in islice(self.chosen.items(), 20)},
+            sheet=printable(table.sheet.name) if table.sheet else None,
+            notes=notes[:50],
+            warnings=table.warnings[:50],
+        )
 
     def scenario(self, model: type[S], rows: dict[str, Any], find_cell: FindCell) -> S:
-        """The validated scenario, or a refusal that points at a cell."""
-        source = FileSource(
-            columns={role: column.name for role, column in islice(self.chosen.items(), 20)},
-            sheet=self.table.sheet and printable(self.table.sheet),
-            notes=self.table.notes[:50],
-            warnings=self.table.warnings[:50],
-        )
+        """The validated scenario, or a refusal that points at cells."""
         given = self.options.model_dump(include=_PASSED_ON, exclude_none=True)
+        given |= {"time_unit": self._unit_of_ages(), "source": self.source()}
         try:
-            return validate(model, {"source": source, **given, **rows})
+            return validate(model, given | rows)
         except InvalidInput as refusal:
-            at, detail = refusal.errors[0]
-        if cell := re.fullmatch(r"/\w+/(\d+)/(\w+)", at):
-            column, index = find_cell(int(cell[1]), cell[2])
-            raise column.fault(index, f"{cell[2]} {detail}")
-        field = at.lstrip("/")
-        raise invalid(f"{'In this file' if field in rows else field} {detail}.")
+            faults = refusal.errors
+        at, detail = faults[0]
+        if cell := re.fullmatch(r"/\w+/\d+/(\w+)", at):
+            field = cell[1]
+            alike = (f.pointer for f in faults if f.detail == detail and f.pointer.endswith(field))
+            cells = [find_cell(int(each.split("/")[2]), field) for each in alike]
+            column = cells[0][0]
+            indices = sorted(index for other, index in cells if other is column)
+            raise column.fault(indices, f"{field} {detail}")
+        field = at.split("/")[1] if at else ""
+        raise invalid(f"{'In this file' if field in LISTINGS else field} {detail}.")

@@ -1,7 +1,7 @@
 """Reads a request's body, query and headers, within the limits."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import Annotated, Any, TypeVar
 
 from anyio import to_thread
@@ -83,12 +83,15 @@ def _require_size(size: float, settings: Settings) -> None:
         )
 
 
-def parse_query(request: Request, model: type[M]) -> M:
-    """The query as `model`. An empty value is one not given; a misspelt name is refused."""
+def parse_query(request: Request, model: type[M], others: Container[str] = ()) -> M:
+    """The query as `model`. An empty value is one not given; a misspelt name is refused.
+
+    The parameters in `others` are passed over.
+    """
     lists = {parameter.name for parameter in parameters(model) if parameter.is_list}
     given: dict[str, Any] = {}
     for name, value in request.query_params.multi_items():
-        if not value:
+        if not value or name in others:
             continue
         if name in lists:
             given.setdefault(name, []).append(value)

@@ -1,6 +1,7 @@
 """Files that are no table, too large, or hold more than one."""
 
 import io
+import re
 import zipfile
 from datetime import timedelta
 
@@ -26,12 +27,12 @@ def with_sheet(title, rows, state="visible"):
     return as_workbook(ROWS, adjust)
 
 
-def rewritten(file, change):
+def rewritten(file, change, part="worksheets/"):
     packed = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(file)) as old, zipfile.ZipFile(packed, "w", 8) as new:
         for name in old.namelist():
             content = old.read(name)
-            new.writestr(name, change(content) if "worksheets/" in name else content)
+            new.writestr(name, change(content) if part in name else content)
     return packed.getvalue()
 
 
@@ -67,7 +68,7 @@ def test_the_table_is_found_past_notes_and_hidden_sheets():
 
 def test_several_tables_are_refused_until_one_is_named():
     file = with_sheet("Old", ROWS[:2])
-    assert "'Old', 'Data'. Name one with sheet=" in refusal(lives, file)
+    assert "set sheet=Old. If it is 'Data', set sheet=Data." in refusal(lives, file)
     assert lives(file, sheet="data") == lives(file, sheet="2") == LIVES
     assert "names no worksheet: use one of 'Old', 'Data'" in refusal(lives, file, sheet="New")
     assert "did you mean 'Data'" in refusal(lives, file, sheet="Dtaa")
@@ -77,8 +78,51 @@ def test_durations_are_hours():
     assert lives(as_workbook([ROWS[0], [timedelta(days=2, minutes=30), 1]])) == [(48.5, True)]
 
 
-def test_formulas_that_were_never_calculated_are_named():
-    assert "formulas" in refusal(lives, as_workbook([ROWS[0], ["=5*2", 1]]))
+@pytest.mark.parametrize(
+    ("rows", "cells"),
+    [
+        ([ROWS[0], ["=5*2", 1]], "'A2'"),
+        ([*ROWS, ["=5*2", "=1"], [30, "=0"]], "'A4', 'B4', 'B5'"),
+        ([["installed", "removed"], [43831, 44197], [43891, "=A3+671"]], "'B3'"),
+        ([[*ROWS[0], "count"], [10, 1, "=2"], [20, 0, "=3"]], "'C2', 'C3'"),
+    ],
+)
+def test_formulas_that_were_never_calculated_are_named(rows, cells):
+    assert f"no stored value: {cells}. Open" in refusal(lives, as_workbook(rows))
+
+
+def test_a_stored_zero_in_place_of_every_formulas_value_is_no_value():
+    file = as_workbook([*ROWS, [30, "=1"]])
+    assert "'B4'" in refusal(
+        lives, rewritten(file, lambda xml: re.sub(rb"<v ?/>", b"<v>0</v>", xml))
+    )
+
+
+def test_formulas_that_do_not_matter_or_have_a_value_are_read():
+    unused = [[*ROWS[0], "cost"], [10, 1, "=A2*3"], [20, 0, "=A3*3"], ["Total", "=SUM(B2:B3)"]]
+    assert lives(as_workbook(unused)) == LIVES
+    file = as_workbook([[*ROWS[0], "entry"], ["=5*2", 1, '=""'], [20, 0]])
+
+    def calculated(xml):
+        xml = re.sub(rb"<v ?/>", b"<v>10</v>", xml, count=1)
+        return xml.replace(b'r="C2"', b'r="C2" t="str"')
+
+    assert lives(rewritten(file, calculated)) == LIVES
+
+
+def test_strict_open_xml():
+    def strict(xml):
+        for name in b"spreadsheetml/2006/main", b"officeDocument/2006/relationships":
+            new = b"http://purl.oclc.org/ooxml/" + name.replace(b"2006/", b"")
+            xml = xml.replace(b"http://schemas.openxmlformats.org/" + name, new)
+        return xml
+
+    assert lives(rewritten(as_workbook(ROWS), strict, part="")) == LIVES
+
+
+def test_a_full_column_with_no_header_is_part_of_a_worksheets_table():
+    file = as_workbook([ROWS[0], [10, 1, 4], [20, 0, 9], [30, 1, 4]])
+    assert "set count=3" in refusal(lives, file)
 
 
 def test_rows_outside_the_extent_that_a_worksheet_declares_are_read():

@@ -1,15 +1,19 @@
 """Reads files into scenarios, and gives those as plain rows."""
 
-from app.uploads import DegradationOptions, LifetimeOptions, read_degradation, read_lifetime
+import pytest
+
+from app.tables.questions import OpenQuestion
+from app.uploads import READERS, DegradationOptions, LifetimeOptions
+from app.uploads.preview import as_shown
 from tests.app.tables.files import as_bytes
 
 
 def lifetime(file, **options):
-    return read_lifetime(as_bytes(file), LifetimeOptions(**options))
+    return READERS["lifetime"].read(as_bytes(file), LifetimeOptions(**options))
 
 
 def degradation(file, **options):
-    return read_degradation(as_bytes(file), DegradationOptions(**options))
+    return READERS["degradation"].read(as_bytes(file), DegradationOptions(**options))
 
 
 def records(file, **options):
@@ -30,3 +34,22 @@ def readings(file, **options):
 
 def warned(scenario):
     return {warning.code: warning.message for warning in scenario.source.warnings}
+
+
+def offered(read, file, **options):
+    """The parameters of each choice in the question that the file raises."""
+    with pytest.raises(OpenQuestion) as asked:
+        read(file, **options)
+    return [as_shown(choice).parameters for choice in asked.value.choices]
+
+
+def intervals(file, **options):
+    """(after, time, count) for each record. A suspension has no time; an exact failure, one age."""
+    return [
+        (r.get("after", r["time"]), r["time"] if r["failed"] else None, r["count"])
+        for r in lifetime(file, **options).records
+    ]
+
+
+def events(file, **options):
+    return [(e["unit"], e["time"], e["event"]) for e in lifetime(file, **options).events]

@@ -49,6 +49,8 @@ def test_a_workbooks_own_dates_and_serial_numbers():
     dates = [HEADER, *SERVICE]
     for file in as_workbook(dates), as_workbook(dates, old_mac), as_text(serials):
         assert lives(file, **UNTIL) == LIVES
+    from_1904 = written(lambda day: (day - date(1904, 1, 1)).days)
+    assert lives(as_workbook(from_1904, old_mac), **UNTIL) == LIVES
 
 
 def test_times_of_day_count_and_ages_take_the_unit_asked_for():
@@ -96,9 +98,11 @@ def test_failures_and_other_removals_in_columns_of_their_own():
 
 
 def test_ages_that_are_taken_in_place_of_dates_are_reported():
-    file = "installed,removed,hours lost,failed\n2020-01-01,2020-01-11,3,1\n"
+    file = "installed,removed,run hours,failed\n2020-01-01,2020-01-11,3,1\n"
     assert "start=COLUMN" in warned(lifetime(file))["column_assumed"]
     assert lives(file, start="installed") == [(10, True)]
+    assert lives(file.replace("run hours", "hours lost")) == [(10, True)]
+    assert "set start='installed'" in refusal(lives, file.replace("run", "shift"))
 
 
 def test_a_late_start_of_observation_gives_each_older_unit_an_entry():
@@ -149,8 +153,36 @@ def test_long_dates_with_the_day_of_the_week(start, end):
     assert lives(f'installed,removed,failed\n"{start}","{end}",1\n') == [(10, True)]
 
 
-def test_a_month_without_its_day_is_refused_as_a_date():
-    assert "YYYY-MM-DD" in refusal(lives, "installed,removed,failed\n2020-01,2021-03,1\n")
+@pytest.mark.parametrize("pattern", ["%Y-%m", "%m/%Y", "%b %Y", "%B %Y", "%b-%y"])
+def test_a_month_without_its_day_counts_from_its_middle(pattern):
+    months = (date(*month, 1).strftime(pattern) for month in ((2020, 1), (2021, 3), (2021, 12)))
+    file = "installed,removed,failed\n{0},{1},1\n{1},{1},1\n{2},,0\n".format(*months)
+    half = 365.25 / 24
+    expected = [425, half / 2, 15]
+    assert [age for age, _ in lives(file, **UNTIL)] == pytest.approx(expected, abs=0.1)
+
+
+def test_a_year_of_installation_counts_from_its_middle_and_gives_years():
+    file = (
+        "Pipe,Year installed,Failure date\nA,1973,1989-07-02\nB,1890,1990-07-02\nC,1990,1990-03-14"
+    )
+    scenario = lifetime(file)
+    assert [r["time"] for r in scenario.records] == pytest.approx([16, 100, 0.1], abs=0.005)
+    assert scenario.time_unit == "years"
+    assert "too short" in warned(scenario)["failures_only"]
+    assert not warned(lifetime(file, failed="none"))
+    assert lives(file, time_unit="days")[0][0] == pytest.approx(16 * 365.25, abs=1)
+
+
+def test_units_with_no_year_of_removal_run_on():
+    file = "Install year,Failure year\n2001,2011\n2020,\n"
+    assert "observed_until=" in refusal(lives, file)
+    assert [age for age, _ in lives(file, **UNTIL)] == pytest.approx([10, 1.5], abs=0.005)
+
+
+def test_a_year_among_full_dates_is_a_slip():
+    file = "installed,removed,failed\n2020-01-01,2020-02-01,1\n2019,2020-02-01,1\n"
+    assert "'2019' is not a date" in refusal(lives, file)
 
 
 def test_a_named_column_that_is_filled_only_far_down_is_known_to_hold_dates():

@@ -29,8 +29,8 @@ def test_columns_are_found_by_their_usual_names(header):
 
 def test_headers_that_say_nothing_are_refused_until_the_columns_are_named():
     file = "V1,V2,V3\n1,0,0\n1,10,1.5\n2,0,0\n2,10,2\n"
-    assert "time=COLUMN" in refusal(readings, file)
-    assert "level=COLUMN" in refusal(readings, file, time="V2")
+    assert "unit='V1' and time='V2' and level='V3'" in refusal(readings, file)
+    assert "level='V3'" in refusal(readings, file, time="V2")
     assert readings(file, unit="V1", time="V2", level="3")[:2] == [("1", 0, 0), ("1", 10, 1.5)]
 
 
@@ -45,7 +45,7 @@ def test_a_unit_of_measure_is_not_the_unit():
 
 def test_a_second_column_that_could_be_the_level_is_refused_or_reported():
     rows = ROWS.replace("\n", ",8\n")
-    assert "level=COLUMN" in refusal(readings, f"unit,time,wall loss,size\n{rows}")
+    assert "level='wall loss'" in refusal(readings, f"unit,time,wall loss,size\n{rows}")
     scenario = degradation(f"unit,time,wear,crack depth\n{rows}")
     assert "not 'crack depth'" in warned(scenario)["column_assumed"]
 
@@ -68,7 +68,14 @@ def test_a_column_for_each_unit():
 
 
 @pytest.mark.parametrize(
-    "ages", [[0, 10, 20], ["0 h", "10 h", "20 h"], ["2020-01-01", "2020-01-11", "2020-01-21"]]
+    "ages",
+    [
+        [0, 10, 20],
+        ["0 h", "10 h", "20 h"],
+        ["2020-01-01", "2020-01-11", "2020-01-21"],
+        ["Week 0", "Week 10", "Week 20"],
+        ["wear_day0", "wear_day10", "wear_day20"],
+    ],
 )
 def test_a_row_for_each_unit(ages):
     rows = [["Unit name", *ages], ["A", 0, 1.5], ["B", 0, 2, 3]]
@@ -93,7 +100,7 @@ def test_calendar_years_count_from_the_first_reading():
 
 @pytest.mark.parametrize(
     ("row", "cause"),
-    [("B,20,4", "occurs twice"), ("B,-1,4", "at least 0"), ("B,30,", "needs a number")],
+    [("B,20,4", "occurs twice"), ("B,-1,4", "at least 0"), ("B,30,", "is not a number")],
 )
 def test_a_fault_gives_its_row(row, cause):
     message = refusal(readings, f"unit,time,level\n{ROWS}{row}\n")
@@ -101,8 +108,64 @@ def test_a_fault_gives_its_row(row, cause):
     assert cause in message
 
 
-def test_a_measure_that_shrinks_is_refused_with_the_remedy():
-    assert "loss from new" in refusal(readings, "unit,time,thickness\nA,0,9\nA,5,8\n")
+def test_a_measure_that_shrinks_is_read_in_its_own_direction():
+    file = "unit,time,thickness\nA,0,9\nA,5,8\n"
+    assert (degradation(file).falls, readings(file)) == (True, [("A", 0, 9), ("A", 5, 8)])
+    assert not degradation(f"unit,time,level\n{ROWS}").falls
+    assert "falls" in refusal(readings, file, falls=False)
+
+
+def test_wear_that_renewals_set_back_is_not_taken_for_a_falling_measure():
+    file = "unit,time,wear\nA,1,2.5\nA,2,3.5\nA,3,4.5\nA,4,0.5\n"
+    assert "both rise and fall" in refusal(readings, file)
+
+
+def test_falling_grades_are_refused_until_the_failed_one_is_known():
+    file = "Asset,Year,Condition\nA,2010,9\nA,2012,8\nA,2014,5\nB,2011,9\nB,2015,7.0\n"
+    assert "grades=9,8,7,5" in refusal(readings, file)
+    scenario = degradation(file, grades="9,8,7,6")
+    assert (scenario.grades, scenario.time_unit) == ([9, 8, 7, 6], "years")
+    assert [reading["level"] for reading in scenario.readings] == [9, 8, 5, 9, 7]
+
+
+def test_grades_in_words():
+    file = "Asset,Age,State,Cost\nA,0,Good,5\nA,4,FAIR,6\nA,9,poor,7\n"
+    found = readings(file, grades="good,fair,poor")
+    assert found == [("A", 0, "good"), ("A", 4, "fair"), ("A", 9, "poor")]
+    assert "Row 4, column 'State'" in refusal(readings, file, grades="good,fair,bad")
+    assert "'Good', 'FAIR', 'poor'" in refusal(
+        readings, file.replace(",Cost", ",Note"), level="State"
+    )
+    grid = "Asset,0,4,9\nA,Good,Fair,Poor\nB,Good,,Fair\n"
+    assert len(readings(grid, grades="Good,Fair,Poor")) == 5
+
+
+def test_classes_are_passed_on():
+    file = "unit,make,time,level\nA,x,0,0\nA,,10,1\nB,y,0,0\nB,y,5,2\n"
+    groups = [reading["group"] for reading in degradation(file, group="make").readings]
+    assert groups == ["x", None, "y", "y"]
+
+
+def test_a_row_for_each_unit_with_gaps_in_every_row():
+    assert readings("Unit,1,2,3\nA,,0.6,1.2\nB,0.3,,1\n") == [
+        ("A", 2, 0.6),
+        ("A", 3, 1.2),
+        ("B", 1, 0.3),
+        ("B", 3, 1),
+    ]
+
+
+def test_years_in_the_header_are_no_ages():
+    file = "ID,Name,Built,2008,2009,2011\nA,Culvert 1,2000,1.5,,2\nB,Culvert 2,1990,,3,4\n"
+    assert [age for _, age, _ in readings(file)] == [0, 3, 0, 2]
+    ages = [age for _, age, _ in readings(file, start="Built")]
+    assert ages == pytest.approx([8, 11, 19, 21], abs=0.01)
+
+
+def test_columns_apart_by_spaces_with_no_header():
+    file = "1 1 5.13\n1 2 5.20\n2 1 5.23\n2 2 5.40\n"
+    assert "set unit=1 and time=2 and level=3" in refusal(readings, file)
+    assert readings(file, unit="1", time="2", level="3")[-1] == ("2", 2, 5.4)
 
 
 def test_a_given_initial_level_passes_into_the_scenario():

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.app.tables.files import refusal
-from tests.app.uploads.files import lifetime, lives, records, warned
+from tests.app.uploads.files import lifetime, lives, offered, records, warned
 
 ONE_OF_EACH = [(10, True), (20, False)]
 
@@ -149,15 +149,76 @@ def test_an_earlier_age_is_never_passed_over(header):
 
 def test_calendar_years_are_not_ages():
     assert lives("Year,Hours at removal,failed\n2019,10,1\n2020,20,0\n") == ONE_OF_EACH
-    assert "No column of ages" in refusal(lives, "Year,failed\n2019,1\n2020,0\n")
+    assert "seem to be events" in refusal(lives, "Year,failed\n2019,1\n2020,0\n")
     assert lives("Install year,Removal year,failed\n2001,2011,1\n2000,2020,0\n") == ONE_OF_EACH
 
 
-def test_a_second_column_that_could_be_the_ages_is_refused_or_reported():
-    assert "time=COLUMN" in refusal(lives, "hours,cycles,failed\n10,5,1\n")
-    assert "time=COLUMN" in refusal(lives, "month,engine hours,failed\n10,5,1\n")
-    scenario = lifetime("age,engine hours,failed\n10,5,1\n")
-    assert "not 'engine hours'" in warned(scenario)["column_assumed"]
+@pytest.mark.parametrize(
+    "header",
+    [
+        "hours,cycles",
+        "month,engine hours",
+        "age,engine hours",
+        "age,futime",
+        "Stock age,Keeping",
+        "hours,",
+    ],
+)
+def test_a_second_column_that_could_be_the_ages_is_a_question(header):
+    file = f"{header},failed\n10,5.5,1\n20,7.5,0\n"
+    assert [each["time"] for each in offered(lives, file)] == [
+        *filter(None, header.split(",")),
+        "2",
+    ][:2]
+    assert lives(file, time="1") == ONE_OF_EACH
+
+
+def test_a_less_likely_column_of_ages_is_reported():
+    scenario = lifetime("Stock age,Survival,failed\n5,10,1\n")
+    assert scenario.source.columns["time"] == "Survival"
+    assert "not 'Stock age'" in warned(scenario)["column_assumed"]
+
+
+@pytest.mark.parametrize("header", ["pH2O", "pH", "H2S (ppm)", "Flow (m3/h)", "Speed km/h", "Load"])
+def test_other_measurements_are_no_rivals(header):
+    assert not warned(lifetime(f"Bearing hours,failed,{header}\n10,1,7.5\n20,0,6.5\n"))
+
+
+@pytest.mark.parametrize("header", ["Laufleistung", "x", "Pressure"])
+def test_the_only_number_left_is_not_taken_as_the_age(header):
+    file = f"Pump,{header},failed\nA,10,1\nB,20,0\n"
+    assert "No column of ages" in refusal(lives, file)
+    assert lives(file, time=header) == ONE_OF_EACH
+
+
+def test_counts_with_no_header_are_a_question():
+    assert "set count=3" in refusal(records, "time,failed,,site\n10,1,4,N\n20,0,9,N\n")
+    assert lives(",time,failed\n0,10,1\n7,20,0\n") == ONE_OF_EACH
+
+
+@pytest.mark.parametrize("mark", ["20+", "20 +", ">20"])
+def test_a_plus_marks_a_suspension(mark):
+    assert lives(f"hours\n10\n{mark}\n") == ONE_OF_EACH
+    assert not warned(lifetime(f"hours\n10\n{mark}\n"))
+    assert "marked as a suspension" in refusal(lives, f"hours,failed\n10,1\n{mark},1\n")
+
+
+def test_incomplete_rows_are_listed_and_can_be_left_out():
+    file = "Hours,Failed\n10,1\n,0\n20,0\n30,\nN/A,1\n"
+    assert "Likewise row 6. If such rows can be left out" in refusal(lives, file)
+    assert lives(file, skip_incomplete=True) == ONE_OF_EACH
+    assert "Rows 3, 5, 6:" in warned(lifetime(file, skip_incomplete=True))["rows_left_out"]
+    assert "'ten' is not" in refusal(lives, file + "ten,1\n", skip_incomplete=True)
+
+
+def test_every_row_that_the_fit_refuses_is_listed():
+    assert refusal(lives, "time,failed\n0,1\n5,1\n0,1\n").endswith("Likewise row 4.")
+
+
+def test_a_first_row_of_words_can_be_data():
+    assert len(lives("F,10\nS,20\n", header="none")) == 2
+    assert lives("1 200\n2 350\n") == [(1200, True), (2350, True)]
+    assert lives("10 F\n20 S\n") == ONE_OF_EACH
 
 
 def test_ages_in_mixed_units_are_refused():
@@ -173,7 +234,7 @@ def test_a_column_that_is_filled_only_far_down_is_read():
 
 def test_flags_are_neither_counts_nor_ages():
     file = "time,failed,running\n10,1,0\n20,0,0\n"
-    assert "failed=COLUMN" in refusal(lives, file)
+    assert "failed='failed'" in refusal(lives, file)
     assert lives(file, failed="failed") == ONE_OF_EACH
     assert "entry=COLUMN" in refusal(lives, "time,failed,truncated\n10,1,1\n20,0,0\n")
 
@@ -191,7 +252,7 @@ def test_rows_that_are_left_out_are_reported():
     messages = [warning.message for warning in scenario.source.warnings]
     assert len(scenario.records) == 1
     assert "Row 4: left out" in messages[0]
-    assert "row 3" in messages[1]
+    assert "Row 3" in messages[1]
 
 
 def test_units_named_with_a_hash_are_no_comments():
@@ -201,10 +262,10 @@ def test_units_named_with_a_hash_are_no_comments():
 @pytest.mark.parametrize(
     ("row", "cause"),
     [
-        ("-5,1,0,1", "column 'time': time must be at least 0"),
+        ("-5,1,0,1", "column 'time': an age must be at least 0"),
         ("0,1,0,1", "column 'time': time is zero for a failure"),
         ("5,0,6,1", "column 'entry': entry is after"),
-        (",1,0,1", "an empty cell needs a number"),
+        (",1,0,1", "an empty cell is not a number"),
         ("#N/A,1,0,1", "'#N/A' is not a number"),
         ("nan,1,0,1", "'nan' is not a number"),
         ("1e999,1,0,1", "column 'time'"),
@@ -258,11 +319,6 @@ def test_numbered_entries_are_no_ages_at_entry():
     file = "Entry #,time,failed\n1,10,1\n2,20,0\n3,30,1\n"
     assert "entry=none" in refusal(records, file)
     assert [record[2] for record in records(file, entry="none")] == [0, 0, 0]
-
-
-def test_failures_between_inspections_are_not_silently_taken_as_exact():
-    scenario = lifetime("Last inspected,State end time,State F or S\n5,10,F\n20,20,S\n")
-    assert "'Last inspected' was not read" in warned(scenario)["column_assumed"]
 
 
 def test_a_subtotal_is_no_record():

@@ -1,0 +1,83 @@
+"""Refusals that a parameter settles. They keep their choices, so that a client can offer them."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, Protocol
+
+from engine.core.errors import FieldError, InvalidInput
+from engine.core.validation import printable
+
+
+class Blank(NamedTuple):
+    """A value that only the user knows."""
+
+    form: str
+    among: Sequence[str] = ()
+    """The values of which it is a list, if it is one."""
+
+
+COLUMN, DATE = Blank("COLUMN"), Blank("YYYY-MM-DD")
+
+
+class Nameable(Protocol):
+    @property
+    def option(self) -> str:
+        """What a parameter takes to name it."""
+
+
+Value = str | Blank | Nameable | list[str]
+"""A list is a parameter that is given several times."""
+
+
+class Choice(NamedTuple):
+    when: str
+    """What must be true, to follow 'If'."""
+    parameters: Mapping[str, Value]
+
+    def __str__(self) -> str:
+        settings = [
+            f"{name}={_spelt(each)}"
+            for name, value in self.parameters.items()
+            for each in (value if isinstance(value, list) else [value])
+        ]
+        return f"If {self.when}, set {' and '.join(settings)}."
+
+
+def choice(when: str, **parameters: Value) -> Choice:
+    return Choice(when, parameters)
+
+
+def _spelt(value: str | Blank | Nameable) -> str:
+    if isinstance(value, Blank):
+        return value.form
+    if isinstance(value, str):
+        return value if re.fullmatch(r"[\w,=-]{1,200}", value) else repr(printable(value))
+    return value.option if value.option.isdigit() else repr(value.option)
+
+
+class OpenQuestion(InvalidInput):
+    """The file can be read in several ways, or lacks something that the user can state."""
+
+    question: str
+    choices: Sequence[Choice]
+
+
+class MissingValues(OpenQuestion):
+    """Rows that `skip_incomplete` would leave out."""
+
+    rows: Sequence[int]
+
+
+def ask(question: str, *choices: Choice, kind: type[OpenQuestion] = OpenQuestion) -> OpenQuestion:
+    asked = kind([FieldError("", " ".join([question, *map(str, choices)]))])
+    asked.question, asked.choices = question, choices
+    return asked
+
+
+def missing_values(fault: str, rows: Sequence[int]) -> OpenQuestion:
+    asked = ask(
+        fault, choice("such rows can be left out", skip_incomplete="true"), kind=MissingValues
+    )
+    assert isinstance(asked, MissingValues)
+    asked.rows = rows
+    return asked
