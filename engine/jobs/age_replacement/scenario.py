@@ -27,6 +27,9 @@ class AgeReplacementScenario(Scenario):
         one_message('must be a number from 1e-30 to 1e30, "never", or null to find the best age'),
     ] = None
     """Replacement age to evaluate, in time units, or "never". Leave it out to find the best."""
+    oldest_age: Positive | None = None
+    """The oldest age in the records behind `lifetime`, as a fit gives it. It changes no number,
+    and brings a warning if the replacement age lies far beyond it."""
 
     @model_validator(mode="after")
     def _has_a_best_age(self) -> Self:

@@ -30,6 +30,8 @@ from engine.models.distributions import Distribution
 # An age that saves less than this share is one that almost no unit reaches: it means "never".
 _NO_SAVING = 1e-9
 _SMALL_SAVING = 0.01
+# An age this many times the oldest in the records is far beyond them.
+_FAR = 1.5
 # Below any age that the extremes of the accepted costs and scales can make the best.
 _EARLIEST = 1e-120
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
@@ -149,6 +151,16 @@ def _warnings(
     return []
 
 
+def _beyond_data(age: float | None, oldest: float | None) -> list[ResultWarning]:
+    if not (age and oldest and age > _FAR * oldest):
+        return []
+    message = (
+        f"The replacement age, {age:.4g}, lies far beyond the oldest age in the records, "
+        f"{oldest:.6g}. It rests on the choice of family: fit again as units grow older."
+    )
+    return [ResultWarning(code="age_beyond_data", message=message)]
+
+
 def _curve(cycle: _Cycle, age: float | None) -> list[AgeCurvePoint]:
     last = float(cycle.lifetime.quantile(0.995))
     ages = last * np.linspace(0.01, 1, 100)
@@ -174,5 +186,6 @@ def solve(scenario: AgeReplacementScenario, progress: Progress) -> AgeReplacemen
         failure_probability=1 if age is None else float(scenario.lifetime.cdf(age)),
         mean_life=scenario.lifetime.expectation(),
         curve=_curve(cycle, age),
-        warnings=_warnings(scenario, age, cost, failure_based),
+        warnings=_warnings(scenario, age, cost, failure_based)
+        + _beyond_data(age, scenario.oldest_age),
     )

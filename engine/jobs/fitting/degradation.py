@@ -8,14 +8,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.core.errors import SolveFailed
 from engine.core.progress import Progress
 from engine.core.schema import ResultWarning
+from engine.jobs.fitting.apart import fit_apart
+from engine.jobs.fitting.groups import Grouping, Subset
 from engine.jobs.fitting.power_law import fit_power_law
 from engine.jobs.fitting.processes import fit_gamma_process, fit_poisson, fit_wiener
-from engine.jobs.fitting.ranking import rank
+from engine.jobs.fitting.ranking import NOT_FITTED, rank
 from engine.jobs.fitting.readings import Readings
-from engine.jobs.fitting.result import DegradationFit, DegradationFitResult
+from engine.jobs.fitting.records import Paths
+from engine.jobs.fitting.result import DegradationFindings, DegradationFit, DegradationFitResult
 from engine.jobs.fitting.scenario import DegradationFitScenario
 from engine.models.wear.power_law import PowerLaw
 
@@ -100,33 +102,44 @@ def _about_power_law(fits: list[DegradationFit]) -> Iterator[tuple[str, str]]:
             )
 
 
+def _fit_measured(
+    scenario: DegradationFitScenario, paths: Paths, initial: float | None, progress: Progress
+) -> tuple[list[DegradationFit], list[ResultWarning]]:
+    wear = Readings(paths, initial)
+    if not wear.gains.sum() > 1e-100:
+        message = (
+            "The levels stay level, move the wrong way, or change by no more than their rounding. "
+            "If the wear is real, give it as the change since new, in a smaller unit."
+        )
+        return [], [ResultWarning(code=NOT_FITTED, message=message)]
+    suitable = [name for name in _FITTERS if name != "poisson" or wear.whole]
+    fits, warnings = rank(
+        scenario.families or suitable, lambda name, pulse: _FITTERS[name](wear, pulse), progress
+    )
+    if fitted := {str(fit.degradation.type) for fit in fits}:
+        cautions = (
+            *_about_readings(wear, fitted),
+            *_about_initial(wear, fitted),
+            *_about_power_law(fits),
+        )
+        warnings += (ResultWarning(code=code, message=message) for code, message in cautions)
+    return fits, warnings
+
+
 def fit_degradation(scenario: DegradationFitScenario, progress: Progress) -> DegradationFitResult:
     progress(0, "Reading the records")
     paths, initial = scenario.paths()
-    progress(0, "Finding the gains")
-    wear = Readings(paths, initial)
-    if not wear.gains.sum() > 1e-100:
-        raise SolveFailed(
-            "The levels rise by no more than their rounding: give the wear since new, in a "
-            "smaller unit."
-        )
-    suitable = [name for name in _FITTERS if name != "poisson" or wear.whole]
-    fits, left_out = rank(
-        scenario.families or suitable, lambda name, pulse: _FITTERS[name](wear, pulse), progress
-    )
-    fitted: set[str] = {fit.degradation.type for fit in fits}
-    cautions = (
-        *_about_readings(wear, fitted),
-        *_about_initial(wear, fitted),
-        *_about_power_law(fits),
-    )
-    return DegradationFitResult(
-        units=len(paths.names),
-        fits=fits,
-        source=scenario.source,
-        warnings=[
-            *(scenario.source.warnings if scenario.source else []),
-            *left_out,
-            *(ResultWarning(code=code, message=message) for code, message in cautions),
-        ],
-    )
+    grouping = Grouping(scenario.readings, "readings", paths.unit_of_rows())
+
+    def fit(subset: Subset, progress: Progress) -> DegradationFindings:
+        own = paths.only(grouping.rows(subset)[0])
+        if (own if initial is None else own.from_new(initial)).spans.any():
+            fits, warnings = _fit_measured(scenario, own, initial, progress)
+        else:
+            message = "No unit has readings at two times, so no wear can be seen."
+            fits, warnings = [], [ResultWarning(code=NOT_FITTED, message=message)]
+        return DegradationFindings(units=len(own.names), fits=fits, warnings=warnings)
+
+    fields = fit_apart(grouping, fit, progress)
+    fields["warnings"][:0] = scenario.source.warnings if scenario.source else []
+    return DegradationFitResult(**fields, source=scenario.source, time_unit=scenario.time_unit)

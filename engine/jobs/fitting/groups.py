@@ -1,6 +1,7 @@
 """The classes and failure modes that rows name, and the parts of the data that are fitted apart."""
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,7 +31,7 @@ class _Labels(NamedTuple):
     def read(cls, rows: Sequence[Any], field: str, counts: Flags | None = None) -> "_Labels":
         """Of the rows that `counts`, or of all."""
         at = np.arange(len(rows)) if counts is None else np.flatnonzero(counts)
-        labels = [row.get(field) for row in (rows if counts is None else map(rows.__getitem__, at))]
+        labels = [row.get(field) for row in (rows if counts is None else compress(rows, counts))]
         numbers: dict[str, int] = {}
         known = {
             label: -1 if label is None else numbers.setdefault(as_text(label), len(numbers))
@@ -42,9 +43,9 @@ class _Labels(NamedTuple):
         return cls(numbers, of_row)
 
     def rows(self, name: str | None) -> Flags:
-        return (
-            np.ones(self.of_row.size, bool) if name is None else self.of_row == self.numbers[name]
-        )
+        if name is None:
+            return np.ones(self.of_row.size, bool)
+        return self.of_row == self.numbers[name]
 
 
 class Grouping:
@@ -82,6 +83,10 @@ class Grouping:
             self.subsets.append(
                 Subset(f"{groups[group]}: {modes[mode]}", groups[group], modes[mode])
             )
+
+    def rows(self, subset: Subset) -> tuple[Flags, Flags]:
+        """The rows that it takes, and the rows whose failures count in it."""
+        return self.groups.rows(subset.group), self.modes.rows(subset.mode)
 
     def _of_units(self, unit: Integers, listing: str) -> Integers:
         named = np.flatnonzero(self.groups.of_row >= 0)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self, get_args
+from typing import NamedTuple, Self, get_args
 
 import numpy as np
 
@@ -23,6 +23,21 @@ from engine.jobs.fitting.records import (
 _CODES = {name: code for code, name in enumerate(get_args(EventType))}
 START, FAILURE, RENEWAL, END = _CODES.values()
 _OTHER_MODE = len(_CODES)
+
+
+class Spells(NamedTuple):
+    """Stretches of observation with no renewal, and the failures in them, on a clock that each
+    renewal sets to 0."""
+
+    asset: Integers
+    start: Array
+    end: Array
+    age: Array
+    """Of each failure."""
+    spell: Integers
+    """That in which each failure lies."""
+    gap: Array
+    """Its time since the failure before, or since new. NaN where that was not seen."""
 
 
 @dataclass(frozen=True)
@@ -106,3 +121,21 @@ class Histories:
         known = np.where(first, from_zero, np.roll(renews, 1))
         gaps = np.where(first, time, np.diff(time, prepend=0))[known]
         return Lifetimes(gaps, failed[known], np.zeros_like(gaps), np.ones_like(gaps))
+
+    def spells(self, renewing: bool = True) -> Spells:
+        """If not `renewing`, each asset is one spell, on the clock of its events."""
+        renews = (self.event == RENEWAL) & renewing
+        opens = self.first | np.roll(renews, 1)
+        spell, first = np.cumsum(opens) - 1, self.first[opens]
+        origin = np.where(first, 0, np.roll(self.time, 1)[opens])
+        start = np.where(first & (self.event[opens] == START), self.time[opens], 0)
+        end = self.time[np.roll(opens, -1)] - origin
+        known = ~first | ((start == 0) & self.from_new)
+        # A failure at the very start is what brought the asset into view, not one seen to happen.
+        failed = self.failed & (self.time - origin[spell] > start[spell])
+        of, age = spell[failed], self.time[failed] - origin[spell[failed]]
+        earliest = np.diff(of, prepend=-1) != 0
+        gap = np.where(earliest, np.where(known[of], age, np.nan), np.diff(age, prepend=0))
+        kept = end > start
+        renumbered = (np.cumsum(kept) - 1)[of]
+        return Spells(self.asset[opens][kept], start[kept], end[kept], age, renumbered, gap)

@@ -23,7 +23,7 @@ Falls = tuple[float, float]
 
 # The logarithms of numbers that floating point still holds after a change of unit.
 LOG_LIMITS: Limits = (-600.0, 600.0)
-_LARGE_SAMPLE: Falls = (float(special.ndtri(0.975)) ** 2 / 2,) * 2
+LARGE_SAMPLE: Falls = (float(special.ndtri(0.975)) ** 2 / 2,) * 2
 _IMPOSSIBLE = -1e100
 # A maximum that stands out by less than this is rounding noise on a plateau.
 _PROMINENCE = 1e-6
@@ -93,7 +93,7 @@ def _polish(curve: Curve, x: float, width: float) -> float:
 def _falls_for_95(events: float, spent: float) -> tuple[Falls, Falls]:
     """Those of a log-spread and of a log-scale that are exact for a normal sample of this size.
 
-    They tend to `_LARGE_SAMPLE`, under which the interval of the spread holds the truth in only
+    They tend to `LARGE_SAMPLE`, under which the interval of the spread holds the truth in only
     93% of samples of 15, since few values understate their spread. `spent` is the degrees of
     freedom that go to finding the scale.
     """
@@ -136,7 +136,7 @@ def rate_interval(events: float, exposure: float) -> list[float | None]:
     """The interval of a constant rate, from a count of events in a total time."""
     step = 2 / math.sqrt(events)
     ends = interval(
-        lambda u: events * (u - math.expm1(u)), Peak(0, 0), step, LOG_LIMITS, _LARGE_SAMPLE
+        lambda u: events * (u - math.expm1(u)), Peak(0, 0), step, LOG_LIMITS, LARGE_SAMPLE
     )
     return transformed(ends, lambda u: events / exposure * math.exp(u))
 
@@ -165,12 +165,12 @@ class Maximum:
             raise NoSpread("the values are too nearly equal to show a spread")
         self._latest_scale = scale
         if at_widest or self._at_spread(spread + 0.5) > value - _PROMINENCE:
-            raise NoFit(f"{family.too_wide}, so it has no best fit")
+            raise NoFit(family.too_wide)
         self._latest_scale = scale
         self.spread = _polish(self._at_spread, spread, 1)
         self._at_spread(self.spread)
         if self._latest_scale in LOG_LIMITS:
-            raise NoFit("its likelihood keeps rising with an extreme scale, so it has no best fit")
+            raise NoFit("its best scale, if it has one, is beyond the range of floating point")
         width = family.standard_width(self.spread)
         self.scale = _polish(partial(log_likelihood, self.spread), self._latest_scale, width)
         self.value = log_likelihood(self.spread, self.scale)

@@ -202,6 +202,13 @@ class Paths:
         time, level = np.insert(self.time, at, 0), np.insert(self.level, at, initial)
         return type(self)(self.names, unit, time, level, position)
 
+    def only(self, rows: Flags) -> Self:
+        """The readings at these rows of the input, with their units numbered anew."""
+        kept = rows[self.position]
+        units, unit = np.unique(self.unit[kept], return_inverse=True)
+        names = [self.names[each] for each in units.tolist()]
+        return type(self)(names, unit, self.time[kept], self.level[kept], self.position[kept])
+
     def without(self, rows: Integers) -> Self:
         columns = self.unit, self.time, self.level, self.position
         kept: list[Any] = [np.delete(column, rows) for column in columns]

@@ -1,5 +1,6 @@
 """Shrinks a long weighted sum to a short one, so that a search can afford hundreds of them."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple, Self
 
@@ -11,6 +12,9 @@ _BLOCK = 10_000
 _BINS = 128
 _NODES = np.cos(np.pi * (np.arange(6) + 0.5) / 6)
 _MOST_POINTS = 2 * _BINS * _NODES.size
+_PAIR_BINS = 10, 4
+_MOST_PAIRS = 4 * math.prod(_PAIR_BINS) * _NODES.size**2
+_MOMENTS_TO_SHARES = np.linalg.inv(np.vander(_NODES, increasing=True).T)
 
 
 def totals(groups: Integers, values: Array) -> Array:
@@ -56,6 +60,45 @@ class Weighted(NamedTuple):
         moments = [np.add.reduceat(weights * place**k, starts) for k in range(_NODES.size)]
         shares = np.linalg.solve(np.vander(_NODES, increasing=True).T, np.array(moments))
         return Weighted((middle + half * _NODES[:, None]).ravel(), shares.ravel())
+
+
+def _binned(values: Array, bins: int) -> tuple[Integers, Array, Array]:
+    """Each value's bin and its place there, from -1 to 1, and a row of nodes for each bin."""
+    shares = np.linspace(0, 1, bins + 1)
+    edges = np.union1d(np.quantile(values, shares), values.min() + np.ptp(values) * shares[1:-1])
+    edges = edges if edges.size > 1 else edges.repeat(2)
+    middle, half = (edges[:-1] + edges[1:]) / 2, np.diff(edges) / 2
+    which = np.searchsorted(edges[1:-1], values)
+    place = (values - middle[which]) / np.where(half > 0, half, 1)[which]
+    return which, place, middle[:, None] + half[:, None] * _NODES
+
+
+class WeightedPairs(NamedTuple):
+    """Distinct points in a plane, each with a weight."""
+
+    x: Array
+    y: Array
+    weights: Array
+
+    @classmethod
+    def tally(cls, x: Array | Integers, y: Array | Integers, weights: Array) -> Self:
+        distinct, which = np.unique(x + 1j * y, return_inverse=True)
+        return cls(distinct.real.copy(), distinct.imag.copy(), totals(which, weights))
+
+    def condensed(self) -> "WeightedPairs":
+        """As `Weighted.condensed`, along both axes of a grid of cells."""
+        if self.x.size <= _MOST_PAIRS:
+            return self
+        (column, u, xs), (row, v, ys) = map(_binned, self[:2], _PAIR_BINS)
+        cells, cell = np.unique(column * len(ys) + row, return_inverse=True)
+        moments = np.empty((cells.size, _NODES.size, _NODES.size))
+        for i in range(_NODES.size):
+            weights = self.weights * u**i
+            for j in range(_NODES.size):
+                moments[:, i, j], weights = totals(cell, weights), weights * v
+        shares = _MOMENTS_TO_SHARES @ moments @ _MOMENTS_TO_SHARES.T
+        x, y = np.broadcast_arrays(xs[cells // len(ys), :, None], ys[cells % len(ys), None, :])
+        return WeightedPairs(x.ravel(), y.ravel(), shares.ravel())
 
 
 def pooled(keys: tuple[Array, Array], *values: Array) -> tuple[Array, ...]:

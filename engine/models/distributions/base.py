@@ -39,7 +39,10 @@ class Distribution(Model):
     spread_limits: ClassVar[tuple[float, float]] = -math.log(1e6), -math.log(0.01)
     largest_log_scale: ClassVar[float] = math.inf
     """An interval of the scale is open if it passes this, in units of the typical value."""
-    too_wide: ClassVar[str] = "its likelihood keeps rising as the spread grows"
+    too_wide: ClassVar[str] = (
+        "its likelihood does not fall even at the widest spread that a scenario accepts, so it has "
+        "no best fit within that range"
+    )
     """Why a fit that runs up to the widest spread is left out."""
 
     type: str

@@ -117,7 +117,10 @@ class Gompertz(Distribution):
     # The lower lies past the least shape, so that a fit can say that its shape is out of range.
     spread_limits = -9, _spread(_MOST_SHAPE)
     largest_log_scale = 20
-    too_wide = "its hazard always rises with age, and the records suit a constant or falling one"
+    too_wide = (
+        "its hazard always rises with age, and the records suit a constant or falling one, so it "
+        "has no best fit"
+    )
 
     type: Literal["gompertz"] = "gompertz"
     """The family."""

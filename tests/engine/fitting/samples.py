@@ -72,3 +72,41 @@ def warned(result):
     for warning in result.warnings:
         messages[warning.code] = f"{messages.get(warning.code, '')} {warning.message}"
     return messages
+
+
+def fit_events(events, *families, **more):
+    chosen = {"families": list(families)} if families else {}
+    return solve({"kind": "lifetime_fit", "events": events, **chosen, **more})
+
+
+def inspected(life, size, random, every, visits, late=0.0):
+    """Records of units that are each seen so many times, at uneven spacing. The share `late` of
+    them came under observation after new."""
+    entry = random.uniform(0, every, size) * (random.random(size) < late)
+    age = life.isf(life.sf(entry) * random.random(size))
+    seen = entry[:, None] + random.uniform(0.3 * every, 1.7 * every, (size, visits)).cumsum(axis=1)
+    records = []
+    for start, end, ages in zip(entry.tolist(), age.tolist(), seen.tolist(), strict=True):
+        passed = [0, *(each for each in ages if each < end)]
+        found = {"time": ages[-1], "failed": False}
+        if len(passed) <= visits:
+            found = {"after": passed[-1], "time": ages[len(passed) - 1], "failed": True}
+        records.append(found | {"entry": start})
+    return records
+
+
+def history(unit, failures, end=None, **more):
+    events = [{"unit": unit, "time": time, "event": "failure", **more} for time in failures]
+    return events + [{"unit": unit, "time": end, "event": "end"}] * (end is not None)
+
+
+def fleet(assets, random, gaps=1.0, trend=1.0, failures=5, differ=0.0):
+    """Events of assets that each expect about so many `failures`, at times between them that are
+    Weibull of shape `gaps` on a clock of age^`trend`. `differ` is the log-spread of their rates."""
+    events = []
+    for unit in range(assets):
+        end = 1000 * (failures * random.uniform(0.6, 1.4)) ** (1 / trend)
+        steps = random.weibull(gaps, 20 * int(failures) + 50) / random.lognormal(0, differ)
+        ages = 1000 * steps.cumsum() ** (1 / trend)
+        events += history(unit, ages[ages < end].tolist(), end)
+    return events

@@ -175,7 +175,7 @@ def test_repeats_and_lone_readings_are_reported():
 @pytest.mark.parametrize(
     ("readings", "pointer", "cause"),
     [
-        (one_unit(9, 8.5, 7), "/readings", "give the loss from new"),
+        (one_unit(9, 8.5, 7), "/readings", "set 'falls'"),
         (one_unit(2, 2, 2), "/readings", "stay level"),
         (one_unit(1), "/readings", "two times"),
         ([*one_unit(0, 1), *one_unit(0.5)], "/readings/2/time", "occurs twice"),

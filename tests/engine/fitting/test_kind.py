@@ -95,16 +95,18 @@ AGES = st.one_of(
     st.floats(-15, -3).map(lambda power: 1 + 10**power),
 )
 RECORDS = st.builds(
-    lambda time, failed, late, count: {
+    lambda time, failed, late, count, after: {
         "time": time,
         "failed": failed and time > 0,
         "entry": time * late,
         "count": count,
+        "after": after and time * after if failed and time > 0 else None,
     },
     AGES,
     st.booleans(),
     st.sampled_from([0, 0, 0, 0.5, 0.999999]),
     st.sampled_from([1, 1, 3, 10**9]),
+    st.sampled_from([None, None, None, 0, 0.6, 0.9999999]),
 )
 LEVELS = AGES | st.floats(-5, 5) | st.floats(-1e30, 1e30)
 PATH = st.lists(st.tuples(AGES, LEVELS), min_size=1, max_size=5)
@@ -118,10 +120,10 @@ def assert_answered_or_explained(scenario):
     try:
         result = catalog.solve(accepted).result
     except SolveFailed as failure:
-        assert "cannot be fitted: " in str(failure) or "rounding" in str(failure)
+        assert any(cause in str(failure) for cause in ("be fitted", "rounding"))
         return
     json.dumps(result.model_dump(), allow_nan=False)
-    assert result.fits
+    assert any(each.has_a_model() for each in (result, *result.groups))
     for fit in result.fits:
         assert all(None in ends or ends[0] <= ends[1] for ends in fit.intervals.values())
 
