@@ -1,8 +1,15 @@
 """A degradation fit in a screenful of text."""
 
-from app.reports.fitting.summary import describe_fits
+from app.reports.fitting.summary import key_figures, ranking, to_paste, with_groups
 from app.reports.shared.terminal import Blocks, Json, PolicyRows
 
 
 def describe(result: Json, policy_rows: PolicyRows) -> Blocks:
-    return describe_fits(result, "degradation", ("Units", f"{result['units']:,}"))
+    return with_groups(result, _findings)
+
+
+def _findings(found: Json) -> Blocks:
+    yield key_figures(found, ("Units", f"{found['units']:,}"))
+    if fits := found["fits"]:
+        yield ranking(fits, "degradation")
+        yield to_paste(fits[0]["degradation"])

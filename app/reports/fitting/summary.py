@@ -1,25 +1,73 @@
-"""What the summaries of the two fits share."""
+"""What the summaries of the two fits share. A stored result may lack the later fields."""
 
 import json
-from functools import reduce
-from operator import getitem
+from collections.abc import Callable
 
-from app.reports.shared.terminal import Blocks, Json, facts, figure, listing, prose, table
+from app.reports.fitting.parameters import estimates
+from app.reports.shared.terminal import (
+    Block,
+    Blocks,
+    Json,
+    facts,
+    figure,
+    listing,
+    plain,
+    prose,
+    short,
+    table,
+)
+
+_MOST_GROUPS = 12
 
 
-def describe_fits(result: Json, field: str, *key_figures: tuple[str, str]) -> Blocks:
+def describe_source(result: Json) -> Block:
+    if not (source := result["source"]):
+        return []
+    sheet = [("sheet", source["sheet"])] if source["sheet"] else []
+    read = table(["Read as", "Column"], [*sheet, *source["columns"].items()], "<<")
+    return read + [line for note in source["notes"] for line in prose(note)]
+
+
+def key_figures(result: Json, *pairs: tuple[str, str]) -> Block:
+    unit = [("Time unit", result["time_unit"])] if result.get("time_unit") else []
+    return facts(*unit, *pairs)
+
+
+def parameter_rows(lead: list[str], model: Json, intervals: Json) -> list[list[str]]:
+    """The cells `lead` stand in the first row alone."""
+    rows: list[list[str]] = []
+    for name, value, ends in estimates(model, intervals):
+        first = [""] * len(lead) if rows else lead
+        rows.append([*first, name, figure(value), " to ".join(figure(e, "open") for e in ends)])
+    return rows
+
+
+def ranking(fits: list[Json], field: str) -> Block:
     """`field` holds the model in each fit."""
-    if source := result["source"]:
-        sheet = [("sheet", source["sheet"])] if source["sheet"] else []
-        read = table(["Read as", "Column"], [*sheet, *source["columns"].items()], "<<")
-        yield read + [line for note in source["notes"] for line in prose(note)]
-    yield facts(*key_figures)
-    rows = []
-    for fit in result["fits"]:
-        lead = [fit[field]["type"], f"{fit['aic']:,.2f}"]
-        for name, ends in fit["intervals"].items():
-            value = reduce(getitem, name.split("."), fit[field])
-            rows.append([*lead, name, figure(value), " to ".join(figure(e, "open") for e in ends)])
-            lead = ["", ""]
-    yield listing(["Model", "AIC", "Parameter", "Estimate", "95% interval"], rows, "<><><")
-    yield ["The best fit, to paste into a scenario:", json.dumps(result["fits"][0][field])]
+    rows = [
+        row
+        for fit in fits
+        for row in parameter_rows(
+            [fit[field]["type"], f"{fit['aic']:,.2f}"], fit[field], fit["intervals"]
+        )
+    ]
+    return listing(["Model", "AIC", "Parameter", "Estimate", "95% interval"], rows, "<><><")
+
+
+def to_paste(model: Json, title: str = "The best fit, to paste into a scenario:") -> Block:
+    return [title, json.dumps(model)]
+
+
+def with_groups(result: Json, describe: Callable[[Json], Blocks]) -> Blocks:
+    """The source, the fit of all together, and that of each group with its own warnings."""
+    yield describe_source(result)
+    groups = result.get("groups", [])
+    for group in groups[:_MOST_GROUPS]:
+        yield [plain(f"== {short(group['name'])} ==")]
+        yield from describe(group)
+        yield from (prose(f"Warning: {warning['message']}") for warning in group["warnings"])
+    if len(groups) > _MOST_GROUPS:
+        yield [f"... and {len(groups) - _MOST_GROUPS:,} more groups; --json has them all."]
+    if groups:
+        yield ["== All together =="]
+    yield from describe(result)

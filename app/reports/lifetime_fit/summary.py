@@ -1,16 +1,34 @@
 """A lifetime fit in a screenful of text."""
 
-from app.reports.fitting.summary import describe_fits
-from app.reports.shared.terminal import Blocks, Json, PolicyRows, figure
+from app.reports.fitting.summary import key_figures, parameter_rows, ranking, to_paste, with_groups
+from app.reports.shared.terminal import Blocks, Json, PolicyRows, figure, listing, prose
 
 
 def describe(result: Json, policy_rows: PolicyRows) -> Blocks:
-    best = result["fits"][0]
-    return describe_fits(
-        result,
-        "distribution",
-        ("Failures", f"{result['failures']:,}"),
-        ("Suspensions", f"{result['censored']:,}"),
-        ("Mean life, best fit", figure(best["mean_life"])),
-        ("B10 life, best fit", figure(best["b10_life"])),
-    )
+    return with_groups(result, _findings)
+
+
+def _findings(found: Json) -> Blocks:
+    fits, repairs, advice = found["fits"], found.get("repairs"), found.get("advice")
+    figures = [("Failures", f"{found['failures']:,}"), ("Suspensions", f"{found['censored']:,}")]
+    if fits:
+        figures.append(("Mean life, best fit", figure(fits[0]["mean_life"])))
+        figures.append(("B10 life, best fit", figure(fits[0]["b10_life"])))
+    if oldest := found.get("oldest_age"):
+        figures.append(("Longest life seen", figure(oldest)))
+    yield key_figures(found, *figures)
+    if fits:
+        yield ["Times between failures:"] * bool(advice) + ranking(fits, "distribution")
+    if repairs:
+        rows = parameter_rows([repairs["trend"]], repairs["distribution"], repairs["intervals"])
+        yield [
+            "Power-law process:",
+            *listing(["Trend", "Parameter", "Estimate", "95% interval"], rows, "<<><"),
+        ]
+    if advice and all(warning["message"] != advice for warning in found["warnings"]):
+        yield prose(advice)
+    if found.get("use") == "repairs":
+        title = "The power-law process, to paste into a periodic_replacement:"
+        yield to_paste(repairs["distribution"], title)
+    elif fits and (found.get("use") or not advice):
+        yield to_paste(fits[0]["distribution"])
