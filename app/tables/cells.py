@@ -30,7 +30,9 @@ def text_of(cell: RawCell) -> str:
 
 def folded(cell: RawCell) -> str:
     """The text in lower case and without accents, for comparing."""
-    letters = unicodedata.normalize("NFD", text_of(cell).casefold())
+    if (text := text_of(cell).casefold()).isascii():
+        return text
+    letters = unicodedata.normalize("NFD", text)
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 

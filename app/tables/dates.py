@@ -66,15 +66,15 @@ def _days(parts: Sequence[str], order: str) -> float | None:
 
 
 def _period(cell: RawCell) -> tuple[float, float] | None:
-    """The middle of a month or a year that is given without a day, and half its length."""
+    """For a month or a year with no day: the 15th or 1 July, and the days since it began."""
     text = folded(cell)[:60]
     found = next(filter(None, (pattern.fullmatch(text) for pattern in _WITHOUT_DAY)), None)
-    month = found and found.groupdict().get("month")
-    first = found and _days(("1", month or "1", found["year"]), "dmy")
-    if first is None:
+    if found is None:
         return None
-    half = _DAYS_IN["months" if month else "years"] / 2
-    return first + half, half
+    month, year = found.groupdict().get("month"), found["year"]
+    first = _days(("1", month or "1", year), "dmy")
+    middle = _days(("15", month, year) if month else ("1", "7", year), "dmy")
+    return None if first is None or middle is None else (middle, middle - first)
 
 
 def _split_clock(text: str) -> tuple[str, float]:

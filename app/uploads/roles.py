@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from itertools import islice, takewhile
 from typing import Any, NamedTuple, TypeVar
 
@@ -42,6 +42,13 @@ _FORMULA_OR_RATE = re.compile(
 )
 
 
+@lru_cache(2000)
+def _key_and_words(header: str) -> tuple[str, tuple[str, ...]]:
+    # "Hours since installation" are hours, and have nothing to do with a date.
+    found = takewhile(lambda word: word != "since", words(_FORMULA_OR_RATE.sub("", header)))
+    return key(header), tuple(found)
+
+
 class Role(NamedTuple):
     """How to know one kind of column by its header."""
 
@@ -53,11 +60,9 @@ class Role(NamedTuple):
     """Words that show such a header to mean something else."""
 
     def match(self, header: RawCell) -> int:
-        if key(header) in self.keys:
+        whole, found = _key_and_words(text_of(header)[:300])
+        if whole in self.keys:
             return EXACT
-        # "Hours since installation" are hours, and have nothing to do with a date.
-        text = _FORMULA_OR_RATE.sub("", text_of(header)[:300])
-        found = list(takewhile(lambda word: word != "since", words(text)))
         return PARTIAL if self.hints.intersection(found) and self.vetoes.isdisjoint(found) else 0
 
 

@@ -157,14 +157,12 @@ def test_long_dates_with_the_day_of_the_week(start, end):
 def test_a_month_without_its_day_counts_from_its_middle(pattern):
     months = (date(*month, 1).strftime(pattern) for month in ((2020, 1), (2021, 3), (2021, 12)))
     file = "installed,removed,failed\n{0},{1},1\n{1},{1},1\n{2},,0\n".format(*months)
-    half = 365.25 / 24
-    expected = [425, half / 2, 15]
-    assert [age for age, _ in lives(file, **UNTIL)] == pytest.approx(expected, abs=0.1)
+    assert lives(file, **UNTIL) == [(425, True), (7, True), (16, False)]
 
 
 def test_a_year_of_installation_counts_from_its_middle_and_gives_years():
     file = (
-        "Pipe,Year installed,Failure date\nA,1973,1989-07-02\nB,1890,1990-07-02\nC,1990,1990-03-14"
+        "Pipe,Year installed,Failure date\nA,1973,1989-07-01\nB,1890,1990-07-01\nC,1990,1990-03-14"
     )
     scenario = lifetime(file)
     assert [r["time"] for r in scenario.records] == pytest.approx([16, 100, 0.1], abs=0.005)
