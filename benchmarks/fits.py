@@ -14,7 +14,7 @@ from tests.service import Service
 
 _SHAPE, _SCALE = 2.2, 900.0
 _SHAPE_RATE, _WEAR_SCALE = 2.0, 0.5
-_READINGS_PER_UNIT = 20
+_READINGS_PER_UNIT = _EVENTS_PER_ASSET = 20
 
 
 def lifetimes(size: int) -> bytes:
@@ -23,6 +23,18 @@ def lifetimes(size: int) -> bytes:
     life, end = _SCALE * random.weibull(_SHAPE, size) + 1e-4, random.uniform(100, 2000, size)
     rows = zip(np.minimum(life, end).tolist(), (life < end).tolist(), strict=True)
     return ("time,failed\n" + "".join(f"{t:.4f},{failed:d}\n" for t, failed in rows)).encode()
+
+
+def events(size: int) -> bytes:
+    """Meters of assets that each failure renews. The last row of each is the end."""
+    random = np.random.default_rng(3)
+    lives = _SCALE * random.weibull(_SHAPE, (size // _EVENTS_PER_ASSET, _EVENTS_PER_ASSET))
+    lives[:, -1] *= random.uniform(size=len(lives))
+    row = np.arange(size)
+    failed = (row + 1) % _EVENTS_PER_ASSET > 0
+    columns = row // _EVENTS_PER_ASSET, (lives + 0.1).cumsum(axis=1).ravel(), failed
+    rows = zip(*(column.tolist() for column in columns), strict=True)
+    return ("asset,hours,failed\n" + "".join(f"{a},{t:.2f},{f:d}\n" for a, t, f in rows)).encode()
 
 
 def readings(size: int) -> bytes:
@@ -47,6 +59,7 @@ class _Fit(NamedTuple):
 
 _FITS = (
     _Fit("lifetime", "records", lifetimes, "distribution", "shape", _SHAPE),
+    _Fit("lifetime", "events", events, "distribution", "shape", _SHAPE),
     _Fit("degradation", "readings", readings, "degradation", "shape_rate", _SHAPE_RATE),
 )
 

@@ -1,6 +1,7 @@
 """The commands of `maintopt fit`. Their flags are the file routes' query parameters."""
 
 import re
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,19 @@ from engine.core.errors import InvalidInput
 from engine.core.validation import validate
 
 _COLUMNS = "Columns are found by their usual names; a refusal names the option to set."
+_SWITCH = "[true|false]"
+_PLACEHOLDERS = {"number": "NUMBER", "boolean": _SWITCH}
+
+
+class _FileCommand(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """A switch alone is true. Click's own optional values would take the FILE after it."""
+        switches = {each.opts[0] for each in self.params if each.metavar == _SWITCH}
+        spelt = [
+            f"{word}=true" if word in switches and after.lower() not in ("true", "false") else word
+            for word, after in pairwise([*args, ""])
+        ]
+        return super().parse_args(ctx, spelt)
 
 
 def fit_commands() -> list[click.Command]:
@@ -40,7 +54,7 @@ def _command(name: str, reader: Reader) -> click.Command:
 
     flags = [*shared_parameters(), *map(_option, parameters(model))]
     about = f"Fit {reader.models}.\n\nFILE holds {reader.rows}. {_COLUMNS}"
-    return click.Command(name, callback=fit, params=flags, help=about)
+    return _FileCommand(name, callback=fit, params=flags, help=about)
 
 
 def _flag(name: str) -> str:
@@ -51,19 +65,10 @@ def _option(parameter: Parameter) -> click.Option:
     choices = parameter.schema.get("items", parameter.schema).get("enum", ())
     notes = [f"Choose from {', '.join(choices)}."] if choices else []
     notes += [f" [default: {default}]"] if (default := parameter.schema.get("default")) else []
-    if parameter.schema.get("type") == "boolean":
-        # Alone it means true, and it takes the value that a refusal names as well.
-        return click.Option(
-            [_flag(parameter.name)],
-            is_flag=False,
-            flag_value="true",
-            metavar="[=false]",
-            help=parameter.description,
-        )
     return click.Option(
         [_flag(parameter.name)],
         multiple=parameter.is_list,
-        metavar="NUMBER" if parameter.schema.get("type") == "number" else "TEXT",
+        metavar=_PLACEHOLDERS.get(parameter.schema.get("type", ""), "TEXT"),
         help=" ".join([parameter.description, *notes]),
     )
 

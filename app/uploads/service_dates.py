@@ -158,7 +158,7 @@ def read_service(upload: Upload, options: LifetimeOptions) -> ServiceAges:
     running = np.isnan(removed)
     if unbounded := np.flatnonzero(running & np.isnan(until)).tolist():
         raise ask(
-            end.pointing_at(unbounded, "there is no date, so the unit is still running"),
+            end.pointing_at(unbounded[:1], "there is no date, so the unit is still running"),
             choice("such units ran until the records end", observed_until=DATE),
         )
     leeway = dates.leeway(end)

@@ -8,7 +8,9 @@ import shutil
 import subprocess
 
 import pytest
+from click.testing import CliRunner
 
+from app.cli import main
 from tests.reference import scenario_named
 from tests.service import MAINTOPT, ROOT, service  # noqa: F401
 
@@ -97,6 +99,25 @@ def test_every_example_table_fits(folder):
         fitted = shell(f"maintopt fit {commands.pop(file.name)} --json examples/{file.name}")
         assert json.loads(fitted)["fits"]
     assert not commands
+
+
+def test_the_recipes_for_files(folder):
+    page = (ROOT / "docs" / "records.md").read_text()
+    recipes = re.findall(r"```text\n(.*?)```\s*```sh\nmaintopt (.*?)```", page, re.DOTALL)
+    assert len(recipes) == page.count("```text")
+    for table, commands in recipes:
+        for command in commands.split("\nmaintopt "):
+            arguments = shlex.split(command)
+            (folder / arguments[2]).write_text(table)
+            run = CliRunner().invoke(main, [*arguments, "--json"])
+            assert run.exit_code == 0, (command, run.output)
+            assert json.loads(run.stdout)["fits"]
+
+
+@pytest.mark.skipif(not shutil.which("curl"), reason="curl is not installed")
+def test_the_question_on_the_page_of_files(service, folder):  # noqa: F811
+    (question,) = map(json.loads, blocks("records.md", "json", service.url))
+    assert json.loads(shell(blocks("records.md", "sh", service.url)[-1]))["questions"] == [question]
 
 
 def test_the_python_page(folder, capsys):

@@ -157,6 +157,15 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(maintopt, where):
     assert maintopt("fit", "lifetime", "fans.csv", "--date-order=dmy", *where).exit_code == 0
 
 
+@pytest.mark.parametrize("switch", [["--skip-incomplete"], ["--skip-incomplete", "true"]])
+def test_a_switch_is_true_alone_or_as_a_refusal_spells_it(maintopt, where, switch):
+    Path("fans.csv").write_text("hours,failed,site\n10,1,a\n,1,a\n30,1,b\n50,0,b\n70,1,c\n")
+    assert "--skip-incomplete=true" in maintopt("fit", "lifetime", "fans.csv", *where).stderr
+    options = ["--where", "site=a", "--where", "site=b", "--json", *where]
+    result = json.loads(maintopt("fit", "lifetime", *switch, "fans.csv", *options).stdout)
+    assert (result["failures"], result["censored"]) == (2, 1)
+
+
 def test_a_bad_option_is_named_as_a_flag(maintopt):
     run = maintopt("fit", "lifetime", "-", "--time-unit", "fortnights")
     assert run.exit_code == 2 and "--time-unit: must be 'hours'" in run.stderr
