@@ -18,6 +18,8 @@ from engine.core.validation import printable, quoted, suggest
 EXACT, PARTIAL = 2, 1
 _HEAD_ROWS = 60
 _HEAD_CHARACTERS = 1 << 18
+# A row of data that the wrong delimiter left in one piece, and that has a known word in it.
+_UNSPLIT_ROW = re.compile(r"\d[,;|].*[,;|]")
 # Spaces within a value: in thousands, before a unit, and in a date.
 _ONE_VALUE = re.compile(
     r"[-+]?\d{1,3}( \d{3})+([.,]\d+)?|[\d., ]+ ((?![FS]$)[^\W\d]+|\+)|\S+ \d\d?:.*|.*[a-z],? \d{4}"
@@ -83,6 +85,8 @@ class Region:
             split = 2 * sum(extent > 1 for extent in extents) > len(extents)
             # A sign that only some cells hold leaves other rows, such as the first, in one piece.
             return 0, False, split + (split and len({len(cells) for _, cells in self.head}) == 1)
+        if self.width == 1 and _UNSPLIT_ROW.search(text_of(self.head[self.header][1][0])):
+            return 0, False, 0
         regular = 2 * sum(extent > self.width for extent in extents) <= len(extents)
         return self.score, regular and (self.score > 0 or self.width > 1), self.width
 

@@ -32,6 +32,7 @@ from engine.core.arrays import Array, Flags
 _EARLY_WORDS = terms("""
     start begin beginning initial install installed installation fitted fitting first einbau from
 """)
+_JOB_LENGTH = terms("duration time hours hour hrs hr h minutes min days d total elapsed in")
 _CALENDAR = terms("day week month year")
 _LIKE_A_LIFE = re.compile("(?<!down)(?<!lead)time$|surv|followup")
 # '200+' and '>200' are suspensions, and '<200' had failed by then.
@@ -63,6 +64,11 @@ def is_headed_as_lives(column: Column) -> bool:
     return bool(
         column.words & LIFE_WORDS or ("to" in column.words and column.words & FAILURE_WORDS)
     )
+
+
+def may_be_job_length(column: Column) -> bool:
+    """A repair takes 'Hours' or has a 'Duration', but it has no 'Age' and no 'Run hours'."""
+    return column.words <= _JOB_LENGTH or not is_plainly_ages(column)
 
 
 def _could_be_anything(column: Column) -> bool:

@@ -59,6 +59,8 @@ def repeating(upload: Upload, headed: bool) -> dict[Column, Integers]:
         # Fitting each asset apart does not stop it from being one.
         grouped = [column for role, column in upload.chosen.items() if role == "group"]
         columns = list(filter(is_headed_as_asset, upload.free() + grouped))
+    elif upload.free(lambda c: c.words & MACHINES and is_headed_as_asset(c)):
+        columns = []
     else:
         columns = upload.free(lambda c: _could_name_assets(c) and not is_headed_as_asset(c))
     found: dict[Column, Integers] = {}

@@ -40,7 +40,8 @@ MACHINES = terms("""
 CLASS_WORDS = terms("""
     site location plant area line region country manufacturer maker make model vendor supplier
     brand material batch lot fleet customer standort hersteller type class category group family
-    duty design size grade position side service department cohort treatment
+    duty design size grade position side service department cohort treatment shift crew technician
+    operator inspector
 """)
 JOB_WORDS = terms("""
     malfunction repair repaired outage down downtime breakdown stoppage trip fault work job order wo

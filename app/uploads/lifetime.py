@@ -22,7 +22,7 @@ from app.uploads import (
     tallies,
 )
 from app.uploads.events import Log
-from app.uploads.headers import AGE_WORDS, RUNNING_TOTALS
+from app.uploads.headers import AGE_WORDS
 from app.uploads.options import LifetimeOptions
 from app.uploads.roles import FindCell, Upload
 from engine.core.arrays import Integers
@@ -51,15 +51,15 @@ def _choose_ages_or_dates(upload: Upload, options: LifetimeOptions) -> None:
 
 
 def _require_no_job_hours(upload: Upload) -> None:
-    clock = upload.chosen.get("time")
-    if clock and not upload.options.time and assets.numbers_orders(upload):
-        of_asset = terms("age run running operating service at since") | RUNNING_TOTALS
-        if not (ages.is_headed_as_lives(clock) or clock.words & of_asset):
-            raise ask(
-                f"The rows are work orders, so {clock} may be the length of each job, which is no "
-                "life. If it is, add the date of each job.",
-                choice("it is the asset's age", time=clock),
-            )
+    clock, column = upload.chosen.get("time"), upload.chosen.get("failed")
+    if not clock or upload.options.time or (column and status.shows_survivors(column)):
+        return
+    if ages.may_be_job_length(clock) and assets.numbers_orders(upload):
+        raise ask(
+            f"The rows are work orders, so {clock} may be the length of each job, which is no "
+            "life. If it is, add the date of each job.",
+            choice("it is the asset's age", time=clock),
+        )
 
 
 def _choose_columns(upload: Upload, options: LifetimeOptions) -> None:

@@ -161,10 +161,14 @@ def _ages_beside_dates(upload: Upload, options: LifetimeOptions, found: DateColu
     )
     numbers = upload.free(lambda c: role.match(c.header) and ages.may_hold_ages(c))
     plain, units = list(filter(ages.is_plainly_ages, numbers)), assets.likely(upload)
-    if any(map(ages.is_headed_as_lives, numbers)):
+    if any(map(ages.is_headed_as_lives, numbers)) or (plain and dates.holds_years(date)):
         return True
     if plain and not jobs and (options.clock or not units):
         return True
+    if of_assets := [column for column in plain if not ages.may_be_job_length(column)]:
+        meters = (_rises_with_dates(upload, c, date, u) for c in of_assets for u in units.values())
+        if not (any(meters) or found.finishes):
+            return True
     numbers += [c for c in ages.unexplained_numbers(upload) if c not in (*numbers, *units)]
     units = units or ({} if jobs else assets.repeating(upload, False))
     if not units:

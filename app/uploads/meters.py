@@ -100,10 +100,13 @@ def _in_doubt(column: Column | None, shape: Shape, headed: bool, clock: Column) 
         return False
     if shape.certain or (headed and not ages.is_headed_as_lives(clock)):
         return True
-    likely = column is None or assets.is_likely(column)
-    if shape.closed and not headed and (likely or shape.closing_odds > _BEYOND_CHANCE / 1.5):
-        return True
-    return shape.order_odds > _UNLIKELY and (likely or not shape.sorted_whole)
+    if headed:
+        return shape.order_odds > _UNLIKELY
+    # With no header to go by, chance must not make a history of an ordinary list.
+    needed = _UNLIKELY / 2 if column and assets.is_likely(column) else _BEYOND_CHANCE
+    closes = not ages.is_headed_as_lives(clock) and shape.closing_odds > needed
+    in_order = not (shape.sorted_whole or (shape.open_within and needed == _BEYOND_CHANCE))
+    return closes or (in_order and shape.order_odds > needed + _UNLIKELY)
 
 
 def _clock_choices(column: Column | None, shape: Shape, clock: Column) -> list[Choice]:

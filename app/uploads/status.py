@@ -57,6 +57,13 @@ def is_clear(column: Column) -> bool:
     return is_worded(column) or (says and column.mostly(is_flag))
 
 
+def shows_survivors(column: Column) -> bool:
+    """A list of jobs has no rows for the units that run on."""
+    values = set(column.sample)
+    flags = len(values) > 1 and all(map(is_flag, values))
+    return flags or any(said(cell) in (Said.SUSPENDED, Said.RUNNING) for cell in values)
+
+
 def choose_status(upload: Upload) -> None:
     def holds_a_failure(column: Column) -> bool:
         # S or C alone may be a size or a class, and Left a side.
