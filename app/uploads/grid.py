@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from app.tables.cells import RawCell, is_figure, terms, text_of, words
+from app.tables.cells import RawCell, is_figure, is_missing, terms, text_of, words
 from app.tables.column import Column, listing
 from app.tables.dates import holds_years, is_date
 from app.uploads.headers import AGE_WORDS
@@ -58,6 +58,10 @@ def read_grid(upload: Upload, options: DegradationOptions, series: list[Column])
     for number, column in enumerate(series, 1):
         upload.offer(f"level {number}", [column])
     upload.table.note(f"Each of {listing(series)} holds one {each}; empty cells are skipped.")
+    for odd in upload.free(
+        lambda c: is_numeric(c) and (is_missing(c.header) or "#" in _stem(c.header))
+    ):
+        upload.table.warn("column_assumed", f"{odd} was not read: head it like the other columns.")
     table, chosen = upload.table, upload.read()
     cells = np.array([read_levels(upload, options, column, gaps=True) for column in series], object)
     across, down = np.nonzero(np.not_equal(cells, np.array(None)))

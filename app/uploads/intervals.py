@@ -19,7 +19,7 @@ _BESIDE_ENDS = AGE_QUALIFIERS | terms("bound limit endpoint interval censor t")
 _EARLIER = terms("last previous prior")
 _SOUND = terms("inspected inspection check checked good ok sound working intact passed")
 FOUND = terms("found detected discovered")
-_ENDLESS = terms("inf +inf -inf infinity -infinity infinite ∞ -∞")
+_ENDLESS = terms("inf +inf infinity infinite ∞")
 
 
 def _is_end(column: Column, side: frozenset[str], numbered: str) -> bool:
@@ -55,7 +55,11 @@ def _are_inspection_rounds(upload: Upload, lower: Column, upper: Column) -> bool
     bounded = low < high
     spans = np.unique(np.column_stack([low[bounded], high[bounded]]), axis=0)
     counted = upload.chosen.get("count") or upload.matching("count", bool)
-    if len(spans) < 3 or (spans[1:, 0] < spans[:-1, 1]).any() or (low > high).any():
+    if (
+        len(spans) < 3
+        or (spans[1:, 0] < spans[:-1, 1]).any()
+        or not (np.isnan(high) | (low <= high)).all()
+    ):
         return False
     # Spans that units survived are stretches of observation.
     for column in upload.table.columns:
@@ -140,14 +144,17 @@ def choose_ends(upload: Upload) -> None:
 def read_ends(upload: Upload) -> tuple[Array, Array]:
     """The lower and the upper ends, with NaN for one that is open."""
     ends = []
-    for column in upload.chosen["after"], upload.chosen["time"]:
+    for role, sign in ("after", "-"), ("time", ""):
+        column, open_ends = upload.chosen[role], {sign + word for word in _ENDLESS}
         texts = (cell for cell in set(column.cells) if not str(cell)[-1:].isdigit())
-        endless = column.with_cells({cell: "" for cell in texts if folded(cell) in _ENDLESS})
+        endless = column.with_cells({cell: "" for cell in texts if folded(cell) in open_ends})
         ends.append(ages.read_ages(upload, endless, math.nan))
     lower, upper = ends
     column.refuse_missing(np.isnan(lower) & np.isnan(upper), "both ends are empty. Fill one in")
     column.refuse(lower > upper, f"is less than {upload.chosen['after']}. Correct one of them")
     upload.table.note(f"Each failure lies after {upload.chosen['after']} and by {column}.")
+    if (unseen := np.isnan(lower).sum()) > 0:
+        upload.table.note(f"Rows with no lower end, read as failed since new: {unseen:,}.")
     return lower, upper
 
 

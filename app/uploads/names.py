@@ -13,6 +13,8 @@ from app.tables.table import RawTable
 from app.uploads.roles import Upload
 from engine.core.arrays import Flags, Integers
 
+_NO_NAME = "the name is missing. Fill it in"
+
 
 def spelt_alike(table: RawTable, column: Column) -> list[str]:
     """Each cell's name, in the spelling that it first has."""
@@ -40,10 +42,14 @@ def _filled_down(names: list[str]) -> list[str] | None:
 
 
 def read_units(table: RawTable, column: Column) -> list[str]:
+    marks = (cell for cell in set(column.cells) if not str(cell)[-1:].isdigit())
+    column.refuse_missing(
+        column.among([c for c in marks if text_of(c) and is_missing(c)]), _NO_NAME
+    )
     names = spelt_alike(table, column)
     if "" in names:
         if not _filled_down(names):
-            column.refuse_missing(np.array(names, object) == "", "the name is empty. Fill it in")
+            column.refuse_missing(np.array(names, object) == "", _NO_NAME)
         table.note("Rows with no unit name were taken as those of the unit above.")
     return names
 

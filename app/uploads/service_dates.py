@@ -12,7 +12,7 @@ from app.tables.dates import holds_dates, holds_years
 from app.tables.numbers import holds_numbers
 from app.tables.questions import DATE, ask, choice
 from app.uploads import ages, intervals
-from app.uploads.headers import DATE_WORDS, FAILURE_WORDS, SUSPENSION_WORDS, VAGUE_STARTS
+from app.uploads.headers import AGE_WORDS, DATE_WORDS, FAILURE_WORDS, SUSPENSION_WORDS, VAGUE_STARTS
 from app.uploads.options import LifetimeOptions
 from app.uploads.roles import Upload
 from app.uploads.vocabulary import says_failed
@@ -21,6 +21,7 @@ from engine.core.errors import invalid
 from engine.core.validation import quoted
 
 _NO_DATE = terms("na none null nat open current present ongoing")
+_DATED = terms("start end finish installed commissioned removed reported")
 TOO_LATE = "is after the end of observation. Correct it, or set a later observed_until"
 TOO_EARLY = "is before observed_from. Remove the row, or set an earlier date"
 
@@ -72,7 +73,9 @@ def choose_dates(upload: Upload) -> None:
 
 def is_dated(column: Column) -> bool:
     """Written as dates, or as numbers under a header that says they are days or years."""
-    serials = column.words & DATE_WORDS and dates.holds_dates_or_serials(column)
+    worded = column.words & _DATED and column.key not in ("start", "end")
+    headed = column.words & DATE_WORDS or (worded and not column.words & (AGE_WORDS - {"time"}))
+    serials = headed and dates.holds_dates_or_serials(column)
     return bool(serials) or holds_dates(column) or dates.holds_calendar_years(column)
 
 
@@ -138,7 +141,7 @@ def read_service(upload: Upload, options: LifetimeOptions) -> ServiceAges:
     bounded = options.observed_until or options.observed_from
     # Between two years, a life is their difference, unless some unit has none or ran less than one.
     in_years = holds_years(start) and (is_dated(start) or is_dated(end))
-    if in_years and not (bounded or holds_dates(end)):
+    if in_years and not (bounded or dates.holds_dates_or_serials(end)):
         first, last = upload.peek(start, end)
         in_years = not (first < last).all()
         upload.time_unit = None if in_years else "years"

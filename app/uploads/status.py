@@ -167,7 +167,7 @@ def ask_for_failures(
     at = np.flatnonzero(column.among(unknown)).tolist()
     detail = f"{quoted(text_of(column.cells[at[0]]))} is not a status that is known"
     fault = column.pointing_at(at if len(at) <= 10 else at[:1], detail)
-    held = listed(list(filter(None, map(text_of, values[:20]))))
+    held = listed(list(some_of(values[:20]).among))
     hint = hint or "In a history, renewed_value=A,B lists those that mean a planned replacement."
     return ask(f"{fault} The column holds {held}. {hint}", *choices)
 

@@ -169,6 +169,7 @@ def test_a_year_of_installation_counts_from_its_middle_and_gives_years():
     assert scenario.time_unit == "years"
     assert "too short" in warned(scenario)["failures_only"]
     assert not warned(lifetime(file, failed="none"))
+    assert lives(file.replace("1989-07-01", "32690").split("\nB")[0]) == lives(file)[:1]
     assert lives(file, time_unit="days")[0][0] == pytest.approx(16 * 365.25, abs=1)
 
 

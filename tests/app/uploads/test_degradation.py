@@ -155,6 +155,10 @@ def test_a_row_for_each_unit_with_gaps_in_every_row():
     ]
 
 
+def test_a_column_of_a_grid_with_a_faulty_header_is_reported():
+    assert "'ca. 2'" in warned(degradation("Unit,1,ca. 2,3,4\nA,1,2,3,4\n"))["column_assumed"]
+
+
 def test_years_in_the_header_are_no_ages():
     file = "ID,Name,Built,2008,2009,2011\nA,Culvert 1,2000,1.5,,2\nB,Culvert 2,1990,,3,4\n"
     assert [age for _, age, _ in readings(file)] == [0, 3, 0, 2]

@@ -113,6 +113,12 @@ def test_a_jobs_own_duration_is_never_a_life(header):
         assert events(file, **named, **UNTIL) == BETWEEN_JOBS
 
 
+def test_the_dates_of_jobs_as_serial_numbers():
+    file = "Equipment,Malfunction start,Malfunction end\nA,43831,43832\nA,43842,43844\n"
+    assert events(file, **UNTIL) == BETWEEN_JOBS
+    assert "Row 4, column 'Equipment'" in refusal(events, file + "n/a,43850,43851\n", **UNTIL)
+
+
 def test_ones_own_order_types():
     file = ORDERS.format("Start,End").replace("Corrective", "PM01").replace("Lubrication", "PM02")
     assert "renewed_value=" in refusal(events, file, **UNTIL)

@@ -99,6 +99,7 @@ def test_each_inspection_in_a_row_of_its_own():
         ("9,5,Interval", "is less than 'Lower'"),
         ("5,inf,Interval", "needs its upper end"),
         ("5,9,Right", "a suspension has one age"),
+        ("inf,9,Left", "'inf' is not a number"),
         (",,Left", "both ends are empty"),
     ],
 )
