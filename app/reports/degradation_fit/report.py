@@ -1,22 +1,26 @@
 """The report on a fit of wear."""
 
 import numpy as np
-from matplotlib.collections import LineCollection
 
+from app.reports.degradation_fit import grades
+from app.reports.degradation_fit.plots import SHARES, beside_paths, thinning_note
 from app.reports.fitting import sections as fits
-from app.reports.shared.canvas import BLUE, ORANGE, drawing, thinned
 from app.reports.shared.inputs import in_words, label
-from app.reports.shared.page import Plot, Report, Section
-from app.reports.shared.wording import as_given, capitalised, counted, figure
-from engine.core.arrays import Array
+from app.reports.shared.measures import Measures
+from app.reports.shared.page import Plot, Report, Section, Table
+from app.reports.shared.wording import capitalised, figure, shorten
+from engine.jobs.fitting.groups import Grouping, Subset
 from engine.jobs.fitting.records import Paths
-from engine.jobs.fitting.result import DegradationFitResult, FittedWear
+from engine.jobs.fitting.result import (
+    DegradationFindings,
+    DegradationFitResult,
+    FittedWear,
+    MeasuredWear,
+)
 from engine.jobs.fitting.scenario import DegradationFitScenario
 from engine.jobs.solution import SolvedJob
+from engine.models.wear.grades import Grades
 
-_MOST_PATHS = 30
-_MOST_POINTS = 40
-_SHARES = np.array([[0.05], [0.5], [0.95]])
 _USES = {
     "gamma_process": "It can be used in a replacement policy or a maintenance program.",
     "poisson": "It can be used in a replacement policy.",
@@ -25,66 +29,104 @@ _USES = {
 
 def describe(job: SolvedJob[DegradationFitScenario, DegradationFitResult]) -> Report:
     scenario, result = job.scenario, job.result
-    models = [fit.degradation for fit in result.fits]
-    best = models[0]
-    paths, _ = scenario.paths()
-    oldest = float(paths.time.max())
-    low, middle, high = map(figure, best.level_quantiles(_SHARES, np.array([oldest]))[:, 0])
-    drawn = _sample(paths)
-    note = ""
-    if sum(map(len, drawn)) < paths.time.size:
-        note = (
-            f"The plots show {len(drawn)} of {counted(result.units, 'unit')}, at up to "
-            f"{_MOST_POINTS} readings each. The fits use all the readings."
-        )
-    initial = scenario.initial
-    inputs = {
-        "Ages": f"{figure(paths.time.min(), 6)} to {figure(oldest, 6)}",
-        "Levels": f"{figure(paths.level.min(), 6)} to {figure(paths.level.max(), 6)}",
-        "Level when new": "from the readings" if initial is None else as_given(initial),
-        "Families asked for": ", ".join(map(label, scenario.families or ())) or "all",
-    }
-    plots = [_plot(model, drawn, oldest, best=model is best) for model in models]
-    return Report(
-        subject="Wear fit",
-        headline=f"Model the wear as a {label(best.type)}" + " process" * (best.type == "poisson"),
-        summary=[
-            f"By age {figure(oldest)}, the oldest seen, a typical unit reaches level {middle}, "
-            f"and nine in ten lie between {low} and {high}. {fits.verdict(models, result.fits)} "
+    measures, (paths, initial) = Measures.of(scenario, result), scenario.paths()
+    models, best = [fit.degradation for fit in result.fits], _best(result)
+    figures = {"Units": f"{result.units:,}", "Readings": f"{paths.time.size:,}"}
+    title, section = "The data beside the fits" + ", all together" * bool(result.groups), None
+    if best is None:
+        headline = "Model each group's wear apart"
+        summary = ["The table gives each group's best fit. No one model describes them all."]
+    elif isinstance(best, Grades):
+        headline = "Model the wear as condition grades"
+        summary = [grades.in_brief(best, measures)]
+        figures["Mean life"] = measures.age(sum(best.mean_times))
+        whole = paths if initial is None else paths.from_new(initial)
+        table = grades.beside_readings(best, result.fits[0], whole, measures)
+        plot = grades.shares_by_age(best, measures, "Share of new units that reach each grade")
+        section = Section(title, plots=[plot], tables=[table])
+    else:
+        oldest = float(paths.time.max())
+        typical, low, high = _levels_at(best, oldest)
+        headline = f"Model the wear as a {label(best.type)}" + " process" * (best.type == "poisson")
+        summary = [
+            f"By age {measures.age(oldest)}, the oldest seen, a typical unit reaches level "
+            f"{typical}, and nine in ten lie between {low} and {high}. "
+            f"{fits.verdict(models, result.fits)} "
             + _USES.get(best.type, "It can be used in a maintenance program."),
             f"The fit is: {in_words(best, 4)}.",
-        ],
-        key_figures={
-            "Units": f"{result.units:,}",
-            "Readings": f"{paths.time.size:,}",
-            f"Typical level at age {figure(oldest)}": middle,
-        },
+        ]
+        figures[f"Typical level at age {measures.age(oldest)}"] = typical
+        plots = [
+            _plot(m, paths, measures, capitalised(label(m.type)) + ", the best fit" * (m is best))
+            for m in models
+        ]
+        section = Section(title, [thinning_note(paths)], plots, [fits.ranking(models, result.fits)])
+    advice = f"Paste {'one of these' if result.groups else 'this'} into a scenario as “degradation”."
+    return Report(
+        subject="Wear fit",
+        headline=headline,
+        summary=summary,
+        key_figures=figures,
         sections=[
-            Section("The data beside the fits", [note], plots, [fits.ranking(models, result.fits)]),
-            *fits.closing_sections("degradation", best, inputs, result.source),
+            _groups(scenario, result, paths, measures),
+            section,
+            fits.to_paste([advice], best, {group.name: _best(group) for group in result.groups}),
+            fits.inputs_section(_inputs(scenario, paths, measures), result.source),
         ],
     )
 
 
-def _sample(paths: Paths) -> list[Array]:
-    """Some units' paths, as rows of age and level."""
-    edges = np.append(np.flatnonzero(paths.first), paths.time.size)
-    units = thinned(range(edges.size - 1), _MOST_PATHS)
-    rows = (thinned(range(edges[unit], edges[unit + 1]), _MOST_POINTS) for unit in units)
-    return [np.column_stack([paths.time[each], paths.level[each]]) for each in rows]
+def _best(found: DegradationFindings) -> FittedWear | None:
+    return found.fits[0].degradation if found.fits else None
 
 
-def _plot(model: FittedWear, drawn: list[Array], oldest: float, best: bool) -> Plot:
-    ages = oldest * np.linspace(0.001, 1, 50) ** 1.5
-    low, middle, high = model.level_quantiles(_SHARES, ages)
-    with drawing(3.3) as canvas:
-        axes = canvas.axes
-        axes.add_collection(LineCollection(drawn, color="#8794a1", lw=0.7, label="Units"))
-        if lone := [path[0] for path in drawn if len(path) == 1]:
-            axes.plot(*np.transpose(lone), ".", color="#8794a1")
-        axes.plot(ages, middle, color=BLUE, lw=2.2, label="Median")
-        axes.plot(ages, low, color=ORANGE, lw=1.6, ls="--", label="5% and 95%")
-        axes.plot(ages, high, color=ORANGE, lw=1.6, ls="--")
-        axes.set(xlabel="Age", ylabel="Level", xlim=(0, None))
-        canvas.legend(columns=3, handlelength=1.8)
-        return canvas.finish(capitalised(label(model.type)) + (", the best fit" if best else ""))
+def _levels_at(model: MeasuredWear, age: float) -> list[str]:
+    """The median, and the two between which nine in ten lie."""
+    low, middle, high = sorted(model.level_quantiles(SHARES, np.array([age]))[:, 0])
+    return [figure(level) for level in (middle, low, high)]
+
+
+def _plot(model: FittedWear, paths: Paths, measures: Measures, title: str) -> Plot:
+    if isinstance(model, Grades):
+        return grades.shares_by_age(model, measures, title)
+    return beside_paths(model, paths, measures, title)
+
+
+def _groups(
+    scenario: DegradationFitScenario, result: DegradationFitResult, paths: Paths, measures: Measures
+) -> Section | None:
+    if not result.groups:
+        return None
+    grouping = Grouping(scenario.readings, "readings", paths.unit_of_rows())
+    drawn, note = fits.drawn_groups(result.groups)
+    plots = []
+    for group in drawn:
+        own = paths.only(grouping.rows(Subset(group.name, group.group, None))[0])
+        plots.append(_plot(group.fits[0].degradation, own, measures, shorten(group.name)))
+    rows = []
+    for group in result.groups:
+        words = "None"
+        if model := _best(group):
+            words = f"{capitalised(label(model.type))}: {fits.parameters(model, group.fits[0])}"
+        rows.append((shorten(group.name), words, f"{group.units:,}"))
+    table = Table(("Group", "Best fit (95% intervals)", "Units"), rows, prose=[1])
+    return Section("Each group", [note], plots, [table, fits.group_warnings(result.groups)])
+
+
+def _inputs(scenario: DegradationFitScenario, paths: Paths, measures: Measures) -> dict[str, str]:
+    ages = f"{figure(paths.time.min(), 6)} to {measures.age(figure(paths.time.max(), 6))}"
+    initial = "from the readings" if scenario.initial is None else in_words(scenario.initial)
+    if scenario.grades:
+        return {
+            "Times": ages,
+            "Grades, from new to failed": in_words(scenario.grades),
+            "Grade at time 0": initial,
+        }
+    levels = -paths.level if scenario.falls else paths.level
+    return {
+        "Ages": ages,
+        "Levels": f"{figure(levels.min(), 6)} to {figure(levels.max(), 6)}",
+        "With wear the level": "falls" * scenario.falls,
+        "Level when new": initial,
+        "Families asked for": ", ".join(map(label, scenario.families or ())) or "all",
+    }

@@ -1,19 +1,25 @@
 """What the reports on lifetime and wear fits share."""
 
 import json
-from collections.abc import Sequence
-from operator import attrgetter
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar
 
+
+from app.reports.fitting.parameters import estimates
 from app.reports.shared.inputs import label
 from app.reports.shared.page import Section, Table
-from app.reports.shared.wording import capitalised, figure, listed
+from app.reports.shared.wording import capitalised, figure, listed, quoted, shorten
 from engine.core.schema import Model
+from engine.jobs.fitting.result import DegradationGroup, LifetimeGroup
 from engine.jobs.fitting.scenario import FileSource
 from engine.models.distributions import Distribution
 
+G = TypeVar("G", LifetimeGroup, DegradationGroup)
+
 # Differences in AIC: below the first there is no evidence for either family.
 _CLOSE, _CLEAR = 2, 10
+_MOST_GROUPS_DRAWN = 6
+_MOST_GROUP_WARNINGS = 40
 
 
 def verdict(models: Sequence[Any], fits: Sequence[Any]) -> str:
@@ -31,27 +37,57 @@ def verdict(models: Sequence[Any], fits: Sequence[Any]) -> str:
     return f"The {names[0]} fits the data {how} better than the next best, the {names[1]}."
 
 
-def closing_sections(
-    field: str, best: Model, inputs: dict[str, str], source: FileSource | None
-) -> list[Section]:
-    """The model to paste into a scenario as `field`, and the inputs with how a file was read."""
-    rows = list(inputs.items())
+def to_paste(
+    advice: Sequence[str], pooled: Model | None, by_group: Mapping[str, Model | None]
+) -> Section | None:
+    """The model of all the data, and each group's."""
+
+    def line(model: Model) -> str:
+        return json.dumps(model.model_dump(exclude_none=True))
+
+    if not by_group:
+        return Section("Using the fit", advice, code=line(pooled)) if pooled else None
+    named = [*by_group.items(), ("All together", pooled)]
+    rows = [(shorten(name), line(model)) for name, model in named if model]
+    table = Table(("Group", "Model"), rows, prose=[1])
+    return Section("Using the fit", advice, tables=[table]) if rows else None
+
+
+def inputs_section(inputs: dict[str, str], source: FileSource | None) -> Section:
+    """With how a file was read. An empty value is left out."""
+    rows = [row for row in inputs.items() if row[1]]
     if source:
         rows += [("Worksheet", source.sheet)] if source.sheet else []
         rows += [(f"Column read as {role}", header) for role, header in source.columns.items()]
         rows += [("Note", note) for note in source.notes]
-    code = json.dumps(best.model_dump(exclude_none=True))
-    return [
-        Section("Using the fit", [f"Paste this into a scenario as “{field}”."], code=code),
-        Section("Inputs", tables=[Table((), rows)]),
-    ]
+    return Section("Inputs", tables=[Table((), rows)])
+
+
+def group_warnings(groups: Sequence[Any]) -> Table | None:
+    """Each once, with the groups that have it."""
+    names: dict[str, list[str]] = {}
+    for group in groups:
+        for warning in group.warnings:
+            names.setdefault(warning.message, []).append(quoted(group.name))
+    rows = [(listed(each), message) for message, each in names.items()]
+    more = len(rows) - _MOST_GROUP_WARNINGS
+    note = f"The job's result has {more:,} more." if more > 0 else ""
+    table = Table(("Group", "Warning"), rows[:_MOST_GROUP_WARNINGS], "To know", note, prose=[1])
+    return table if rows else None
+
+
+def drawn_groups(groups: Sequence[G]) -> tuple[list[G], str]:
+    """The first few that have a fit, and a sentence if there are more."""
+    fitted = [group for group in groups if group.has_a_model()]
+    note = f"The plots show the first {_MOST_GROUPS_DRAWN} of the groups that could be fitted."
+    return fitted[:_MOST_GROUPS_DRAWN], note * (len(fitted) > _MOST_GROUPS_DRAWN)
 
 
 def ranking(models: Sequence[Any], fits: Sequence[Any]) -> Table:
     rows = [
         (
             capitalised(label(model.type)),
-            _parameters(model, fit),
+            parameters(model, fit),
             f"{fit.log_likelihood:,.1f}",
             f"{fit.aic:,.1f}",
         )
@@ -63,12 +99,12 @@ def ranking(models: Sequence[Any], fits: Sequence[Any]) -> Table:
     return Table(columns, rows, "The families, best first", note, prose=[1], chosen=chosen)
 
 
-def _parameters(model: Any, fit: Any) -> str:
+def parameters(model: Any, fit: Any) -> str:
     parts = [f"{part.title} {name}" for name, part in model if isinstance(part, Distribution)]
-    for name, ends in fit.intervals.items():
+    for name, value, ends in estimates(model.model_dump(), fit.intervals):
         low, high = ("open" if end is None else figure(end) for end in ends)
-        estimate = figure(attrgetter(name)(model))
-        parts.append(f"{label(name.replace('.', ' '))} {estimate} ({low} to {high})")
+        words = name if model.type == "grades" else label(name.replace(".", " "))
+        parts.append(f"{words} {figure(value)} ({low} to {high})")
     if error := getattr(fit, "measurement_error", None):
         parts.append(f"scatter of a reading {figure(error, 3)}")
     return "; ".join(parts)

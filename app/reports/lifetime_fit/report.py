@@ -1,70 +1,85 @@
 """The report on a lifetime fit."""
 
-import math
-from collections.abc import Callable
-from itertools import cycle
-
-import numpy as np
-
 from app.reports.fitting import sections as fits
-from app.reports.shared.canvas import INK, LINES, Canvas, drawing
+from app.reports.lifetime_fit.plots import cumulative_failures, share_failed
 from app.reports.shared.inputs import in_words, label
-from app.reports.shared.page import Plot, Report, Section, Table
-from app.reports.shared.wording import capitalised, counted, figure
-from engine.core.arrays import Array
+from app.reports.shared.measures import Measures
+from app.reports.shared.page import Plot, Report, Section, Table, warns
+from app.reports.shared.wording import NOT_APPLICABLE, as_given, capitalised, figure, shorten
+from engine.jobs.fitting.groups import EVERYTHING, Subset
+from engine.jobs.fitting.histories import Histories
+from engine.jobs.fitting.life_data import Exposure, LifeData
 from engine.jobs.fitting.records import Lifetimes
-from engine.jobs.fitting.result import LifetimeFit, LifetimeFitResult
+from engine.jobs.fitting.result import LifetimeFindings, LifetimeFit, LifetimeFitResult
 from engine.jobs.fitting.scenario import LifetimeFitScenario
-from engine.jobs.fitting.survival import product_limit
 from engine.jobs.solution import SolvedJob
 from engine.models.distributions import Distribution
 
-_GREY = "#b3bdc7"
-_POINTS = 80
-_ENOUGH_UNITS = 10
+_Seen = Lifetimes | Histories | Exposure
 
 
 def describe(job: SolvedJob[LifetimeFitScenario, LifetimeFitResult]) -> Report:
     scenario, result = job.scenario, job.result
-    best = result.fits[0]
-    models = [fit.distribution for fit in result.fits]
-    lives = Lifetimes.of(scenario.records)
-    oldest = float(lives.time.max())
-    summary = (
-        f"One unit in ten fails by age {figure(best.b10_life)}, and the mean life is "
-        f"{figure(best.mean_life)}. {_ageing(best)} {fits.verdict(models, result.fits)}"
-    )
-    if best.mean_life > oldest:
-        summary += f" No unit was seen past age {figure(oldest)}: longer lives are extrapolated."
-    lives_by_family = [
-        (capitalised(label(fit.distribution.type)), figure(fit.b10_life), figure(fit.mean_life))
-        for fit in result.fits
-    ]
-    tables = [
-        fits.ranking(models, result.fits),
-        Table(("Family", "10% failed by", "Mean life"), lives_by_family, "Lives"),
-    ]
-    inputs = {
-        "Records": f"{len(scenario.records):,}",
-        "Ages": f"{figure(lives.time.min(), 6)} to {figure(oldest, 6)}",
-        "Units first observed after new": f"{lives.count[lives.entry > 0].sum():,.0f}",
-        "Families asked for": ", ".join(map(label, scenario.families)),
-    }
+    measures, data = Measures.of(scenario, result), LifeData(scenario)
+    seen, model, apart = data.of(EVERYTHING), _recommended(result), _use_groups(result)
+    figures = {"Failures": f"{result.failures:,}"}
+    if apart:
+        headline = "Model each group's life apart"
+        summary = ["The table gives each group's best fit. No one life describes them all."]
+    elif result.repairs and result.use == "repairs":
+        headline = f"Model the failures as a power-law process: {in_words(model, 4)}"
+        summary, figures = [result.advice or ""], {"Failures": f"{result.repairs.failures:,}"}
+        figures["Trend"] = capitalised(result.repairs.trend)
+    elif model:
+        headline, best = f"Model the life as {in_words(model, 4)}", result.fits[0]
+        summary = [_about_life(result, seen, measures), result.advice or ""]
+        figures = {
+            "Mean life": measures.age(best.mean_life),
+            "10% have failed by age": measures.age(best.b10_life),
+        } | figures
+    else:
+        headline, summary = "No one life describes these failures", [result.advice or ""]
+    if not scenario.exposures and (apart or result.use != "repairs"):
+        figures["Suspensions"] = f"{result.censored:,}"
+    by_group = {group.name: _recommended(group) for group in result.groups}
     return Report(
         subject="Lifetime fit",
-        headline=f"Model the life as {in_words(best.distribution, 4)}",
-        summary=[summary],
-        key_figures={
-            "Mean life": figure(best.mean_life),
-            "10% have failed by age": figure(best.b10_life),
-            "Failures": f"{result.failures:,}",
-            "Suspensions": f"{result.censored:,}",
-        },
+        headline=headline,
+        summary=summary,
+        key_figures=figures | {"Groups": f"{len(by_group):,}" if by_group else ""},
         sections=[
-            Section("The data beside the fits", plots=_plots(lives, models), tables=tables),
-            *fits.closing_sections("lifetime", best.distribution, inputs, result.source),
+            _groups(result, data, measures),
+            _repairs(result, seen, measures),
+            _lives(result, seen, measures),
+            fits.to_paste(_how_to_paste(result), None if apart else model, by_group),
+            fits.inputs_section(_inputs(scenario, seen, measures), result.source),
         ],
     )
+
+
+def _recommended(found: LifetimeFindings) -> Distribution | None:
+    if found.repairs and found.use == "repairs":
+        return found.repairs.distribution
+    return found.fits[0].distribution if found.fits and (found.use or not found.advice) else None
+
+
+def _use_groups(result: LifetimeFitResult) -> bool:
+    return bool(result.groups) and (warns(result, "groups_differ") or not result.has_a_model())
+
+
+def _about_life(result: LifetimeFitResult, seen: _Seen, measures: Measures) -> str:
+    best, models = result.fits[0], [fit.distribution for fit in result.fits]
+    text = (
+        f"One unit in ten fails by age {measures.age(best.b10_life)}, and the mean life is "
+        f"{measures.age(best.mean_life)}. "
+    )
+    if isinstance(seen, Exposure):
+        return text + "Totals hold no ages, so they cannot show whether units wear out."
+    text += f"{_ageing(best)} {fits.verdict(models, result.fits)}"
+    oldest = result.oldest_age if isinstance(seen, Histories) else float(seen.time.max())
+    if oldest and best.mean_life > oldest:
+        text += f" No unit was seen past age {measures.age(oldest)}: longer lives are extrapolated."
+    return text
 
 
 def _ageing(fit: LifetimeFit) -> str:
@@ -80,108 +95,116 @@ def _ageing(fit: LifetimeFit) -> str:
     return "The risk of failure falls with age, so early replacement cannot pay."
 
 
-def observed_enough(lives: Lifetimes) -> tuple[float, Lifetimes]:
-    """The age from which enough units are under observation, and the records from there on.
-
-    With late entry, one failure among the first one or two units would set the whole estimate.
-    """
-    lived = lives.time > lives.entry
-    moments = np.concatenate([lives.time[lived], lives.entry[lived]])
-    order = np.argsort(moments, kind="stable")
-    at_risk = np.cumsum(np.concatenate([-lives.count[lived], lives.count[lived]])[order])
-    start = float(moments[order][np.argmax(at_risk >= min(_ENOUGH_UNITS, at_risk.max() / 2))])
-    later = lives.time > start
-    if not lives.failed[later].any():
-        return float(moments.min()), lives
-    entry = np.maximum(lives.entry[later], start)
-    return start, Lifetimes(lives.time[later], lives.failed[later], entry, lives.count[later])
+def _life_plots(
+    found: LifetimeFindings, seen: _Seen, measures: Measures, group: str | None = None
+) -> list[Plot]:
+    if isinstance(seen, Exposure) or not found.fits:
+        return []
+    models = [fit.distribution for fit in found.fits]
+    lives, axis = (seen, "Age") if isinstance(seen, Lifetimes) else (seen.lives(), "Time since repair")
+    title = group or "Share failed by each age"
+    return share_failed(lives, models, measures.time_label(axis), title, on_paper=not group)
 
 
-def _plots(lives: Lifetimes, models: list[Distribution]) -> list[Plot]:
-    start, lives = observed_enough(lives)
-    ages, survival = product_limit(lives)
-    end = float(lives.time.max())
-    note = "The data are the Kaplan–Meier estimate, which allows for suspensions and late entry."
-    if start > 0:
-        note += (
-            f" Few units or none were observed from new, so shares are of those that reach "
-            f"{figure(start)}."
-        )
-    if (survival[:-1] == 0).any():
-        note += (
-            f" At age {figure(ages[survival == 0][0])} every unit then under observation had "
-            "failed, so the estimate says nothing of older units. The fits use them."
-        )
-    # A point on probability paper stands at the middle of its step.
-    midway = (survival + np.append(1, survival[:-1])) / 2
-    kept = _thin(ages)
-    if kept.size < ages.size:
-        note += f" It is drawn at {kept.size} of {counted(ages.size, 'failure age')}."
-    ages, survival, midway = ages[kept], survival[kept], midway[kept]
-    with drawing(3.6) as canvas:
-        axes, shares = canvas.axes, 100 * np.concatenate([[0], 1 - survival, 1 - survival[-1:]])
-        axes.step([start, *ages, end], shares, where="post", color=_GREY, lw=4.5, label="Data")
-        grid = np.linspace(start, end, _POINTS)
-        _draw_fits(canvas, models, start, grid, lambda hazard: -100 * np.expm1(-hazard))
-        axes.set(ylabel="Failed (%)", xlim=(0, None), ylim=(0, None))
-        plots = [canvas.finish("Share failed by each age", note)]
-    if (inside := (midway > 0) & (midway < 1)).sum() >= 2:
-        plots.append(_on_weibull_paper(ages[inside], midway[inside], start, models))
-    return plots
-
-
-def _on_weibull_paper(
-    ages: Array, survival: Array, start: float, models: list[Distribution]
-) -> Plot:
-    seen = np.log(-np.log(survival))
-    low, high = seen[0] - 0.7, seen[-1] + 0.5
-    margin = (ages[-1] / ages[0]) ** 0.1
-    grid = np.geomspace(max(start, ages[0] / margin), ages[-1] * margin, _POINTS)
-    with drawing(3.6) as canvas, np.errstate(divide="ignore", invalid="ignore"):
-        axes, size = canvas.axes, 3.5 if ages.size < 60 else 2
-        axes.plot(ages, seen, "o", color=INK, zorder=3, ms=size, label="Data")
-        _draw_fits(canvas, models, start, grid, np.log)
-        if (decades := math.log10(grid[-1] / grid[0])) > 0:
-            canvas.use_log_scale(decades)
-        marks = _marks(low, high)
-        axes.set_yticks(list(marks.values()), [f"{figure(100 * share)}%" for share in marks])
-        axes.set(ylabel="Failed", ylim=(low, high))
-        note = "This scale spreads out the early failures."
-        return canvas.finish("The same on Weibull paper", note)
-
-
-def _marks(low: float, high: float) -> dict[float, float]:
-    """Round shares, and their heights on Weibull paper, far enough apart to label."""
-    shares = [0.999, 0.99, 0.9, *(m * 10.0**-k for k in range(1, 17) for m in (5, 2, 1))]
-    marks: dict[float, float] = {}
-    for share in shares:
-        height = math.log(-math.log1p(-share))
-        room = min(marks.values(), default=math.inf) - height
-        if low <= height <= high and room > (high - low) / 9:
-            marks[share] = height
-    return marks
-
-
-def _draw_fits(
-    canvas: Canvas, models: list[Distribution], start: float, ages: Array, height: Callable
-) -> None:
-    """`height` places a cumulative hazard, counted from the age `start`, on the vertical axis."""
-    for model, style in zip(models, cycle(LINES)):
-        curve = height(model.cumulative_hazard(ages) - model.cumulative_hazard(start))
-        width = 1.8 if model is models[0] else 1.1
-        canvas.axes.plot(ages, curve, lw=width, label=capitalised(label(model.type)), **style)
-    canvas.axes.set_xlabel("Age")
-    canvas.axes.grid(axis="y")
-    canvas.legend(columns=3, columnspacing=0.8, handlelength=2)
-
-
-def _thin(ages: Array) -> np.ndarray:
-    """Indices spread evenly by rank, by the logarithm of rank and by age."""
-    if ages.size <= 3 * _POINTS:
-        return np.arange(ages.size)
-    picks = [
-        np.linspace(0, ages.size - 1, 2 * _POINTS),
-        np.geomspace(1, ages.size, _POINTS // 2) - 1,
-        np.searchsorted(ages, np.linspace(ages[0], ages[-1], _POINTS)),
+def _lives(result: LifetimeFitResult, seen: _Seen, measures: Measures) -> Section | None:
+    if not result.fits:
+        return None
+    models = [fit.distribution for fit in result.fits]
+    rows = [
+        (capitalised(label(fit.distribution.type)), figure(fit.b10_life), figure(fit.mean_life))
+        for fit in result.fits
     ]
-    return np.unique(np.rint(np.concatenate(picks)).astype(int))
+    tables = [
+        fits.ranking(models, result.fits),
+        Table(("Family", "10% failed by", "Mean life"), rows, measures.time_label("Lives")),
+    ]
+    title, text = "The fit" if isinstance(seen, Exposure) else "The data beside the fits", ""
+    if isinstance(seen, Histories):
+        title = "The times between failures"
+        text = "These fits take every repair to leave the asset as good as new."
+    title += ", all together" * bool(result.groups)
+    return Section(title, [text], _life_plots(result, seen, measures), tables)
+
+
+def _repairs(result: LifetimeFitResult, seen: _Seen, measures: Measures) -> Section | None:
+    if not isinstance(seen, Histories):
+        return None
+    process, text, table = result.repairs, "", None
+    if process:
+        text = "The power-law process takes every repair to leave the asset as old as it was."
+        chance = process.trend_p_value
+        tested = "too few failures to test" if chance is None else f"p = {figure(chance, 2)}"
+        rows = [
+            ("Parameters (95% interval)", fits.parameters(process.distribution, process)),
+            ("Failures expected by age t", "(t / scale) to the power of the shape"),
+            ("Trend", f"{process.trend} ({tested})"),
+            ("Oldest age seen", measures.age(process.oldest_age)),
+        ]
+        table = Table((), rows, "The power-law process")
+    plot = cumulative_failures(seen, process, measures, "Mean cumulative number of failures")
+    title = "Failures as the assets age" + ", all together" * bool(result.groups)
+    return Section(title, [text], [plot], beside=table)
+
+
+def _group_row(found: LifetimeFindings) -> tuple[str, ...]:
+    model, lives = _recommended(found), (NOT_APPLICABLE,) * 2
+    if model is None:
+        words = "None"
+    elif found.use == "repairs":
+        words = f"Power-law process: {fits.parameters(model, found.repairs)}"
+    else:
+        best = found.fits[0]
+        words = f"{capitalised(label(model.type))}: {fits.parameters(model, best)}"
+        lives = figure(best.b10_life), figure(best.mean_life)
+    return words, f"{found.failures:,}", *lives
+
+
+def _groups(result: LifetimeFitResult, data: LifeData, measures: Measures) -> Section | None:
+    if not result.groups:
+        return None
+    drawn, note = fits.drawn_groups(result.groups)
+    plots: list[Plot | None] = []
+    for group in drawn:
+        seen, title = data.of(Subset(group.name, group.group, group.mode)), shorten(group.name)
+        if isinstance(seen, Histories) and group.use != "fits":
+            plots.append(cumulative_failures(seen, group.repairs, measures, title))
+        else:
+            plots += _life_plots(group, seen, measures, title)
+    columns = ("Group", "Best fit (95% intervals)", "Failures", "10% failed by", "Mean life")
+    rows = [(shorten(group.name), *_group_row(group)) for group in result.groups]
+    table = Table(columns, rows, measures.time_label("Lives"), prose=[1])
+    text = [note * bool(plots)]
+    if any(group.mode for group in result.groups):
+        text.append("A mode's fit is the life that a unit would have if it could fail no other way.")
+    return Section("Each group", text, plots, [table, fits.group_warnings(result.groups)])
+
+
+def _how_to_paste(result: LifetimeFitResult) -> list[str]:
+    text = [f"Paste {'one of these' if result.groups else 'this'} into a scenario as “lifetime”."]
+    if any(found.use == "repairs" for found in (result, *result.groups)):
+        text.append(
+            "A power-law process suits only a “periodic_replacement” component, which is repaired "
+            "between replacements."
+        )
+    elif result.oldest_age and not result.groups:
+        text.append(
+            f"Give an age replacement “oldest_age” {as_given(result.oldest_age)} too, so that it "
+            "warns of an age far beyond these records."
+        )
+    return text
+
+
+def _inputs(scenario: LifetimeFitScenario, seen: _Seen, measures: Measures) -> dict[str, str]:
+    rows = {capitalised(scenario.listing): f"{len(getattr(scenario, scenario.listing)):,}"}
+    if isinstance(seen, Exposure):
+        return rows | {"Time in service": measures.age(figure(seen.time, 6))}
+    span = f"{figure(seen.time.min(), 6)} to {measures.age(figure(seen.time.max(), 6))}"
+    if isinstance(seen, Histories):
+        rows["Assets"] = f"{seen.first.sum():,}"
+        rows["Ages" if seen.from_new else "Times since observation began"] = span
+    else:
+        found_failed = seen.count[seen.inspected].sum()
+        rows["Ages"] = span
+        rows["Units first observed after new"] = f"{seen.count[seen.entry > 0].sum():,.0f}"
+        rows["Failures found at an inspection"] = f"{found_failed:,.0f}" if found_failed else ""
+    return rows | {"Families asked for": ", ".join(map(label, scenario.families))}

@@ -8,12 +8,11 @@ from engine.core.errors import SolveFailed
 from engine.core.progress import Progress
 from engine.core.schema import ResultWarning
 from engine.core.validation import listed
-from engine.jobs.fitting.groups import Grouping, Subset
+from engine.jobs.fitting.groups import EVERYTHING, Grouping, Subset
 from engine.jobs.fitting.ranking import NOT_FITTED
 from engine.jobs.fitting.result import DegradationFindings, LifetimeFindings
 
 Found = TypeVar("Found", LifetimeFindings, DegradationFindings)
-_ALL = Subset("", None, None)
 
 
 def _advance(progress: Progress, done: int, count: int, fraction: float, message: str) -> None:
@@ -25,7 +24,7 @@ def fit_apart(
     grouping: Grouping, fit: Callable[[Subset, Progress], Found], progress: Progress
 ) -> dict[str, Any]:
     """The fields of a result: the findings on all the data, and `groups`."""
-    subsets = [_ALL, *grouping.subsets]
+    subsets = [EVERYTHING, *grouping.subsets]
     found: list[Found] = [
         fit(subset, partial(_advance, progress, done, len(subsets)))
         for done, subset in enumerate(subsets)

@@ -11,12 +11,13 @@ import numpy as np
 from engine.core.progress import Progress
 from engine.core.schema import ResultWarning
 from engine.jobs.fitting.apart import fit_apart
+from engine.jobs.fitting.grade_times import GradePairs, about_grades, fit_grades
 from engine.jobs.fitting.groups import Grouping, Subset
 from engine.jobs.fitting.power_law import fit_power_law
 from engine.jobs.fitting.processes import fit_gamma_process, fit_poisson, fit_wiener
 from engine.jobs.fitting.ranking import NOT_FITTED, rank
 from engine.jobs.fitting.readings import Readings
-from engine.jobs.fitting.records import Paths
+from engine.jobs.fitting.records import Paths, RowLabel
 from engine.jobs.fitting.result import DegradationFindings, DegradationFit, DegradationFitResult
 from engine.jobs.fitting.scenario import DegradationFitScenario
 from engine.models.wear.power_law import PowerLaw
@@ -39,13 +40,13 @@ def _about_readings(wear: Readings, fitted: set[str]) -> Iterator[tuple[str, str
             f"Too few readings to trust a fit or the ranking (units: {units:,}; gains between "
             f"readings: {wear.gains.size:,}). Try your decision at both ends of the intervals.",
         )
-    if wear.falls:
+    if wear.reversals:
         deepest = int(wear.gains.argmin())
         yield (
-            "readings_fall",
-            f"{wear.falls:,} of the readings fall, most of all {wear.place(deepest)}, by "
-            f"{-wear.gains[deepest]:g}. That was taken as chance. If a unit was repaired or "
-            "replaced, give its new life a new name and count its time from 0.",
+            f"readings_{wear.backward}",
+            f"{wear.reversals:,} of the readings {wear.backward}, most of all "
+            f"{wear.place(deepest)}, by {-wear.gains[deepest]:g}. That was taken as chance. If a "
+            "unit was repaired or replaced, give its new life a new name and count its time from 0.",
         )
     if wear.ties and "gamma_process" in fitted:
         yield (
@@ -72,10 +73,11 @@ def _about_initial(wear: Readings, fitted: set[str]) -> Iterator[tuple[str, str]
         )
     typical_wear = wear.gains.sum() / wear.units
     if wear.new_levels.size and np.abs(wear.new_levels - wear.initial).mean() > typical_wear / 20:
+        low, high = sorted(map(wear.as_read, (wear.new_levels.min(), wear.new_levels.max())))
         yield (
             "initial_varies",
-            f"Readings at time 0 range from {wear.new_levels.min():g} to "
-            f"{wear.new_levels.max():g}, and the models start every unit at {wear.initial:g}.",
+            f"Readings at time 0 range from {low:g} to {high:g}, and the models start every unit "
+            f"at {wear.as_read(wear.initial):g}.",
         )
 
 
@@ -105,14 +107,15 @@ def _about_power_law(fits: list[DegradationFit]) -> Iterator[tuple[str, str]]:
 def _fit_measured(
     scenario: DegradationFitScenario, paths: Paths, initial: float | None, progress: Progress
 ) -> tuple[list[DegradationFit], list[ResultWarning]]:
-    wear = Readings(paths, initial)
+    wear = Readings(paths, initial, scenario.falls)
     if not wear.gains.sum() > 1e-100:
         message = (
             "The levels stay level, move the wrong way, or change by no more than their rounding. "
             "If the wear is real, give it as the change since new, in a smaller unit."
         )
         return [], [ResultWarning(code=NOT_FITTED, message=message)]
-    suitable = [name for name in _FITTERS if name != "poisson" or wear.whole]
+    counts = wear.whole and not wear.falls
+    suitable = [name for name in _FITTERS if name != "poisson" or counts]
     fits, warnings = rank(
         scenario.families or suitable, lambda name, pulse: _FITTERS[name](wear, pulse), progress
     )
@@ -126,20 +129,34 @@ def _fit_measured(
     return fits, warnings
 
 
+def _fit_graded(
+    names: list[RowLabel], paths: Paths, progress: Progress
+) -> tuple[list[DegradationFit], list[ResultWarning]]:
+    pairs = GradePairs(paths, names)
+    fits, warnings = rank(["grades"], lambda name, pulse: fit_grades(pairs, pulse), progress)
+    cautions = about_grades(pairs, fits[0]) if fits else ()
+    return fits, [*warnings, *(ResultWarning(code=code, message=text) for code, text in cautions)]
+
+
 def fit_degradation(scenario: DegradationFitScenario, progress: Progress) -> DegradationFitResult:
     progress(0, "Reading the records")
     paths, initial = scenario.paths()
     grouping = Grouping(scenario.readings, "readings", paths.unit_of_rows())
 
     def fit(subset: Subset, progress: Progress) -> DegradationFindings:
+        progress(0, "Finding the gains")
         own = paths.only(grouping.rows(subset)[0])
-        if (own if initial is None else own.from_new(initial)).spans.any():
-            fits, warnings = _fit_measured(scenario, own, initial, progress)
-        else:
+        whole = own if initial is None else own.from_new(initial)
+        if not whole.spans.any():
+            fits: list[DegradationFit] = []
             message = "No unit has readings at two times, so no wear can be seen."
-            fits, warnings = [], [ResultWarning(code=NOT_FITTED, message=message)]
+            warnings = [ResultWarning(code=NOT_FITTED, message=message)]
+        elif scenario.grades:
+            fits, warnings = _fit_graded(scenario.grades, whole, progress)
+        else:
+            fits, warnings = _fit_measured(scenario, own, initial, progress)
         return DegradationFindings(units=len(own.names), fits=fits, warnings=warnings)
 
     fields = fit_apart(grouping, fit, progress)
     fields["warnings"][:0] = scenario.source.warnings if scenario.source else []
-    return DegradationFitResult(**fields, source=scenario.source, time_unit=scenario.time_unit)
+    return DegradationFitResult(**fields, source=scenario.source)

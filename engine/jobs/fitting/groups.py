@@ -21,6 +21,9 @@ class Subset(NamedTuple):
     mode: str | None
 
 
+EVERYTHING = Subset("", None, None)
+
+
 class _Labels(NamedTuple):
     numbers: dict[str, int]
     """The names as they first appear."""

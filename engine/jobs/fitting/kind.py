@@ -21,6 +21,9 @@ def _lifetime_size(scenario: LifetimeFitScenario) -> Size:
 
 
 _BELTS = Example("Lifetime distributions from failures and suspensions", "lifetime_fit.json")
+_GEARBOXES = Example("Repeated failures of assets, and their trend", "lifetime_fit_events.json")
+_TUBES = Example("Failures found at inspections, by group", "lifetime_fit_inspections.json")
+_CULVERTS = Example("The time in each condition grade", "degradation_fit_grades.json")
 _LINERS = Example("Models of wear from inspection readings", "degradation_fit.json")
 
 LIFETIME_FIT = Kind(
@@ -28,7 +31,7 @@ LIFETIME_FIT = Kind(
     result=LifetimeFitResult,
     solve=solver("engine.jobs.fitting.lifetime:fit_lifetime"),
     size=_lifetime_size,
-    examples={"lifetime_fit": _BELTS},
+    examples={"lifetime_fit": _BELTS, "lifetime_fit_events": _GEARBOXES, "lifetime_fit_inspections": _TUBES},
 )
 
 DEGRADATION_FIT = Kind(
@@ -36,5 +39,5 @@ DEGRADATION_FIT = Kind(
     result=DegradationFitResult,
     solve=solver("engine.jobs.fitting.degradation:fit_degradation"),
     size=lambda scenario: _size(len(scenario.readings), "/readings", "Fit fewer units at once."),
-    examples={"degradation_fit": _LINERS},
+    examples={"degradation_fit": _LINERS, "degradation_fit_grades": _CULVERTS},
 )

@@ -203,12 +203,12 @@ def fit_power_law(wear: Readings, pulse: Pulse) -> DegradationFit:
     rates, leverage = curves.lines.rates[curves.used], curves.lines.leverage[curves.used]
     typical = float(np.average(rates, weights=leverage)) if leverage.all() else math.nan
     if not typical > 0:
-        raise NoFit("no rising curve suits the readings")
+        raise NoFit(f"no curve that {wear.forward}s suits the readings")
     errors = curves.error / np.sqrt(leverage)
     best, value = _best_rate(rates / typical, errors / typical, pulse)
     log_unit = math.log(typical) - curves.exponent * math.log(curves.age_unit)
     rate = best.distribution(log_unit)
-    model = PowerLaw(rate=rate, exponent=curves.exponent, initial=curves.initial())
+    model = PowerLaw(rate=rate, exponent=curves.exponent, **wear.start(curves.initial()))
     margin = curves.exponent_margin()
     spread, scale = best.intervals(curves.units)
     scale = _widened(scale, best.scale, curves.log_rate_shift(margin))

@@ -113,10 +113,10 @@ def _variance_rate(wear: Readings) -> float:
     return variance
 
 
-def _require_no_falls(wear: Readings, remedy: str = "") -> None:
-    if wear.falls:
+def _require_one_direction(wear: Readings, remedy: str = "") -> None:
+    if wear.reversals:
         raise NoFit(
-            f"its level never falls, and {wear.falls:,} of the readings do, first "
+            f"its level never {wear.backward}s, and {wear.reversals:,} of the readings do, first "
             f"{wear.place(int(np.argmax(wear.gains < 0)))}{remedy}"
         )
 
@@ -130,7 +130,7 @@ def _require_rounded_ties(wear: Readings, shape_rate: float, scale: float, remed
     expected = special.gammainc(shape_rate / 2 * wear.spans, step / scale).sum()
     if expected < wear.ties / 10:
         raise NoFit(
-            f"its level always rises, and {wear.ties:,} of the readings stay level, first "
+            f"its level always {wear.forward}s, and {wear.ties:,} of the readings stay level, first "
             f"{wear.place(int(np.argmax(wear.gains == 0)))}, which their rounding cannot explain. "
             f"Remove them if they were carried forward, {remedy}"
         )
@@ -142,7 +142,7 @@ def fit_gamma_process(wear: Readings, pulse: Pulse) -> DegradationFit:
         "or use the gamma process of the same mean and variance, shape_rate "
         f"{rate**2 / variance:.6g} and scale {variance / rate:.6g}"
     )
-    _require_no_falls(wear, f". Correct them, {remedy}, which counts measurement error as wear")
+    _require_one_direction(wear, f". Correct them, {remedy}, which counts measurement error as wear")
     _require_rounded_ties(wear, rate**2 / variance, variance / rate, remedy)
     gain_unit, span_unit = float(wear.gains.mean()), float(wear.spans.mean())
     gains, spans = wear.gains / gain_unit, wear.spans / span_unit
@@ -163,7 +163,7 @@ def fit_gamma_process(wear: Readings, pulse: Pulse) -> DegradationFit:
     model = GammaProcess(
         shape_rate=math.exp(-best.spread) / span_unit,
         scale=math.exp(best.scale) * gain_unit,
-        initial=wear.initial,
+        **wear.start(wear.initial),
     )
     # At the true maximum the two mean rates agree, exactly unless the readings are rounded.
     if not 0.7 < model.shape_rate * model.scale / rate < 1.4:
@@ -178,7 +178,7 @@ def fit_gamma_process(wear: Readings, pulse: Pulse) -> DegradationFit:
 
 def fit_wiener(wear: Readings, pulse: Pulse) -> DegradationFit:
     volatility, drift = math.sqrt(_variance_rate(wear)), wear.mean_rate
-    model = Wiener(drift=drift, volatility=volatility, initial=wear.initial)
+    model = Wiener(drift=drift, volatility=volatility, **wear.start(wear.initial))
 
     def exact(gains: Array, spans: Array) -> Array:
         deviation = volatility * np.sqrt(spans)
@@ -211,11 +211,13 @@ def _starts_at_zero(wear: Readings) -> bool:
 
 
 def fit_poisson(wear: Readings, pulse: Pulse) -> DegradationFit:
+    if wear.falls:
+        raise NoFit("it counts upward from 0, and this measure falls")
     if not wear.whole:
         raise NoFit("it counts whole levels, and these are not whole numbers")
     if wear.gains.max() > 1e12:
         raise NoFit("these levels are too large to be counts")
-    _require_no_falls(wear)
+    _require_one_direction(wear)
     if not _starts_at_zero(wear):
         raise NoFit("it starts at level 0, and these units do not; subtract a new unit's level")
     means = wear.mean_rate * wear.spans

@@ -1,6 +1,7 @@
 """What every family of wear needs to know of the readings: their gains, grid and starting level."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -39,9 +40,14 @@ def _last_digit(levels: Array) -> float:
 
 
 class Readings:
-    """The readings, without repeats, and from new where a new unit's level is given."""
+    """The readings, without repeats, and from new where a new unit's level is given.
 
-    def __init__(self, paths: Paths, initial: float | None) -> None:
+    Levels rise with wear. For a measure that `falls`, they are the user's with the sign changed.
+    """
+
+    def __init__(self, paths: Paths, initial: float | None, falls: bool = False) -> None:
+        self.falls = falls
+        self.forward, self.backward = ("fall", "rise") if falls else ("rise", "fall")
         repeats = paths.later[paths.spans == 0]
         self.repeats, paths = repeats.size, paths.without(repeats)
         self.paths = paths = paths if initial is None else paths.from_new(initial)
@@ -54,7 +60,7 @@ class Readings:
         if self.gains.any() and (self.whole or not self.gains.all()):
             step = _common_step(self.gains, paths.level) or _last_digit(paths.level)
             self.resolution, self.gains = step, step * np.round(self.gains / step)
-        self.falls = int((self.gains < 0).sum())
+        self.reversals = int((self.gains < 0).sum())
         self.ties = int((self.gains == 0).sum())
         self.readings_per_unit = np.bincount(paths.unit)
         self.units = int((self.readings_per_unit > 1).sum())
@@ -76,7 +82,15 @@ class Readings:
         early = paths.time[paths.later - 1] < 2 * age[paths.unit[paths.later]]
         rate = self.gains[early].sum() / self.spans[early].sum()
         traced = float(np.average(level - rate * age, weights=1 / age))
-        return traced if self.falls else min(traced, float(level.min()))
+        return traced if self.reversals else min(traced, float(level.min()))
+
+    def as_read(self, level: float) -> float:
+        """A level in the user's own direction."""
+        return 0.0 - level if self.falls else level
+
+    def start(self, level: float) -> dict[str, Any]:
+        """The fields of a model whose new units have this level."""
+        return {"initial": self.as_read(level), "falls": self.falls}
 
     def place(self, gain: int) -> str:
         """Where a gain ends, for a message."""

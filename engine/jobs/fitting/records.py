@@ -165,6 +165,13 @@ class Lifetimes:
         """Whether each record is a failure whose age is known only to lie in an interval."""
         return self.last_working < self.time
 
+    def counting(self, of_mode: Flags) -> Self:
+        """With the other failures as suspensions: midway, for those that lie in an interval."""
+        others = self.failed & ~of_mode
+        time = np.where(others, (self.last_working + self.time) / 2, self.time)
+        after = None if self.after is None else np.where(others, np.nan, self.after)
+        return type(self)(time, self.failed & of_mode, self.entry, self.count, after)
+
     def only(self, rows: Flags | Integers) -> Self:
         after = None if self.after is None else self.after[rows]
         columns: list[Any] = [self.time, self.failed, self.entry, self.count]

@@ -10,15 +10,17 @@ from engine.jobs.fitting.scenario import FileSource
 from engine.models.distributions import AnyDistribution
 from engine.models.distributions.weibull import Weibull
 from engine.models.wear.gamma_process import GammaProcess
+from engine.models.wear.grades import Grades
 from engine.models.wear.poisson import PoissonWear
 from engine.models.wear.power_law import PowerLaw
 from engine.models.wear.wiener import Wiener
 
 Interval = Annotated[list[float | None], Field(min_length=2, max_length=2)]
 Trend = Literal["rising", "falling", "none"]
-FittedWear = GammaProcess | Wiener | PowerLaw | PoissonWear
+MeasuredWear = GammaProcess | Wiener | PowerLaw | PoissonWear
 """Each has `level_quantiles(shares, ages)`: the levels that a column of shares of the units stay
 below, at a row of ages above 0."""
+FittedWear = MeasuredWear | Grades
 
 
 class LifetimeFit(Model):
@@ -74,8 +76,6 @@ class GroupName(Model):
 class FitResult(Result):
     source: FileSource | None = None
     """For an uploaded file: which column was read as what."""
-    time_unit: str | None = None
-    """The scenario's `time_unit`."""
 
 
 class LifetimeFindings(Model):
@@ -120,12 +120,14 @@ class DegradationFit(Model):
     degradation: Annotated[FittedWear, Field(discriminator="type")]
     """Paste it into a component as `degradation`."""
     log_likelihood: float
-    """Natural logarithm of the density of all gains between readings, per level unit."""
+    """Natural logarithm of the density of all gains between readings, per level unit. For
+    grades, of the chance of each reading given the one before."""
     aic: float
     """Akaike's criterion, on the same gains for every family. Lower is better."""
     intervals: dict[str, Interval]
     """95% interval [low, high] of each parameter; those of a power law's rate are named like
-    `rate.shape`. An end that the readings leave open is null."""
+    `rate.shape`, and those of grades like `mean_times.0`. An end that the readings leave open is
+    null."""
     measurement_error: float | None = None
     """For `power_law`: standard deviation of the readings about each unit's curve, in level
     units. It is no part of the pasted model."""

@@ -14,7 +14,8 @@ _NODES = np.cos(np.pi * (np.arange(6) + 0.5) / 6)
 _MOST_POINTS = 2 * _BINS * _NODES.size
 _PAIR_BINS = 10, 4
 _MOST_PAIRS = 4 * math.prod(_PAIR_BINS) * _NODES.size**2
-_MOMENTS_TO_SHARES = np.linalg.inv(np.vander(_NODES, increasing=True).T)
+_POWERS = np.vander(_NODES, increasing=True).T
+_MOMENTS_TO_SHARES = np.linalg.inv(_POWERS)
 
 
 def totals(groups: Integers, values: Array) -> Array:
@@ -58,7 +59,7 @@ class Weighted(NamedTuple):
         middle, half = (low + high) / 2, (high - low) / 2
         place = (points - middle.repeat(sizes)) / np.where(half > 0, half, 1).repeat(sizes)
         moments = [np.add.reduceat(weights * place**k, starts) for k in range(_NODES.size)]
-        shares = np.linalg.solve(np.vander(_NODES, increasing=True).T, np.array(moments))
+        shares = np.linalg.solve(_POWERS, np.array(moments))
         return Weighted((middle + half * _NODES[:, None]).ravel(), shares.ravel())
 
 
@@ -71,6 +72,20 @@ def _binned(values: Array, bins: int) -> tuple[Integers, Array, Array]:
     which = np.searchsorted(edges[1:-1], values)
     place = (values - middle[which]) / np.where(half > 0, half, 1)[which]
     return which, place, middle[:, None] + half[:, None] * _NODES
+
+
+def on_shared_points(values: Array, kinds: Integers, count: int) -> tuple[Array, Array]:
+    """A few points, and for each a row of weights that sum a smooth function over each of `count`
+    kinds of value. The function should change little over a distance of 1."""
+    bins = max(math.ceil(np.ptp(values)), 6)
+    points, which = np.unique(values, return_inverse=True)
+    if points.size <= 2 * bins * _NODES.size:
+        tally = np.bincount(which * count + kinds, minlength=points.size * count)
+        return points, tally.reshape(-1, count).astype(np.float64)
+    which, place, nodes = _binned(values, bins)
+    cell, cells = which * count + kinds, len(nodes) * count
+    moments = [np.bincount(cell, place**k, cells).reshape(-1, count) for k in range(_NODES.size)]
+    return nodes.ravel(), (_MOMENTS_TO_SHARES @ np.stack(moments, 1)).reshape(-1, count)
 
 
 class WeightedPairs(NamedTuple):

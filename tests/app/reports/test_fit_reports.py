@@ -1,10 +1,11 @@
 import json
+import re
 
 import numpy as np
 import pytest
 
-from app.reports import render_report
-from app.reports.lifetime_fit.report import observed_enough
+from app.reports import render_report, summary
+from app.reports.lifetime_fit.plots import observed_enough
 from app.reports.shared.canvas import LINES
 from engine.jobs.fitting.records import Lifetimes
 from engine.jobs.fitting.survival import product_limit
@@ -13,7 +14,9 @@ from engine.models.wear.gamma_process import GammaProcess
 from engine.models.wear.poisson import PoissonWear
 from engine.models.wear.power_law import PowerLaw
 from engine.models.wear.wiener import Wiener
-from tests.app.reports.pages import Page, lives, report, solve, wear
+from tests.app.reports.pages import MARKUP, Page, lives, report, solve, wear
+from tests.engine.fitting.samples import fleet
+from tests.engine.fitting.test_kind import EXAMPLES
 
 RATE = {"type": "weibull", "shape": 3, "scale": 2}
 
@@ -102,6 +105,81 @@ def test_all_families_can_be_drawn_at_once():
 
 
 def test_families_that_outnumber_the_line_styles_are_all_drawn(monkeypatch):
-    monkeypatch.setattr("app.reports.lifetime_fit.report.LINES", LINES[:2])
+    monkeypatch.setattr("app.reports.lifetime_fit.plots.LINES", LINES[:2])
     page = Page(report(lives(60)))
     assert {"Weibull", "Gamma", "Lognormal", "Exponential"} <= set(page.texts["text"])
+
+
+def example(name, **more):
+    return EXAMPLES[name].scenario | more
+
+
+def page_and_summary(scenario):
+    _, result, job = solve(scenario)
+    lines = summary(None, result.model_dump(mode="json"), None)
+    return result, Page(render_report(job)), "\n".join(lines)
+
+
+def test_a_trend_recommends_the_power_law_process_in_the_users_unit():
+    result, page, text = page_and_summary(example("lifetime_fit_events"))
+    process = result.repairs.distribution.model_dump()
+    assert "power-law process" in page.headline
+    assert json.loads(page.texts["code"][0]) == process
+    assert "Mean cumulative number of failures" in page.texts["figcaption"]
+    assert {"Age (months)", "Time since repair (months)"} <= set(page.texts["text"])
+    assert f"periodic_replacement:\n{json.dumps(process)}" in text
+    assert text.count('{"type"') == 1
+
+
+def test_a_trend_with_no_ages_from_new_offers_nothing_to_paste():
+    events = fleet(30, np.random.default_rng(1), trend=2)
+    _, page, text = page_and_summary({"kind": "lifetime_fit", "events": events, "from_new": False})
+    assert page.headline == "No one life describes these failures"
+    assert not page.texts["code"]
+    assert "to paste" not in text
+
+
+def test_groups_that_differ_are_recommended_apart_with_their_names_as_text():
+    scenario = example("lifetime_fit_inspections")
+    scenario["records"].append({"time": 3, "failed": False, "group": MARKUP})
+    result, page, text = page_and_summary(scenario)
+    assert page.headline == "Model each group's life apart"
+    assert "Turnbull" in page.prose
+    assert "img" not in page.tags
+    for group in result.groups[:2]:
+        model = json.dumps(group.fits[0].distribution.model_dump())
+        assert [group.name, model] in page.rows
+        assert model in text
+    assert ["All together"] not in [row[:1] for row in page.rows]
+
+
+def test_groups_are_reported_when_all_together_have_no_fit():
+    records = [{"time": t * s, "failed": True, "group": s} for t in (1, 2, 3) for s in (1, 10**4)]
+    scenario = {"kind": "lifetime_fit", "records": records, "families": ["loglogistic"]}
+    _, page, text = page_and_summary(scenario)
+    assert page.texts["figcaption"] == ["1", "10000"]
+    assert text.count('{"type"') == 2
+
+
+def test_exposures_are_said_to_show_no_wear_out():
+    exposures = [{"time": 1200, "failures": 12}]
+    _, page, _ = page_and_summary({"kind": "lifetime_fit", "exposures": exposures})
+    assert page.headline == "Model the life as exponential (mean 100)"
+    assert "cannot show whether units wear out" in page.prose
+
+
+def test_grades_are_shown_by_name_beside_the_readings():
+    result, page, text = page_and_summary(example("degradation_fit_grades"))
+    assert json.loads(page.texts["code"][0]) == result.fits[0].degradation.model_dump()
+    assert page.row("good")[2:4] == ["8", "50%"]
+    assert "time in grade fair" in text
+
+
+def test_a_falling_measure_is_reported_as_it_was_measured():
+    scenario = wear(range(6), 8)
+    for reading in scenario["readings"]:
+        reading |= {"level": 100 - reading["level"], "group": reading["unit"] % 2}
+    _, page, _ = page_and_summary(scenario | {"falls": True, "families": ["gamma_process"]})
+    typical, low, high = map(float, re.findall(r"9\d\.\d+", page.texts["p"][1]))
+    assert 95 < low < typical < high < 97
+    assert not any(tick.startswith(("-", "−")) for tick in page.texts["text"])

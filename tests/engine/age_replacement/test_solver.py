@@ -184,3 +184,9 @@ def test_every_family_gets_the_cheapest_age_on_a_grid(family, narrowness, correc
         assert best.cost_rate == pytest.approx(costs[ages == best.age][0], rel=1e-8)
     if discount:
         assert best.failure_based_cost_rate == pytest.approx(costs[-1], rel=1e-8)
+
+
+@pytest.mark.parametrize(("oldest", "warned"), [(None, []), (400, []), (300, ["age_beyond_data"])])
+def test_an_age_far_beyond_the_records_is_warned_of_and_stays_the_same(oldest, warned):
+    result = solve(oldest_age=oldest)
+    assert (result.age, codes(result)) == (solve().age, warned)

@@ -110,3 +110,11 @@ def fleet(assets, random, gaps=1.0, trend=1.0, failures=5, differ=0.0):
         ages = 1000 * steps.cumsum() ** (1 / trend)
         events += history(unit, ages[ages < end].tolist(), end)
     return events
+
+
+def graded(mean_times, units, random, every=2.0, visits=6):
+    """Readings at uneven times of units that are first seen at any age. Grades count from 0."""
+    moves = random.exponential(mean_times, (units, len(mean_times))).cumsum(axis=1)
+    times = random.uniform(0.3 * every, 1.7 * every, (units, visits)).cumsum(axis=1)
+    times += random.uniform(0, sum(mean_times) / 3, (units, 1)) - times[:, :1]
+    return as_readings(times, (times[:, :, None] > moves[:, None, :]).sum(axis=2))

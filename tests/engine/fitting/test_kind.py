@@ -77,9 +77,11 @@ def test_a_fit_with_an_infinite_mean_life_warns_of_it():
         catalog.parse(program(policy="control_limit", soft_failure_cost_rate=9, **wear))
 
 
-@pytest.mark.parametrize("name", ["lifetime_fit", "degradation_fit"])
-def test_an_accepted_scenario_can_be_posted_again_and_reports_rising_progress(name):
-    (example,) = catalog.get(name).examples.values()
+EXAMPLES = catalog.get("lifetime_fit").examples | catalog.get("degradation_fit").examples
+
+
+@pytest.mark.parametrize("example", EXAMPLES.values(), ids=EXAMPLES)
+def test_an_accepted_scenario_can_be_posted_again_and_reports_rising_progress(example):
     scenario, fractions = catalog.parse(example.scenario), []
     assert catalog.parse(json.loads(scenario.model_dump_json())) == scenario
     assert catalog.parse(scenario.model_dump(mode="json")) == scenario

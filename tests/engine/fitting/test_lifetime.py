@@ -214,3 +214,16 @@ def test_product_limit_counts_units_only_while_they_are_observed():
     ages, survival = product_limit(arrays(records))
     assert ages.tolist() == [2, 4, 6]
     assert survival == pytest.approx(np.cumprod([3 / 4, 2 / 4, 3 / 4]))
+
+
+def test_a_few_early_failures_among_thousands_keep_the_lognormal_and_warn_of_its_mean():
+    result = fit_lives([*failures(0.2, 0.2, 1.5, 18, 40, 95, 210, 380), suspended(2000, 9000)])
+    best = result.fits[0].distribution
+    assert (best.mu, best.sigma) == pytest.approx((63.8594, 18.0066), abs=1e-4)
+    assert result.oldest_age == 2000
+    assert "oldest age seen, 2000" in warned(result)["mean_life_beyond_data"]
+
+
+def test_a_maximum_past_the_widest_spread_is_not_said_to_be_missing():
+    with pytest.raises(SolveFailed, match="widest spread that a scenario accepts"):
+        fit_lives(failures(1e-15, 1, 1e15), "lognormal")
