@@ -124,6 +124,10 @@ class Result(Model):
     kind: str
     warnings: list[ResultWarning] = Field(default_factory=list)
     """Things to know before acting on this result."""
+    time_unit: str | None = None
+    """What one unit of time is, where that is known."""
+    currency: str | None = None
+    """What costs are in, where the scenario says so."""
 
 
 def registry(package: str, *members: str) -> tuple[Any, ...]:

@@ -1,6 +1,7 @@
 """The kinds of job, and the three steps that every job takes: parse, size, solve."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cache
 from pkgutil import resolve_name
 from typing import Any
@@ -80,7 +81,7 @@ def solve(
 ) -> Output:
     """Solve a scenario that is within the limits."""
     try:
-        return get(scenario.kind).solve(scenario, progress, memory_mb)
+        output = get(scenario.kind).solve(scenario, progress, memory_mb)
     except ValidationError as failure:
         first = failure.errors()[0]
         if first["type"] != "finite_number":
@@ -89,6 +90,8 @@ def solve(
             f"The figure {pointer(*first['loc'])} is beyond the range of floating point. "
             "Check the inputs for a wrong unit or exponent."
         ) from failure
+    labels = scenario.model_dump(include={"time_unit", "currency"}, exclude_none=True)
+    return replace(output, result=output.result.model_copy(update=labels))
 
 
 def open_cases(scenario: Scenario) -> CaseSet:

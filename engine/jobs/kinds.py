@@ -151,8 +151,8 @@ class Kind:
     examples: Mapping[str, Example]
     open_policy: Callable[[Any, Any, ReadPart], PolicyTable] | None = None
     """Takes the scenario, the result and the reader of its parts."""
-    policy_row: type | None = None
-    """The model of one of the table's `rows`."""
+    policy_row: Any = None
+    """The model of one of the table's `rows`, or a union of such."""
     policy_holds: str = ""
     """What the table holds, in a few words for the API's description."""
     decisions: DecisionForms | None = None

@@ -4,9 +4,10 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from engine.core.errors import invalid
+from engine.core.errors import InvalidInput, invalid, pointer
 from engine.core.schema import Model, Name, NonNegative, Number, whole
 from engine.models.wear import AnyInspectedWear
+from engine.models.wear.inspected import Level
 
 MAX_UNITS = 1000
 MAX_CELLS = 5000
@@ -25,7 +26,7 @@ class ReplacementComponent(Model):
     """Money to replace one failed unit."""
     failure_level: Number | None = None
     """A unit at or past this level has failed. A whole number under `poisson` and `increments`;
-    implied by a `markov_chain`."""
+    left out under `grades` and a `markov_chain`."""
     degradation: AnyInspectedWear
     """How one unit wears."""
     cells: Annotated[int, *whole(2, MAX_CELLS)] | None = None
@@ -47,7 +48,20 @@ class ReplacementComponent(Model):
     @property
     def span(self) -> float:
         """The wear from new to failed."""
-        return self.failed_level - self.new_level
+        return abs(self.failed_level - self.new_level)
+
+    def reading(self, worn: float) -> Level:
+        """What the owner reads on a unit that has worn by so much since new."""
+        if self.is_measured and worn >= self.span:
+            return self.failed_level
+        return self.degradation.reading(worn)
+
+    def worn(self, reading: Level, *path: str | int) -> float:
+        """The wear since new that a reading shows. One with no meaning is refused at `path`."""
+        try:
+            return self.degradation.worn(reading, self.span)
+        except InvalidInput as fault:
+            raise fault.under(pointer(*path)) from None
 
     def rough_life(self, exposure: float) -> float:
         """A unit's mean life in periods, to within a small factor."""

@@ -1,13 +1,16 @@
 """One unit on whole levels: 0 is new, `failed` is failed, and wear only moves up.
 
-Measured wear is put on a lattice. With m cells the working levels are new + j·h for j < m, where
-the spacing h is (failure level - new) / (m - ½). A reading counts as the nearest working level.
+Measured wear is put on a lattice. With m cells the working levels have worn by j·h for j < m, where
+the spacing h is the wear to failure over m - ½. A reading counts as the nearest working level.
 """
 
 from dataclasses import dataclass
 
-from engine.core.arrays import Array
+import numpy as np
+
+from engine.core.arrays import Array, Integers
 from engine.models.component import ReplacementComponent
+from engine.models.wear.inspected import Level
 
 
 @dataclass(frozen=True)
@@ -21,12 +24,22 @@ class Unit:
         """Distance between working levels, in the user's level units."""
         return self.component.span / (self.failed - 0.5) if self.component.is_measured else 1
 
-    def levels(self) -> list[float]:
-        """Each level in the user's units; whole numbers stay whole."""
-        new, failed, spacing = self.component.new_level, self.component.failed_level, self.spacing
-        if not self.component.is_measured:
-            return list(range(round(new), round(failed) + 1))
-        return [new + j * spacing for j in range(self.failed)] + [failed]
+    def levels(self) -> list[Level]:
+        """Each level as the owner would read it, from new to failed."""
+        worn = [level * self.spacing for level in range(self.failed)]
+        return list(map(self.component.reading, [*worn, self.component.span]))
+
+    def edge(self, level: int) -> Level:
+        """The least worn reading that counts as `level`."""
+        if level == self.failed:
+            return self.component.reading(self.component.span)
+        before = 0.5 if self.component.is_measured and level else 0
+        return self.component.reading((level - before) * self.spacing)
+
+    def level_of(self, worn: Array) -> Integers:
+        """The level that each amount of wear since new counts as."""
+        nearest = np.clip(np.floor(worn / self.spacing + 0.5), 0, self.failed - 1)
+        return np.where(worn >= self.component.span, self.failed, nearest).astype(np.int64)
 
     def transition(self, exposure: float) -> Array:
         return self.component.degradation.transition(exposure, self.failed, self.spacing)

@@ -5,8 +5,9 @@ from typing import Any, Literal
 
 from engine.core.errors import invalid
 from engine.core.progress import Advance, stage
-from engine.core.schema import Name, Number
+from engine.core.schema import Name
 from engine.models.system import System
+from engine.models.wear.inspected import Level
 from engine.rules.pricing.figures import Figures
 from engine.rules.pricing.lattice_levels import blend, lattice_level, lie_between, place, user_level
 from engine.rules.pricing.limits import joint_chain_bytes, matrix_bytes, search_bytes
@@ -19,18 +20,18 @@ class OpportunisticThresholdRule(Rule):
 
     rule: Literal["opportunistic_threshold"]
     """The rule."""
-    threshold: dict[Name, Number | None] | None = None
+    threshold: dict[Name, Level | None] | None = None
     """Level that calls for a visit, by component name. Left out, optimised."""
-    opportunistic_threshold: dict[Name, Number | None] | None = None
-    """Level from which a unit is replaced during any visit, by component name: above new, and at
+    opportunistic_threshold: dict[Name, Level | None] | None = None
+    """Level from which a unit is replaced during any visit, by component name: past new, and at
     most its `threshold`. Left out, optimised."""
 
     def check(self, system: System, *path: str | int) -> None:
         check_levels(system, self.threshold, *path, "threshold")
         check_levels(system, self.opportunistic_threshold, *path, "opportunistic_threshold")
         for component, upper, lower in zip(system.components, *self._given(system), strict=True):
-            if lower is not None and upper is not None and lower > upper:
-                detail = f"must be at most this component's threshold, {upper:.12g}"
+            if None not in (lower, upper) and component.worn(lower) > component.worn(upper):
+                detail = "must be at most as worn as this component's threshold"
                 raise invalid(detail, *path, "opportunistic_threshold", component.name)
 
     def memory(self, system: System) -> int:
@@ -59,7 +60,7 @@ class OpportunisticThresholdRule(Rule):
             high = user_level(unit, upper, uppers[index])
             low = user_level(unit, lower, lowers[index])
             # Within one cell a given level may lie on either side of the cell's edge.
-            if low > high:
+            if unit.component.worn(low) > unit.component.worn(high):
                 low = high = low if uppers[index] is None else high
             uppers[index], lowers[index] = high, low
 

@@ -5,8 +5,10 @@ from typing import Literal
 
 from engine.core.errors import invalid
 from engine.core.progress import Advance
-from engine.core.schema import Name, Number
+from engine.core.schema import Name
+from engine.core.validation import quoted
 from engine.models.system import System
+from engine.models.wear.inspected import Level
 from engine.rules.pricing.figures import Figures
 from engine.rules.pricing.independent import IndependentUnits
 from engine.rules.pricing.lattice_levels import blend, lattice_level, lie_between, place, user_level
@@ -19,8 +21,8 @@ class ThresholdRule(Rule):
 
     rule: Literal["threshold"]
     """The rule."""
-    threshold: dict[Name, Number | None] | None = None
-    """Level by component name: above new, and at most the failure level. Left out, optimised."""
+    threshold: dict[Name, Level | None] | None = None
+    """Level by component name: past new, and at most the failure level. Left out, optimised."""
 
     def check(self, system: System, *path: str | int) -> None:
         check_levels(system, self.threshold, *path, "threshold")
@@ -45,15 +47,18 @@ class ThresholdRule(Rule):
 
 
 def check_levels(
-    system: System, levels: Mapping[str, float | None] | None, *path: str | int
+    system: System, levels: Mapping[str, Level | None] | None, *path: str | int
 ) -> None:
     check_names(system, levels, *path)
     for component, level in zip(system.components, by_entry(system, levels), strict=True):
-        new, failed, where = component.new_level, component.failed_level, (*path, component.name)
-        if level is not None and not new < level <= failed:
-            detail = (
-                f"must lie above new, {new:.12g}, and at most at the failure level, {failed:.12g}"
-            )
+        if level is None:
+            continue
+        where = *path, component.name
+        if not 0 < component.worn(level, *where) <= component.span:
+            new, failed = (_shown(component.reading(worn)) for worn in (0, component.span))
+            detail = f"must lie past new, {new}, and at most at the failure level, {failed}"
             raise invalid(detail, *where)
-        if level is not None and not component.is_measured and not float(level).is_integer():
-            raise invalid("must be a whole number, as this component's levels are", *where)
+
+
+def _shown(level: Level) -> str:
+    return quoted(level) if isinstance(level, str) else f"{level:.12g}"

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from app.reports.shared.canvas import BLUE, INK, LINES, ORANGE, QUIET, RULE, drawing, thinned
 from app.reports.shared.inputs import label
+from app.reports.shared.measures import Measures
 from app.reports.shared.page import Plot, warns
 from app.reports.shared.wording import as_given, capitalised, counted, figure, level_figure, ordinal
 from engine.jobs.program.result import ComponentPlan, IntervalCost, ProgramResult
@@ -49,7 +50,9 @@ def interval_curve(scenario: ProgramScenario, result: ProgramResult) -> Plot:
             )
         if (decades := math.log10(intervals[-1] / intervals[0])) > 1.3:
             canvas.use_log_scale(decades)
-        axes.set(xlabel="Time between downs", ylabel="Cost per time unit", ylim=(0, top))
+        measures = Measures.of(scenario)
+        canvas.label_axes(measures.time_label("Time between downs"), measures.cost_label)
+        axes.set_ylim(0, top)
         axes.grid(axis="y")
         canvas.legend()
         note = "Each interval is shown with the best decisions for that interval."
@@ -71,10 +74,10 @@ class Work(NamedTuple):
 
 
 def planned_work(plan: ComponentPlan, component: Any) -> Work:
-    if plan.control_limit is not None and not component.means_never(plan.control_limit):
-        span = component.failure_level - component.degradation.initial
-        limit = level_figure(plan.control_limit, span, 5)
-        return Work(_ON_WEAR, f"replace once its level has passed {limit}")
+    if plan.control_limit is not None and plan.control_limit != component.failure_level:
+        limit = level_figure(plan.control_limit, component.span())
+        passed = "fallen below" if component.degradation.falls else "passed"
+        return Work(_ON_WEAR, f"replace once its level has {passed} {limit}")
     if plan.every is None:
         return Work("Replace only after failure", "replace only after it fails")
     when = "every down" if plan.every == 1 else f"every {ordinal(plan.every)} down"

@@ -7,6 +7,7 @@ from app.reports.maintenance_program import plots
 from app.reports.maintenance_program.plots import Work, interval_figure
 from app.reports.shared.canvas import bars
 from app.reports.shared.inputs import by_cause, inputs, simulated, worth_listing
+from app.reports.shared.measures import Measures
 from app.reports.shared.page import Plot, Report, Section, Table, warns
 from app.reports.shared.wording import counted, figure, listed, percent, quoted, saving
 from engine.jobs.program.policies.degrading import Degrading
@@ -25,14 +26,15 @@ _RULES = {
 
 def describe(job: SolvedJob[ProgramScenario, ProgramResult]) -> Report:
     scenario, result = job.scenario, job.result
+    measures = Measures.of(scenario)
     plans = {plan.name: plan for plan in result.components}
     work = {c.name: plots.planned_work(plans[c.name], c) for c in scenario.components}
     dearest = sorted(result.components, key=_cost, reverse=True)
     shown = worth_listing(list(plans), [plan.name for plan in dearest])
     curve = plots.interval_curve(scenario, result) if len(result.curve) > 1 else None
     in_brief = _by_kind_of_work(result, work) if len(shown) < len(plans) else None
-    tables = [in_brief, _plan_table([plans[name] for name in shown], work)]
-    costs = [by_cause(result.cost_breakdown), _by_component(result, dearest)]
+    tables = [in_brief, _plan_table([plans[name] for name in shown], work, measures)]
+    costs = [by_cause(result.cost_breakdown, measures), _by_component(result, dearest)]
     return Report(
         subject="Maintenance program",
         headline=_headline(scenario, result),
@@ -52,12 +54,12 @@ def _cost(plan: ComponentPlan) -> float:
 
 
 def _headline(scenario: ProgramScenario, result: ProgramResult) -> str:
-    interval = interval_figure(scenario, result.interval)
-    every = "every time unit" if interval == "1" else f"every {interval} time units"
+    measures = Measures.of(scenario)
+    every = measures.every(interval_figure(scenario, result.interval))
     if scenario.clock_stops_during_down and scenario.down_duration:
         every += " of operation"
     if scenario.interval is not None:
-        return f"Stopping for maintenance {every} costs {figure(result.cost_rate)} per time unit"
+        return f"Stopping for maintenance {every} costs {measures.rate(result.cost_rate)}"
     if _downs_never_pay(scenario, result):
         if _inspected_by_downs(scenario):
             return "At these costs, the cheapest program leaves failed units in service"
@@ -84,9 +86,10 @@ def _most_failed(program: ProgramResult | ProgramComparison) -> float:
 
 
 def _key_figures(scenario: ProgramScenario, result: ProgramResult) -> dict[str, str]:
+    measures = Measures.of(scenario)
     figures = {
-        "Time between downs": interval_figure(scenario, result.interval),
-        "Cost per time unit": figure(result.cost_rate),
+        "Time between downs": measures.age(interval_figure(scenario, result.interval)),
+        f"Cost {measures.per}": measures.money(result.cost_rate),
     }
     rival = min(result.comparisons, key=lambda each: each.cost_rate, default=None)
     if rival and rival.cost_rate > 1.001 * result.cost_rate:
@@ -106,7 +109,8 @@ def _key_figures(scenario: ProgramScenario, result: ProgramResult) -> dict[str, 
 
 
 def _summary(scenario: ProgramScenario, result: ProgramResult, work: dict[str, Work]) -> list[str]:
-    cost = [f"The program costs {figure(result.cost_rate)} per time unit in the long run."]
+    measures = Measures.of(scenario)
+    cost = [f"The program costs {measures.rate(result.cost_rate)} in the long run."]
     if scenario.interval is not None:
         cost = ["This interval was given: leave it out to find the best, and see the cost curve."]
     if gave_up := _downs_never_pay(scenario, result):
@@ -116,7 +120,7 @@ def _summary(scenario: ProgramScenario, result: ProgramResult, work: dict[str, W
         ]
     compared = {each.rule: each.cost_rate for each in result.comparisons}
     for rule in sorted(compared, key=compared.__getitem__):
-        cost.append(saving(result.cost_rate, compared[rule], _RULES[rule][1]))
+        cost.append(saving(result.cost_rate, compared[rule], _RULES[rule][1], measures=measures))
     if not compared and not gave_up:
         cost.append(_against_half_the_interval(scenario, result))
     if (gap := result.optimality_gap) or warns(result, "availability_binds"):
@@ -134,7 +138,7 @@ def _summary(scenario: ProgramScenario, result: ProgramResult, work: dict[str, W
             f"Every down is also an inspection of {listed(names)}. If such a unit fails it lies "
             "failed until the next one, and availability does not count that time."
         )
-    return [*text, simulated(scenario.simulate, result.simulation)]
+    return [*text, simulated(scenario.simulate, result.simulation, measures)]
 
 
 def _against_half_the_interval(scenario: ProgramScenario, result: ProgramResult) -> str:
@@ -143,8 +147,11 @@ def _against_half_the_interval(scenario: ProgramScenario, result: ProgramResult)
     halved = min(allowed, key=lambda p: abs(p.interval - result.interval / 2), default=None)
     if halved is None or halved.cost_rate <= (1 + _NEARLY_AS_CHEAP) * result.cost_rate:
         return "No other program was compared, so no saving is stated."
-    other = f"stopping every {interval_figure(scenario, halved.interval)} time units"
-    return saving(result.cost_rate, halved.cost_rate, other, lead="As a yardstick, it")
+    measures = Measures.of(scenario)
+    other = f"stopping {measures.every(interval_figure(scenario, halved.interval))}"
+    return saving(
+        result.cost_rate, halved.cost_rate, other, lead="As a yardstick, it", measures=measures
+    )
 
 
 def _leeway(scenario: ProgramScenario, result: ProgramResult) -> str:
@@ -160,19 +167,20 @@ def _leeway(scenario: ProgramScenario, result: ProgramResult) -> str:
     if max(near) < 1.02 * min(near):
         return ""
     low, high = (interval_figure(scenario, end) for end in (min(near), max(near)))
+    high = Measures.of(scenario).age(high)
     return (
         f" There is leeway: intervals from {low} to {high}, each with its own best decisions, "
         f"cost at most {percent(_NEARLY_AS_CHEAP)} more."
     )
 
 
-def _plan_table(shown: list[ComponentPlan], work: dict[str, Work]) -> Table:
+def _plan_table(shown: list[ComponentPlan], work: dict[str, Work], measures: Measures) -> Table:
     columns = {
         "Component": [plan.name for plan in shown],
         "Action": [work[plan.name].action for plan in shown],
         "Units": [f"{plan.count:,}" for plan in shown],
-        "Cost per time unit": [figure(_cost(plan)) for plan in shown],
-        "Mean cycle": [figure(plan.cycle_length) for plan in shown],
+        measures.cost_label: [figure(_cost(plan)) for plan in shown],
+        measures.time_label("Mean cycle"): [figure(plan.cycle_length) for plan in shown],
         "Fails in a cycle": [percent(plan.failure_probability) for plan in shown],
         "Time failed": [percent(plan.failed_share) for plan in shown],
     }
@@ -196,24 +204,27 @@ def _by_kind_of_work(result: ProgramResult, work: dict[str, Work]) -> Table:
         (kind, f"{len(costs):,}", figure(sum(costs)))
         for kind, costs in sorted(groups.items(), key=lambda group: -sum(group[1]))
     ]
-    return Table(("Work", "Components", "Cost per time unit"), rows, "The program in brief")
+    columns = "Work", "Components", Measures.of(result).cost_label
+    return Table(columns, rows, "The program in brief")
 
 
 def _by_component(result: ProgramResult, dearest: list[ComponentPlan]) -> Plot:
     rows = [(plan.name, _cost(plan)) for plan in dearest[:_MOST_BARS]]
-    note = f"The downs' set-up, {figure(result.cost_breakdown.setup)}, is shared by all."
+    measures = Measures.of(result)
+    note = f"The downs' set-up, {measures.money(result.cost_breakdown.setup)}, is shared by all."
     if rest := dearest[_MOST_BARS:]:
-        total = figure(sum(map(_cost, rest)))
+        total = measures.money(sum(map(_cost, rest)))
         note += f" Not shown: {counted(len(rest), 'cheaper component')}, at {total} in all."
-    return bars("By component", rows, "Cost per time unit, all units", note=note)
+    return bars("By component", rows, f"{measures.cost_label}, all units", note=note)
 
 
 def _comparisons(result: ProgramResult) -> Section:
     programs: list[ProgramResult | ProgramComparison] = [result, *result.comparisons]
     names = ["This program", *(_RULES[each.rule][0] for each in result.comparisons)]
+    measures = Measures.of(result)
     columns = {
         "Program": names,
-        "Time between downs": [figure(each.interval) for each in programs],
+        measures.time_label("Time between downs"): [figure(each.interval) for each in programs],
         "Extra cost": ["", *(percent(each.extra_cost) for each in result.comparisons)],
     }
     if any(each.availability < 1 for each in programs):
@@ -222,7 +233,7 @@ def _comparisons(result: ProgramResult) -> Section:
         columns[_MOST_FAILED] = [percent(_most_failed(each)) for each in programs]
     rows = list(zip(*columns.values(), strict=True))
     costs = [(name, each.cost_rate) for name, each in zip(names, programs, strict=True)]
-    plot = bars("Cost of each program", costs, first_stands_out=True)
+    plot = bars("Cost of each program", costs, measures.cost_label, first_stands_out=True)
     text = "In each, the components that have a control limit follow the simpler policy instead."
     table = Table([*columns], rows, "The programs compared", chosen=0)
     return Section("Beside simpler programs", [text], [plot], [table])

@@ -1,7 +1,8 @@
 """A maintenance program in a screenful of text."""
 
 from app.reports.shared import terminal
-from app.reports.shared.terminal import Blocks, Json, PolicyRows, extra, figure, share, short
+from app.reports.shared.terminal import Blocks, Json, PolicyRows, extra, share, short
+from app.reports.shared.wording import figure as limit_figure
 
 
 def describe(result: Json, policy_rows: PolicyRows) -> Blocks:
@@ -10,8 +11,10 @@ def describe(result: Json, policy_rows: PolicyRows) -> Blocks:
     failed = worst.get("failed_share")
     whose = f"for a unit of {short(worst['name'])}; availability leaves it out"
     empty = "Downs that only inspect" if failed else "Downs with no work"
+    measures = terminal.measures_of(result)
+    figure = measures.number
     yield terminal.facts(
-        ("Interval", f"{figure(result['interval'])} time units between downs"),
+        ("Interval", f"{measures.time(result['interval'])} between downs"),
         *terminal.costs(result),
         *([("Time failed", f"{share(failed)} {whose}")] if failed else []),
         (empty, share(result["empty_down_probability"])),
@@ -41,7 +44,7 @@ def describe(result: Json, policy_rows: PolicyRows) -> Blocks:
 
 def _decision(plan: Json) -> str:
     if plan["control_limit"] is not None:
-        return f"limit {figure(plan['control_limit'])}"
+        return f"limit {limit_figure(plan['control_limit'])}"
     if plan["every"] is None:
         return "at failure only"
     return "every down" if plan["every"] == 1 else f"every {plan['every']:,} downs"

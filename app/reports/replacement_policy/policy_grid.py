@@ -13,10 +13,11 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from app.reports.replacement_policy.policy_reader import Levels, PolicyReader, UnitPlace, true_runs
-from app.reports.shared.canvas import BLUE, INK, ORANGE, QUIET, RULE, Canvas, drawing
+from app.reports.shared.canvas import BLUE, INK, ORANGE, QUIET, RULE, Canvas, drawing, thinned
 from app.reports.shared.page import Plot
-from app.reports.shared.wording import as_given, counted, listed, quoted
-from engine.core.arrays import Flags, Integers
+from app.reports.shared.wording import as_given, capitalised, counted, listed, quoted
+from engine.core.arrays import Array, Flags, Integers
+from engine.models.wear.inspected import Level
 
 # A cell is the sum of what is replaced in it.
 _FIRST, _SECOND, _OTHERS = 1, 2, 4
@@ -66,7 +67,7 @@ def _slices(
         return
     if len(others) == 1:
         name = others[0].name
-        levels = policy.levels[name]
+        levels = list(range(len(policy.levels[name])))
         if len(levels) > 6:
             levels = [levels[int(share * (len(levels) - 1))] for share in (0, 0.4, 0.7, 1)]
         which = ("one more unit of " if policy.components[name].count > 1 else "") + quoted(name)
@@ -75,17 +76,14 @@ def _slices(
         return
     seen: list[Levels] = []
     for share in (0, 0.4, 0.6):
-        held = {
-            unit: (levels := policy.levels[unit.name])[int(share * (len(levels) - 1))]
-            for unit in others
-        }
+        held = {unit: int(share * policy.failed(unit.name)) for unit in others}
         if held not in seen:
             seen.append(held)
             yield _held_in_words(policy, held), held
     failed = others[: max(1, spares - 1)]
     names = listed(list(dict.fromkeys(quoted(unit.name) for unit in failed)), 3)
     rest = ", the rest new" if len(failed) < len(others) else ""
-    held = {unit: policy.levels[unit.name][-1] for unit in failed}
+    held = {unit: policy.failed(unit.name) for unit in failed}
     yield f"{counted(len(failed), 'other')} failed ({names}){rest}", held
 
 
@@ -107,9 +105,16 @@ def _grid(
         codes.append(_FIRST * first + _SECOND * second + _OTHERS * others)
     cells = np.reshape(codes, (len(up), len(across)))
     with drawing(3.7) as canvas:
-        edges = _axis(canvas.axes.xaxis, across), _axis(canvas.axes.yaxis, up)
-        canvas.axes.set_xlabel(f"Level of A ({canvas.name(a.name, 26)})")
-        canvas.axes.set_ylabel(f"Level of B ({canvas.name(b.name, 16)})")
+        edges = (
+            _axis(canvas, canvas.axes.xaxis, [policy.levels[a.name][x] for x in across]),
+            _axis(canvas, canvas.axes.yaxis, [policy.levels[b.name][y] for y in up]),
+        )
+        canvas.axes.set_xlabel(
+            f"{capitalised(policy.noun(a.name))} of A ({canvas.name(a.name, 26)})"
+        )
+        canvas.axes.set_ylabel(
+            f"{capitalised(policy.noun(b.name))} of B ({canvas.name(b.name, 16)})"
+        )
         handles = _paint(canvas, cells, *edges)
         # Always two rows, so that the slices come out the same size.
         columns = (len(handles) + 1) // 2
@@ -124,33 +129,46 @@ def _strip(policy: PolicyReader, unit: UnitPlace) -> Plot:
     decisions = policy.decide({unit: level} for level in levels)
     replaced = np.array([[decision.replace[unit.name][0] for decision in decisions]])
     with drawing(1.5) as canvas:
-        edges = _axis(canvas.axes.xaxis, levels)
-        canvas.axes.set(yticks=[], xlabel=f"Level of {canvas.name(unit.name, 30)}")
+        edges = _axis(canvas, canvas.axes.xaxis, [policy.levels[unit.name][x] for x in levels])
+        noun = capitalised(policy.noun(unit.name))
+        canvas.axes.set(yticks=[], xlabel=f"{noun} of {canvas.name(unit.name, 30)}")
         _fill(canvas, replaced, edges, [0, 1], facecolor=BLUE)
         _rule(canvas, edges, [0, 1], every_cell=len(levels) <= _MOST_LETTERED)
         canvas.legend(handles=[_key("Leave", "white"), _key("Replace", BLUE)])
         return canvas.finish("What to do at an inspection")
 
 
-def _axis(axis: Axis, levels: list[float]) -> list[float]:
+def _axis(canvas: Canvas, axis: Axis, levels: list[Level]) -> list[float]:
     """Lay the levels from 0 to 1, with failed as a band that can be seen; give the cells' edges."""
-    *working, _ = levels
     band = max(1 / len(levels), 0.09)
     edges = [*np.linspace(0, 1 - band, len(levels)), 1]
     centres = (np.array(edges[:-1]) + edges[1:]) / 2
-    ticks = np.array(working)
-    if len(levels) > _MOST_LETTERED or max(len(as_given(level)) for level in working) > 3:
-        whole = all(float(level).is_integer() for level in working)
-        locator = MaxNLocator(5, steps=[1, 2, 5, 10], integer=whole)
-        ticks = np.array(locator.tick_values(working[0], working[-1]))
-        ticks = ticks[(ticks >= working[0]) & (ticks <= working[-1])]
-        ticks = ticks[np.interp(ticks, working, centres[:-1]) < centres[-1] - 0.14]
-        if len(ticks) * max(map(len, map(as_given, ticks)), default=0) > 30:
-            ticks = ticks[::2]
-    places = [*np.interp(ticks, working, centres[:-1]), centres[-1]]
-    axis.set_ticks(places, [*map(as_given, ticks), "failed"])
+    numbers = [level for level in levels[:-1] if not isinstance(level, str)]
+    is_scale = len(numbers) == len(levels) - 1 and len(set(np.sign(np.diff(numbers)))) == 1
+    if is_scale and (len(levels) > _MOST_LETTERED or max(map(len, map(as_given, numbers))) > 3):
+        places, labels = _round_ticks(numbers, centres)
+    else:
+        shown = thinned(range(len(levels) - 1), _MOST_LETTERED - 1)
+        places = centres[shown].tolist()
+        length = 12 if axis is canvas.axes.yaxis else max(40 // (len(shown) + 1), 3)
+        names = (levels[index] for index in shown)
+        labels = [canvas.name(n, length) if isinstance(n, str) else as_given(n) for n in names]
+    axis.set_ticks([*places, centres[-1]], [*labels, "failed"])
     axis.set_tick_params(length=2)
     return edges
+
+
+def _round_ticks(working: list[float], centres: Array) -> tuple[list[float], list[str]]:
+    """The places and the labels of a few round figures, on a scale that rises or falls."""
+    order = np.argsort(working)
+    rising, places = np.array(working)[order], centres[order]
+    locator = MaxNLocator(5, steps=[1, 2, 5, 10], integer=bool(np.all(rising % 1 == 0)))
+    ticks = np.array(locator.tick_values(rising[0], rising[-1]))
+    ticks = ticks[(ticks >= rising[0]) & (ticks <= rising[-1])]
+    ticks = ticks[np.interp(ticks, rising, places) < centres[-1] - 0.14]
+    if len(ticks) * max(map(len, map(as_given, ticks)), default=0) > 30:
+        ticks = ticks[::2]
+    return np.interp(ticks, rising, places).tolist(), list(map(as_given, ticks))
 
 
 def _paint(canvas: Canvas, cells: Integers, xs: list[float], ys: list[float]) -> list[Artist]:

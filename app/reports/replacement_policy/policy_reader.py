@@ -8,11 +8,12 @@ import numpy as np
 
 from app.reports.shared.canvas import thinned
 from app.reports.shared.page import warns
-from app.reports.shared.wording import level_figure, listed
+from app.reports.shared.wording import as_given, level_figure, listed, quoted
 from engine.jobs.replacement.decisions import Decision, DecisionRequest
 from engine.jobs.replacement.result import ReplacementResult
 from engine.jobs.replacement.scenario import ReplacementScenario
 from engine.models.component import ReplacementComponent
+from engine.models.wear.inspected import Level
 
 _BATCH = 500
 
@@ -24,7 +25,8 @@ class UnitPlace(NamedTuple):
     position: int
 
 
-Levels = Mapping[UnitPlace, float]
+Levels = Mapping[UnitPlace, int]
+"""The place of each unit's level among its component's: 0 is new."""
 
 
 def retired_components(scenario: ReplacementScenario, result: ReplacementResult) -> list[str]:
@@ -54,7 +56,7 @@ class PolicyReader:
     ) -> None:
         self._table, self.retired = table, retired
         self.components = {component.name: component for component in scenario.components}
-        self.levels: Mapping[str, Sequence[float]] = table.levels
+        self.levels: Mapping[str, Sequence[Level]] = table.levels
         self.units = [UnitPlace(c.name, i) for c in scenario.components for i in range(c.count)]
 
     def decide(self, states: Iterable[Levels]) -> Iterator[Decision]:
@@ -63,39 +65,49 @@ class PolicyReader:
         while batch := list(islice(readings, _BATCH)):
             yield from self._table.decide(DecisionRequest(readings=batch)).decisions
 
-    def _reading(self, state: Levels) -> dict[str, list[float]]:
+    def _reading(self, state: Levels) -> dict[str, list[Level]]:
         reading = {
             name: [self.levels[name][-1 if name in self.retired else 0]] * component.count
             for name, component in self.components.items()
         }
         for unit, level in state.items():
-            reading[unit.name][unit.position] = level
+            reading[unit.name][unit.position] = self.levels[unit.name][level]
         return reading
 
-    def sample(self, name: str, most: int) -> list[float]:
-        """Evenly spread working levels, the first and last among them, and then the failed one."""
-        *working, failed = self.levels[name]
-        return [*thinned(working, most - 1), failed]
+    def failed(self, name: str) -> int:
+        return len(self.levels[name]) - 1
 
-    def in_words(self, name: str, level: float) -> str:
-        if level == self.levels[name][-1]:
+    def sample(self, name: str, most: int) -> list[int]:
+        """Evenly spread working levels, the first and last among them, and then the failed one."""
+        return [*thinned(range(self.failed(name)), most - 1), self.failed(name)]
+
+    def noun(self, name: str) -> str:
+        """What a reading of this component is."""
+        return self.components[name].degradation.noun
+
+    def in_words(self, name: str, level: int) -> str:
+        if level == self.failed(name):
             return "failed"
-        return "new" if level == self.levels[name][0] else f"at level {self._figure(name, level)}"
+        return (
+            f"at {self.noun(name)} {self._figure(name, self.levels[name][level])}"
+            if level
+            else "new"
+        )
 
     def when_replaced_alone(self, name: str) -> str:
         """The levels at which one unit is replaced while all the others are new."""
-        levels = self.levels[name]
+        levels = range(len(self.levels[name]))
         decisions = self.decide({UnitPlace(name, 0): level} for level in levels)
         *working, when_failed = (decision.replace[name][0] for decision in decisions)
         if not (runs := true_runs(working)):
             return "only when it has failed" if when_failed else ""
         if when_failed and len(runs) == 1 and working[-1]:
-            return f"at level {self._edge(name, runs[0][0])} or worse"
+            return f"at {self.noun(name)} {self._edge(name, runs[0][0])} or worse"
         spans = [self._span(name, *run) for run in runs]
         ending = ", and when it has failed" if when_failed else self.LEFT_FAILED
-        return f"at level {listed(spans, 4)}{ending}"
+        return f"at {self.noun(name)} {listed(spans, 4)}{ending}"
 
-    def fewest_for_a_visit(self, component: ReplacementComponent, level: float) -> int | None:
+    def fewest_for_a_visit(self, component: ReplacementComponent, level: int) -> int | None:
         """How many units must be at a level, with the rest new, for any to be replaced."""
         units = [UnitPlace(component.name, i) for i in range(component.count)]
         states = (dict.fromkeys(units[:count], level) for count in range(1, len(units) + 1))
@@ -110,11 +122,11 @@ class PolicyReader:
         return first if first == last else f"{first} to {last}"
 
     def _edge(self, name: str, index: int) -> str:
-        """The lowest reading that counts as a level: continuous ones go to the nearest."""
-        levels = self.levels[name]
-        if self.components[name].is_measured and 0 < index < len(levels) - 1:
-            return self._figure(name, (levels[index - 1] + levels[index]) / 2)
-        return self._figure(name, levels[index])
+        """The least worn reading that counts as a level: continuous ones go to the nearest."""
+        return self._figure(name, self._table.edge(name, index))
 
-    def _figure(self, name: str, level: float) -> str:
-        return level_figure(level, self.levels[name][-1] - self.levels[name][0])
+    def _figure(self, name: str, level: Level) -> str:
+        if isinstance(level, str):
+            return quoted(level)
+        component = self.components[name]
+        return level_figure(level, component.span) if component.is_measured else as_given(level)

@@ -86,7 +86,9 @@ def _parameter(name: str, value: Any) -> str:
     def setting(number: Any) -> str:
         if number is None:
             return "never"
-        return counted(number, "period") if name in ("age", "every") else figure(number, 6)
+        if isinstance(number, str):
+            return quoted(number)
+        return counted(number, "period") if name in ("age", "every") else figure(number, 5)
 
     if name == "every":
         return "never" if value is None else f"every {setting(value)}"

@@ -45,18 +45,27 @@ def describe(result: Json, policy_rows: PolicyRows) -> Blocks:
 def _policy(rows: list[Json]) -> Block:
     def units(row: Json, name: str) -> str:
         pairs = zip(row["levels"][name], row["replace"][name], strict=True)
-        return " ".join(f"[{level:g}]" if due else f" {level:g} " for level, due in pairs)
+        return " ".join(f"[{_level(at)}]" if due else f" {_level(at)} " for at, due in pairs)
 
     acting = [row for row in rows if any(map(any, row["replace"].values()))]
     if not acting:
         return ["Policy: never replace anything."]
-    acting.sort(key=lambda row: list(row["levels"].values()))
+    # Rows come with each component's levels in their order from new to failed.
+    ranks = {
+        name: [*dict.fromkeys(row["levels"][name][-1] for row in rows)]
+        for name in rows[0]["levels"]
+    }
+    acting.sort(key=lambda row: [[*map(ranks[n].index, at)] for n, at in row["levels"].items()])
     names = list(acting[0]["levels"])
     cells = [[units(row, name) for name in names] for row in acting]
     return [
         "Policy: at these levels replace the units in [brackets]; at any others, do nothing.",
         *terminal.table([short(name) for name in names], cells, "<" * len(names)),
     ]
+
+
+def _level(level: float | str) -> str:
+    return short(level) if isinstance(level, str) else figure(level)
 
 
 def _value(value: Any) -> str:

@@ -99,6 +99,17 @@ class Canvas:
             stand_in += svg.CLOSES
         return stand_in
 
+    def label(self, text: str) -> str:
+        """That of an axis, which may hold the user's currency or unit of time."""
+        return (
+            text
+            if text.isascii() and text.isprintable() and len(text) < 46
+            else self.name(text, 46)
+        )
+
+    def label_axes(self, across: str, up: str) -> None:
+        self.axes.set(xlabel=self.label(across), ylabel=self.label(up))
+
     def label_rows(self, labels: Sequence[str]) -> None:
         """Name the rows 0, 1, 2… from the top."""
         self.axes.set_yticks(range(len(labels)), labels)
@@ -166,7 +177,7 @@ def bars(
         axes.set_xlim(0, 1.25 * max(values) or 1)
         axes.set_xticks([])
         axes.spines["bottom"].set_visible(False)
-        axes.set_xlabel(axis)
+        axes.set_xlabel(canvas.label(axis))
         return canvas.finish(title, note)
 
 

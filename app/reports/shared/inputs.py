@@ -6,6 +6,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from app.reports.shared.canvas import bars
+from app.reports.shared.measures import UNLABELLED, Measures
 from app.reports.shared.page import Plot, Section, Table
 from app.reports.shared.wording import as_given, budget, capitalised, counted, figure, shorten
 from engine.models.distributions import BY_NAME
@@ -36,9 +37,9 @@ _RULES = {
 }
 
 
-def label(field: str) -> str:
+def label(field: str, measures: Measures = UNLABELLED) -> str:
     """A field's name, or a tag, in words."""
-    return _LABELS.get(field, field.replace("_", " "))
+    return _LABELS.get(field, field.replace("_", " ")).replace(UNLABELLED.per, measures.per)
 
 
 def in_words(value: Any, digits: int = 10) -> str:
@@ -50,7 +51,7 @@ def in_words(value: Any, digits: int = 10) -> str:
         text = ", ".join(
             f"{shorten(key_in_words(key))} {in_words(item, digits)}"
             for key, item in fields.items()
-            if key != tag and item is not None
+            if key != tag and item is not None and (key, item) != ("falls", False)
         )
         if not tag:
             return text
@@ -78,7 +79,7 @@ def worth_listing(names: Sequence[str], by_priority: Sequence[str]) -> list[str]
 
 def inputs(scenario: BaseModel, shown: Sequence[str] = (), title: str = "Inputs") -> Section:
     """The inputs of an optimisation: the system's, then those of the components `shown`."""
-    apart = ("kind", "name", "reference", "components")
+    apart = ("kind", "name", "reference", "components", "time_unit", "currency")
     rows = [
         (capitalised(label(field)), text)
         for field, value in scenario
@@ -111,18 +112,23 @@ def _components(components: list[Any], shown: Sequence[str]) -> Table:
     return Table(columns, rows, "Components", note if len(components) > len(shown) else "", [4])
 
 
-def by_cause(breakdown: BaseModel) -> Plot:
+def by_cause(breakdown: BaseModel, measures: Measures = UNLABELLED) -> Plot:
     """The causes that cost anything, dearest first; all of them if none does."""
     parts = [(capitalised(label(cause)), cost) for cause, cost in breakdown]
     parts.sort(key=lambda part: -part[1])
-    return bars("By cause", [part for part in parts if part[1] > 0] or parts)
+    return bars("By cause", [part for part in parts if part[1] > 0] or parts, measures.cost_label)
 
 
-def simulated(request: Simulate | None, simulation: Simulation | None) -> str:
+def simulated(
+    request: Simulate | None, simulation: Simulation | None, measures: Measures = UNLABELLED
+) -> str:
     if not (request and simulation):
         return ""
-    start = f"after a warm-up of {as_given(request.warm_up)}" if request.warm_up else "from new"
-    return f"{budget(simulation.model_dump())} This is from {request.replications:,} runs {start}."
+    start = "from new"
+    if request.warm_up:
+        start = f"after a warm-up of {measures.age(as_given(request.warm_up))}"
+    text = budget(simulation.model_dump(), measures)
+    return f"{text} This is from {request.replications:,} runs {start}."
 
 
 def rule_name(rule: str) -> str:

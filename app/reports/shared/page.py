@@ -11,6 +11,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from app.reports.shared.measures import Measures
 from app.reports.shared.wording import visible
 from engine.core.schema import Result, Scenario
 
@@ -98,6 +99,7 @@ def render(scenario: Scenario, result: Result, report: Report) -> str:
         scenario=scenario,
         warnings=[_FIELD_NAME.sub(r"“\1”", warning.message) for warning in result.warnings],
         report=report,
+        measures=Measures.of(scenario, result),
         style=Markup(_STYLE),
         content_security_policy=Markup(_POLICY_IN_PAGE),
         version=metadata.version("maintopt"),

@@ -5,8 +5,10 @@ import re
 import shutil
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
+from app.reports.shared.measures import UNLABELLED, Measures
 from app.reports.shared.wording import UNSAFE_CHARACTERS, budget
 
 Json = dict[str, Any]
@@ -47,6 +49,12 @@ def figure(value: float | None, missing: str = "-") -> str:
     return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:,.6g}"
 
 
+def measures_of(result: Json) -> Measures:
+    """Figures with a unit are rounded as in a report. Bare ones keep six digits."""
+    found = Measures.of(result)
+    return replace(found, number=figure) if found == UNLABELLED else found
+
+
 def share(value: float) -> str:
     """A percentage with enough digits to tell it from 100%."""
     if 0 < value < 1e-6:
@@ -84,12 +92,13 @@ def listing(header: Sequence[str], rows: list[list[str]], align: str) -> Block:
 
 def costs(result: Json) -> list[tuple[str, str]]:
     parts = [(cause, rate) for cause, rate in result["cost_breakdown"].items() if rate]
+    measures = measures_of(result)
     return [
-        ("Cost rate", f"{figure(result['cost_rate'])} per time unit"),
-        *(("  " + cause.replace("_", " "), figure(rate)) for cause, rate in parts),
+        ("Cost rate", measures.rate(result["cost_rate"])),
+        *(("  " + cause.replace("_", " "), measures.money(rate)) for cause, rate in parts),
         ("Availability", share(result["availability"])),
     ]
 
 
 def simulation(result: Json) -> Block:
-    return prose(budget(result["simulation"], figure)) if result["simulation"] else []
+    return prose(budget(result["simulation"], measures_of(result))) if result["simulation"] else []

@@ -2,11 +2,12 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
-from decimal import Decimal
+from collections.abc import Sequence
 from typing import Any
 
-NOT_APPLICABLE = "–"
+from app.reports.shared.measures import UNLABELLED, Measures
+from engine.core.figures import NOT_APPLICABLE as NOT_APPLICABLE
+from engine.core.figures import figure as figure
 
 # Controls, the marks that would turn the text around a name back to front, and surrogates, which
 # no encoding takes.
@@ -16,19 +17,6 @@ _UNSEEN = re.compile(f"[{UNSAFE_CHARACTERS}\ufffe\uffff]")
 
 def visible(text: str) -> str:
     return _UNSEEN.sub(lambda match: " " if match[0].isspace() else "\ufffd", text)
-
-
-def figure(value: float | None, digits: int = 4) -> str:
-    """A number to `digits` significant digits, though never rounded past its units."""
-    if value is None:
-        return NOT_APPLICABLE
-    size = abs(value)
-    if size == 0:
-        return "0"
-    if not 1e-5 <= size < 1e13:
-        return f"{value:.{digits}g}"
-    rounded = f"{value:.0f}" if size >= 10**digits else f"{value:.{digits}g}"
-    return f"{Decimal(rounded):,f}"
 
 
 def as_given(value: float) -> str:
@@ -85,21 +73,29 @@ def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def saving(cost: float, other_cost: float, other: str, noise: float = 0, lead: str = "It") -> str:
+def saving(
+    cost: float,
+    other_cost: float,
+    other: str,
+    noise: float = 0,
+    lead: str = "It",
+    measures: Measures = UNLABELLED,
+) -> str:
     """A sentence that sets a cost rate against another. A gap within `noise` is no saving."""
     gap = other_cost - cost
     if abs(gap) <= max(noise, 1e-5 * other_cost):
         return f"{lead} costs the same as {other}, as far as the figures can tell."
-    amount = f"{figure(abs(gap))} per time unit"
+    amount = measures.rate(abs(gap))
     if other_cost > 0:
         amount += f" ({percent(abs(gap) / other_cost)})"
     if gap > 0:
-        return f"{lead} saves {amount} against {other}, which costs {figure(other_cost)}."
-    return f"{lead} costs {amount} more than {other}, which costs {figure(other_cost)}."
+        return f"{lead} saves {amount} against {other}, which costs {measures.money(other_cost)}."
+    return f"{lead} costs {amount} more than {other}, which costs {measures.money(other_cost)}."
 
 
-def budget(run: dict[str, Any], money: Callable[[float], str] = figure) -> str:
+def budget(run: dict[str, Any], measures: Measures = UNLABELLED) -> str:
     """A simulation, from its JSON."""
+    money = measures.money
     if not (spend := run.get("spend")):
         # Stored format 1. Its cost rate is too low if the horizon ended within a period.
         return (
@@ -108,9 +104,9 @@ def budget(run: dict[str, Any], money: Callable[[float], str] = figure) -> str:
             "simulated cost rate."
         ).format(**{name: money(cost) for name, cost in run["total_cost"].items()})
     return (
-        f"Budget {money(spend['p95'])} for {figure(run['duration'], 6)} time units: the 95th "
-        f"percentile of spending, whose mean is {money(spend['mean'])}. Losses from failures are "
-        f"apart from that, with a mean of {money(run['loss'])}. The simulated cost rate, losses "
-        f"included, is {money(run['cost_rate'])} "
+        f"Budget {money(spend['p95'])} for {measures.time(figure(run['duration'], 6))}: the "
+        f"95th percentile of spending, whose mean is {money(spend['mean'])}. Losses from failures "
+        f"are apart from that, with a mean of {money(run['loss'])}. The simulated cost rate, "
+        f"losses included, is {money(run['cost_rate'])} "
         f"(standard error {figure(run['standard_error'], 2)})."
     )

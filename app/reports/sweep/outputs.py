@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from app.reports.shared.inputs import in_words, label, rule_name
+from app.reports.shared.measures import UNLABELLED, Measures
 from app.reports.shared.wording import NOT_APPLICABLE, capitalised, percent, quoted, shorten
 from engine.jobs.sweep import pointers
 from engine.jobs.sweep.factor import SweepFactor
@@ -37,6 +38,21 @@ class NamedOutput(NamedTuple):
         return percent(value) if self.is_share else in_words(value, digits)
 
 
+def sweep_measures(sweep: SweepScenario) -> Measures:
+    return Measures.of(sweep, sweep.base)
+
+
+def cost_unit(sweep: SweepScenario) -> str:
+    """The words that follow the name of a case's cost."""
+    return sweep.headline.cost_unit.replace(UNLABELLED.per, sweep_measures(sweep).per)
+
+
+def cost_in_words(sweep: SweepScenario, cost: float) -> str:
+    measures = sweep_measures(sweep)
+    is_rate = UNLABELLED.per in sweep.headline.cost_unit
+    return measures.rate(cost) if is_rate else measures.money(cost) + cost_unit(sweep)
+
+
 def level_in_words(factor: SweepFactor, level: Any, length: int = 40) -> str:
     form = "×{}" if factor.multipliers else "({})" if factor.rows else "{}"
     return shorten(form.format(in_words(level)), length)
@@ -56,7 +72,7 @@ def named_output(sweep: SweepScenario, pointer: str) -> NamedOutput:
         field, headline = pointer[1:], sweep.headline
         option = {headline.cost: "Recommended", headline.run_to_failure: "Run to failure"}
         if_null = "never" if field == headline.decision else NOT_APPLICABLE
-        words = capitalised(", ".join(map(label, steps)))
+        words = capitalised(", ".join(label(step, sweep_measures(sweep)) for step in steps))
         return NamedOutput(pointer, words, option.get(field, ""), if_null)
     name = pointers.follow(sweep.base, (source, steps[1], key))
     if is_varied(sweep, source, steps[1], key):

@@ -39,7 +39,7 @@ def options_plot(factor: SweepFactor, options: Mapping[NamedOutput, Effects], un
             canvas.axes.plot(levels, means, label=output.option, **style)
             top = max(top, means.max())
         _factor_axis(canvas, factor)
-        canvas.axes.set(ylabel=f"Cost{unit}", ylim=(0, 1.08 * top or 1))
+        canvas.axes.set(ylabel=canvas.label(f"Cost{unit}"), ylim=(0, 1.08 * top or 1))
         canvas.legend()
         return canvas.finish(f"The options, against {quoted(factor.name)}", note)
 

@@ -7,7 +7,15 @@ from typing import Any, NamedTuple
 from app.reports.shared.inputs import inputs, label
 from app.reports.shared.page import Plot, Report, Section, Table
 from app.reports.shared.wording import counted, figure, listed, percent, quoted, shorten
-from app.reports.sweep.outputs import NamedOutput, is_varied, level_in_words, named_output
+from app.reports.sweep.outputs import (
+    NamedOutput,
+    cost_in_words,
+    cost_unit,
+    is_varied,
+    level_in_words,
+    named_output,
+    sweep_measures,
+)
 from app.reports.sweep.plots import MOST_OPTIONS, Effects, effect_plots, options_plot
 from engine.jobs.kinds import Headline
 from engine.jobs.solution import SolvedJob
@@ -57,8 +65,8 @@ def describe(job: SolvedJob[SweepScenario, SweepResult]) -> Report:
         advice = "The failed cases below say why. Correct the factors, and run the study again."
         return Report("Study", "No case of this study could be solved", [advice], solved, sections)
     key_figures = solved | {
-        f"Lowest cost{sweep.headline.cost_unit}": figure(min(rows).cost),
-        f"Highest cost{sweep.headline.cost_unit}": figure(max(rows).cost),
+        f"Lowest cost{cost_unit(sweep)}": sweep_measures(sweep).money(min(rows).cost),
+        f"Highest cost{cost_unit(sweep)}": sweep_measures(sweep).money(max(rows).cost),
         "Saving within a case": _savings(rows),
     }
     swings = _swings(effects.get(f"/{sweep.headline.cost}", {}))
@@ -104,10 +112,10 @@ def _levels(sweep: SweepScenario, index: int) -> str:
 
 
 def _headline(sweep: SweepScenario, rows: list[_Row], swings: list[_Swing]) -> str:
-    low, high, unit = figure(min(rows).cost), figure(max(rows).cost), sweep.headline.cost_unit
-    if low == high:
-        return f"Every case that was solved costs {low}{unit}"
-    text = f"The cost runs from {low} to {high}{unit}"
+    low, high = sweep_measures(sweep).money(min(rows).cost), cost_in_words(sweep, max(rows).cost)
+    if figure(min(rows).cost) == figure(max(rows).cost):
+        return f"Every case that was solved costs {high}"
+    text = f"The cost runs from {low} to {high}"
     if len(sweep.factors) == 1:
         return f"{text} as {quoted(sweep.factors[0].name)} changes"
     return f"{text}, and depends most on {quoted(swings[0][0])}" if swings else text
@@ -127,7 +135,7 @@ def _cheapest(rows: list[_Row]) -> list[_Row]:
 
 
 def _summary(sweep: SweepScenario, rows: list[_Row], swings: list[_Swing]) -> list[str]:
-    low, high, unit = min(rows).cost, max(rows).cost, sweep.headline.cost_unit
+    low, high = min(rows).cost, max(rows).cost
     robustness = _robustness(sweep, rows)
     if high <= low * (1 + _SAME_COST):
         return ["Over these levels, no factor makes a difference to the cost.", robustness]
@@ -136,7 +144,7 @@ def _summary(sweep: SweepScenario, rows: list[_Row], swings: list[_Swing]) -> li
     text = [
         f"The cheapest is case {first.case}, with {_levels(sweep, first.case)}"
         + (f"; {others} cost{'s' * (len(tied) == 1)} the same. " if tied else ". ")
-        + f"It saves {figure(high - low)}{unit} ({percent(1 - low / high)}) against the "
+        + f"It saves {cost_in_words(sweep, high - low)} ({percent(1 - low / high)}) against the "
         "dearest. Where a factor is a guess and not a choice, that gap is a risk and not a saving.",
         robustness,
     ]
@@ -187,9 +195,10 @@ def _effects(
     options = sorted((o for o in outputs if o.option), key=lambda o: o.pointer != cost)
     del options[MOST_OPTIONS:]
     plots: list[Plot] = []
+    unit = sweep_measures(sweep).money_label(cost_unit(sweep))
     if len(options) > 1:
         plots = [
-            options_plot(factor, {o: effects[o.pointer] for o in options}, sweep.headline.cost_unit)
+            options_plot(factor, {o: effects[o.pointer] for o in options}, unit)
             for factor in sweep.factors
             if len(factor.levels) > 1 and all(map(is_number, factor.levels))
         ]

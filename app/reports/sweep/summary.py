@@ -8,7 +8,7 @@ def describe(result: Json, policy_rows: PolicyRows) -> Blocks:
     pairs = [("Cases", f"{result['case_count']:,}"), ("Failed", f"{result['failed_count']:,}")]
     if best := result["cheapest"]:
         rate = best["result"].get("cost_rate")
-        cost = "" if rate is None else f", at {figure(rate)} per time unit"
+        cost = "" if rate is None else f", at {terminal.measures_of(result).rate(rate)}"
         pairs.append(("Cheapest", f"case {best['index']}{cost}"))
         pairs += [("  " + short(name), as_text(level)) for name, level in best["levels"].items()]
     yield terminal.facts(*pairs)

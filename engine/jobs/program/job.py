@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from engine.core.errors import SolveFailed
+from engine.core.figures import figure
 from engine.core.progress import Progress, stage
 from engine.core.schema import ResultWarning
 from engine.jobs.program.cost_model import CostModel
@@ -99,9 +100,9 @@ def _optimise(
     repairs = plan.cycles[:, REPAIR]
     if repairs.max() > _MOST_REPAIRS:
         raise SolveFailed(
-            f"At interval {plan.interval:.6g}, {components[int(repairs.argmax())].name!r} needs "
-            f"more than {_MOST_REPAIRS:g} repairs in a cycle, because its hazard rises so steeply. "
-            "Use a shorter interval or a lower every."
+            f"At interval {figure(plan.interval)}, {components[int(repairs.argmax())].name!r} "
+            f"needs more than {_MOST_REPAIRS:g} repairs in a cycle, because its hazard rises so "
+            "steeply. Use a shorter interval or a lower every."
         )
     return plan
 
@@ -185,8 +186,8 @@ def _simulate(plan: Plan, progress: Progress, warnings: list[ResultWarning]) -> 
     cost, noise = plan.figures.cost, 4 * simulation.standard_error
     if not math.isclose(simulation.cost_rate, cost, rel_tol=0.01, abs_tol=noise):
         message = (
-            f"The simulated cost rate, {simulation.cost_rate:.6g}, is not the long-run one, "
-            f"{cost:.6g}. A run starts from all new and may miss rare costs. For the long run, "
+            f"The simulated cost rate, {figure(simulation.cost_rate)}, is not the long-run one, "
+            f"{figure(cost)}. A run starts from all new and may miss rare costs. For the long run, "
             "lengthen warm_up and horizon; for a budget, it is right as it stands."
         )
         warnings.append(ResultWarning(code="simulation_differs", message=message))

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.errors import SolveFailed
+from engine.core.figures import figure
 from engine.jobs.program.availability import Constraint
 from engine.jobs.program.cost_model import CostModel, Performance, share_up
 from engine.jobs.program.interval_range import IntervalRange, interval_range
@@ -164,7 +165,8 @@ class _Optimiser:
         best = max(math.floor((1 - unavailability - 1e-13) * 10**digits) / 10**digits, 0)
         return SolveFailed(
             f"min_availability {self._model.scenario.min_availability!r} cannot be met. The best "
-            f"availability that can be reached is {best:.{digits}f}, at interval {interval:.6g}. "
+            f"availability that can be reached is {best:.{digits}f}, at interval "
+            f"{figure(interval)}. "
             "Lower min_availability, shorten down_duration or repair_duration, or leave more of "
             "the interval and the decisions open."
         )

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.core.arrays import Flags
+from engine.core.figures import figure
 from engine.core.schema import ResultWarning
 from engine.jobs.program.kernels.cycle import DECISION, DOWNS, NEVER
 from engine.jobs.program.optimiser import Plan
@@ -25,7 +26,7 @@ def empty_down_probability(plan: Plan) -> float:
 def search_warnings(plan: Plan) -> Iterator[ResultWarning]:
     """Those about the interval, which hold for a comparison too."""
     if remedy := _bound_reached(plan):
-        message = f"The best interval, {plan.interval:.6g}, lies on the search's {remedy}"
+        message = f"The best interval, {figure(plan.interval)}, lies on the search's {remedy}"
         yield ResultWarning(code="interval_on_bound", message=message)
     if not plan.complete:
         yield ResultWarning(
@@ -42,9 +43,9 @@ def warnings_for(plan: Plan) -> Iterator[ResultWarning]:
         yield ResultWarning(
             code="availability_binds",
             message=f"min_availability rules out the cheapest program, which costs "
-            f"{free.figures.cost:.6g} against this one's {plan.figures.cost:.6g}. That one has "
-            f"interval {free.interval:.6g} and availability {free.figures.availability:.8g}. "
-            f"{uncounted}".rstrip(),
+            f"{figure(free.figures.cost)} against this one's {figure(plan.figures.cost)}. That one "
+            f"has interval {figure(free.interval)} and availability "
+            f"{free.figures.availability:.8g}. {uncounted}".rstrip(),
         )
     elif uncounted:
         yield ResultWarning(code="units_lie_failed", message=uncounted)
@@ -150,7 +151,8 @@ def _cheapest_dip(plan: Plan) -> str:
     if not dips:
         return ""
     cost, interval = min(dips)
-    return f" Short of that, the cost dips to about {cost:.4g} near interval {interval:.3g}."
+    near = figure(interval, 3)
+    return f" Short of that, the cost dips to about {figure(cost)} near interval {near}."
 
 
 def _names(plan: Plan, chosen: Flags) -> str:

@@ -4,10 +4,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from engine.core.schema import Model, Name, Number
-from engine.models.component import MAX_UNITS
-
-Reading = dict[Name, Annotated[list[Number], Field(max_length=MAX_UNITS, fail_fast=True)]]
+from engine.core.schema import Model
+from engine.models.readings import Reading
 
 
 class DecisionRequest(Model):
@@ -15,7 +13,7 @@ class DecisionRequest(Model):
 
     readings: Annotated[list[Reading], Field(min_length=1, max_length=10_000)]
     """Each gives, by component name, the level of every unit, in any order. A level at or past
-    the failure level is a failure."""
+    the failure level is a failure, and so is "failed"."""
 
 
 class Decision(Model):
@@ -41,6 +39,15 @@ class ReplacementPolicyRow(Model):
     """What to replace in one state."""
 
     levels: dict[str, list[int | float]]
-    """By component name, the level of each unit, ascending."""
+    """By component name, the level of each unit, from the least worn on."""
+    replace: dict[str, list[bool]]
+    """By component name, whether to replace each of those units."""
+
+
+class NamedLevelsRow(Model):
+    """What to replace in one state, where some levels are text."""
+
+    levels: dict[str, list[int | float | str]]
+    """By component name, the level of each unit, from the least worn on."""
     replace: dict[str, list[bool]]
     """By component name, whether to replace each of those units."""

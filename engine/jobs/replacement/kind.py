@@ -3,7 +3,12 @@
 from engine.core.validation import validate
 from engine.jobs.kinds import PROCESS_MEMORY_MB, DecisionForms, Headline, Kind, Size, solver
 from engine.jobs.replacement.budget import budget_refusal
-from engine.jobs.replacement.decisions import DecisionRequest, Decisions, ReplacementPolicyRow
+from engine.jobs.replacement.decisions import (
+    DecisionRequest,
+    Decisions,
+    NamedLevelsRow,
+    ReplacementPolicyRow,
+)
 from engine.jobs.replacement.examples import EXAMPLES
 from engine.jobs.replacement.policy import ReplacementPolicy
 from engine.jobs.replacement.result import ReplacementResult
@@ -63,7 +68,7 @@ KIND = Kind(
     size=_size,
     examples=EXAMPLES,
     open_policy=ReplacementPolicy,
-    policy_row=ReplacementPolicyRow,
+    policy_row=ReplacementPolicyRow | NamedLevelsRow,
     policy_holds="what to replace in each state",
     decisions=DecisionForms(DecisionRequest, Decisions, {"two_pumps": _TWO_READINGS}),
     headline=Headline(),

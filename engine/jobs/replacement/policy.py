@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 
 from engine.core.arrays import Array, Flags, Integers
-from engine.core.errors import invalid
-from engine.core.validation import suggest
 from engine.jobs.kinds import Cell, ReadPart
-from engine.jobs.replacement.decisions import Decision, DecisionRequest, Decisions, Reading
+from engine.jobs.replacement.decisions import Decision, DecisionRequest, Decisions
 from engine.jobs.replacement.result import ReplacementResult
 from engine.jobs.replacement.scenario import ReplacementScenario
 from engine.jobs.replacement.storage import StoredPolicy
 from engine.mdp import multisets
+from engine.models.readings import Reading, wear_read
 from engine.models.unit import Unit
+from engine.models.wear.inspected import Level
 
 
 class ReplacementPolicy:
@@ -36,9 +36,13 @@ class ReplacementPolicy:
         self._shape = [multisets.ways(u.component.count, u.failed + 1) for u in self._units]
 
     @cached_property
-    def levels(self) -> dict[str, list[float]]:
-        """By component name, its ascending levels; the last is failed."""
+    def levels(self) -> dict[str, list[Level]]:
+        """By component name, its levels from new to failed."""
         return {unit.component.name: unit.levels() for unit in self._units}
+
+    def edge(self, name: str, level: int) -> Level:
+        """The least worn reading of a component that counts as its level of this number."""
+        return self._units[list(self.levels).index(name)].edge(level)
 
     @property
     def size(self) -> int:
@@ -95,9 +99,9 @@ class ReplacementPolicy:
             carry, ranks = np.divmod(carry + digit, size)
             parts.insert(0, multisets.unrank(ranks, unit.component.count, unit.failed))
         replace = self._replacements(levels := np.hstack(parts), levels)[1]
-        scales = self.levels.values()
+        scales = [np.array(scale, object) for scale in self.levels.values()]
         return (
-            [np.array(scale)[part].tolist() for scale, part in zip(scales, parts, strict=True)],
+            [scale[part].tolist() for scale, part in zip(scales, parts, strict=True)],
             [replace[:, span].tolist() for span in self._spans],
         )
 
@@ -122,34 +126,14 @@ class ReplacementPolicy:
         return states, replace
 
     def _read(self, readings: Sequence[Reading]) -> tuple[Integers, Array]:
-        """Each unit's level in the table, and its reading."""
-        for row, reading in enumerate(readings):
-            self._check_shape(reading, row)
-        parts, worn = [], []
-        for unit in self._units:
-            component = unit.component
-            given = np.array([reading[component.name] for reading in readings], dtype=float)
-            failed = given >= component.failed_level
-            steps = (given - component.new_level) / unit.spacing
-            wrong = ~failed & ((steps < 0) | (steps != np.floor(steps)))
-            if not component.is_measured and wrong.any():
-                row, place = np.argwhere(wrong)[0].tolist()
-                detail = f"must be a whole level, from {component.new_level:.12g} (new) upward"
-                raise invalid(detail, "readings", row, component.name, place)
-            nearest = np.clip(np.floor(steps + 0.5), 0, unit.failed - 1)
-            parts.append(np.where(failed, unit.failed, nearest).astype(np.int64))
-            worn.append(given if component.is_measured else parts[-1])
-        return np.hstack(parts), np.hstack(worn, dtype=float)
-
-    def _check_shape(self, reading: Reading, row: int) -> None:
-        for name in reading:
-            if name not in self.levels:
-                detail = f"names no component: {suggest(name, self.levels)}"
-                raise invalid(detail, "readings", row, name)
-        for component in self._components:
-            if len(reading.get(component.name, ())) != component.count:
-                detail = f"must list one level for each unit: give {component.count}"
-                raise invalid(detail, "readings", row, component.name)
+        """Each unit's level in the table, and its wear since new."""
+        rows = enumerate(readings)
+        worn = np.array([wear_read(self._components, r, "readings", at) for at, r in rows], float)
+        for unit, span in zip(self._units, self._spans, strict=True):
+            if not unit.component.is_measured:
+                worn[:, span] = np.minimum(worn[:, span], unit.failed)
+        pairs = zip(self._units, self._spans, strict=True)
+        return np.hstack([unit.level_of(worn[:, span]) for unit, span in pairs]), worn
 
 
 def _gone(before: Integers, after: Integers, failed: int) -> Flags:

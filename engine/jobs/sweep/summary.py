@@ -39,6 +39,8 @@ def summarise(sweep: SweepScenario, cases: Iterable[SweepCase]) -> SweepResult:
         cheapest=cheapest,
         effects=list(_effects(sweep, numbers)),
         warnings=[*_case_warnings(sweep, failures, warned, nulls), *_path_warnings(sweep)],
+        time_unit=sweep.time_unit or sweep.base.time_unit,
+        currency=sweep.currency or sweep.base.currency,
     )
 
 

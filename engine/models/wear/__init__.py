@@ -11,6 +11,7 @@ WEARS = registry(
     "increments:Increments",
     "continuous_increments:ContinuousIncrements",
     "markov_chain:MarkovChain",
+    "grades:Grades",
     "power_law:PowerLaw",
     "gamma_process:GammaProcess",
     "wiener:Wiener",

@@ -2,13 +2,14 @@
 
 import math
 from abc import abstractmethod
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from engine.core.arrays import Array
+from engine.core.errors import invalid
 from engine.models.distributions import Distribution
 from engine.models.wear.inspected import InspectedWear
+from engine.models.wear.measured import Measurement
 
 
 class IndependentGains(InspectedWear):
@@ -36,7 +37,7 @@ class IndependentGains(InspectedWear):
         return span / gain if gain > 0 else math.inf
 
 
-class MeasuredGains(IndependentGains):
+class MeasuredGains(Measurement, IndependentGains):
     """A continuous level from `initial`, on a lattice that keeps its mean.
 
     Each gain X is split linearly between the two points beside it, so with spacing h the chance of
@@ -47,9 +48,6 @@ class MeasuredGains(IndependentGains):
     is_measured = True
     can_be_periodic = False
 
-    if TYPE_CHECKING:
-        initial: float
-
     @abstractmethod
     def gain(self, exposure: float) -> Distribution:
         """The distribution of one period's gain."""
@@ -57,6 +55,13 @@ class MeasuredGains(IndependentGains):
     @property
     def new_level(self) -> float:
         return self.initial
+
+    def failed_level(self, given: float | None) -> float:
+        level = super().failed_level(given)
+        is_new = math.isclose(level, self.initial, abs_tol=1e-30)
+        if is_new or self.direction * (level - self.initial) < 0:
+            raise invalid(self.wrong_side(), "failure_level")
+        return level
 
     def gains(self, exposure: float, size: int, spacing: float) -> tuple[Array, Array]:
         gain, points = self.gain(exposure), spacing * np.arange(size + 1)

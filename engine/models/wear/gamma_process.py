@@ -9,7 +9,7 @@ from scipy import special
 
 from engine.core.arrays import Array
 from engine.core.errors import invalid
-from engine.core.schema import Number, Positive
+from engine.core.schema import Positive
 from engine.models.distributions import Distribution
 from engine.models.distributions.gamma import Gamma, gamma_tails
 from engine.models.distributions.law import NEGLIGIBLE_SCORE, WIDEST, Law, LawFamily, unknown
@@ -42,8 +42,6 @@ class GammaProcess(MeasuredGains, PassageWear):
     """Shape gained per time unit. The mean wear rate is shape_rate × scale."""
     scale: Positive
     """Scale of the gains, in level units."""
-    initial: Number = 0
-    """A new unit's level."""
 
     def gain(self, exposure: float) -> Distribution:
         # Not validated: a short period gives shapes below those that a user may enter.
@@ -77,11 +75,11 @@ class GammaProcess(MeasuredGains, PassageWear):
         )
 
     def draw_passages(
-        self, random: Generator, levels: list[float], interval: float, size: int
+        self, random: Generator, spans: list[float], interval: float, size: int
     ) -> list[Array]:
-        ages, age, reached = [], np.zeros(size), np.full(size, float(self.initial))
-        for level in levels:
-            barrier = (level - reached) / self.scale
+        ages, age, reached = [], np.zeros(size), np.zeros(size)
+        for span in spans:
+            barrier = (span - reached) / self.scale
             shape, gain = _draw_jump(random, barrier, interval * self.shape_rate)
             age, reached = age + shape / self.shape_rate, reached + gain * self.scale
             ages.append(age)
@@ -98,7 +96,7 @@ class GammaProcess(MeasuredGains, PassageWear):
             )
 
     def level_quantiles(self, shares: Array, ages: Array) -> Array:
-        return self.initial + self.scale * special.gammaincinv(self.shape_rate * ages, shares)
+        return self.level_after(self.scale * special.gammaincinv(self.shape_rate * ages, shares))
 
 
 def _draw_jump(random: Generator, barrier: Array, interval: float) -> tuple[Array, Array]:

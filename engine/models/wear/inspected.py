@@ -7,16 +7,21 @@ the time's worth of rated wear in one period: the period times the load factor.
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
-from typing import ClassVar
+from typing import Annotated, ClassVar
 
 import numpy as np
 from numpy.random import Generator
 
 from engine.core.arrays import Array
 from engine.core.errors import invalid
-from engine.core.schema import Model
+from engine.core.schema import Model, Name, Number, one_message
 
 MAX_LEVELS = 2000
+FAILED = "failed"
+"""A reading that any unit may have."""
+
+Level = Annotated[Number | Name, one_message("must be a number, or a name in quotes")]
+"""A unit's condition as its owner writes it."""
 
 
 class InspectedWear(Model):
@@ -28,6 +33,8 @@ class InspectedWear(Model):
     """Whether it follows `exposure`. If not, it is given per period and cannot share a load."""
     can_be_periodic: ClassVar[bool] = True
     """Whether a zero in `transition` rules a move out. If not, it is only an underflow."""
+    noun: ClassVar[str] = "level"
+    """What a reading is called."""
 
     type: str
 
@@ -52,6 +59,27 @@ class InspectedWear(Model):
     def new_level(self) -> float:
         return 0
 
+    @property
+    def direction(self) -> int:
+        """1 if readings rise with wear, and -1 if they fall."""
+        return 1
+
+    def reading(self, worn: float) -> Level:
+        """That of a unit which has worn by so much since new. Whole levels stay whole."""
+        level = self.new_level + self.direction * worn
+        return level if self.is_measured else round(level)
+
+    def worn(self, reading: Level, span: float) -> float:
+        """The wear since new that a reading shows. From `span` on, the unit has failed."""
+        if isinstance(reading, str):
+            if reading != FAILED:
+                raise invalid(f'must be a number, without quotes, or "{FAILED}"')
+            return span
+        worn = self.direction * (reading - self.new_level)
+        if not self.is_measured and worn < span and (worn < 0 or worn % 1):
+            raise invalid(f"must be a whole level, from {self.new_level:.12g} (new) upward")
+        return worn
+
     def failed_level(self, given: float | None) -> float:
         """The level at which a unit has failed, from its component's `failure_level`."""
         if given is None:
@@ -61,9 +89,6 @@ class InspectedWear(Model):
                 f"must be a whole number from 1 to {MAX_LEVELS:,} under {self.type} wear; "
                 "for other levels use gamma_process or continuous_increments"
             )
-            raise invalid(detail, "failure_level")
-        if given <= self.new_level or math.isclose(given, self.new_level, abs_tol=1e-30):
-            detail = f"must lie above a new unit's level, {self.new_level:.12g}"
             raise invalid(detail, "failure_level")
         return given
 

@@ -12,7 +12,7 @@ from engine.models.distributions.law import Law, LawFamily
 
 
 class PassageWear(Model):
-    """A level that starts at its field `initial`. A `span` is a height above that."""
+    """A `span` is an amount of wear since new."""
 
     law_family: ClassVar[LawFamily | None] = None
     """That of `passage`, unless it is a distribution's."""
@@ -23,7 +23,6 @@ class PassageWear(Model):
 
     if TYPE_CHECKING:
         type: str
-        initial: float
 
     @abstractmethod
     def passage(self, span: float) -> Law:
@@ -31,9 +30,9 @@ class PassageWear(Model):
 
     @abstractmethod
     def draw_passages(
-        self, random: Generator, levels: list[float], interval: float, size: int
+        self, random: Generator, spans: list[float], interval: float, size: int
     ) -> list[Array]:
-        """The ages at which each of `size` new units first reaches each of the rising `levels`.
+        """The ages at which each of `size` new units has first worn by each of the rising `spans`.
 
         They need be exact only to a small share of `interval`. They check `passage`, so they must
         not be derived from it.

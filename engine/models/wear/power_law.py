@@ -10,15 +10,15 @@ from scipy import special
 
 from engine.core.arrays import Array
 from engine.core.errors import invalid
-from engine.core.schema import Number
 from engine.models.distributions import AnyDistribution
 from engine.models.distributions.law import Law
+from engine.models.wear.measured import Measurement
 from engine.models.wear.passage import PassageWear
 
 _NARROWEST_RATE_WITH_OFFSET = 0.004
 
 
-class PowerLaw(PassageWear):
+class PowerLaw(Measurement, PassageWear):
     """Level = initial + rate × time^exponent, with a rate drawn once for each unit."""
 
     type: Literal["power_law"] = "power_law"
@@ -27,23 +27,19 @@ class PowerLaw(PassageWear):
     """Spread of the rate between units, in level units per (time unit)^exponent."""
     exponent: Annotated[float, Strict(), Field(ge=0.01, le=100)]
     """1 is linear wear; below 1 it slows with age, above 1 it speeds up."""
-    initial: Number = 0
-    """A new unit's level."""
     initial_offset: AnyDistribution | None = None
-    """A random amount added to `initial`, drawn again at each renewal, in level units."""
+    """A random wear that a new unit already has, drawn at each renewal, in level units."""
 
     def passage(self, span: float) -> Law:
         return self.rate.law(math.log(span) / self.exponent, -1 / self.exponent)
 
     def draw_passages(
-        self, random: Generator, levels: list[float], interval: float, size: int
+        self, random: Generator, spans: list[float], interval: float, size: int
     ) -> list[Array]:
         rate = np.maximum(self.rate.sample(random, size), np.finfo(float).tiny)
-        start = self.initial + (
-            self.initial_offset.sample(random, size) if self.initial_offset else 0
-        )
+        start = self.initial_offset.sample(random, size) if self.initial_offset else 0
         with np.errstate(over="ignore"):
-            powers = [np.maximum(level - start, 0) / rate for level in levels]
+            powers = [np.maximum(span - start, 0) / rate for span in spans]
             return [np.minimum(power ** (1 / self.exponent), 1e200) for power in powers]
 
     def check_passage(self, span: float) -> None:
@@ -97,8 +93,8 @@ class PowerLaw(PassageWear):
     def level_quantiles(self, shares: Array, ages: Array) -> Array:
         growth = ages**self.exponent
         if self.initial_offset is None:
-            return self.initial + self.rate.quantile(shares) * growth
+            return self.level_after(self.rate.quantile(shares) * growth)
         grid = (np.arange(100) + 0.5) / 100
         rates, offsets = np.meshgrid(self.rate.quantile(grid), self.initial_offset.quantile(grid))
         levels = rates.reshape(-1, 1) * growth + offsets.reshape(-1, 1)
-        return self.initial + np.quantile(levels, shares[:, 0], axis=0)
+        return self.level_after(np.quantile(levels, shares[:, 0], axis=0))

@@ -10,9 +10,10 @@ from scipy import special
 from engine.core.arrays import Array
 from engine.core.errors import invalid
 from engine.core.jitable import jitable
-from engine.core.schema import Number, Positive
+from engine.core.schema import Positive
 from engine.models.distributions.law import NEGLIGIBLE_SCORE, WIDEST, Law, LawFamily
 from engine.models.distributions.lognormal import LOG_ROOT_TWO_PI, normal_tails
+from engine.models.wear.measured import Measurement
 from engine.models.wear.passage import PassageWear
 
 _LEAST_SHAPE = 1e-6
@@ -53,7 +54,7 @@ def _density(law: Law, z: float) -> float:
     return math.sqrt(law.shape) * math.exp(-2 * law.shape * half * half - z / 2 - LOG_ROOT_TWO_PI)
 
 
-class Wiener(PassageWear):
+class Wiener(Measurement, PassageWear):
     """A level that drifts upward with normal noise. A limit counts from its first passage."""
 
     law_family = LawFamily(_tails, _mean_shares, _density)
@@ -64,21 +65,19 @@ class Wiener(PassageWear):
     """Mean gain per time unit."""
     volatility: Positive
     """Standard deviation of the gain over one time unit."""
-    initial: Number = 0
-    """A new unit's level."""
 
     def passage(self, span: float) -> Law:
         shape = min(span * self.drift / self.volatility**2, _STEADIEST)
         return inverse_gaussian(self.law_family, math.log(span / self.drift), shape)
 
     def draw_passages(
-        self, random: Generator, levels: list[float], interval: float, size: int
+        self, random: Generator, spans: list[float], interval: float, size: int
     ) -> list[Array]:
-        ages, age, reached = [], np.zeros(size), self.initial
-        for level in levels:
-            if (gap := level - reached) > 0:
+        ages, age, reached = [], np.zeros(size), 0.0
+        for span in spans:
+            if (gap := span - reached) > 0:
                 age = age + random.wald(gap / self.drift, (gap / self.volatility) ** 2, size)
-                reached = level
+                reached = span
             ages.append(age)
         return ages
 
@@ -90,4 +89,4 @@ class Wiener(PassageWear):
 
     def level_quantiles(self, shares: Array, ages: Array) -> Array:
         spread = self.volatility * np.sqrt(ages)
-        return self.initial + self.drift * ages + special.ndtri(shares) * spread
+        return self.level_after(self.drift * ages + special.ndtri(shares) * spread)

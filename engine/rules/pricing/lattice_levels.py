@@ -14,30 +14,24 @@ import numpy as np
 
 from engine.core.progress import Advance, stage
 from engine.models.unit import Unit
+from engine.models.wear.inspected import Level
 from engine.rules.pricing.figures import Figures
 
 # A level this close to a point or an edge, in cells, is on it.
 _DIGITS = 8
 
 
-def lattice_level(unit: Unit, level: float) -> int:
-    """The first of the unit's levels at or above the user's `level`."""
+def lattice_level(unit: Unit, level: Level) -> int:
+    """The first of the unit's levels at or past the user's `level`."""
     return min(max(math.ceil(round(_steps(unit, level), _DIGITS)), 1), unit.failed)
 
 
-def user_level(unit: Unit, index: int, given: float | None) -> float:
-    """`given` if there is one. Otherwise the least reading that counts as level `index`."""
-    component = unit.component
-    if not component.is_measured:
-        return round(component.new_level) + index
-    if given is not None:
-        return given
-    if index == unit.failed:
-        return component.failed_level
-    return component.new_level + (index - 0.5) * unit.spacing
+def user_level(unit: Unit, index: int, given: Level | None) -> Level:
+    """`given` if there is one. Otherwise the least worn reading that counts as level `index`."""
+    return given if given is not None and unit.component.is_measured else unit.edge(index)
 
 
-def place(unit: Unit, level: float) -> float:
+def place(unit: Unit, level: Level) -> float:
     """The level from which to replace. A fraction lies between two that are to be blended."""
     if not unit.component.is_measured or unit.component.cells:
         return lattice_level(unit, level)
@@ -71,5 +65,5 @@ def blend(
     return Figures(cost, availability, cost * float(relative_error))
 
 
-def _steps(unit: Unit, level: float) -> float:
-    return (level - unit.component.new_level) / unit.spacing
+def _steps(unit: Unit, level: Level) -> float:
+    return unit.component.worn(level) / unit.spacing

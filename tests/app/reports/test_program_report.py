@@ -20,7 +20,7 @@ def test_it_opens_with_the_interval_and_the_savings():
     assert "saves 4,507 per time unit (38.1%) against replacing the monitored" in page.prose
     limit, cost = result.components[0].control_limit, 20 * result.components[0].cost_rate
     assert page.row("x")[:3] == [
-        f"replace once its level has passed {limit:.5g}",
+        f"replace once its level has passed {limit:.4g}",
         "20",
         f"{cost:,.0f}",
     ]

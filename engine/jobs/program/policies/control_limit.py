@@ -24,7 +24,7 @@ class ControlLimitComponent(Degrading):
     policy: Literal["control_limit"] = "control_limit"
     """The policy."""
     control_limit: Number | None = None
-    """The limit, in level units: above a new unit's level and at most `failure_level`, which means
+    """The limit, in level units: past a new unit's level and at most `failure_level`, which means
     no preventive replacement. Left out, it is optimised."""
     control_limit_step: Positive | None = None
     """Search only the multiples of this, in level units, and `failure_level` itself."""
@@ -33,15 +33,18 @@ class ControlLimitComponent(Degrading):
     def _within_range(self) -> Self:
         if self.degradation.type not in _EFFORTS:
             raise invalid("has no control limit: use the policy age_based", "degradation")
-        new, failed, step = self.degradation.initial, self.failure_level, self.control_limit_step
-        between = f"above a new unit's level ({new:g}) and at most at failure_level ({failed:g})"
+        (new, failed), step = self._rising_ends(), self.control_limit_step
+        between = (
+            f"{'below' if self.degradation.falls else 'above'} a new unit's level "
+            f"({self.degradation.initial:g}) and not past failure_level ({self.failure_level:g})"
+        )
         if self.control_limit is not None:
-            if not 1e-100 * self._span() < self.control_limit - new or self.control_limit > failed:
+            if not 1e-100 * self.span() < self.decision() - new or self.decision() > failed:
                 raise invalid(f"must lie {between}", "control_limit")
         elif step is not None:
-            if self._span() > MAX_LIMITS * step * (1 + 1e-9) or abs(new) > 1e8 * step:
+            if self.span() > MAX_LIMITS * step * (1 + 1e-9) or abs(new) > 1e8 * step:
                 raise invalid(
-                    f"makes a search of {max(self._span(), abs(new)) / step:.3g} limits, and the "
+                    f"makes a search of {max(self.span(), abs(new)) / step:.3g} limits, and the "
                     f"most is {MAX_LIMITS:,}: use a larger step, or none for the exact optimum",
                     "control_limit_step",
                 )
@@ -55,25 +58,31 @@ class ControlLimitComponent(Degrading):
         return best_limit
 
     def parameters(self) -> tuple[float, ...]:
-        levels = self.degradation.initial, self.failure_level, self.control_limit_step or 0.0
-        return *self._wear_parameters(), *levels
+        return *self._wear_parameters(), *self._rising_ends(), self.control_limit_step or 0.0
 
     def decision(self) -> float:
-        return OPTIMISE if self.control_limit is None else self.control_limit
+        return OPTIMISE if self.control_limit is None else self._mirrored(self.control_limit)
 
     def reported(self, decision: float) -> tuple[int | None, float | None]:
         on_step = self.control_limit is None and self.control_limit_step is not None
         # 408 × 0.02 should read 8.16.
-        tidy = on_step and decision < self.failure_level
-        return None, float(f"{decision:.15g}") if tidy else decision
+        tidy = on_step and not self.means_never(decision)
+        return None, self._mirrored(float(f"{decision:.15g}") if tidy else decision)
 
     def means_never(self, decision: float) -> bool:
-        return decision == self.failure_level
+        return decision == self._mirrored(self.failure_level)
 
     def effort(self) -> float:
         return _EFFORTS[self.degradation.type] * self._offsets()
 
     def draw(self, rng: np.random.Generator, interval: float, decision: float, size: int) -> Draws:
-        levels = [decision, self.failure_level]
-        limit, failure = self.degradation.draw_passages(rng, levels, interval, size)
+        spans = [decision - self._rising_ends()[0], self.span()]
+        limit, failure = self.degradation.draw_passages(rng, spans, interval, size)
         return self._cycles(interval, downs_until(limit, interval), failure, self.preventive_cost)
+
+    def _mirrored(self, level: float) -> float:
+        """A decision is a level that rises with wear, so one that falls has its sign changed."""
+        return 0.0 - level if self.degradation.falls else level
+
+    def _rising_ends(self) -> tuple[float, float]:
+        return self._mirrored(self.degradation.initial), self._mirrored(self.failure_level)

@@ -1,4 +1,4 @@
-"""Components whose level rises to a soft failure: they run on, at a cost, until the next down."""
+"""Components whose wear ends in a soft failure: they run on, at a cost, until the next down."""
 
 import math
 from typing import TYPE_CHECKING, Self
@@ -11,17 +11,20 @@ from engine.core.schema import NonNegative, Number, one_of
 from engine.jobs.program.kernels.cycle import SOFT_AGEING
 from engine.jobs.program.kernels.laws import PASSAGE_WEARS, life_columns
 from engine.jobs.program.policies.component import Component, Draws, Life, Prices, downs_until
+from engine.models.wear.measured import Measurement
 from engine.models.wear.passage import PassageWear
 
 if TYPE_CHECKING:
-    AnyPassageWear = PassageWear
+
+    class AnyPassageWear(Measurement, PassageWear): ...
+
 else:
     AnyPassageWear = one_of(PASSAGE_WEARS, "type")
 
 
 class Degrading(Component):
     degradation: AnyPassageWear
-    """How a unit's level rises."""
+    """How a unit wears."""
     failure_level: Number
     """The level at which a unit has failed softly: it runs on, at a cost, until the next down."""
     soft_failure_cost_rate: NonNegative
@@ -30,15 +33,14 @@ class Degrading(Component):
     @model_validator(mode="after")
     def _can_fail(self) -> Self:
         wear = self.degradation
-        if self._span() <= max(1e-9 * abs(wear.initial), 1e-30):
-            detail = f"must lie clearly above a new unit's level ({wear.initial:g}): raise it"
-            raise invalid(detail, "failure_level")
-        wear.check_passage(self._span())
+        if self.span() <= max(1e-9 * abs(wear.initial), 1e-30):
+            raise invalid(wear.wrong_side(), "failure_level")
+        wear.check_passage(self.span())
         return self
 
     def life(self) -> Life:
         wear = self.degradation
-        law, share = wear.passage(self._span()), wear.life_share(self._span())
+        law, share = wear.passage(self.span()), wear.life_share(self.span())
         mean, typical = share * math.exp(law.log_mean), share * math.exp(law.centre)
         return Life(mean, typical, law.width, wear.tail_index())
 
@@ -51,7 +53,7 @@ class Degrading(Component):
         return *self._wear_parameters(), SOFT_AGEING, 0.0, self.largest_decision()
 
     def draw(self, rng: np.random.Generator, interval: float, decision: float, size: int) -> Draws:
-        (failure,) = self.degradation.draw_passages(rng, [self.failure_level], interval, size)
+        (failure,) = self.degradation.draw_passages(rng, [self.span()], interval, size)
         downs = np.minimum(downs_until(failure, interval), decision)
         return self._cycles(interval, downs, failure, self.preventive_cost)
 
@@ -61,15 +63,16 @@ class Degrading(Component):
     def draw_effort(self) -> float:
         return self.degradation.draw_effort
 
-    def _span(self) -> float:
-        return self.failure_level - self.degradation.initial
+    def span(self) -> float:
+        """The wear from new to failed."""
+        return self.degradation.direction * (self.failure_level - self.degradation.initial)
 
     def _offsets(self) -> float:
         """Roughly how many initial offsets an evaluation averages over."""
-        wear, span = self.degradation, self._span()
+        wear, span = self.degradation, self.span()
         offset, exponent = wear.offset(span)
         return 100 + 10 / (wear.passage(span).width * exponent) if offset else 1.0
 
     def _wear_parameters(self) -> tuple[float, ...]:
-        wear, span = self.degradation, self._span()
+        wear, span = self.degradation, self.span()
         return life_columns(wear.passage(span), *wear.offset(span))

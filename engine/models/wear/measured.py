@@ -1,0 +1,37 @@
+"""A measurement that moves one way from a new unit's level: up, as a crack, or down, as a tread."""
+
+from typing import Annotated, TypeVar
+
+from pydantic import Strict
+
+from engine.core.arrays import Array
+from engine.core.schema import Model, Number
+
+T = TypeVar("T", float, Array)
+
+
+class Measurement(Model):
+    """Solvers work on the wear since new, which always rises."""
+
+    initial: Number = 0
+    """A new unit's level."""
+    falls: Annotated[bool, Strict()] = False
+    """True if the measurement goes down with wear, from `initial` to a `failure_level` below it.
+    Rates and gains stay positive."""
+
+    @property
+    def direction(self) -> int:
+        return -1 if self.falls else 1
+
+    def level_after(self, worn: T) -> T:
+        """The measurement of a unit that has worn by so much."""
+        return self.initial + self.direction * worn
+
+    def wrong_side(self) -> str:
+        """Why a failure level that does not lie ahead of `initial` is refused."""
+        if self.falls:
+            return f"must lie below a new unit's level, {self.initial:.12g}, as the wear falls"
+        return (
+            f"must lie above a new unit's level, {self.initial:.12g}: raise it, or set `falls` if "
+            "the measurement goes down with wear"
+        )
