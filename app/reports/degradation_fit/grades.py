@@ -29,7 +29,9 @@ def in_brief(model: Grades, measures: Measures) -> str:
 
 def beside_readings(model: Grades, fit: DegradationFit, paths: Paths, measures: Measures) -> Table:
     pairs, rows = GradePairs(paths, model.grade_names), []
-    for grade, (mean, ends) in enumerate(zip(model.mean_times, fit.intervals.values(), strict=True)):
+    for grade, (mean, ends) in enumerate(
+        zip(model.mean_times, fit.intervals.values(), strict=True)
+    ):
         own = pairs.before == grade
         seen = expected = None
         if own.any():

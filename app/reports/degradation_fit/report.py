@@ -61,7 +61,9 @@ def describe(job: SolvedJob[DegradationFitScenario, DegradationFitResult]) -> Re
             for m in models
         ]
         section = Section(title, [thinning_note(paths)], plots, [fits.ranking(models, result.fits)])
-    advice = f"Paste {'one of these' if result.groups else 'this'} into a scenario as “degradation”."
+    advice = (
+        f"Paste {'one of these' if result.groups else 'this'} into a scenario as “degradation”."
+    )
     return Report(
         subject="Wear fit",
         headline=headline,

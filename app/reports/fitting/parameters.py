@@ -13,6 +13,8 @@ def estimates(
     for name, ends in intervals.items():
         field, _, rest = name.partition(".")
         if rest.isdigit():
-            yield f"time in grade {model['names'][int(rest)]}", model[field][int(rest)], ends
+            grade = model["names"][int(rest)]
+            words = grade if isinstance(grade, str) else f"{grade:.12g}"
+            yield f"time in grade {words}", model[field][int(rest)], ends
         else:
             yield name, reduce(getitem, name.split("."), model), ends  # type: ignore[misc]

@@ -4,7 +4,6 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
-
 from app.reports.fitting.parameters import estimates
 from app.reports.shared.inputs import label
 from app.reports.shared.page import Section, Table

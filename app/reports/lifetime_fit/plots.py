@@ -51,7 +51,9 @@ def share_failed(
         note = "The data are the Turnbull estimate, at the ages at which units were seen."
     else:
         ages, survival = product_limit(later)
-        note = "The data are the Kaplan–Meier estimate, which allows for suspensions and late entry."
+        note = (
+            "The data are the Kaplan–Meier estimate, which allows for suspensions and late entry."
+        )
     if start > 0:
         note += (
             f" Few units or none were observed from new, so shares are of those that reach "

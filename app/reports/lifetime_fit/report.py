@@ -101,7 +101,9 @@ def _life_plots(
     if isinstance(seen, Exposure) or not found.fits:
         return []
     models = [fit.distribution for fit in found.fits]
-    lives, axis = (seen, "Age") if isinstance(seen, Lifetimes) else (seen.lives(), "Time since repair")
+    lives, axis = (
+        (seen, "Age") if isinstance(seen, Lifetimes) else (seen.lives(), "Time since repair")
+    )
     title = group or "Share failed by each age"
     return share_failed(lives, models, measures.time_label(axis), title, on_paper=not group)
 
@@ -175,7 +177,9 @@ def _groups(result: LifetimeFitResult, data: LifeData, measures: Measures) -> Se
     table = Table(columns, rows, measures.time_label("Lives"), prose=[1])
     text = [note * bool(plots)]
     if any(group.mode for group in result.groups):
-        text.append("A mode's fit is the life that a unit would have if it could fail no other way.")
+        text.append(
+            "A mode's fit is the life that a unit would have if it could fail no other way."
+        )
     return Section("Each group", text, plots, [table, fits.group_warnings(result.groups)])
 
 

@@ -27,7 +27,7 @@ def _findings(found: Json) -> Blocks:
         ]
     if advice and all(warning["message"] != advice for warning in found["warnings"]):
         yield prose(advice)
-    if found.get("use") == "repairs":
+    if repairs and found["use"] == "repairs":
         title = "The power-law process, to paste into a periodic_replacement:"
         yield to_paste(repairs["distribution"], title)
     elif fits and (found.get("use") or not advice):

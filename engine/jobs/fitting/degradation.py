@@ -46,7 +46,8 @@ def _about_readings(wear: Readings, fitted: set[str]) -> Iterator[tuple[str, str
             f"readings_{wear.backward}",
             f"{wear.reversals:,} of the readings {wear.backward}, most of all "
             f"{wear.place(deepest)}, by {-wear.gains[deepest]:g}. That was taken as chance. If a "
-            "unit was repaired or replaced, give its new life a new name and count its time from 0.",
+            "unit was repaired or replaced, give its new life a new name and count its time "
+            "from 0.",
         )
     if wear.ties and "gamma_process" in fitted:
         yield (

@@ -112,7 +112,7 @@ def _require_evidence(pairs: GradePairs) -> None:
         grade = int(pairs.moves.argmin())
         remedy = (
             "begin 'grades' with the best grade that was seen"
-            if grade < pairs.before.min(initial=grade)
+            if grade < pairs.before.min(initial=pairs.working)
             else "add later readings or, if a unit in that grade is due for replacement, make it "
             "the last of 'grades', which counts as failed"
         )

@@ -31,7 +31,11 @@ LIFETIME_FIT = Kind(
     result=LifetimeFitResult,
     solve=solver("engine.jobs.fitting.lifetime:fit_lifetime"),
     size=_lifetime_size,
-    examples={"lifetime_fit": _BELTS, "lifetime_fit_events": _GEARBOXES, "lifetime_fit_inspections": _TUBES},
+    examples={
+        "lifetime_fit": _BELTS,
+        "lifetime_fit_events": _GEARBOXES,
+        "lifetime_fit_inspections": _TUBES,
+    },
 )
 
 DEGRADATION_FIT = Kind(

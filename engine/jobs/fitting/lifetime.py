@@ -8,8 +8,8 @@ from engine.core.schema import ResultWarning
 from engine.jobs.fitting.apart import fit_apart
 from engine.jobs.fitting.groups import Grouping, Subset
 from engine.jobs.fitting.histories import Histories
-from engine.jobs.fitting.lives import fit_lives, fit_totals
 from engine.jobs.fitting.life_data import Exposure, LifeData
+from engine.jobs.fitting.lives import fit_lives, fit_totals
 from engine.jobs.fitting.repairs import fit_histories
 from engine.jobs.fitting.result import LifetimeFindings, LifetimeFitResult
 from engine.jobs.fitting.scenario import DEFAULT_FAMILIES, LifetimeFitScenario

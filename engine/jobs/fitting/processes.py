@@ -130,9 +130,9 @@ def _require_rounded_ties(wear: Readings, shape_rate: float, scale: float, remed
     expected = special.gammainc(shape_rate / 2 * wear.spans, step / scale).sum()
     if expected < wear.ties / 10:
         raise NoFit(
-            f"its level always {wear.forward}s, and {wear.ties:,} of the readings stay level, first "
-            f"{wear.place(int(np.argmax(wear.gains == 0)))}, which their rounding cannot explain. "
-            f"Remove them if they were carried forward, {remedy}"
+            f"its level always {wear.forward}s, and {wear.ties:,} of the readings stay level, "
+            f"first {wear.place(int(np.argmax(wear.gains == 0)))}, which their rounding cannot "
+            f"explain. Remove them if they were carried forward, {remedy}"
         )
 
 
@@ -142,7 +142,9 @@ def fit_gamma_process(wear: Readings, pulse: Pulse) -> DegradationFit:
         "or use the gamma process of the same mean and variance, shape_rate "
         f"{rate**2 / variance:.6g} and scale {variance / rate:.6g}"
     )
-    _require_one_direction(wear, f". Correct them, {remedy}, which counts measurement error as wear")
+    _require_one_direction(
+        wear, f". Correct them, {remedy}, which counts measurement error as wear"
+    )
     _require_rounded_ties(wear, rate**2 / variance, variance / rate, remedy)
     gain_unit, span_unit = float(wear.gains.mean()), float(wear.spans.mean())
     gains, spans = wear.gains / gain_unit, wear.spans / span_unit

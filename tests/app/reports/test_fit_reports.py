@@ -3,6 +3,7 @@ import re
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from app.reports import render_report, summary
 from app.reports.lifetime_fit.plots import observed_enough
@@ -179,7 +180,8 @@ def test_a_falling_measure_is_reported_as_it_was_measured():
     scenario = wear(range(6), 8)
     for reading in scenario["readings"]:
         reading |= {"level": 100 - reading["level"], "group": reading["unit"] % 2}
-    _, page, _ = page_and_summary(scenario | {"falls": True, "families": ["gamma_process"]})
-    typical, low, high = map(float, re.findall(r"9\d\.\d+", page.texts["p"][1]))
-    assert 95 < low < typical < high < 97
+    result, page, _ = page_and_summary(scenario | {"falls": True, "families": ["gamma_process"]})
+    model, shown = result.fits[0].degradation, re.findall(r"9\d\.\d+", page.texts["p"][1])
+    loss = stats.gamma(2000 * model.shape_rate, scale=model.scale).ppf([0.5, 0.95, 0.05])
+    assert list(map(float, shown)) == pytest.approx(model.initial - loss, abs=0.005)
     assert not any(tick.startswith(("-", "−")) for tick in page.texts["text"])

@@ -45,7 +45,8 @@ def system(**component):
 
 
 @pytest.mark.parametrize(
-    ("mean_times", "units", "every"), [([4, 4, 6], 12, 2), ([4, 4, 6], 40, 2), ([90, 1, 30], 40, 20)]
+    ("mean_times", "units", "every"),
+    [([4, 4, 6], 12, 2), ([4, 4, 6], 40, 2), ([90, 1, 30], 40, 20)],
 )
 def test_the_fit_and_its_interval_are_those_of_the_matrix_exponential(mean_times, units, every):
     readings = graded(mean_times, units, np.random.default_rng(1), every)
@@ -155,7 +156,10 @@ def test_a_falling_measure_is_the_mirror_of_its_loss_and_pastes_as_measured(fami
     for name, ends in rising.intervals.items():
         assert falling.intervals[name] == pytest.approx(ends, rel=1e-5)
     wear = pasted(falling.degradation)
-    assert (wear["falls"], wear["initial"]) == (True, pytest.approx(20 - rising.degradation.initial))
+    assert (wear["falls"], wear["initial"]) == (
+        True,
+        pytest.approx(20 - rising.degradation.initial),
+    )
     component = {"degradation": wear, "failure_level": 12}
     catalog.parse(program(policy="control_limit", soft_failure_cost_rate=9, **component))
     if family == "gamma_process":
