@@ -67,7 +67,8 @@ def _fit_two_parameters(sample: LifeSample, family: Family, pulse: Pulse) -> Lif
     sample.require_a_spread()
     best = search(sample.condensed)
     value = sample.exact.log_likelihood(family, best.spread, best.scale, pulse)
-    slack = 1e-5 + 1e-7 * sample.found_failed
+    # Intervals condense less exactly. This much moves an estimate by far less than its error.
+    slack = 1e-5 + 0.002 * math.sqrt(sample.found_failed)
     if not math.isclose(value, best.value, rel_tol=1e-11, abs_tol=slack):
         # The distribution is too sharp for the bins of the condensed sums.
         best = search(sample.exact)

@@ -12,7 +12,7 @@ _BLOCK = 10_000
 _BINS = 128
 _NODES = np.cos(np.pi * (np.arange(6) + 0.5) / 6)
 _MOST_POINTS = 2 * _BINS * _NODES.size
-_PAIR_BINS = 10, 4
+_PAIR_BINS = 16, 4
 _MOST_PAIRS = 4 * math.prod(_PAIR_BINS) * _NODES.size**2
 _POWERS = np.vander(_NODES, increasing=True).T
 _MOMENTS_TO_SHARES = np.linalg.inv(_POWERS)

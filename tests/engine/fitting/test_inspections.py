@@ -93,7 +93,7 @@ def test_narrow_lives_are_found_from_a_start_at_which_the_chances_underflow(fami
 
 
 def test_condensing_many_intervals_changes_no_estimate(monkeypatch):
-    records = inspected(WEIBULL, 9000, np.random.default_rng(3), 250, 5, late=0.3)
+    records = inspected(WEIBULL, 14_000, np.random.default_rng(3), 250, 5, late=0.3)
     (short,) = fit_lives(records, "lognormal").fits
     monkeypatch.setattr(sums, "_MOST_PAIRS", 10**9)
     (whole,) = fit_lives(records, "lognormal").fits
