@@ -56,7 +56,12 @@ def check_levels(
         where = *path, component.name
         if not 0 < component.worn(level, *where) <= component.span:
             new, failed = (_shown(component.reading(worn)) for worn in (0, component.span))
-            detail = f"must lie past new, {new}, and at most at the failure level, {failed}"
+            side = (
+                "above"
+                if component.reading(component.span) == component.new_level + component.span
+                else "past"
+            )
+            detail = f"must lie {side} new, {new}, and at most at the failure level, {failed}"
             raise invalid(detail, *where)
 
 

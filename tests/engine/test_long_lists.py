@@ -16,7 +16,7 @@ QUOTED = ["0.1"] * 10
     [
         (Increments, {"probabilities": QUOTED}, ["/probabilities/0"]),
         (MarkovChain, {"matrix": [QUOTED] * 2}, ["/matrix/0/0", "/matrix/1/0"]),
-        (DecisionRequest, {"readings": [{"pump": QUOTED}]}, ["/readings/0/pump/0"]),
+        (DecisionRequest, {"readings": [{"pump": [None] * 10}]}, ["/readings/0/pump/0"]),
     ],
 )
 def test_only_the_first_fault_is_noted(model, data, pointers):

@@ -43,8 +43,8 @@ def warnings_for(plan: Plan) -> Iterator[ResultWarning]:
         yield ResultWarning(
             code="availability_binds",
             message=f"min_availability rules out the cheapest program, which costs "
-            f"{figure(free.figures.cost)} against this one's {figure(plan.figures.cost)}. That one "
-            f"has interval {figure(free.interval)} and availability "
+            f"{figure(free.figures.cost, 6)} against this one's {figure(plan.figures.cost, 6)}. "
+            f"That one has interval {figure(free.interval)} and availability "
             f"{free.figures.availability:.8g}. {uncounted}".rstrip(),
         )
     elif uncounted:

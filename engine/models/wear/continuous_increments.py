@@ -5,8 +5,10 @@ from typing import Literal
 from numpy.random import Generator
 
 from engine.core.arrays import Array
+from engine.core.schema import Number
 from engine.models.distributions import FAMILIES, AnyDistribution, Distribution, draw_from
 from engine.models.wear.gains import MeasuredGains
+from engine.models.wear.measured import Falls
 
 
 class ContinuousIncrements(MeasuredGains):
@@ -16,6 +18,9 @@ class ContinuousIncrements(MeasuredGains):
     """The kind of wear."""
     distribution: AnyDistribution
     """The wear gained in one period, in level units."""
+    initial: Number = 0
+    """A new unit's level."""
+    falls: Falls = False
 
     def gain(self, exposure: float) -> Distribution:
         return self.distribution

@@ -9,11 +9,12 @@ from scipy import special
 
 from engine.core.arrays import Array
 from engine.core.errors import invalid
-from engine.core.schema import Positive
+from engine.core.schema import Number, Positive
 from engine.models.distributions import Distribution
 from engine.models.distributions.gamma import Gamma, gamma_tails
 from engine.models.distributions.law import NEGLIGIBLE_SCORE, WIDEST, Law, LawFamily, unknown
 from engine.models.wear.gains import MeasuredGains
+from engine.models.wear.measured import Falls
 from engine.models.wear.passage import PassageWear
 
 _MOST_STEPS = 1e6
@@ -42,6 +43,9 @@ class GammaProcess(MeasuredGains, PassageWear):
     """Shape gained per time unit. The mean wear rate is shape_rate × scale."""
     scale: Positive
     """Scale of the gains, in level units."""
+    initial: Number = 0
+    """A new unit's level."""
+    falls: Falls = False
 
     def gain(self, exposure: float) -> Distribution:
         # Not validated: a short period gives shapes below those that a user may enter.

@@ -1,23 +1,33 @@
 """A measurement that moves one way from a new unit's level: up, as a crack, or down, as a tread."""
 
-from typing import Annotated, TypeVar
+import operator
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
-from pydantic import Strict
+from pydantic import Field, Strict
 
 from engine.core.arrays import Array
-from engine.core.schema import Model, Number
+from engine.core.schema import Model
 
 T = TypeVar("T", float, Array)
 
 
-class Measurement(Model):
-    """Solvers work on the wear since new, which always rises."""
+Falls = Annotated[
+    bool,
+    Strict(),
+    Field(
+        exclude_if=operator.not_,
+        description="True if the measurement goes down with wear, from `initial` to a "
+        "`failure_level` below it. Rates and gains stay positive.",
+    ),
+]
 
-    initial: Number = 0
-    """A new unit's level."""
-    falls: Annotated[bool, Strict()] = False
-    """True if the measurement goes down with wear, from `initial` to a `failure_level` below it.
-    Rates and gains stay positive."""
+
+class Measurement(Model):
+    """Solvers work on the wear since new, which always rises. Each kind declares the two fields."""
+
+    if TYPE_CHECKING:
+        initial: float = 0
+        falls: bool = False
 
     @property
     def direction(self) -> int:

@@ -10,9 +10,10 @@ from scipy import special
 
 from engine.core.arrays import Array
 from engine.core.errors import invalid
+from engine.core.schema import Number
 from engine.models.distributions import AnyDistribution
 from engine.models.distributions.law import Law
-from engine.models.wear.measured import Measurement
+from engine.models.wear.measured import Falls, Measurement
 from engine.models.wear.passage import PassageWear
 
 _NARROWEST_RATE_WITH_OFFSET = 0.004
@@ -27,6 +28,9 @@ class PowerLaw(Measurement, PassageWear):
     """Spread of the rate between units, in level units per (time unit)^exponent."""
     exponent: Annotated[float, Strict(), Field(ge=0.01, le=100)]
     """1 is linear wear; below 1 it slows with age, above 1 it speeds up."""
+    initial: Number = 0
+    """A new unit's level."""
+    falls: Falls = False
     initial_offset: AnyDistribution | None = None
     """A random wear that a new unit already has, drawn at each renewal, in level units."""
 

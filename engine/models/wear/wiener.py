@@ -10,10 +10,10 @@ from scipy import special
 from engine.core.arrays import Array
 from engine.core.errors import invalid
 from engine.core.jitable import jitable
-from engine.core.schema import Positive
+from engine.core.schema import Number, Positive
 from engine.models.distributions.law import NEGLIGIBLE_SCORE, WIDEST, Law, LawFamily
 from engine.models.distributions.lognormal import LOG_ROOT_TWO_PI, normal_tails
-from engine.models.wear.measured import Measurement
+from engine.models.wear.measured import Falls, Measurement
 from engine.models.wear.passage import PassageWear
 
 _LEAST_SHAPE = 1e-6
@@ -65,6 +65,9 @@ class Wiener(Measurement, PassageWear):
     """Mean gain per time unit."""
     volatility: Positive
     """Standard deviation of the gain over one time unit."""
+    initial: Number = 0
+    """A new unit's level."""
+    falls: Falls = False
 
     def passage(self, span: float) -> Law:
         shape = min(span * self.drift / self.volatility**2, _STEADIEST)

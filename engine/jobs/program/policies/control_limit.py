@@ -36,7 +36,8 @@ class ControlLimitComponent(Degrading):
         (new, failed), step = self._rising_ends(), self.control_limit_step
         between = (
             f"{'below' if self.degradation.falls else 'above'} a new unit's level "
-            f"({self.degradation.initial:g}) and not past failure_level ({self.failure_level:g})"
+            f"({self.degradation.initial:g}) and at most at failure_level "
+            f"({self.failure_level:g})"
         )
         if self.control_limit is not None:
             if not 1e-100 * self.span() < self.decision() - new or self.decision() > failed:
