@@ -4,6 +4,7 @@ from itertools import cycle
 
 import numpy as np
 
+from app.reports.fitting.sections import span
 from app.reports.shared.canvas import LINES, drawing, thinned
 from app.reports.shared.measures import Measures
 from app.reports.shared.page import Plot, Table
@@ -37,8 +38,7 @@ def beside_readings(model: Grades, fit: DegradationFit, paths: Paths, measures: 
         if own.any():
             seen = float(np.mean(pairs.after[own] == grade))
             expected = float(np.mean(np.exp(-pairs.spans[own] / mean)))
-        span = " to ".join("open" if end is None else figure(end) for end in ends)
-        figures = figure(mean), span, f"{own.sum():,}", percent(seen), percent(expected)
+        figures = figure(mean), span(ends), f"{own.sum():,}", percent(seen), percent(expected)
         rows.append((_names(model)[grade], *figures))
     time = measures.time_label("Mean time")
     columns = ("Grade", time, "95% interval", "Read again", "Unchanged", "Expected")

@@ -31,20 +31,17 @@ def describe(job: SolvedJob[DegradationFitScenario, DegradationFitResult]) -> Re
     scenario, result = job.scenario, job.result
     measures, (paths, initial) = Measures.of(scenario, result), scenario.paths()
     models, best = [fit.degradation for fit in result.fits], _best(result)
-    figures = {"Units": f"{result.units:,}", "Readings": f"{paths.time.size:,}"}
+    counts = {"Units": f"{result.units:,}", "Readings": f"{paths.time.size:,}"}
     title, section = "The data beside the fits" + ", all together" * bool(result.groups), None
-    if best is None:
-        headline = "Model each group's wear apart"
-        summary = ["The table gives each group's best fit. No one model describes them all."]
-    elif isinstance(best, Grades):
+    if isinstance(best, Grades):
         headline = "Model the wear as condition grades"
         summary = [grades.in_brief(best, measures)]
-        figures["Mean life"] = measures.age(sum(best.mean_times))
+        figures = counts | {"Mean life": measures.age(sum(best.mean_times))}
         whole = paths if initial is None else paths.from_new(initial)
         table = grades.beside_readings(best, result.fits[0], whole, measures)
         plot = grades.shares_by_age(best, measures, "Share of new units that reach each grade")
         section = Section(title, plots=[plot], tables=[table])
-    else:
+    elif best:
         oldest = float(paths.time.max())
         typical, low, high = _levels_at(best, oldest)
         headline = f"Model the wear as a {label(best.type)}" + " process" * (best.type == "poisson")
@@ -55,12 +52,16 @@ def describe(job: SolvedJob[DegradationFitScenario, DegradationFitResult]) -> Re
             + _USES.get(best.type, "It can be used in a maintenance program."),
             f"The fit is: {in_words(best, 4)}.",
         ]
-        figures[f"Typical level at age {measures.age(oldest)}"] = typical
+        figures = counts | {f"Typical level at age {measures.age(oldest)}": typical}
         plots = [
             _plot(m, paths, measures, capitalised(label(m.type)) + ", the best fit" * (m is best))
             for m in models
         ]
         section = Section(title, [thinning_note(paths)], plots, [fits.ranking(models, result.fits)])
+    if fits.apart(result):
+        headline, best = "Model each group's wear apart", None
+        summary = ["The table gives each group's best fit. No one model describes them all."]
+        figures = counts
     advice = (
         f"Paste {'one of these' if result.groups else 'this'} into a scenario as “degradation”."
     )
@@ -120,9 +121,9 @@ def _inputs(scenario: DegradationFitScenario, paths: Paths, measures: Measures) 
     initial = "from the readings" if scenario.initial is None else in_words(scenario.initial)
     if scenario.grades:
         return {
-            "Times": ages,
+            "Time covered": measures.age(figure(np.ptp(paths.time), 6)),
             "Grades, from new to failed": in_words(scenario.grades),
-            "Grade at time 0": initial,
+            "Grade at time 0": "" if scenario.initial is None else initial,
         }
     levels = -paths.level if scenario.falls else paths.level
     return {

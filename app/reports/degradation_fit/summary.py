@@ -1,7 +1,7 @@
 """A degradation fit in a screenful of text."""
 
-from app.reports.fitting.summary import key_figures, ranking, to_paste, with_groups
-from app.reports.shared.terminal import Blocks, Json, PolicyRows
+from app.reports.fitting.summary import ranking, to_paste, with_groups
+from app.reports.shared.terminal import Blocks, Json, PolicyRows, facts
 
 
 def describe(result: Json, policy_rows: PolicyRows) -> Blocks:
@@ -9,7 +9,7 @@ def describe(result: Json, policy_rows: PolicyRows) -> Blocks:
 
 
 def _findings(found: Json) -> Blocks:
-    yield key_figures(found, ("Units", f"{found['units']:,}"))
+    yield facts(("Units", f"{found['units']:,}"))
     if fits := found["fits"]:
         yield ranking(fits, "degradation")
-        yield to_paste(fits[0]["degradation"])
+        yield to_paste(found, fits[0]["degradation"])

@@ -6,10 +6,15 @@ from typing import Any, TypeVar
 
 from app.reports.fitting.parameters import estimates
 from app.reports.shared.inputs import label
-from app.reports.shared.page import Section, Table
+from app.reports.shared.page import Section, Table, warns
 from app.reports.shared.wording import capitalised, figure, listed, quoted, shorten
 from engine.core.schema import Model
-from engine.jobs.fitting.result import DegradationGroup, LifetimeGroup
+from engine.jobs.fitting.result import (
+    DegradationFitResult,
+    DegradationGroup,
+    LifetimeFitResult,
+    LifetimeGroup,
+)
 from engine.jobs.fitting.scenario import FileSource
 from engine.models.distributions import Distribution
 
@@ -75,6 +80,11 @@ def group_warnings(groups: Sequence[Any]) -> Table | None:
     return table if rows else None
 
 
+def apart(result: LifetimeFitResult | DegradationFitResult) -> bool:
+    """Whether the groups' fits are the answer, and that of all together is none."""
+    return warns(result, "groups_differ") or not result.has_a_model()
+
+
 def drawn_groups(groups: Sequence[G]) -> tuple[list[G], str]:
     """The first few that have a fit, and a sentence if there are more."""
     fitted = [group for group in groups if group.has_a_model()]
@@ -98,12 +108,15 @@ def ranking(models: Sequence[Any], fits: Sequence[Any]) -> Table:
     return Table(columns, rows, "The families, best first", note, prose=[1], chosen=chosen)
 
 
+def span(ends: Sequence[float | None]) -> str:
+    return " to ".join("open" if end is None else figure(end) for end in ends)
+
+
 def parameters(model: Any, fit: Any) -> str:
     parts = [f"{part.title} {name}" for name, part in model if isinstance(part, Distribution)]
     for name, value, ends in estimates(model.model_dump(), fit.intervals):
-        low, high = ("open" if end is None else figure(end) for end in ends)
         words = name if model.type == "grades" else label(name.replace(".", " "))
-        parts.append(f"{words} {figure(value)} ({low} to {high})")
+        parts.append(f"{words} {figure(value)} ({span(ends)})")
     if error := getattr(fit, "measurement_error", None):
         parts.append(f"scatter of a reading {figure(error, 3)}")
     return "; ".join(parts)

@@ -28,11 +28,6 @@ def describe_source(result: Json) -> Block:
     return read + [line for note in source["notes"] for line in prose(note)]
 
 
-def key_figures(result: Json, *pairs: tuple[str, str]) -> Block:
-    unit = [("Time unit", result["time_unit"])] if result.get("time_unit") else []
-    return facts(*unit, *pairs)
-
-
 def parameter_rows(lead: list[str], model: Json, intervals: Json) -> list[list[str]]:
     """The cells `lead` stand in the first row alone."""
     rows: list[list[str]] = []
@@ -54,13 +49,18 @@ def ranking(fits: list[Json], field: str) -> Block:
     return listing(["Model", "AIC", "Parameter", "Estimate", "95% interval"], rows, "<><><")
 
 
-def to_paste(model: Json, title: str = "The best fit, to paste into a scenario:") -> Block:
-    return [title, json.dumps(model)]
+def to_paste(
+    found: Json, model: Json, title: str = "The best fit, to paste into a scenario:"
+) -> Block:
+    """Nothing for the fit of groups that differ."""
+    mixed = any(warning["code"] == "groups_differ" for warning in found["warnings"])
+    return [] if mixed else [title, json.dumps(model)]
 
 
 def with_groups(result: Json, describe: Callable[[Json], Blocks]) -> Blocks:
     """The source, the fit of all together, and that of each group with its own warnings."""
     yield describe_source(result)
+    yield facts(("Time unit", result["time_unit"])) if result.get("time_unit") else []
     groups = result.get("groups", [])
     for group in groups[:_MOST_GROUPS]:
         yield [plain(f"== {short(group['name'])} ==")]

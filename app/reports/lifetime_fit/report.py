@@ -1,10 +1,11 @@
 """The report on a lifetime fit."""
 
 from app.reports.fitting import sections as fits
+from app.reports.fitting.parameters import estimates
 from app.reports.lifetime_fit.plots import cumulative_failures, share_failed
 from app.reports.shared.inputs import in_words, label
 from app.reports.shared.measures import Measures
-from app.reports.shared.page import Plot, Report, Section, Table, warns
+from app.reports.shared.page import Plot, Report, Section, Table
 from app.reports.shared.wording import NOT_APPLICABLE, as_given, capitalised, figure, shorten
 from engine.jobs.fitting.groups import EVERYTHING, Subset
 from engine.jobs.fitting.histories import Histories
@@ -21,7 +22,7 @@ _Seen = Lifetimes | Histories | Exposure
 def describe(job: SolvedJob[LifetimeFitScenario, LifetimeFitResult]) -> Report:
     scenario, result = job.scenario, job.result
     measures, data = Measures.of(scenario, result), LifeData(scenario)
-    seen, model, apart = data.of(EVERYTHING), _recommended(result), _use_groups(result)
+    seen, model, apart = data.of(EVERYTHING), _recommended(result), fits.apart(result)
     figures = {"Failures": f"{result.failures:,}"}
     if apart:
         headline = "Model each group's life apart"
@@ -61,10 +62,6 @@ def _recommended(found: LifetimeFindings) -> Distribution | None:
     if found.repairs and found.use == "repairs":
         return found.repairs.distribution
     return found.fits[0].distribution if found.fits and (found.use or not found.advice) else None
-
-
-def _use_groups(result: LifetimeFitResult) -> bool:
-    return bool(result.groups) and (warns(result, "groups_differ") or not result.has_a_model())
 
 
 def _about_life(result: LifetimeFitResult, seen: _Seen, measures: Measures) -> str:
@@ -137,12 +134,16 @@ def _repairs(result: LifetimeFitResult, seen: _Seen, measures: Measures) -> Sect
         chance = process.trend_p_value
         tested = "too few failures to test" if chance is None else f"p = {figure(chance, 2)}"
         rows = [
-            ("Parameters (95% interval)", fits.parameters(process.distribution, process)),
-            ("Failures expected by age t", "(t / scale) to the power of the shape"),
-            ("Trend", f"{process.trend} ({tested})"),
-            ("Oldest age seen", measures.age(process.oldest_age)),
+            (capitalised(name), figure(value), fits.span(ends))
+            for name, value, ends in estimates(dict(process.distribution), process.intervals)
         ]
-        table = Table((), rows, "The power-law process")
+        note = (
+            f"The failures expected by age t are (t / scale)^shape. Trend: {process.trend} "
+            f"({tested}). Oldest age seen: {measures.age(process.oldest_age)}."
+        )
+        table = Table(
+            ("Parameter", "Estimate", "95% interval"), rows, "The power-law process", note
+        )
     plot = cumulative_failures(seen, process, measures, "Mean cumulative number of failures")
     title = "Failures as the assets age" + ", all together" * bool(result.groups)
     return Section(title, [text], [plot], beside=table)

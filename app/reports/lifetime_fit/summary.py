@@ -1,7 +1,7 @@
 """A lifetime fit in a screenful of text."""
 
-from app.reports.fitting.summary import key_figures, parameter_rows, ranking, to_paste, with_groups
-from app.reports.shared.terminal import Blocks, Json, PolicyRows, figure, listing, prose
+from app.reports.fitting.summary import parameter_rows, ranking, to_paste, with_groups
+from app.reports.shared.terminal import Blocks, Json, PolicyRows, facts, figure, listing, prose
 
 
 def describe(result: Json, policy_rows: PolicyRows) -> Blocks:
@@ -16,7 +16,7 @@ def _findings(found: Json) -> Blocks:
         figures.append(("B10 life, best fit", figure(fits[0]["b10_life"])))
     if oldest := found.get("oldest_age"):
         figures.append(("Longest life seen", figure(oldest)))
-    yield key_figures(found, *figures)
+    yield facts(*figures)
     if fits:
         yield ["Times between failures:"] * bool(advice) + ranking(fits, "distribution")
     if repairs:
@@ -25,10 +25,10 @@ def _findings(found: Json) -> Blocks:
             "Power-law process:",
             *listing(["Trend", "Parameter", "Estimate", "95% interval"], rows, "<<><"),
         ]
-    if advice and all(warning["message"] != advice for warning in found["warnings"]):
+    if advice:
         yield prose(advice)
     if repairs and found["use"] == "repairs":
         title = "The power-law process, to paste into a periodic_replacement:"
-        yield to_paste(repairs["distribution"], title)
+        yield to_paste(found, repairs["distribution"], title)
     elif fits and (found.get("use") or not advice):
-        yield to_paste(fits[0]["distribution"])
+        yield to_paste(found, fits[0]["distribution"])

@@ -1,5 +1,6 @@
 """Fits all the data together, and then each subset. One that cannot be fitted costs no other."""
 
+import math
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, TypeVar
@@ -11,8 +12,10 @@ from engine.core.validation import listed
 from engine.jobs.fitting.groups import EVERYTHING, Grouping, Subset
 from engine.jobs.fitting.ranking import NOT_FITTED
 from engine.jobs.fitting.result import DegradationFindings, LifetimeFindings
+from engine.jobs.fitting.scenario import FileSource
 
 Found = TypeVar("Found", LifetimeFindings, DegradationFindings)
+_CLEAR_AIC = 10
 
 
 def _advance(progress: Progress, done: int, count: int, fraction: float, message: str) -> None:
@@ -21,9 +24,12 @@ def _advance(progress: Progress, done: int, count: int, fraction: float, message
 
 
 def fit_apart(
-    grouping: Grouping, fit: Callable[[Subset, Progress], Found], progress: Progress
+    grouping: Grouping,
+    fit: Callable[[Subset, Progress], Found],
+    source: FileSource | None,
+    progress: Progress,
 ) -> dict[str, Any]:
-    """The fields of a result: the findings on all the data, and `groups`."""
+    """The fields of a result: the findings on all the data, `groups` and `source`."""
     subsets = [EVERYTHING, *grouping.subsets]
     found: list[Found] = [
         fit(subset, partial(_advance, progress, done, len(subsets)))
@@ -34,10 +40,33 @@ def fit_apart(
         raise SolveFailed(" ".join(w.message for w in pooled.warnings if w.code == NOT_FITTED))
     parts = list(zip(grouping.subsets, found[1:], strict=True))
     empty: list[str] = [subset.name for subset, findings in parts if not findings.has_a_model()]
+    classes: list[Found] = [findings for subset, findings in parts if subset.mode is None]
     return dict(pooled) | {
         "groups": [subset._asdict() | dict(findings) for subset, findings in parts],
-        "warnings": [*pooled.warnings, *_about_groups(grouping, empty)],
+        "source": source,
+        "warnings": [
+            *(source.warnings if source else []),
+            *([] if grouping.without_group else _about_pooling(pooled, classes)),
+            *pooled.warnings,
+            *_about_groups(grouping, empty),
+        ],
     }
+
+
+def _least_aic(found: Found) -> float:
+    if found.fits:
+        return found.fits[0].aic
+    # With no failure, a long enough life has a likelihood of 1, for one parameter.
+    return 2 if isinstance(found, LifetimeFindings) and not found.failures else math.inf
+
+
+def _about_pooling(pooled: Found, classes: list[Found]) -> Iterator[ResultWarning]:
+    if pooled.fits and classes and sum(map(_least_aic, classes)) < _least_aic(pooled) - _CLEAR_AIC:
+        yield ResultWarning(
+            code="groups_differ",
+            message="The groups clearly differ, so use each group's own fit. That of all together "
+            "describes none of them, and can hide how fast units wear out.",
+        )
 
 
 def _about_groups(grouping: Grouping, empty: list[str]) -> Iterator[ResultWarning]:

@@ -158,6 +158,4 @@ def fit_degradation(scenario: DegradationFitScenario, progress: Progress) -> Deg
             fits, warnings = _fit_measured(scenario, own, initial, progress)
         return DegradationFindings(units=len(own.names), fits=fits, warnings=warnings)
 
-    fields = fit_apart(grouping, fit, progress)
-    fields["warnings"][:0] = scenario.source.warnings if scenario.source else []
-    return DegradationFitResult(**fields, source=scenario.source)
+    return DegradationFitResult(**fit_apart(grouping, fit, scenario.source, progress))

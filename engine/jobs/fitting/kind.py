@@ -1,6 +1,7 @@
 """The two fits as kinds of job."""
 
 import math
+from collections.abc import Sequence, Sized
 
 from engine.jobs.fitting.result import DegradationFitResult, LifetimeFitResult
 from engine.jobs.fitting.scenario import DegradationFitScenario, LifetimeFitScenario
@@ -8,16 +9,19 @@ from engine.jobs.kinds import PROCESS_MEMORY_MB, Example, Kind, Size, solver
 
 # The peak comes while the stored JSON, its decoded rows and their validated copies all exist.
 _BYTES_PER_ROW = 800
+_PLAIN_FIELDS, _BYTES_PER_FURTHER_FIELD = 4, 100
 
 
-def _size(rows: int, pointer: str, remedy: str) -> Size:
-    memory_mb = PROCESS_MEMORY_MB + math.ceil(rows * _BYTES_PER_ROW / 2**20)
+def _size(rows: Sequence[Sized], pointer: str, remedy: str) -> Size:
+    further = max(sum(map(len, rows)) - _PLAIN_FIELDS * len(rows), 0)
+    held = len(rows) * _BYTES_PER_ROW + further * _BYTES_PER_FURTHER_FIELD
+    memory_mb = PROCESS_MEMORY_MB + math.ceil(held / 2**20)
     return Size(memory_mb=memory_mb, pointer=pointer, remedy=remedy)
 
 
 def _lifetime_size(scenario: LifetimeFitScenario) -> Size:
     remedy = "Group equal records with 'count'." if scenario.records else "Fit fewer units at once."
-    return _size(len(getattr(scenario, scenario.listing)), f"/{scenario.listing}", remedy)
+    return _size(getattr(scenario, scenario.listing), f"/{scenario.listing}", remedy)
 
 
 _BELTS = Example("Lifetime distributions from failures and suspensions", "lifetime_fit.json")
@@ -42,6 +46,6 @@ DEGRADATION_FIT = Kind(
     scenario=DegradationFitScenario,
     result=DegradationFitResult,
     solve=solver("engine.jobs.fitting.degradation:fit_degradation"),
-    size=lambda scenario: _size(len(scenario.readings), "/readings", "Fit fewer units at once."),
+    size=lambda scenario: _size(scenario.readings, "/readings", "Fit fewer units at once."),
     examples={"degradation_fit": _LINERS, "degradation_fit_grades": _CULVERTS},
 )

@@ -138,7 +138,7 @@ class LifeSample:
             return
         if self.found_failed:
             raise NoSpread(
-                "no unit is known to have outlived any failure, so the records show no spread; "
+                "lives that all end near one age would explain every record, so no spread shows; "
                 "add inspections at other ages"
             )
         cause = (

@@ -127,7 +127,11 @@ def fit_histories(
         if trend.direction != "none":
             # What the times between failures say of replacement no longer holds.
             warnings = [warning for warning in warnings if warning.code not in HAZARD_CODES]
-            cautions.insert(0, ("trend_in_failures", words))
+            message = (
+                f"The rate of failures is {trend.direction}, so the times between them are not "
+                "alike. A replacement age from their fits may promise a saving that is not there."
+            )
+            cautions.insert(0, ("trend_in_failures", message))
     warnings = [*(ResultWarning(code=code, message=text) for code, text in cautions), *warnings]
     return found.model_copy(
         update={"repairs": process, "use": use, "advice": words, "warnings": warnings}

@@ -58,13 +58,15 @@ def _laplace_score(spells: Spells) -> float:
 def find_trend(spells: Spells, may_be_poisson: Callable[[], bool]) -> TrendTest:
     score, repeats = _order_score(spells)
     weak = repeats < _FEW_REPEATS
-    if weak and spells.age.size < 2 * spells.end.size and may_be_poisson():
+    laplace = weak and spells.age.size < 2 * spells.end.size and may_be_poisson()
+    if laplace:
         score = _laplace_score(spells)
     if score is None:
         return TrendTest("none", None, weak)
     p_value = 2 * float(special.ndtr(-abs(score)))
-    direction: Trend = "none" if p_value >= _LEVEL else "rising" if score > 0 else "falling"
-    return TrendTest(direction, p_value, weak)
+    if p_value >= _LEVEL:
+        return TrendTest("none", p_value, weak)
+    return TrendTest("rising" if score > 0 else "falling", p_value, weak=laplace)
 
 
 def advice(trend: TrendTest, has_lives: bool, has_repairs: bool) -> tuple[str | None, str]:
@@ -87,8 +89,8 @@ def advice(trend: TrendTest, has_lives: bool, has_repairs: bool) -> tuple[str | 
         return "repairs", "No time between failures could be fitted. Use the power-law process."
     if trend.weak and has_lives and has_repairs:
         words += (
-            " Few assets failed more than once, so let the work decide if you know it: the times "
-            "between failures suit a repair that replaces all that wears, and the power-law "
-            "process one that mends a small part."
+            " Too few failures follow another to be sure, so let the work decide if you know it: "
+            "the times between failures suit a repair that replaces all that wears, and the "
+            "power-law process one that mends a small part."
         )
     return use, words

@@ -151,6 +151,7 @@ def test_groups_that_differ_are_recommended_apart_with_their_names_as_text():
         model = json.dumps(group.fits[0].distribution.model_dump())
         assert [group.name, model] in page.rows
         assert model in text
+    assert text.count('{"type"') == 2
     assert ["All together"] not in [row[:1] for row in page.rows]
 
 

@@ -69,6 +69,7 @@ def test_a_mode_takes_the_other_failures_as_suspensions():
     assert [group.name for group in result.groups] == ["seal", "bearing"]
     assert result.groups[0].fits == fit_lives([*seals, *map(suspended, (4, 12, 7, 10, 2))]).fits
     assert result.groups[1].fits == fit_lives([*bearings, *map(suspended, (3, 5, 9, 10, 2))]).fits
+    assert ["other_modes_inspected" in warned(group) for group in result.groups] == [True, False]
     assert "1 of the rows" in warned(result)["mode_missing"]
 
 
@@ -113,6 +114,16 @@ def test_groups_of_readings_are_fitted_apart():
     assert [group.fits for group in result.groups] == [[], alone.fits, []]
     assert "stay level" in warned(result.groups[0])["not_fitted"]
     assert "two times" in warned(result.groups[2])["not_fitted"]
+
+
+def test_groups_that_wear_at_other_rates_are_said_to_differ():
+    times, levels = paths("gamma_process", 12, np.random.default_rng(6))
+    for factor, differ in (1, False), (3, True):
+        readings = as_readings(times, levels * np.resize([[1], [factor]], (12, 1)))
+        result = fit_wear(
+            [each | {"group": each["unit"] % 2} for each in readings], "gamma_process"
+        )
+        assert ("groups_differ" in warned(result)) == differ
 
 
 def test_too_many_groups_are_refused_with_the_limit():
