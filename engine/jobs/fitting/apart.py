@@ -15,7 +15,8 @@ from engine.jobs.fitting.result import DegradationFindings, LifetimeFindings
 from engine.jobs.fitting.scenario import FileSource
 
 Found = TypeVar("Found", LifetimeFindings, DegradationFindings)
-_CLEAR_AIC = 10
+# Each group picks its own family, and a small one fits its own noise, so each adds to the margin.
+_CLEAR_AIC, _AIC_PER_GROUP = 10, 3
 
 
 def _advance(progress: Progress, done: int, count: int, fraction: float, message: str) -> None:
@@ -61,7 +62,8 @@ def _least_aic(found: Found) -> float:
 
 
 def _about_pooling(pooled: Found, classes: list[Found]) -> Iterator[ResultWarning]:
-    if pooled.fits and classes and sum(map(_least_aic, classes)) < _least_aic(pooled) - _CLEAR_AIC:
+    apart = sum(_least_aic(each) + _AIC_PER_GROUP for each in classes)
+    if pooled.fits and classes and apart < _least_aic(pooled) - _CLEAR_AIC:
         yield ResultWarning(
             code="groups_differ",
             message="The groups clearly differ, so use each group's own fit. That of all together "

@@ -18,12 +18,12 @@ Curve = Callable[[float], float]
 Limits = tuple[float, float]
 Ends = tuple[float | None, float | None]
 Intervals = dict[str, list[float | None]]
-Falls = tuple[float, float]
+Cutoffs = tuple[float, float]
 """How far the log-likelihood lies below its peak at an interval's lower and upper ends."""
 
 # The logarithms of numbers that floating point still holds after a change of unit.
 LOG_LIMITS: Limits = (-600.0, 600.0)
-LARGE_SAMPLE: Falls = (float(special.ndtri(0.975)) ** 2 / 2,) * 2
+LARGE_SAMPLE: Cutoffs = (float(special.ndtri(0.975)) ** 2 / 2,) * 2
 _IMPOSSIBLE = -1e100
 # A maximum that stands out by less than this is rounding noise on a plateau.
 _PROMINENCE = 1e-6
@@ -90,7 +90,7 @@ def _polish(curve: Curve, x: float, width: float) -> float:
     return x + h * slope / bend if abs(slope) < bend / 10 else x
 
 
-def _falls_for_95(events: float, spent: float) -> tuple[Falls, Falls]:
+def _falls_for_95(events: float, spent: float) -> tuple[Cutoffs, Cutoffs]:
     """Those of a log-spread and of a log-scale that are exact for a normal sample of this size.
 
     They tend to `LARGE_SAMPLE`, under which the interval of the spread holds the truth in only
@@ -105,7 +105,7 @@ def _falls_for_95(events: float, spent: float) -> tuple[Falls, Falls]:
     return spread, (scale, scale)
 
 
-def interval(curve: Curve, peak: Peak, step: float, limits: Limits, falls: Falls) -> Ends:
+def interval(curve: Curve, peak: Peak, step: float, limits: Limits, falls: Cutoffs) -> Ends:
     """Where a log-likelihood has fallen so far, on either side; None if it does not."""
     curve = _guarded(curve)
 

@@ -87,7 +87,8 @@ class LifetimeFindings(Model):
     """The families that could be fitted, lowest `aic` first. For events they describe the times
     between them. If there is none, a warning says why."""
     oldest_age: float | None = None
-    """The longest life seen, in time units: give it to an `age_replacement`. Null for exposures."""
+    """The longest life seen, in time units, to warn of a replacement age far past it. Null for
+    exposures."""
     repairs: RepairProcess | None = None
     """For events timed from new: the power-law process."""
     use: Literal["fits", "repairs"] | None = None

@@ -102,7 +102,7 @@ def test_a_fault_gives_its_row(row, cause):
 
 
 def test_a_measure_that_shrinks_is_refused_with_the_remedy():
-    assert "loss from new" in refusal(readings, "unit,time,thickness\nA,0,9\nA,5,8\n")
+    assert "set 'falls'" in refusal(readings, "unit,time,thickness\nA,0,9\nA,5,8\n")
 
 
 def test_a_given_initial_level_passes_into_the_scenario():

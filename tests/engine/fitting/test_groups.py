@@ -52,6 +52,12 @@ def test_groups_that_are_alike_bring_no_warning_and_rows_with_none_do():
     assert warned(result).keys() == {"group_missing"}
 
 
+def test_many_tiny_groups_do_not_differ_by_fitting_their_own_noise():
+    times = np.random.default_rng(7).exponential(100, 120).tolist()
+    records = [record | {"group": row // 2} for row, record in enumerate(failures(*times))]
+    assert "groups_differ" not in warned(fit_lives(records, "weibull", "exponential"))
+
+
 def test_the_groups_outlive_a_pooled_fit_that_fails():
     # Together these spread more widely than any log-logistic that has a mean.
     records = labelled(failures(1, 2, 3), group="a") + labelled(failures(1e4, 2e4, 3e4), group="b")

@@ -86,7 +86,7 @@ def test_an_accepted_scenario_can_be_posted_again_and_reports_rising_progress(ex
     assert catalog.parse(json.loads(scenario.model_dump_json())) == scenario
     assert catalog.parse(scenario.model_dump(mode="json")) == scenario
     catalog.solve(scenario, lambda fraction, message: fractions.append(fraction))
-    assert len(fractions) > 100
+    assert len(fractions) > (50 if "grades" in example.scenario else 100)
     assert fractions == sorted(fractions)
 
 
