@@ -215,7 +215,7 @@ def read_ages(upload: Upload, column: Column, empty: float | None = None) -> Arr
 def read_bounded(upload: Upload, column: Column) -> tuple[Array, Flags, Flags]:
     """Ages, and whether each is marked as less than the life or as more."""
     text = "".join(map(str, column.cells)) if column.sample else ""
-    cells = set(column.cells) if re.search(r"[<>≤≥]|(?<![eE])\+", text) else ()
+    cells = set(column.cells) if any(mark in text for mark in "+<>≤≥") else ()
     marked = {cell: found for cell in cells if (found := _unmarked(cell))[1]}
     bare = column.with_cells({cell: figure for cell, (figure, _) in marked.items()})
     beyond, before = (

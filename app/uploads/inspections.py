@@ -91,11 +91,16 @@ def choose_unit(upload: Upload) -> bool:
 
 
 def _since_first_reading(upload: Upload, times: Array, units: list[str], time_unit: str) -> Array:
-    upload.table.warn(
-        "ages_from_first_reading",
-        f"Ages are in {time_unit} since each unit's first reading, as if it was new then. If it "
-        "was not, give ages, or dates with a column of installation dates as start=COLUMN.",
-    )
+    since, options = f"Ages are in {time_unit} since each unit's first reading", upload.options
+    # For grades, only the time between readings counts.
+    if isinstance(options, DegradationOptions) and options.grades and options.initial is None:
+        upload.table.note(f"{since}.")
+    else:
+        upload.table.warn(
+            "ages_from_first_reading",
+            f"{since}, as if it was new then. If it was not, give ages, or dates with a column of "
+            "installation dates as start=COLUMN.",
+        )
     which = numbered(units)
     first = np.full(which.max() + 1, np.inf)
     np.minimum.at(first, which, times)

@@ -60,6 +60,29 @@ def test_public_lifetimes(service, public_data, name, units, shape, scale, log_l
     assert weibull["log_likelihood"] == pytest.approx(log_likelihood, abs=1e-4)
 
 
+@pytest.mark.parametrize(
+    ("name", "shape", "scale"),
+    [("heatexchanger.txt", 1.345515, 23.61992), ("turbine.txt", 2.175780, 46.77723)],
+)
+def test_public_inspections(service, public_data, name, shape, scale):
+    (weibull,) = fit(service, "lifetime", (public_data / name).read_bytes(), families="weibull")[
+        "fits"
+    ]
+    assert figures(weibull["distribution"]) == pytest.approx([shape, scale], rel=1e-6)
+
+
+def test_public_repairs_and_modes(service, public_data):
+    file = (public_data / "valveseat.txt").read_bytes()
+    assert "failed_value=replacement" in post(service, "lifetime", file).json()["detail"]
+    repairs = fit(service, "lifetime", file, failed_value="replacement")["repairs"]
+    assert figures(repairs["distribution"]) == pytest.approx([1.399579, 553.6430], rel=1e-6)
+    file = (public_data / "shockabsorber.csv").read_bytes()
+    _, second = fit(service, "lifetime", file, mode="mode", families="weibull")["groups"]
+    assert figures(second["fits"][0]["distribution"]) == pytest.approx(
+        [2.822211, 40865.86], rel=1e-6
+    )
+
+
 def test_public_lasers(service, public_data):
     result = fit(service, "degradation", (public_data / "gaaslaser.csv").read_bytes())
     assert result["units"] == 15

@@ -18,6 +18,7 @@ from numpy.typing import ArrayLike
 from scipy import optimize
 
 from engine.core.arrays import Array
+from engine.core.figures import figure
 from engine.core.progress import Progress
 from engine.core.schema import ResultWarning
 from engine.jobs.age_replacement.scenario import (
@@ -155,8 +156,8 @@ def _beyond_data(age: float | None, oldest: float | None) -> list[ResultWarning]
     if not (age and oldest and age > _FAR * oldest):
         return []
     message = (
-        f"The replacement age, {age:.4g}, lies far beyond the oldest age in the records, "
-        f"{oldest:.6g}. It rests on the choice of family: fit again as units grow older."
+        f"The replacement age, {figure(age)}, lies far beyond the oldest age in the records, "
+        f"{figure(oldest)}. It rests on the choice of family: fit again as units grow older."
     )
     return [ResultWarning(code="age_beyond_data", message=message)]
 

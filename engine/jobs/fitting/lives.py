@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from engine.core.figures import figure
 from engine.core.progress import Progress
 from engine.core.schema import ResultWarning
 from engine.jobs.fitting.life_families import fit_exposure, fit_family
@@ -77,9 +78,9 @@ def _about_ages(sample: LifeSample, best: LifetimeFit, oldest: float) -> Iterato
     if best.mean_life > _FAR * oldest:
         yield ResultWarning(
             code="mean_life_beyond_data",
-            message=f"The best fit's mean life, {best.mean_life:.4g}, lies far beyond the oldest "
-            f"age seen, {oldest:.6g}. It rests on the choice of family, not on the records: rely "
-            "on the fit only near the ages seen.",
+            message=f"The best fit's mean life, {figure(best.mean_life)}, lies far beyond the "
+            f"oldest age seen, {figure(oldest)}. It rests on the choice of family, not on the "
+            "records: rely on the fit only near the ages seen.",
         )
 
 
@@ -88,7 +89,7 @@ def _no_failure(exposure: float) -> ResultWarning:
     if exposure:
         message += (
             " If the hazard is constant, the mean life is above "
-            f"{exposure / -math.log(0.05):.4g} with 95% confidence."
+            f"{figure(exposure / -math.log(0.05))} with 95% confidence."
         )
     return ResultWarning(code=NOT_FITTED, message=message)
 

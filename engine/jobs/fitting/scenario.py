@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field, PlainSerializer, Strict, model_validator
 
 from engine.core.errors import invalid
+from engine.core.figures import figure
 from engine.core.schema import Model, ResultWarning, Scenario
 from engine.jobs.fitting.groups import Grouping
 from engine.jobs.fitting.histories import Histories
@@ -176,7 +177,7 @@ def _check_exposures(exposures: list[ExposureSummary], families: list[LifetimeFa
     if not failures.any():
         raise invalid(
             "there is no failure, so the mean life has no estimate. With 95% confidence it is "
-            f"above {time.sum() / -np.log(0.05):.4g}: add a longer time or more units",
+            f"above {figure(time.sum() / -np.log(0.05))}: add a longer time or more units",
             "exposures",
         )
     if "exponential" not in families:
