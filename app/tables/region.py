@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from app.tables import text, workbook
@@ -97,6 +97,19 @@ def _extent(cells: list[RawCell]) -> int:
     )
 
 
+def _heads_a_grid(cells: list[RawCell], below: list[list[RawCell]]) -> bool:
+    """'Bridge, 2010, 2015, 2020': rising years, or rising ages above names such as 'B1'."""
+    texts = [text_of(cell) for cell in cells[1:] if is_figure(cell)]
+    if len(texts) < 2 or not all(re.fullmatch(r"\d{1,9}|\d{4}-\d\d-\d\d[ :0]*", t) for t in texts):
+        return False
+    rising = all((len(a), a) < (len(b), b) for a, b in pairwise(texts))
+    tagged = all(re.search(r"\d", text_of(row[0])) for row in below if row)
+    dated = all(re.match(r"(19|20)\d\d\b", text) for text in texts)
+    # Years of installation and removal have more years below them.
+    echoed = any(re.match(r"(19|20)\d\d\b", text_of(row[-1])) for row in below if row)
+    return bool(below) and rising and ((dated and not echoed) or (tagged and not dated))
+
+
 def _find_header(
     head: list[Row], known: KnownHeaders, options: TableOptions
 ) -> tuple[int | None, int]:
@@ -115,7 +128,8 @@ def _find_header(
             first = cells[0]
             repeated = any(folded(row[0]) == folded(first) for row in rows[index + 1 :] if row)
             value = key(first) in known.also_values or re.search(r"\d|.\b[A-Z]$", text_of(first))
-            heading = known.score(first) > 0 and not (value or repeated)
+            named = known.score(first) > 0 or _heads_a_grid(cells, rows[index + 1 : index + 4])
+            heading = named and not (value or repeated)
             # Rows with gaps or grades are no longer than their header, whose figures come last.
             widest = max(map(len, rows[index + 1 : index + 4]), default=len(cells) + 1)
             gaps = widest <= len(cells) and all(map(is_figure, cells[-2:]))

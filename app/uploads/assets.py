@@ -15,7 +15,7 @@ _NAMING = terms("id no nr number num name code ref description")
 # These name a kind of thing as often as one of them.
 _PARTS = terms("component part item sample specimen bauteil")
 _NOT_ASSETS = NOT_LIVES - terms("id code units position location line") | AGE_WORDS | OUTCOME_WORDS
-_ORDERS = terms("order wo workorder ticket notification job auftrag")
+_ORDERS = terms("order wo wonum workorder ticket notification job auftrag")
 _TAG = re.compile(r"[^\W\d_].{0,30}\d\w?|\d{2,}[1-46-9]")
 _MOST_TRIED = 8
 
@@ -33,12 +33,16 @@ def is_likely(column: Column) -> bool:
     return is_headed_as_asset(column) or column.mostly(lambda c: bool(_TAG.fullmatch(text_of(c))))
 
 
-def numbers_orders(upload: Upload) -> bool:
-    """Whether a column holds the numbers of work orders."""
-    return any(
-        column.words <= JOB_WORDS | _NAMING and not counts.numbers_the_rows(column)
-        for column in upload.free(lambda column: column.words & _ORDERS)
+def order_numbers(upload: Upload) -> list[Column]:
+    """The columns that hold the numbers of work orders."""
+    named = upload.free(
+        lambda c: c.words & _ORDERS and c.words <= _ORDERS | JOB_WORDS | _NAMING - {"description"}
     )
+    return [
+        c
+        for c in named
+        if not counts.numbers_the_rows(c) and re.search(r"\d", text_of(c.sample[0]))
+    ]
 
 
 def _could_name_assets(column: Column) -> bool:

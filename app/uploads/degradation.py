@@ -20,9 +20,16 @@ def _choose_level(upload: Upload, options: DegradationOptions) -> None:
     graded = upload.free(lambda column: levels.holds_grades(column, options))
     if options.grades:
         upload.offer("level", upload.matching("level", graded.__contains__) or graded)
-    if upload.find("level", is_numeric, warn_of_rivals=True):
+    # 'Size' and 'Length' may be those of a crack, but not beside a thickness.
+    measured = upload.free(
+        lambda column: is_numeric(column) and column.words & {"thickness", "tread"}
+    )
+    vague = (
+        upload.free(lambda column: column.key in ("size", "length", "grade")) if measured else []
+    )
+    if upload.find("level", lambda c: is_numeric(c) and c not in vague, warn_of_rivals=True):
         return
-    spare = upload.free(is_numeric)
+    spare = upload.free(lambda column: is_numeric(column) and "rate" not in column.words)
     if len(spare) == 1 and not upload.matching("level", lambda column: not column.sample):
         upload.offer("level", spare)
         upload.table.note(f"{spare[0]} is the only column of numbers left for levels.")
@@ -64,12 +71,11 @@ def _read_rows(upload: Upload, options: DegradationOptions) -> Inspections:
     if upload.is_open("unit"):
         _guess_unit(upload)
     chosen = upload.read()
-    unit, level = chosen.get("unit"), chosen["level"]
-    units = names.read_units(upload.table, unit) if unit else ["1"] * len(level.cells)
+    units = names.read_units(upload)
     return Inspections(
         units,
         inspections.read_ages(upload, chosen, units),
-        levels.read_levels(upload, options, level),
+        levels.read_levels(upload, options, chosen["level"]),
         np.arange(len(units)),
         lambda reading, field: (chosen.get(field) or upload.clock, reading),
     )

@@ -5,21 +5,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from app.tables.cells import RawCell, terms, text_of
+from app.tables.cells import RawCell, text_of
 from app.tables.column import Column, row_list
 from app.tables.questions import Blank, OpenQuestion, ask, choice
 from app.uploads import names, splits, status
-from app.uploads.headers import CAUSE_WORDS
+from app.uploads.headers import CAUSE_WORDS, GONE
 from app.uploads.options import LifetimeOptions
 from app.uploads.roles import Upload
-from app.uploads.vocabulary import Said, is_flag, said, token
+from app.uploads.vocabulary import INTERVAL, LEFT, Said, is_flag, said, token
 from engine.core.arrays import Array, Flags, Integers
 from engine.core.validation import listed
 from engine.jobs.fitting.records import Lifetimes
 
 _EVENTS = {Said.START: "start", Said.FAILURE: "failure", Said.RENEWAL: "renewal", Said.END: "end"}
-# These may mean a failure, and so end a history only if `failed_value` leaves them over.
-_GONE = terms("retired scrapped decommissioned sold disposed")
 OPEN = Said.SUSPENDED, Said.LOOKED_AT, Said.RUNNING, Said.END
 """What a row says that is neither a failure nor a renewal."""
 _SECONDS = 86_400
@@ -76,6 +74,14 @@ def read_meanings(upload: Upload, options: LifetimeOptions, eventless: Flags) ->
     if column is None:
         return np.where(eventless, Said.LOOKED_AT, Said.FAILURE)
     values = list(dict.fromkeys(column.cells))
+    column.refuse_values(
+        [
+            cell
+            for cell in values
+            if token(cell) in LEFT | INTERVAL and options.clock != "inspections"
+        ],
+        "is a failure at an unknown age, which a history cannot hold. Set clock=inspections",
+    )
     listed_apart = status.given_cells(table, column, "renewed_value", options.renewed_value)
     listed_apart |= status.given_cells(table, column, "ended_value", options.ended_value)
     meanings: dict[RawCell, Said] = {}
@@ -83,11 +89,15 @@ def read_meanings(upload: Upload, options: LifetimeOptions, eventless: Flags) ->
         failing = status.given_cells(table, column, "failed_value", options.failed_value)
         for cell in values:
             meaning = said(cell)
-            if token(cell) in _GONE:
+            # These may mean a failure, and so end a history only if they are left over.
+            if token(cell) in GONE:
                 meaning = Said.END
             elif meaning is None or meaning is Said.FAILURE:
                 meaning = Said.SUSPENDED
             meanings[cell] = Said.FAILURE if cell in failing else meaning
+    elif column is upload.chosen.get("mode") and "date" not in upload.chosen:
+        sound = status.without_a_mode(column)
+        meanings = {cell: Said.SUSPENDED if cell in sound else Said.FAILURE for cell in values}
     elif _names_causes(column, upload):
         meanings = {cell: Said.FAILURE for cell in values if text_of(cell)}
     else:

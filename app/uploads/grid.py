@@ -39,8 +39,14 @@ def ages_across(upload: Upload) -> list[Column]:
     worded = upload.free(lambda column: _age_in(column.header) != column.header)
     if len(ages) < 2 and len({_stem(column.header) for column in worded}) == 1:
         ages = worded
-    clocks = [upload.matching(role, lambda column: column not in ages) for role in ("time", "end")]
-    return ages if len(ages) > 1 and not any(clocks) and choose_unit(upload) else []
+
+    def could_be_ages(column: Column) -> bool:
+        return column not in ages and not upload.roles["start"].match(column.header)
+
+    if len(ages) < 2 or any(upload.matching(role, could_be_ages) for role in ("time", "end")):
+        return []
+    first = upload.free(lambda column: column not in ages and not column.repeats)[:1]
+    return ages if choose_unit(upload) or upload.offer("unit", first) else []
 
 
 def units_across(upload: Upload, graded: bool) -> list[Column]:
@@ -72,7 +78,7 @@ def read_grid(upload: Upload, options: DegradationOptions, series: list[Column])
         names, unit_at, time_at = [column.name for column in series], across, down
         clocks = {role: chosen[role] for role in ("time", "end", "start") if role in chosen}
     else:
-        names, unit_at, time_at = read_units(table, chosen["unit"]), down, across
+        names, unit_at, time_at = read_units(upload), down, across
         headers = table.header_cells(series)
         headers = headers.with_cells({cell: _age_in(cell) for cell in headers.cells})
         headers = replace(headers, sample=headers.cells)

@@ -43,6 +43,9 @@ CLASS_WORDS = terms("""
     duty design size grade position side service department cohort treatment shift crew technician
     operator inspector
 """)
+PLACES = terms("site plant location area line station farm point position cml tml")
+GONE = terms("retired scrapped decommissioned sold disposed")
+"""An asset's service ended, for whatever reason."""
 JOB_WORDS = terms("""
     malfunction repair repaired outage down downtime breakdown stoppage trip fault work job order wo
     workorder ticket notification maintenance restored storung auftrag storing
@@ -58,6 +61,8 @@ SUSPENSION_WORDS = terms("""
     zensiert censurado gecensureerd
 """)
 OUTCOME_WORDS = FAILURE_WORDS | SUSPENSION_WORDS
+WITHDRAWN = SUSPENSION_WORDS | terms("withdrawn withdrawals removed removals censor")
+"""These head the counts of suspensions in a life table."""
 CAUSE_WORDS = FAILURE_WORDS - {"event", "events"} | terms("mode cause fault damage defect")
 # "censor" and "cens" stand for either meaning, depending on the program that wrote the file.
 _STATUS_WORDS = terms("status state outcome censor censoring cens zustand etat statut estado")
@@ -154,7 +159,9 @@ LIFETIME_ROLES = {
         """)
     ),
     # These are found by what they hold, or are only ever named.
-    **dict.fromkeys(("after", "unit", "exposure", "failures", "group", "mode"), Role(frozenset())),
+    **dict.fromkeys(
+        ("after", "unit", "place", "exposure", "failures", "group", "mode"), Role(frozenset())
+    ),
 }
 
 _WEAR = terms("""
@@ -172,11 +179,11 @@ DEGRADATION_ROLES = {
     "level": Role(
         _WEAR - terms("size length grade") | {"y"},
         _WEAR,
-        _CLOCKS | DATE_WORDS | terms("id no number limit threshold"),
+        _CLOCKS | DATE_WORDS | terms("id no number limit threshold rate"),
     ),
     "start": _START,
     "end": Role(
         DATE_WORDS | terms("inspected inspectiondate"), DATE_WORDS | {"inspected"}, _START.hints
     ),
-    "group": Role(frozenset()),
+    **dict.fromkeys(("place", "group"), Role(frozenset())),
 }

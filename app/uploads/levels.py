@@ -79,18 +79,24 @@ def direction(
     unit, level = numbered(units), np.array(levels, np.float64)
     order = np.lexsort((time, unit))
     steps = np.diff(level[order])[np.diff(unit[order]) == 0]
-    if not steps.any():
-        return {}
-    falling = (steps < 0).sum() / np.count_nonzero(steps)
-    if steps.sum() > 0 and falling < _CLEAR_MAJORITY:
-        return {}
-    if options.initial is not None and options.initial < level.min():
-        return {}
+    if steps.size and not steps.any() and options.initial is None:
+        others = (choice(f"{c} holds the wear", level=c) for c in upload.free(holds_numbers)[:5])
+        raise ask("The levels never change, so they show no wear.", *others)
     values = np.unique(level)[::-1]
     named = set().union(*(c.words for role, c in upload.chosen.items() if role.startswith("level")))
-    scored = named & _GRADE_WORDS or (values[0] <= 10 and not named & _MEASURES)
+    whole = (values == np.round(values)).all() and values.size <= _MOST_GRADES
+    falling = (steps < 0).sum() / max(np.count_nonzero(steps), 1)
+    from_below = options.initial is not None and options.initial < level.min()
+    if not steps.any() or from_below or (steps.sum() > 0 and falling < _CLEAR_MAJORITY):
+        if whole and named & _GRADE_WORDS and not options.families:
+            upload.table.warn(
+                "may_be_grades",
+                "The levels were fitted as measurements. If they are grades, list them from new to "
+                f"failed, as in grades={','.join(f'{value:g}' for value in values[::-1])}.",
+            )
+        return {}
     choices = [choice("they are measurements that shrink with wear", falls="true")]
-    if (values == np.round(values)).all() and values.size <= _MOST_GRADES and scored:
+    if whole and (named & _GRADE_WORDS or (values[0] <= 10 and not named & _MEASURES)):
         names = [f"{value:g}" for value in values]
         graded = choice(
             f"they are grades, and {names[-1]} is the first that counts as failed",

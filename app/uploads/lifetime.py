@@ -9,6 +9,7 @@ from app.uploads import (
     assets,
     counts,
     events,
+    inspected,
     intervals,
     log_columns,
     logs,
@@ -54,7 +55,7 @@ def _require_no_job_hours(upload: Upload) -> None:
     clock, column = upload.chosen.get("time"), upload.chosen.get("failed")
     if not clock or upload.options.time or (column and status.shows_survivors(column)):
         return
-    if ages.may_be_job_length(clock) and assets.numbers_orders(upload):
+    if ages.may_be_job_length(clock) and assets.order_numbers(upload):
         raise ask(
             f"The rows are work orders, so {clock} may be the length of each job, which is no "
             "life. If it is, add the date of each job.",
@@ -120,7 +121,7 @@ def _read(upload: Upload, options: LifetimeOptions) -> Built:
     if is_log:
         return _from_log(upload, options, logs.read_log(upload, options))
     if "inspected" in chosen:
-        return _from_lives(upload, *tallies.read_inspected(upload, options))
+        return _from_lives(upload, *inspected.read_inspected(upload, options))
     by_age = "time" in chosen and not chosen.keys() & {"after", "failures"}
     clock = meters.choose_clock(upload, options) if by_age else options.clock
     if clock in ("cumulative", "inspections"):
@@ -141,7 +142,7 @@ def build(upload: Upload, options: LifetimeOptions) -> LifetimeFitScenario:
         upload.declined.add("observed_until")
     rows, find_cell = _read(upload, options)
     for role in "failed", "mode":
-        if "records" in rows and upload.chosen.get(role) in upload.table.selection.wanted:
+        if rows.get("from_new", True) and upload.chosen.get(role) in upload.table.selection.wanted:
             upload.table.warn(
                 "failures_only",
                 f"Rows were kept by their {upload.chosen[role]}. Without the units that ran on or "

@@ -1,21 +1,19 @@
 """Finds the columns of a log of events or work orders."""
 
 from app.tables import dates
-from app.tables.cells import is_figure, terms, text_of
+from app.tables.cells import is_figure, terms
 from app.tables.column import Column
 from app.tables.questions import COLUMN, ask, choice
 from app.uploads import assets, counts, status
-from app.uploads.headers import CAUSE_WORDS, CLASS_WORDS, MACHINES
+from app.uploads.headers import CAUSE_WORDS, CLASS_WORDS, GONE, MACHINES
 from app.uploads.log_shape import BEGINS, FINISHES, DateColumns, is_log
 from app.uploads.options import LifetimeOptions
 from app.uploads.roles import Upload, either
 from app.uploads.service_dates import is_dated
-from app.uploads.vocabulary import Said, said, token
+from app.uploads.vocabulary import CANCELLED, WORKFLOW, Said, said, token
 from engine.core.errors import invalid
 
 _KINDS = terms("type kind category activity action art")
-_WORKFLOW = terms("closed completed complete done finished teco clsd open released approved")
-_CANCELLED = terms("cancelled canceled rejected void deleted duplicate storniert")
 
 
 def _choose_asset(upload: Upload, installed: bool) -> None:
@@ -54,7 +52,7 @@ def _choose_kind_of_event(upload: Upload) -> None:
         return bool(column.words & _KINDS) and not of_asset and few(column)
 
     def of_workflow(column: Column) -> bool:
-        return any(token(cell) in _WORKFLOW | _CANCELLED for cell in set(column.sample))
+        return any(token(cell) in WORKFLOW | CANCELLED - {"can"} for cell in set(column.sample))
 
     def may_be_status(column: Column) -> bool:
         figures = is_dated(column) or (column.mostly(is_figure) and not few(column))
@@ -73,24 +71,14 @@ def _choose_kind_of_event(upload: Upload) -> None:
         status.require_no_hidden_status(upload, lambda column: not of_workflow(column))
 
 
-def _require_no_cancelled_orders(upload: Upload) -> None:
-    for column in upload.free(lambda c: c.rows and c not in upload.table.selection.wanted):
-        values = list(dict.fromkeys(column.cells))
-        if len(values) <= 12 and (void := [cell for cell in values if token(cell) in _CANCELLED]):
-            wanted = {cell: f"{column.option}={text_of(cell)}" for cell in values}
-            raise ask(
-                column.quoting(void, "may be an order that was never carried out"),
-                choice(
-                    "such rows do not count", where=[wanted[c] for c in values if c not in void]
-                ),
-                choice("they do", where=list(wanted.values())),
-            )
-
-
 def choose_log(upload: Upload, options: LifetimeOptions) -> bool:
     """True, with the columns chosen, if each row is an event at a date."""
-    if options.time or options.after:
+    if options.time or options.after or "date" in upload.declined:
         return False
+    if (date := upload.chosen.get("date")) and not (
+        is_dated(date) or dates.holds_dates_or_serials(date)
+    ):
+        raise invalid(f"Column {date} holds no dates. For ages, set time={date}.")
     found = DateColumns(upload)
     if "date" not in upload.chosen:
         if not is_log(upload, options, found):
@@ -114,6 +102,7 @@ def choose_log(upload: Upload, options: LifetimeOptions) -> bool:
             "Several columns could hold the end of each job.", *either("end", found.finishes), none
         )
     upload.offer("end", alike or found.finishes)
+    upload.offer("retired", upload.free(lambda c: c.words & (GONE | {"removed"}) and is_dated(c)))
     upload.find("observed_until", dates.holds_dates)
     upload.find("entry", dates.holds_dates)
     if "count" in upload.chosen:
@@ -121,6 +110,4 @@ def choose_log(upload: Upload, options: LifetimeOptions) -> bool:
     _choose_asset(upload, "start" in upload.chosen)
     if upload.is_open("failed"):
         _choose_kind_of_event(upload)
-    upload.read()
-    _require_no_cancelled_orders(upload)
     return True

@@ -6,8 +6,8 @@ from app.tables import dates
 from app.tables.cells import terms
 from app.tables.column import Column
 from app.tables.questions import Choice, ask, choice
-from app.uploads import ages, assets
-from app.uploads.headers import FAILURE_WORDS, JOB_WORDS, MACHINES, RUNNING_TOTALS
+from app.uploads import ages, assets, status
+from app.uploads.headers import FAILURE_WORDS, GONE, JOB_WORDS, MACHINES, RUNNING_TOTALS
 from app.uploads.options import LifetimeOptions
 from app.uploads.roles import Upload
 from app.uploads.service_dates import emptied, is_dated
@@ -85,6 +85,7 @@ class DateColumns:
         self.finishes = [c for c in events if c.words & finishing and not c.words & BEGINS]
         self.finishes = [chosen["end"]] if "end" in chosen and len(events) > 1 else self.finishes
         begins = [c for c in events if c not in self.finishes] or events
+        begins = [c for c in begins if not c.words & GONE] or begins
         named = [c for c in begins if c in given]
         self.begins = named or [c for c in begins if c.words & _OF_FAILURE] or begins
         self.finishes = [c for c in self.finishes if c not in self.begins]
@@ -117,7 +118,7 @@ def _are_jobs(upload: Upload, start: Column, end: Column) -> bool:
     units = assets.likely(upload)
     unit = next(iter(units.values()), np.zeros(len(start.cells), np.int64))
     share = _share_within_rows(upload, unit, start, end) if unit.size > 2 else 1
-    if units and share < (_LIVES_ABOVE if assets.numbers_orders(upload) else _JOBS_BELOW):
+    if units and share < (_LIVES_ABOVE if assets.order_numbers(upload) else _JOBS_BELOW):
         return True
     if share < (_LIVES_ABOVE if units else _JOBS_BELOW / 2) or _as_brief_as_jobs(
         upload, start, end
@@ -137,7 +138,7 @@ def _lives_between_dates(upload: Upload, found: DateColumns) -> bool:
     if start is None or (found.of_jobs and not found.installed):
         return False
     if not later:
-        return not assets.numbers_orders(upload)
+        return not assets.order_numbers(upload)
     if _has_one_installation(upload, found, start, later[0]):
         return False
     if not found.installed:
@@ -153,17 +154,30 @@ def _rises_with_dates(upload: Upload, column: Column, date: Column, unit: Intege
     return bool(np.mean(steps < 0) < 0.1 and (steps > 0).any())
 
 
+def _may_be_time_down(upload: Upload, column: Column) -> bool:
+    """Beside the dates of failures alone: a duration, a few hours, or a time of day."""
+    statuses = upload.matching("failed", bool) + upload.free(status.is_worded)
+    if not ages.may_be_job_length(column) or any(map(status.shows_survivors, statuses)):
+        return False
+    (values,) = upload.peek(column)
+    clock = column.key == "time" and ((values < 2400) & (values % 100 < 60)).all()
+    return bool(
+        column.words & {"duration", "min", "minutes"} or clock or (values < 100).mean() > 0.5
+    )
+
+
 def _ages_beside_dates(upload: Upload, options: LifetimeOptions, found: DateColumns) -> bool:
     """Whether the file's numbers are its lives. If they may be, ask."""
     role, date = upload.roles["time"], found.begins[0]
     jobs = (
-        found.of_jobs or bool(found.finishes and found.vague_start) or assets.numbers_orders(upload)
+        found.of_jobs or bool(found.finishes and found.vague_start) or assets.order_numbers(upload)
     )
     numbers = upload.free(lambda c: role.match(c.header) and ages.may_hold_ages(c))
     plain, units = list(filter(ages.is_plainly_ages, numbers)), assets.likely(upload)
     if any(map(ages.is_headed_as_lives, numbers)) or (plain and dates.holds_years(date)):
         return True
-    if plain and not jobs and (options.clock or not units):
+    brief = [column for column in plain if _may_be_time_down(upload, column)]
+    if plain and not jobs and (options.clock or not (units or brief)):
         return True
     if of_assets := [column for column in plain if not ages.may_be_job_length(column)]:
         meters = (_rises_with_dates(upload, c, date, u) for c in of_assets for u in units.values())
@@ -171,11 +185,12 @@ def _ages_beside_dates(upload: Upload, options: LifetimeOptions, found: DateColu
             return True
     numbers += [c for c in ages.unexplained_numbers(upload) if c not in (*numbers, *units)]
     units = units or ({} if jobs else assets.repeating(upload, False))
-    if not units:
+    if not (units or brief):
         return not jobs and bool(numbers)
+    unit = next(iter(units.values())) if units else np.zeros(len(upload.peek(date)[0]), np.int64)
     choices: list[Choice] = []
     for column in numbers[:4]:
-        if _rises_with_dates(upload, column, date, next(iter(units.values()))):
+        if _rises_with_dates(upload, column, date, unit):
             if not jobs or column.words & RUNNING_TOTALS or role.match(column.header):
                 when = f"assets age by the meter in {column}"
                 choices.append(choice(when, time=column, clock="cumulative"))

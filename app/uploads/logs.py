@@ -6,15 +6,17 @@ from app.tables import dates
 from app.tables.column import row_list
 from app.tables.questions import DATE, ask, choice
 from app.uploads import events, names, service_dates
+from app.uploads.assets import order_numbers
 from app.uploads.events import Entries, Log
 from app.uploads.headers import CAUSE_WORDS
 from app.uploads.options import LifetimeOptions
 from app.uploads.roles import Upload
 from app.uploads.service_dates import TOO_EARLY, TOO_LATE
-from app.uploads.vocabulary import Said
-from engine.core.arrays import Array, Integers
+from app.uploads.vocabulary import CANCELLED, WORKFLOW, Said, token
+from engine.core.arrays import Array, Flags, Integers
 
 _FEWEST_OLD_ASSETS = 3
+_LONGEST_ORDER_DAYS = 30
 
 
 def _of_each_asset(unit: Integers, values: Array, pick: np.ufunc) -> Array:
@@ -85,11 +87,42 @@ def _watched_until(upload: Upload, entries: Entries, stated: Array) -> Array:
     return np.maximum(until, last.time)
 
 
+def _left_out(upload: Upload, rows: Flags, reason: str) -> Flags:
+    if rows.any():
+        numbers = row_list(upload.clock.row_numbers(np.flatnonzero(rows).tolist()))
+        upload.table.warn("rows_left_out", f"{numbers}: no event, as {reason}.")
+    return rows
+
+
+def _not_carried_out(upload: Upload) -> Flags:
+    void = np.zeros(len(upload.clock.cells), bool)
+    for column in upload.free(lambda column: column.rows and len(set(column.sample)) <= 12):
+        tokens = {cell: token(cell) for cell in set(column.cells)}
+        if column.words & {"status", "state"} or not WORKFLOW.isdisjoint(tokens.values()):
+            cancelled = column.among([cell for cell in tokens if tokens[cell] in CANCELLED])
+            void |= _left_out(upload, cancelled, f"{column} shows that the order was cancelled")
+    return void
+
+
+def _further_lines(upload: Upload, unit: Integers, days: Array, said: Integers) -> Flags:
+    """An export may give each operation of an order a row. The earliest stands for them all."""
+    further = np.zeros(unit.size, bool)
+    for column in order_numbers(upload)[:1]:
+        upload.read(column)
+        order = names.peek_units(upload.table, column)
+        rows = np.lexsort((days, said, order, unit))
+        alike = [np.diff(each[rows]) == 0 for each in (unit, order, said)]
+        further[rows[1:]] = np.logical_and.reduce(alike)
+        # A standing order collects many failures over the years.
+        further[rows[1:]] &= np.diff(days[rows]) <= _LONGEST_ORDER_DAYS
+        further &= said != Said.LOOKED_AT
+        _left_out(upload, further, f"an earlier row has the same {column}")
+    return further
+
+
 def read_log(upload: Upload, options: LifetimeOptions) -> Log:
     table, chosen, clock = upload.table, upload.read(), upload.clock
-    assets = (
-        names.read_units(table, chosen["unit"]) if "unit" in chosen else ["1"] * len(clock.cells)
-    )
+    assets = names.read_units(upload)
     unit, days = names.numbered(assets), service_dates.read_dated(upload, options)
     new_at, until = _installed(upload, unit, days), days["observed_until"]
     # A row with an installation date and no other stands for an asset that has had no event.
@@ -98,7 +131,11 @@ def read_log(upload: Upload, options: LifetimeOptions) -> Log:
     alone = (np.bincount(unit)[unit] == 1) & ~np.isnan(new_at[unit])
     dispensable = np.isin(said, (Said.RUNNING, Said.SUSPENDED, Said.LOOKED_AT))
     clock.refuse_missing(eventless & ~(dispensable if "failed" in chosen else alone))
-    said[eventless] = Said.LOOKED_AT
+    said[eventless | _not_carried_out(upload)] = Said.LOOKED_AT
+    said[_further_lines(upload, unit, days["date"], said)] = Said.LOOKED_AT
+    if "retired" in days:
+        clock.refuse(np.floor(days["date"]) > days["retired"], f"is after {chosen['retired']}")
+        until = np.fmin(until, _of_each_asset(unit, days["retired"], np.fmin)[unit])
     clock.refuse(np.floor(days["date"] - dates.leeway(clock)) > until, TOO_LATE)
     clock.refuse(days["date"] < days["entry"], TOO_EARLY)
     time = np.where(

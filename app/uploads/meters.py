@@ -17,7 +17,7 @@ from app.uploads.options import LifetimeOptions
 from app.uploads.roles import Upload
 from app.uploads.service_dates import emptied
 from app.uploads.vocabulary import Said
-from engine.core.arrays import Array, Integers
+from engine.core.arrays import Array, Flags, Integers
 from engine.core.errors import InvalidInput, invalid
 from engine.jobs.fitting.records import MAX_ROWS, Lifetimes
 
@@ -67,7 +67,8 @@ def _counts_since_last(column: Column) -> bool:
 
 
 def _read_rows(upload: Upload, options: LifetimeOptions) -> tuple[Array, Integers]:
-    time, marked, _ = ages.read_bounded(upload, upload.read()["time"])
+    time, marked, before = ages.read_bounded(upload, upload.read()["time"])
+    upload.clock.refuse(before, "is only a bound, which a history cannot hold. Give the age")
     said = events.read_meanings(upload, options, np.zeros_like(marked))
     return time, np.where(marked, Said.SUSPENDED, said)
 
@@ -77,11 +78,16 @@ def _shapes(
 ) -> Iterator[tuple[Column | None, Shape, bool]]:
     """For each column that could name the assets: the shape, and whether it is headed so."""
     found = [(c, u, h) for h in (True, False) for c, u in assets.repeating(upload, h).items()]
-    alone = not (found or upload.free(assets.is_headed_as_asset)) and upload.is_open("unit")
-    if not (found or (alone and "cumulative" in upload.clock.words)):
+    alone = not upload.free(assets.is_headed_as_asset) and upload.is_open("unit")
+    totalled = upload.clock.words & RUNNING_TOTALS
+    if not (found or (alone and (totalled or upload.free(holds_dates)))):
         return
     with upload.table.quietly():
-        time, said = _read_rows(upload, options)
+        try:
+            time, said = _read_rows(upload, options)
+        except InvalidInput:
+            # The same fault, or the same question, comes up when each row is read by itself.
+            return
     if "count" in upload.chosen:
         # Several units that are suspended in one row are no single asset.
         (count,) = upload.peek(upload.chosen["count"])
@@ -90,9 +96,17 @@ def _shapes(
     for column, unit, headed in found:
         # Stretches of one life, each with its entry, are right as records.
         if "entry" not in upload.chosen or np.bincount(unit, said == Said.FAILURE).max() > 1:
-            yield column, Shape(unit, time, said), headed
-    if not found:
-        yield None, Shape(np.zeros(time.size, np.int64), time, said), True
+            splits = names.by_place(upload, unit).values() if headed else ()
+            for each in (unit, *splits):
+                yield column, Shape(each, time, said), headed
+    if alone and time.size > 2:
+        one = np.zeros(time.size, np.int64)
+        days, whole = _event_dates(upload), Shape(one, time, said)
+        dated = days is not None and np.unique(days).size > 3
+        if (dated and days is not None and not _falls_with_dates(one, time, days).any()) or (
+            totalled and whole.ordered
+        ):
+            yield None, whole, True
 
 
 def _in_doubt(column: Column | None, shape: Shape, headed: bool, clock: Column) -> bool:
@@ -101,7 +115,9 @@ def _in_doubt(column: Column | None, shape: Shape, headed: bool, clock: Column) 
     if shape.certain or (headed and not ages.is_headed_as_lives(clock)):
         return True
     if headed:
-        return shape.order_odds > _UNLIKELY
+        return shape.order_odds > _UNLIKELY or (
+            shape.closed and shape.ordered and not shape.open_within
+        )
     # With no header to go by, chance must not make a history of an ordinary list.
     needed = _UNLIKELY / 2 if column and assets.is_likely(column) else _BEYOND_CHANCE
     closes = not ages.is_headed_as_lives(clock) and shape.closing_odds > needed
@@ -153,10 +169,11 @@ def choose_clock(upload: Upload, options: LifetimeOptions) -> str | None:
         if headed or not shape.open_within
         if column and not (ages.is_headed_as_lives(clock) or shape.entries.look_like_inspections())
     ]
-    if len(sure) == 1:
-        upload.offer("unit", sure)
+    if len(set(sure)) == 1:
+        upload.offer("unit", sure[:1])
         return "cumulative"
-    choices = [c for column, shape, _ in doubts[:3] for c in _clock_choices(column, shape, clock)]
+    shown = {column: shape for column, shape, _ in doubts[:3]}
+    choices = [c for column, shape in shown.items() for c in _clock_choices(column, shape, clock)]
     named = doubts[0][0]
     raise ask(
         f"Column {named} repeats its names, so the rows may be histories of assets."
@@ -167,9 +184,24 @@ def choose_clock(upload: Upload, options: LifetimeOptions) -> str | None:
     )
 
 
-def _asset_names(upload: Upload) -> list[str]:
-    column = upload.read().get("unit")
-    return names.read_units(upload.table, column) if column else ["1"] * len(upload.clock.cells)
+def _event_dates(upload: Upload) -> Array | None:
+    """The days in the file's column of dates, if it has one that is clear."""
+    named = [upload.chosen[role] for role in ("start", "date") if role in upload.chosen]
+    dated = upload.free(holds_dates)
+    own = [column for column in dated if not upload.roles["start"].match(column.header)]
+    for column in (named or own)[:1]:
+        upload.read(column)
+        with upload.table.quietly(), suppress(InvalidInput):
+            return read_dates(upload.table, [emptied(column)])[0]
+    return None
+
+
+def _falls_with_dates(unit: Integers, time: Array, days: Array) -> Flags:
+    """Whether each row's age is below that of its asset's row of the date before."""
+    order, falls = np.lexsort((time, days, unit)), np.zeros(unit.size, bool)
+    same, later = np.diff(unit[order]) == 0, np.diff(days[order]) > 0
+    falls[order[1:]] = same & later & (np.diff(time[order]) < 0)
+    return falls
 
 
 def _repeated(upload: Upload, entries: Entries) -> Entries:
@@ -188,9 +220,15 @@ def _repeated(upload: Upload, entries: Entries) -> Entries:
 
 def read_history(upload: Upload, options: LifetimeOptions, clock: str) -> Log:
     """Ages that run on from new."""
-    assets = _asset_names(upload)
+    assets = names.read_units(upload)
     time, said = _read_rows(upload, options)
-    read = _repeated(upload, Entries.of(names.numbered(assets), time, said, np.arange(time.size)))
+    unit = names.numbered(assets)
+    if (days := _event_dates(upload)) is not None:
+        upload.clock.refuse(
+            _falls_with_dates(unit, time, days),
+            "is less than at an earlier date. If the meter was changed, add the old one's reading",
+        )
+    read = _repeated(upload, Entries.of(unit, time, said, np.arange(time.size)))
     unknown = np.full(read.unit[-1] + 1, np.nan)
     since = unknown.copy()
     if "entry" in upload.chosen:
@@ -207,12 +245,8 @@ def read_history(upload: Upload, options: LifetimeOptions, clock: str) -> Log:
 
 def _order_in_time(upload: Upload, unit: Integers, lives: Lifetimes) -> Integers | None:
     """Each asset's lives by a column of dates, or else as listed, unless that is by length."""
-    dated = [upload.chosen[role] for role in ("start", "date") if role in upload.chosen]
-    for column in (dated + upload.free(holds_dates))[:1]:
-        upload.read(column)
-        with upload.table.quietly(), suppress(InvalidInput):
-            return np.lexsort((read_dates(upload.table, [emptied(column)])[0], unit))
-        return None
+    if (days := _event_dates(upload)) is not None:
+        return np.lexsort((days, unit))
     if Shape(unit, lives.time, np.full(unit.size, Said.FAILURE)).order_odds > _UNLIKELY:
         return None
     listed = Entries(unit, lives.time, lives.failed.astype(np.int64), np.arange(unit.size))
@@ -225,7 +259,7 @@ def _order_in_time(upload: Upload, unit: Integers, lives: Lifetimes) -> Integers
 
 def joined_lives(upload: Upload, lives: Lifetimes) -> Log | None:
     """Each asset's lives, one for each row, laid end to end. None if they cannot be."""
-    assets = _asset_names(upload)
+    assets = names.read_units(upload)
     unit = names.numbered(assets)
     whole = (lives.count == 1) & (lives.last_working == lives.time) & (lives.entry == 0)
     whole &= (lives.time > 0) | ~lives.failed

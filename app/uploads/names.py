@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from app.tables.cells import RawCell, is_figure, is_missing, text_of
-from app.tables.column import Column
+from app.tables.column import Column, listing
+from app.tables.questions import ask, choice
 from app.tables.table import RawTable
+from app.uploads.headers import PLACES
 from app.uploads.roles import Upload
 from engine.core.arrays import Flags, Integers
 
@@ -41,16 +43,47 @@ def _filled_down(names: list[str]) -> list[str] | None:
     return names
 
 
-def read_units(table: RawTable, column: Column) -> list[str]:
-    marks = (cell for cell in set(column.cells) if not str(cell)[-1:].isdigit())
-    column.refuse_missing(
-        column.among([c for c in marks if text_of(c) and is_missing(c)]), _NO_NAME
-    )
+def _read_names(table: RawTable, column: Column) -> list[str]:
+    marks = [cell for cell in set(column.cells) if not str(cell)[-1:].isdigit() and text_of(cell)]
+    column.refuse_missing(column.among(list(filter(is_missing, marks))), _NO_NAME)
     names = spelt_alike(table, column)
     if "" in names:
         if not _filled_down(names):
             column.refuse_missing(np.array(names, object) == "", _NO_NAME)
         table.note("Rows with no unit name were taken as those of the unit above.")
+    return names
+
+
+def by_place(upload: Upload, unit: Integers) -> dict[Column, Integers]:
+    """Each row's unit once more, for each column such as 'Site' that splits some of these."""
+    grouped = [column for role, column in upload.chosen.items() if role == "group"]
+    places = [c for c in upload.free() + grouped if c.words & PLACES and c.rows]
+    found = {}
+    for column in [upload.chosen["place"]] if "place" in upload.chosen else places:
+        with upload.table.quietly():
+            place = numbered(spelt_alike(upload.table, column))
+        split = np.unique(unit * (place.max() + 1) + place, return_inverse=True)[1]
+        filled = ~column.among([""])
+        if np.unique(split[filled]).size > np.unique(unit[filled]).size:
+            found[column] = split
+    return {} if "place" in upload.declined else found
+
+
+def read_units(upload: Upload) -> list[str]:
+    """Each row's unit. With no column of names, all rows are of one."""
+    chosen = upload.read()
+    if "unit" not in chosen:
+        return ["1"] * len(next(iter(chosen.values())).cells)
+    names = _read_names(upload.table, chosen["unit"])
+    if "place" in chosen:
+        places = _read_names(upload.table, chosen["place"])
+        return [f"{name} ({place})" for name, place in zip(names, places, strict=True)]
+    if found := by_place(upload, numbered(names)):
+        raise ask(
+            f"Some names in {chosen['unit']} come with more than one {listing(found)}.",
+            *(choice(f"each {column} has a unit of that name", place=column) for column in found),
+            choice("one name is always one unit", place="none"),
+        )
     return names
 
 

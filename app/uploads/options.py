@@ -25,6 +25,8 @@ class _AgeOptions(Model):
     time_unit: Literal["hours", "days", "weeks", "months", "years"] = "days"
     """Unit of the ages worked out from dates; years, if only years are given. A year is 365.25
     days, a month a twelfth of it. For ages given as numbers it is only a label."""
+    place: Name | None = None
+    """Column that tells apart units of one name, such as a site or a measuring point, or `none`."""
     group: Name | None = None
     """Column of classes, such as makes or duties. Each is also fitted apart."""
 

@@ -4,13 +4,15 @@ import numpy as np
 
 from app.tables.cells import is_figure, terms
 from app.tables.column import Column, listing
+from app.tables.dates import holds_years
 from app.tables.numbers import holds_numbers
 from app.tables.questions import ask, choice
-from app.uploads.headers import FAILURE_WORDS, IDENTIFIER, NOT_STATUS, SUSPENSION_WORDS
+from app.uploads.headers import FAILURE_WORDS, IDENTIFIER, NOT_STATUS, SUSPENSION_WORDS, WITHDRAWN
 from app.uploads.roles import FindCell, Upload
 from app.uploads.status import holds_only_flags
 from engine.jobs.fitting.records import Lifetimes
 
+_COUNTING = terms("n no num number of units")
 _STATES = terms("running alive working")
 
 
@@ -43,12 +45,25 @@ def read_lists(upload: Upload) -> tuple[Lifetimes, FindCell]:
     return lives, lambda record, field: (lists[across[record]], down[record])
 
 
+def count_suspensions(upload: Upload) -> list[Column]:
+    """The columns that could count them in a life table."""
+    return [
+        column
+        for column in _headed(upload, WITHDRAWN)
+        if not (column.words & NOT_STATUS or holds_years(column))
+        # Flags under 'Running' are no counts: a removed unit has 0 there and under 'Failed'.
+        if not (
+            holds_only_flags(column)
+            and (column.key in _STATES or not column.words & SUSPENSION_WORDS)
+        )
+        if column.words & SUSPENSION_WORDS or column.words <= WITHDRAWN | _COUNTING
+    ]
+
+
 def choose_life_table(upload: Upload) -> None:
     """One column counts the failures at each age, and another the suspensions."""
     failures = [c for c in _headed(upload, FAILURE_WORDS) if not c.words & NOT_STATUS]
-    suspensions = [c for c in _headed(upload, SUSPENSION_WORDS) if not c.words & NOT_STATUS]
-    # Flags under 'Running' are no counts: a removed unit has 0 there and under 'Failed'.
-    suspensions = [c for c in suspensions if not (c.key in _STATES and holds_only_flags(c))]
+    suspensions = count_suspensions(upload)
     if len(failures) == len(suspensions) == 1 and failures != suspensions:
         upload.offer("failures", failures)
         upload.offer("suspensions", suspensions)

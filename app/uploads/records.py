@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from app.tables.cells import is_missing
 from app.tables.column import row_list
 from app.tables.questions import COLUMN, ask, choice
 from app.uploads import ages, counts, intervals, service_dates, status
@@ -12,7 +11,6 @@ from app.uploads.headers import FAILURE_WORDS
 from app.uploads.options import LifetimeOptions
 from app.uploads.roles import Upload
 from app.uploads.status import Statuses
-from app.uploads.vocabulary import says_failed
 from engine.core.arrays import Array, Flags, Integers
 from engine.core.errors import invalid
 from engine.jobs.fitting.records import Lifetimes
@@ -24,8 +22,8 @@ def _statuses(upload: Upload, options: LifetimeOptions, running: Flags) -> Statu
     if column and column is not upload.chosen.get("end"):
         if column is not upload.chosen.get("mode") or options.failed_value:
             return status.read_status(upload, options, running)
-        sound = [c for c in set(column.cells) if is_missing(c) or says_failed(c) is False]
-        status.note_meaning(upload.table, "suspended", sorted(sound, key=str))
+        sound = status.without_a_mode(column)
+        status.note_meaning(upload.table, "suspended", sound)
         return Statuses(~column.among(sound), none, none)
     return None
 
@@ -102,7 +100,7 @@ def _at_one_age(
 def _require_exact_ages(upload: Upload, options: LifetimeOptions, lives: Lifetimes) -> None:
     """Under 'Age at inspection', a failure was probably found then, and happened earlier."""
     clock, column = upload.clock, upload.chosen.get("failed")
-    settled = options.time or options.end or not upload.is_open("after") or lives.inspected.any()
+    settled = not upload.is_open("after") or lives.inspected.any()
     if column and not settled and clock.words & {"inspection", "inspected"} and lives.failed.any():
         cells = [column.cells[index] for index in np.flatnonzero(lives.failed)]
         raise ask(
@@ -131,6 +129,11 @@ def read_rows(upload: Upload, options: LifetimeOptions) -> tuple[Lifetimes, Inte
     # Each row of a life table is two records.
     tallies = [counts.read_counts(upload, role, 0) for role in ("failures", "suspensions")]
     upload.clock.refuse(~failed & (tallies[0] > 0), "failures need an age by which they happened")
+    if time.size > 2 and tallies[0][1:].any() and (-np.diff(tallies[1]) == tallies[0][1:]).all():
+        upload.table.note(
+            f"{chosen['suspensions']} counts the units left, so only its last row counts."
+        )
+        tallies[1][:-1] = 0
     lives, rows = lives.only(rows.repeat(2)), rows.repeat(2)
     count = np.column_stack(tallies).ravel() * lives.count
     failed = np.tile([True, False], time.size)

@@ -30,9 +30,9 @@ FindCell = Callable[[int, str], tuple[Column, int]]
 
 _PASSED_ON = {"name", "reference", "families", "initial"}
 LISTINGS = ("records", "events", "exposures", "readings")
-_LABELS = ("unit", "group", "mode")
+_LABELS = ("unit", "place", "group", "mode")
 # A column of failure dates or modes also says which units failed, and a class may be one asset.
-_SHARING = ({"failed", "end"}, {"failed", "mode"}, {"unit", "group"})
+_SHARING = ({"failed", "end"}, {"failed", "mode"}, {"unit", "group"}, {"place", "group"})
 _OTHER_UNITS = terms("hours days weeks months years cycles km miles")
 # Columns with no role are evidence too, and one pass over the file reads so many of them.
 _MOST_WITNESSES = 12

@@ -108,7 +108,7 @@ def _stated_in_title(upload: Upload) -> str | None:
 def read_dated(upload: Upload, options: LifetimeOptions) -> dict[str, Array]:
     """The days in each chosen column of dates. 'observed_until' and 'entry' are always there."""
     chosen = upload.chosen
-    roles = "start", "date", "end", "observed_until", "suspension_date", "after"
+    roles = "start", "date", "end", "observed_until", "suspension_date", "after", "retired"
     dated = {role: emptied(chosen[role]) for role in roles if role in chosen}
     if "entry" in chosen and holds_dates(chosen["entry"]):
         dated["entry"] = chosen["entry"]

@@ -197,6 +197,18 @@ def usual_meanings(
     return meanings
 
 
+def without_a_mode(column: Column) -> list[RawCell]:
+    """The values of a column of failure modes that mark a unit which has not failed."""
+    values = list(dict.fromkeys(column.cells))
+    sound = [c for c in values if is_missing(c) or token(c) == "0" or says_failed(c) is False]
+    if letters := [cell for cell in sound if text_of(cell).isalpha() and len(text_of(cell)) == 1]:
+        raise ask(
+            column.quoting(letters, "may be a failure mode, or mark a suspension"),
+            choice("some values are failures, and no others", failed_value=some_of(values)),
+        )
+    return sound
+
+
 def refuse_empty(column: Column, empty: Flags) -> None:
     column.refuse_missing(
         empty,

@@ -28,6 +28,10 @@ LEFT = terms("left leftcensored leftcensor alreadyfailed")
 INTERVAL = terms("interval intervalcensored intervalcensor")
 YES = terms("1 true t yes y ja j oui si wahr vrai verdadero waar")
 NO = terms("0 false no n nein nee non falsch faux falso onwaar")
+WORKFLOW = terms("""
+    closed close completed complete comp done finished teco clsd open released approved appr inprg
+""")
+CANCELLED = terms("cancelled canceled cancel can rejected void deleted duplicate storniert")
 
 _RUNNING = terms("""
     running alive working survived surviving stillrunning inservice stillinservice inuse inoperation

@@ -202,3 +202,26 @@ def test_a_header_alone_has_no_rows():
 def test_a_unit_and_its_plural_are_one_unit():
     file = "unit,time,wear,UoM\nA,1,1,mil\nA,2,5,mils\n"
     assert readings(file) == [("A", 1, 1), ("A", 2, 5)]
+
+
+@pytest.mark.parametrize(
+    "header", ["Bridge,2010,2015,2020", "Tank,0,5,10", "Pump,Week 0,Week 5,Week 10"]
+)
+def test_a_grid_under_any_name_for_its_units(header):
+    assert readings(f"{header}\nB1,1,2.5,3\nB2,1,,4\n")[1] == ("B1", 5, 2.5)
+
+
+def test_neither_a_rate_nor_a_size_is_taken_for_the_wear():
+    assert readings("Asset,Years,Corrosion rate,Wall thickness\nA,0,0.1,9\nA,5,0.2,8\n")[1][2] == 8
+    assert "level='Thickness'" in refusal(readings, "Pipe,Size,Years,Thickness\nA,6,0,9\nA,6,5,8\n")
+
+
+def test_measuring_points_of_one_asset_are_a_question():
+    file = "Equipment,CML,Years,Thickness\nV,1,0,9\nV,2,1,7\nV,1,4,8.5\nV,2,5,6.5\n"
+    assert "place='CML'" in refusal(readings, file, level="Thickness")
+    assert readings(file, place="CML")[:2] == [("V (1)", 0, 9), ("V (1)", 4, 8.5)]
+
+
+def test_rising_grades_that_are_fitted_as_measurements_are_reported():
+    scenario = degradation("Asset,Age,Condition state\nA,0,1\nA,4,2\nA,9,4\n")
+    assert "grades=1,2,4" in warned(scenario)["may_be_grades"]

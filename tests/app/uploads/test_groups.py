@@ -20,8 +20,9 @@ def test_classes_and_modes_are_passed_on():
 
 
 def test_with_no_status_a_unit_without_a_mode_has_not_failed():
-    file = "Hours,Mode\n10,seal\n20,\n30,Censored\n"
-    assert lives(file, mode="Mode") == [(10, True), (20, False), (30, False)]
+    for rows in "10,seal\n20,\n30,Censored\n", "10,2\n20,0\n30,0\n":
+        assert lives(f"Hours,Mode\n{rows}", mode="Mode") == [(10, True), (20, False), (30, False)]
+    assert "'C' may be a failure mode" in refusal(lives, "Hours,Mode\n10,A\n20,C\n", mode="Mode")
 
 
 def test_keeping_only_the_failures_is_reported():

@@ -141,10 +141,59 @@ def test_a_second_order_for_the_same_stop_is_no_second_failure():
     assert "Row 5" in warned(lifetime(file, **UNTIL))["rows_left_out"]
 
 
-def test_cancelled_orders_are_a_question():
-    file = ORDERS.format("Start,End") + "704,A,Corrective,2020-01-20,2020-01-20,0,Cancelled\n"
-    assert offered(events, file, **UNTIL)[0] == {"where": ["Status=Closed"]}
-    assert events(file, **UNTIL, where="Status=Closed") == BETWEEN_JOBS
+def test_cancelled_orders_and_further_lines_of_an_order_are_no_events():
+    for row in (
+        "704,A,Corrective,2020-01-20,2020-01-20,0,CAN",
+        "701,A,Corrective,2020-01-03,,0,Closed",
+    ):
+        file = ORDERS.format("Malfunction start,Malfunction end") + row
+        assert events(file, **UNTIL) == BETWEEN_JOBS
+        assert "Row 5: no event" in warned(lifetime(file, **UNTIL))["rows_left_out"]
+
+
+def test_an_asset_that_left_service_stops_ageing():
+    file = "Asset,Failure date,Decommissioned\nA,2020-01-01,2020-01-21\nA,2020-01-11,2020-01-21\n"
+    assert events(file) == events(file, **UNTIL) == [*BETWEEN_JOBS[:2], ("A", 20, "end")]
+
+
+def test_one_name_at_two_sites_is_a_question():
+    file = "Date,Site,Pump\n2020-01-01,N,P1\n2020-01-05,S,P1\n2020-01-11,N,P1\n"
+    assert offered(events, file, **UNTIL) == [{"place": "Site"}, {"place": "none"}]
+    assert events(file, **UNTIL, place="Site")[1] == ("P1 (N)", 10, "failure")
+    meters = "Site,Pump,Hours,Failed\nN,P1,50,1\nN,P1,60,0\nS,P1,10,1\nS,P1,20,0\n"
+    assert {"unit": "Pump", "clock": "cumulative"} in offered(events, meters)
+
+
+DAYS = [f"2020-0{month}-01" for month in range(1, 6)]
+
+
+def dated(header, numbers):
+    return f"Date,{header}\n" + "".join(f"{d},{n}\n" for d, n in zip(DAYS, numbers, strict=True))
+
+
+def test_ages_that_rise_with_the_dates_may_be_one_machines_meter():
+    assert {"clock": "cumulative"} in offered(events, dated("Hours at failure", [2, 5, 6, 9, 12]))
+    assert len(lives(dated("Hours at failure", [9, 5, 6, 2, 12]))) == 5
+
+
+def test_a_meter_that_falls_back_is_refused():
+    file = dated("Meter reading", [40, 80, 15, 50, 60])
+    assert "Row 4" in refusal(events, file, clock="cumulative")
+
+
+@pytest.mark.parametrize("header", ["Duration (h)", "Hours", "Time"])
+def test_time_down_beside_dates_is_a_question(header):
+    assert offered(events, dated(header, [30, 10, 45, 20, 15]))[0] == {"date": "Date"}
+
+
+def test_modes_in_place_of_a_status_in_a_history():
+    file = "Asset,Hours,Cause\nA,10,seal\nA,30,shaft\nA,45,\nB,20,\n"
+    assert events(file, mode="Cause", clock="cumulative") == HISTORY
+
+
+def test_a_failure_at_an_unknown_age_is_refused_in_a_history():
+    for row in "A,<5,failed", "A,5,Left":
+        assert "history cannot hold" in refusal(events, METER + row, clock="cumulative")
 
 
 def test_the_hours_of_undated_orders_are_no_lives():

@@ -154,3 +154,57 @@ def test_counts_of_failures_with_no_survivors_are_a_question():
     each = lifetime(file, **totals, count="Units")
     assert each.exposures == [{"time": 2000, "failures": 3}, {"time": 8000, "failures": 0}]
     assert not warned(each)
+
+
+def test_units_at_risk_are_followed_within_their_class():
+    rows = "A,1,100,2\nA,2,98,3\nA,3,95,5\nB,1,60,1\nB,2,59,4\nB,3,55,6\n"
+    found = intervals(f"Model,Age,At risk,Failures\n{rows}")
+    assert found[:3] + found[-2:] == [(0, 1, 2), (1, 2, 3), (2, 3, 5), (3, None, 90), (3, None, 49)]
+
+
+def test_units_that_join_those_at_risk_enter_late():
+    file = "Age,At risk,Failures\n1,100,2\n2,104,3\n"
+    assert {"tally": "new"} in offered(records, file)
+    assert records(file, tally="new") == [
+        (1, True, 0, 2),
+        (2, True, 1, 3),
+        (1, False, 0, 98),
+        (2, False, 1, 101),
+    ]
+
+
+@pytest.mark.parametrize(
+    "header", ["Failures,Withdrawn", "n.event,n.censor", "Failed,Number removed"]
+)
+def test_a_life_table_with_single_failures_keeps_its_survivors(header):
+    assert records(f"Time,{header}\n5,1,0\n8,0,3\n") == [(5, True, 0, 1), (8, False, 0, 3)]
+
+
+def test_survivors_that_only_count_down_are_not_suspended_in_every_row():
+    file = "Age,Failures,Survivors\n1,2,98\n2,3,95\n3,5,90\n"
+    assert [record for record in records(file) if not record[1]] == [(3, False, 0, 90)]
+
+
+def test_only_a_total_time_in_service_is_taken_as_exposure():
+    each = "Model,Units,Hours per unit,Failures\na,100,8760,12\n"
+    assert offered(records, each)[0] == {
+        "exposure": "Hours per unit",
+        "failures": "Failures",
+        "count": "Units",
+    }
+    down = offered(records, "Machine,Total downtime hours,Breakdowns\na,31,12\n")
+    assert not any("exposure" in choice for choice in down)
+    rare = offered(records, "Model,Unit days,Failures\na,310000,1\nb,98000,0\n")
+    assert rare[0] == {"exposure": "Unit days", "failures": "Failures"}
+
+
+def test_a_count_of_earlier_failures_beside_a_status_is_no_tally():
+    assert len(records("Hours,Status,Previous failures\n100,F,1\n200,S,0\n300,F,2\n")) == 3
+
+
+def test_the_date_of_an_inspection_is_not_that_of_the_failure():
+    file = (
+        "Installed,Inspection date,Result\n2020-01-01,2020-01-13,Pass\n2020-01-01,2020-01-06,Fail\n"
+    )
+    assert offered(intervals, file, end="Inspection date")[0] == {"left_value": "Fail"}
+    assert intervals(file, end="Inspection date", left_value="Fail") == [(12, None, 1), (0, 5, 1)]

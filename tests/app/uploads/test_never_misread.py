@@ -11,12 +11,15 @@ from typing import NamedTuple
 import pytest
 
 from app.tables.questions import OpenQuestion
+from app.uploads import READERS
 from app.uploads.preview import as_shown
+from engine.core.errors import InvalidInput
 from engine.jobs.fitting.histories import Histories
 from tests.app.tables.files import as_text
-from tests.app.uploads.files import lifetime
+from tests.app.uploads.files import degradation, lifetime
 
 LAST_DAY = datetime(2025, 12, 31)
+LAYOUTS = "meter", "gaps", "log", "log from new", "orders", "lives"
 HEADERS = {
     "unit": ["Asset", "Equipment no", "machine_id", "Tag", "Pump", "Conveyor", "Objekt", "Rig"],
     "time": ["Hours", "Age", "time", "Odometer", "Run days", "Laufleistung", "Counter"],
@@ -168,7 +171,46 @@ def check(name, seed):
             given |= true_answer(question, truth, given)
 
 
-@pytest.mark.parametrize("name", ["meter", "gaps", "log", "log from new", "orders", "lives"])
+@pytest.mark.parametrize("name", LAYOUTS)
 def test_a_history_is_read_right_at_once_or_after_true_answers(name):
     answers = [check(name, seed) for seed in range(60)]
     assert min(answers) <= (4 if name == "log from new" else 1)
+
+
+SMALL_FILES = (
+    "Installed,Removed,Inspected,Failed\n2020-01-01,2021-01-01,50,2\n2020-01-01,,48,0\n",
+    "From,To,At risk,Failed\n0,5,50,2\n5,9,48,3\n",
+    "Lower,Upper,Status,Count\n0,5,Left,2\n5,inf,Right,3\n",
+    "Model,Unit days,Failures,Suspensions\na,310,12,1\nb,98,0,2\n",
+    "Asset,Date,Hours,Status\nA,2020-01-01,10,F\nA,2020-02-01,20,F\nA,2020-03-01,30,S\n",
+    "Order,Asset,Start,End\n71,A,2020-01-01,2020-01-02\n72,A,2020-05-01,2020-05-02\n",
+    "Unit,2010,2015,2020\nA,9,8,7\nB,9,,6\n",
+    "Unit,Site,Year,Wear\nA,N,2010,1\nA,N,2012,2.5\n",
+)
+SETTINGS = {
+    "clock": ["cumulative", "since_last", "inspections"],
+    "tally": ["separate", "new", "cumulative"],
+    "observed_until": ["2021-01-01"],
+    "observed_from": ["2020-01-01"],
+    "grades": ["9,8,7"],
+    "where": ["1=A", "4=2"],
+    **{name: ["true", "false"] for name in ("from_new", "falls", "skip_incomplete")},
+    **{f"{name}_value": ["F", "2", "none"] for name in ("failed", "renewed", "left", "ended")},
+}
+
+
+def try_any_options(seed):
+    draw = random.Random(seed)
+    kind, read = draw.choice([("lifetime", lifetime)] * 3 + [("degradation", degradation)])
+    values = dict.fromkeys(READERS[kind].roles, ("1", "2", "3", "4", "none")) | SETTINGS
+    names = sorted(values.keys() & READERS[kind].options.model_fields.keys())
+    options = {name: draw.choice(values[name]) for name in draw.sample(names, draw.randint(0, 4))}
+    try:
+        assert read(draw.choice(SMALL_FILES), **options).source.columns
+    except InvalidInput as refusal:
+        assert 20 < len(str(refusal)) < 1500
+
+
+def test_any_options_on_any_layout_give_a_reading_or_a_message():
+    for seed in range(600):
+        try_any_options(seed)
