@@ -141,11 +141,12 @@ def build(upload: Upload, options: LifetimeOptions) -> LifetimeFitScenario:
     if options.observed_until:
         upload.declined.add("observed_until")
     rows, find_cell = _read(upload, options)
-    for role in "failed", "mode":
-        if rows.get("from_new", True) and upload.chosen.get(role) in upload.table.selection.wanted:
+    outcomes = upload.chosen.get("failed"), upload.chosen.get("mode")
+    for column in upload.table.selection.wanted if rows.get("from_new", True) else ():
+        if column in outcomes or "status" in column.words:
             upload.table.warn(
                 "failures_only",
-                f"Rows were kept by their {upload.chosen[role]}. Without the units that ran on or "
-                "failed otherwise, lives look too short. To fit one mode, set mode=COLUMN instead.",
+                f"Rows were kept by their {column}. If that left out units which ran on or failed "
+                "otherwise, lives look too short. To fit one mode, set mode=COLUMN instead.",
             )
     return upload.scenario(LifetimeFitScenario, rows, find_cell)

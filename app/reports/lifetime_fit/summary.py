@@ -10,7 +10,10 @@ def describe(result: Json, policy_rows: PolicyRows) -> Blocks:
 
 def _findings(found: Json) -> Blocks:
     fits, repairs, advice = found["fits"], found.get("repairs"), found.get("advice")
-    figures = [("Failures", f"{found['failures']:,}"), ("Suspensions", f"{found['censored']:,}")]
+    figures = [("Failures", f"{found['failures']:,}")]
+    # Totals of time and failures have no ages, and do not tell how many units survived.
+    if found["censored"] or found.get("oldest_age", True):
+        figures.append(("Suspensions", f"{found['censored']:,}"))
     if fits:
         figures.append(("Mean life, best fit", figure(fits[0]["mean_life"])))
         figures.append(("B10 life, best fit", figure(fits[0]["b10_life"])))
