@@ -113,7 +113,7 @@ def test_an_unknown_field_that_misspells_nothing_is_answered_with_the_known_ones
         ("serve --prot 1", "Did you mean '--port'?"),
         ("serve --path /", "'--path'."),
         ("fit lifetime lives.csv --time_unit days", "Did you mean '--time-unit'?"),
-        ("fit lifetime lives.csv --mode leak", "'--mode'."),
+        ("fit lifetime lives.csv --cause leak", "'--cause'."),
     ],
 )
 def test_the_command_line_suggests_by_the_same_rule(command, ending):

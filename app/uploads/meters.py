@@ -25,7 +25,7 @@ _GAPS = terms("between tbf gap interarrival")
 _BEYOND_CHANCE, _UNLIKELY = math.log(1000), math.log(20)
 
 
-class Shape:
+class MeterShape:
     """How far the rows of each asset look like readings of a meter that runs on."""
 
     def __init__(self, unit: Integers, time: Array, said: Integers) -> None:
@@ -75,7 +75,7 @@ def _read_rows(upload: Upload, options: LifetimeOptions) -> tuple[Array, Integer
 
 def _shapes(
     upload: Upload, options: LifetimeOptions
-) -> Iterator[tuple[Column | None, Shape, bool]]:
+) -> Iterator[tuple[Column | None, MeterShape, bool]]:
     """For each column that could name the assets: the shape, and whether it is headed so."""
     found = [(c, u, h) for h in (True, False) for c, u in assets.repeating(upload, h).items()]
     alone = not upload.free(assets.is_headed_as_asset) and upload.is_open("unit")
@@ -98,10 +98,10 @@ def _shapes(
         if "entry" not in upload.chosen or np.bincount(unit, said == Said.FAILURE).max() > 1:
             splits = names.by_place(upload, unit).values() if headed else ()
             for each in (unit, *splits):
-                yield column, Shape(each, time, said), headed
+                yield column, MeterShape(each, time, said), headed
     if alone and time.size > 2:
         one = np.zeros(time.size, np.int64)
-        days, whole = _event_dates(upload), Shape(one, time, said)
+        days, whole = _event_dates(upload), MeterShape(one, time, said)
         dated = days is not None and np.unique(days).size > 3
         if (dated and days is not None and not _falls_with_dates(one, time, days).any()) or (
             totalled and whole.ordered
@@ -109,7 +109,7 @@ def _shapes(
             yield None, whole, True
 
 
-def _in_doubt(column: Column | None, shape: Shape, headed: bool, clock: Column) -> bool:
+def _in_doubt(column: Column | None, shape: MeterShape, headed: bool, clock: Column) -> bool:
     if not shape.possible:
         return False
     if shape.certain or (headed and not ages.is_headed_as_lives(clock)):
@@ -125,7 +125,7 @@ def _in_doubt(column: Column | None, shape: Shape, headed: bool, clock: Column) 
     return closes or (in_order and shape.order_odds > needed + _UNLIKELY)
 
 
-def _clock_choices(column: Column | None, shape: Shape, clock: Column) -> list[Choice]:
+def _clock_choices(column: Column | None, shape: MeterShape, clock: Column) -> list[Choice]:
     unit, whose = ({"unit": column}, f"each {column}") if column else ({}, "one asset")
     choices = [
         choice(f"{clock} is the age of {whose}, running on from new", **unit, clock="cumulative"),
@@ -247,7 +247,7 @@ def _order_in_time(upload: Upload, unit: Integers, lives: Lifetimes) -> Integers
     """Each asset's lives by a column of dates, or else as listed, unless that is by length."""
     if (days := _event_dates(upload)) is not None:
         return np.lexsort((days, unit))
-    if Shape(unit, lives.time, np.full(unit.size, Said.FAILURE)).order_odds > _UNLIKELY:
+    if MeterShape(unit, lives.time, np.full(unit.size, Said.FAILURE)).order_odds > _UNLIKELY:
         return None
     listed = Entries(unit, lives.time, lives.failed.astype(np.int64), np.arange(unit.size))
     listed = listed.only(np.argsort(unit, kind="stable"))

@@ -221,7 +221,7 @@ def test_a_few_early_failures_among_thousands_keep_the_lognormal_and_warn_of_its
     best = result.fits[0].distribution
     assert (best.mu, best.sigma) == pytest.approx((63.8594, 18.0066), abs=1e-4)
     assert result.oldest_age == 2000
-    assert "oldest age seen, 2000" in warned(result)["mean_life_beyond_data"]
+    assert "oldest age seen, 2,000" in warned(result)["mean_life_beyond_data"]
 
 
 def test_a_maximum_past_the_widest_spread_is_not_said_to_be_missing():
