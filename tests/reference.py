@@ -28,5 +28,7 @@ def assert_holds(case, result):
     for pointer, right in case["expect"].items():
         expected = right if right is None else pytest.approx(right, rel=case["tolerance"], abs=0)
         assert follow(result, pointer) == expected, pointer
+    for pointer, right in case.get("near", {}).items():
+        assert follow(result, pointer) == pytest.approx(right, rel=2e-3), pointer
     if "interval_near" in case:
         assert result["interval"] == pytest.approx(case["interval_near"], rel=2e-3)

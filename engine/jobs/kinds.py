@@ -8,7 +8,7 @@ from pkgutil import resolve_name
 from typing import Any, Protocol
 
 from engine.core.progress import Progress
-from engine.core.schema import Model, Result, Scenario
+from engine.core.schema import Model, Result, ResultWarning, Scenario
 
 ReadPart = Callable[[str], bytes]
 """Gives one of a solution's `parts` by name."""
@@ -162,5 +162,7 @@ class Kind:
     """The model of one of those cases."""
     headline: Headline | None = None
     """Set for a kind that can be swept."""
+    study_warnings: Callable[[Iterable[Any], set[str]], Iterable[ResultWarning]] | None = None
+    """Takes the scenarios of a sweep's cases, and the fields that its factors change."""
     compile_rest: Callable[[], None] | None = None
     """Calls the kernels that none of the `examples` reaches."""

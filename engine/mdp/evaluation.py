@@ -8,8 +8,9 @@ Under a policy that seldom visits, nearly every state is a post-decision state. 
 that beforehand, so this stage works in place where it can, and `sizing` counts it at its largest.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import log
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,24 +23,53 @@ from engine.mdp.kernels.mass import folded_change, gather_mass, net_gain, spread
 from engine.mdp.kernels.vectors import blend
 from engine.mdp.sizing import most_sweeps
 from engine.mdp.states import StateSpace
+from engine.models.system import System
 
 _EPSILON = float(np.finfo(np.float64).eps)
+_MESSAGE = "Working out what the policy does"
+
+
+class CostParts(NamedTuple):
+    setup: float
+    preventive: float
+    corrective: float
+    system_failure: float
+    inspection: float
+    downtime: float
 
 
 @dataclass(frozen=True)
 class LongRun:
-    """Means per period; the arrays are by group."""
+    """Means over the time of one period; the arrays are by group."""
 
-    cost: float
+    parts: CostParts
     down: float
-    """The share of periods that start with too few units working."""
+    """The share of inspections that find the system down."""
+    time_down: float
+    system_failures: float
+    """How often the system goes down."""
     visits: float
     preventive: Array
     corrective: Array
-    parts: Array
-    """Of `cost`: set-up, preventive, corrective and system failure."""
     idle: list[int]
     """The number of units that are failed after every decision."""
+
+    @property
+    def cost(self) -> float:
+        return sum(self.parts)
+
+    @property
+    def loss(self) -> float:
+        return self.parts.system_failure + self.parts.downtime
+
+
+class _Inspection(NamedTuple):
+    """What one finds and does, on average."""
+
+    down: float
+    visits: float
+    preventive: Array
+    corrective: Array
 
 
 class _Chain:
@@ -102,7 +132,7 @@ class _ChainOfVisits(_Chain):
         entering, spent = self.arrivals, self._dwell * self._waits
         spread_mass(mass, self.states, entering)
         np.multiply(entering, spent, out=entering, where=self._waits)
-        periods, arrivals = self.space.transition.solve_forward(entering, spent)
+        periods, arrivals = self.space.product.solve_forward(entering, spent)
         visiting = np.multiply(arrivals, ~self._waits, out=spent)
         if self._waits[-1]:
             visiting[-1] = periods[-1] / self._dwell[-1]
@@ -119,33 +149,51 @@ class _ChainOfVisits(_Chain):
 def long_run(
     space: StateSpace, post_decision: States, tolerance: float, progress: Progress
 ) -> LongRun:
-    figures, states, mass = _settle(space, post_decision, tolerance, progress)
-    return replace(figures, idle=_idle(space, states, mass))
+    found, states, mass = _settle(space, post_decision, tolerance, progress)
+    system, idle = space.system, _idle(space, states, mass)
+    with space.transition.watched(lambda: progress(1, _MESSAGE)):
+        after_failure = min(max(float(mass @ space.time_down[states]), 0), found.down)
+    inspections, time_down = (
+        (1 / (1 - after_failure), 0) if system.is_noticed else (1, after_failure)
+    )
+    left_down = max(float(mass.sum(where=space.down[states])), 0)
+    down, visits = found.down * inspections, found.visits * inspections
+    preventive, corrective = found.preventive * inspections, found.corrective * inspections
+    parts = CostParts(
+        system.setup_cost * visits,
+        float(system.unit_costs[0] @ preventive),
+        float(system.unit_costs[1] @ corrective),
+        system.system_failure_cost * down,
+        system.inspection_cost * inspections,
+        system.downtime_cost * time_down,
+    )
+    failures = max(down - left_down, 0)
+    return LongRun(parts, found.down, time_down, failures, visits, preventive, corrective, idle)
 
 
 def _settle(
     space: StateSpace, post_decision: States, tolerance: float, progress: Progress
-) -> tuple[LongRun, States, Array]:
-    """The figures but for `idle`, the post-decision states, and their shares of time."""
+) -> tuple[_Inspection, States, Array]:
+    """The mean inspection, the post-decision states, and their shares of the periods."""
     chain = (_ChainOfVisits if space.pace.gauss_seidel else _Chain)(space, post_decision)
     accelerator = Accelerator(np.zeros(chain.states.size))
     accelerator.point[0] = 1
     wanted = 1e-11 if space.size < 100_000 else min(1e-7, tolerance / 10)
     rounding = 200 * _EPSILON * chain.uniformisation
     wanted = max(wanted, rounding)
-    done, message = 0.0, "Working out what the policy does"
+    done = 0.0
     limit, before = most_sweeps(space.system), np.inf
-    with space.transition.watched(lambda: progress(done, message)):
+    with space.transition.watched(lambda: progress(done, _MESSAGE)):
         for _ in range(limit):
             mass, image = accelerator.point, accelerator.image
             down = chain.advance(mass, image)
             change, error = folded_change(mass, image)
             if error <= (max(wanted, 1e-8) if accelerator.stalls > 1 else wanted):
-                figures = _figures(chain, down)
+                found = _inspection(chain, down)
                 # A rare failure with a huge cost weighs far more than its share of the mass.
-                drift = abs(down - before) * space.system.system_failure_cost
-                if drift <= 10 * wanted * figures.cost or error <= rounding:
-                    return figures, chain.states, chain.settled(mass)
+                drift = abs(down - before) * space.system.loss_while_down
+                if drift <= 10 * wanted * _most_cost(space.system, found) or error <= rounding:
+                    return found, chain.states, chain.settled(mass)
             before = down
             done = max(done, min(1.0, log(max(error, wanted)) / log(wanted)))
             accelerator.step(change, error)
@@ -156,18 +204,26 @@ def _settle(
     )
 
 
-def _figures(chain: _Chain, down: float) -> LongRun:
+def _inspection(chain: _Chain, down: float) -> _Inspection:
     """Uses up the chain's arrivals."""
-    space, gained = chain.space, chain.arrivals
-    visits = net_gain(gained, chain.post_decision)
+    visits = net_gain(chain.arrivals, chain.post_decision)
     # Each renewal adds one new unit, and a corrective one takes a failed unit away.
-    renewed, failed = space.group_sums(gained)
+    renewed, failed = chain.space.group_sums(chain.arrivals)
     corrective = np.maximum(-failed, 0)
-    preventive = np.maximum(renewed - corrective, 0)
-    system, down = space.system, min(max(down, 0), 1)
-    units = (system.unit_costs * [preventive, corrective]).sum(axis=1)
-    parts = np.array([system.setup_cost * visits, *units, system.system_failure_cost * down])
-    return LongRun(float(parts.sum()), down, visits, preventive, corrective, parts, [])
+    return _Inspection(
+        min(max(down, 0), 1), visits, np.maximum(renewed - corrective, 0), corrective
+    )
+
+
+def _most_cost(system: System, found: _Inspection) -> float:
+    """That of an inspection, if each that finds the system down ended a whole period down."""
+    units = float((system.unit_costs * [found.preventive, found.corrective]).sum())
+    return (
+        units
+        + system.setup_cost * found.visits
+        + system.inspection_cost
+        + system.loss_while_down * found.down
+    )
 
 
 def _idle(space: StateSpace, states: States, mass: Array) -> list[int]:

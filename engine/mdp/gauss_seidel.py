@@ -19,7 +19,7 @@ def dwell(space: StateSpace) -> Array:
     All failed is never left, so it is looked at again after a life's time.
     """
     with np.errstate(divide="ignore"):
-        periods = 1 / (1 - space.transition.stays)
+        periods = 1 / (1 - space.product.stays)
     periods[-1] = math.ceil(space.pace.longest_life)
     return np.minimum(periods, 1e18)
 
@@ -28,7 +28,7 @@ class GaussSeidel:
     """J(x) = min(a visit now, at the old values; doing nothing, at the new ones)."""
 
     def __init__(self, space: StateSpace, bellman: Bellman) -> None:
-        self._transition, self._bellman = space.transition, bellman
+        self._transition, self._bellman = space.product, bellman
         self._failure = bellman.failure_cost * space.down
         self._dwell = dwell(space)
         self._waits = np.zeros(space.size, dtype=bool)
@@ -38,10 +38,10 @@ class GaussSeidel:
 
     def sweep(self, values: Array, image: Array, low: float, high: float) -> None:
         """Put the new values in `image`. The bounds hold the running guess of the cost in place."""
-        cost = min(max(self._cost, low, 0), high, self._bellman.failure_cost)
+        cost = min(max(self._cost, low, 0), high, self._bellman.cost_if_abandoned)
         # The recursion runs on J + f, the value on arrival.
         visit = self._bellman.replacements.cheapest_visit(values) + self._failure
-        base = (self._failure - cost) * self._dwell
+        base = (self._failure + self._bellman.running - cost) * self._dwell
         base[-1] += values[-1] + self._failure[-1]
         arrival = self._transition.solve_backward(base, self._dwell, visit)
         waits = arrival < visit

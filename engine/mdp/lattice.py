@@ -1,38 +1,59 @@
-"""Chooses the lattice of measured wear: the cells that accuracy asks for, if size allows."""
+"""Chooses the lattices of measured wear and ages: what accuracy asks for, if size allows."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Callable
-from dataclasses import replace
 
+from engine.mdp.pace import Pace
 from engine.mdp.sizing import sweep_work
+from engine.models.aged_unit import AgedUnit
 from engine.models.component import ReplacementComponent
 from engine.models.system import System
+from engine.models.wear.lifetime import Lifetime
 
 _FEWEST_CELLS, _FAIR_CELLS, _GOOD_CELLS, _MOST_CELLS = 5, 30, 120, 960
 # Multiply-adds in one sweep: what any default lattice may take, and what a fair one may.
 _EASY_WORK, _HARD_WORK = 4e7, 3e9
 _HARD_STATES = 4_000_000
+_HASTE = 10
+_USUAL_STEPS_PER_LIFE = 3
 
 
-def on_lattice(system: System) -> System:
-    """The system with `cells` for each component. Those that a component gives are kept."""
+def on_lattice(system: System, is_one_of_many: bool = False) -> System:
+    """The system with a lattice for each component. The `cells` that one gives are kept.
+
+    One of many that are to be solved in turn gets less time.
+    """
     wanted = [c.cells or _accurate_cells(system, c) for c in system.components]
+    if not any(wanted):
+        return system
+    haste = _HASTE if is_one_of_many else 1
 
     def capped(most: int) -> System:
         pairs = zip(system.components, wanted, strict=True)
-        return replace(system, cells=[c.cells or min(cells, most) for c, cells in pairs])
+        return system.with_cells([c.cells or min(cells, most) for c, cells in pairs])
 
     def largest(low: int, high: int, fits: Callable[[System], bool]) -> int:
         sizes = range(high, low, -1)
         return max(low, high - bisect_left(sizes, True, key=lambda most: fits(capped(most))))
 
     def is_bearable(trial: System) -> bool:
-        return trial.states <= _HARD_STATES and sweep_work(trial) <= _HARD_WORK
+        return trial.states <= _HARD_STATES and _effort(trial) <= _HARD_WORK / haste**2
 
-    if capped(0).cells == wanted:
-        return capped(0)
-    most = largest(_FEWEST_CELLS, _MOST_CELLS, lambda s: sweep_work(s) <= _EASY_WORK)
+    if all(c.cells or cells <= 1 for c, cells in zip(system.components, wanted, strict=True)):
+        return capped(1)
+    most = largest(_FEWEST_CELLS, _MOST_CELLS, lambda s: _effort(s) <= _EASY_WORK / haste)
     return capped(largest(most, _FAIR_CELLS, is_bearable))
+
+
+def _effort(system: System) -> float:
+    """The work of a sweep, weighted where many more sweeps than usual are needed."""
+    aged = [group.unit for group in system.groups if isinstance(group.unit, AgedUnit)]
+    if not (aged or system.reacts) or system.states > _HARD_STATES * 10**6:
+        return sweep_work(system)
+    pace = Pace.of(system)
+    steps_per_life = 1 if pace.gauss_seidel else pace.longest_life / pace.uniformisation
+    return sweep_work(system) * max(steps_per_life / _USUAL_STEPS_PER_LIFE, 1)
 
 
 def check_lattices(system: System) -> tuple[bool, list[System]]:
@@ -40,17 +61,35 @@ def check_lattices(system: System) -> tuple[bool, list[System]]:
 
     Coarser ones cost little, but say little about a lattice that is itself coarse.
     """
-    cells = system.cells
-    if 4 * max(cells) <= _MOST_CELLS and min(filter(None, cells)) < _FAIR_CELLS:
-        finer = [replace(system, cells=[factor * n for n in cells]) for factor in (2, 4)]
+    rough = [unit.failed for unit in system.entry_units if not unit.is_exact]
+
+    def scaled(factor: float) -> System:
+        units = system.entry_units
+        return system.with_cells(
+            [math.ceil(u.failed * (1 if u.is_exact else factor)) for u in units]
+        )
+
+    if 4 * max(rough) <= _MOST_CELLS and min(rough) < _FAIR_CELLS:
+        finer = [scaled(2), scaled(4)]
         if sweep_work(finer[-1]) <= _EASY_WORK / 4:
             return True, finer
-    return False, [replace(system, cells=[-(-n // factor) for n in cells]) for factor in (2, 4)]
+    return False, [scaled(1 / 2), scaled(1 / 4)]
+
+
+def with_fine_ages(system: System) -> System:
+    """For pricing each unit alone, which can afford ages that are all but exact."""
+    units = system.entry_units
+    if not any(isinstance(unit, AgedUnit) for unit in units):
+        return system
+    return system.with_cells([max(u.failed, _MOST_CELLS * isinstance(u, AgedUnit)) for u in units])
 
 
 def _accurate_cells(system: System, component: ReplacementComponent) -> int:
+    wear, exposure = component.degradation, system.exposure(system.units)
+    if isinstance(wear, Lifetime):
+        return AgedUnit.wanted_cells(wear, exposure, system.is_steady)
     if not component.is_measured:
         return 0
-    cells = component.degradation.accurate_cells(system.exposure(system.units), component.span)
+    cells = wear.accurate_cells(exposure, component.span)
     # Rounding up to a few fixed sizes keeps the choice the same in any unit of measure.
     return next((size for size in (_GOOD_CELLS, 240, 480) if cells <= size * 1.01), _MOST_CELLS)

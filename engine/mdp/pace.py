@@ -25,8 +25,10 @@ class Pace:
         periods = 0.95 / max(1 - stays, 1e-12)
         periods = periods if periods > 1.25 else 1.0
         axes, life = lay_out(system), max(system.lives())
-        possible = laid_out_states(axes) <= _MOST_GAUSS_SEIDEL_STATES and all(
-            axis.has_matrix for axis in axes
+        possible = (
+            laid_out_states(axes) <= _MOST_GAUSS_SEIDEL_STATES
+            and not system.reacts
+            and all(axis.has_matrix for axis in axes)
         )
         return cls(periods, life, possible and life > _STEPS_PER_LIFE * periods)
 

@@ -1,12 +1,15 @@
 """How much work and memory a system takes."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from engine.core.validation import in_words
-from engine.mdp.layout import laid_out_states, lay_out
+from engine.mdp.layout import Axis, laid_out_states, lay_out
 from engine.mdp.pace import Pace
+from engine.mdp.sub_steps import SubSteps
 from engine.models.system import System
 
 WAITING_STATES = 1_000_000
@@ -14,6 +17,8 @@ WAITING_STATES = 1_000_000
 
 # A state that is fetched through an index table costs about this many multiply-adds.
 _GATHER_WORK = 20
+# The same for an entry of a sparse matrix, and for a call from Python with its passes.
+_SPARSE_WORK, _CALL_WORK = 6, 20_000
 _MOST_STATES = 2**31 - 1
 _MOST_WORK = 2 * 10**11
 # The most states with a history in double precision, and with a deep one.
@@ -46,8 +51,19 @@ def sweep_work(system: System) -> int:
             work += states * (axis.size // 2 + 4)
         else:
             line = 1 + axis.count // (axis.failed + 1)
-            work += states // axis.size * axis.move_entries * (line + _GATHER_WORK)
-    return work * len(system.layers)
+            entries = axis.move_entries // math.comb(axis.failed + 1, 2) * axis.group.unit.moves
+            work += states // axis.size * entries * (line + _GATHER_WORK)
+    work *= len(system.layers)
+    if not system.reacts:
+        return work
+    plan = SubSteps(system)
+    term = states * (_flow_entries(axes) + 3) * _SPARSE_WORK + _CALL_WORK
+    return plan.terms() * term + work * max(flow.steps for flow in plan.flows)
+
+
+def _flow_entries(axes: Sequence[Axis]) -> int:
+    """At most how many a row of a `Course`'s generator has."""
+    return 1 + sum(min(axis.count, axis.failed) for axis in axes)
 
 
 def most_sweeps(system: System) -> int:
@@ -61,8 +77,15 @@ def solve_bytes(system: System) -> int:
     states = laid_out_states(axes)
     # The arrivals, the policy, each state's place among the post-decision ones, and a mask or two.
     per_state = 8 + 4 + 4 + 2
-    if system.load.sharing:
+    if len(system.layers) > 1:
         per_state += 9
+    if system.downtime_cost_rate or system.is_noticed:
+        per_state += 2 * 8
+    if system.reacts:
+        # The generator, which is held up to three times while it is built, and a series' terms.
+        per_state += 3 * 12 * _flow_entries(axes) + 4 * 8
+    # Under sub-steps, each that moves other units has matrices of its own.
+    variants = len(system.layers) * (1 + system.reacts * (len(system.groups) - 1))
     if states < _MOST_STATES and Pace.of(system).gauss_seidel:
         per_state += 14 * 8
     # The iterates hold only the post-decision states, and fewer have a longer history.
@@ -71,9 +94,9 @@ def solve_bytes(system: System) -> int:
     total += 12 * states // axes[0].size
     for axis in axes:
         total += axis.size * 4 * (2 + min(axis.count, axis.failed - 1))
-        total += len(system.layers) * 8 * 3 * (axis.failed + 1) ** 2
+        total += variants * 8 * 3 * (axis.failed + 1) ** 2
         if axis.has_matrix:
-            total += len(system.layers) * 8 * 4 * axis.size**2
+            total += variants * 8 * 4 * axis.size**2
         else:
             total += 4 * axis.move_entries + 2 * (axis.failed * axis.count + 1) ** 2
     return total + states * per_state

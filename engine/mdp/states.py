@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import groupby
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,8 +14,14 @@ from engine.mdp.kernels.counts import fill_renewals
 from engine.mdp.layout import Axis, lay_out
 from engine.mdp.pace import Pace
 from engine.mdp.tiling import Tiling
-from engine.mdp.transition import Transition
+from engine.mdp.transition import PeriodStep, Transition
 from engine.models.system import Group, System
+
+if TYPE_CHECKING:
+    from engine.mdp.course import Course
+
+# Each moment of the period takes a sweep. Past this size, a time down that costs nothing gets few.
+_FINE_TIME_STATES = 2000
 
 
 @dataclass(frozen=True)
@@ -45,6 +52,13 @@ def _axis_states(count: int, failed: int) -> AxisStates:
 _small_axis_states = lru_cache(maxsize=64)(_axis_states)
 
 
+def _only_failing(chances: Array) -> Array:
+    """The matrix of a unit that either fails or stays as it is."""
+    matrix = np.diag(np.append(1 - chances, 1))
+    matrix[:-1, -1] = chances
+    return matrix
+
+
 class StateSpace:
     def __init__(self, system: System) -> None:
         self.system = system
@@ -61,11 +75,56 @@ class StateSpace:
     @cached_property
     def down(self) -> Flags:
         """Whether the system is down in each state."""
-        return self.system.structure.down_states([states.failed for states in self.axis_states])
+        structure = self.system.structure.of_parts([axis.group.entries[0] for axis in self.axes])
+        return structure.down_states(self._failed)
 
     @cached_property
-    def transition(self) -> Transition:
-        return Transition(self.system, self.tiling, [states.failed for states in self.axis_states])
+    def transition(self) -> PeriodStep:
+        return self._course if self.system.reacts else self.product
+
+    @cached_property
+    def product(self) -> Transition:
+        """The `transition` of a system that does not react, whose units wear independently."""
+
+        def units(working: int) -> list[Array]:
+            return [self.system.transition(axis.group, working) for axis in self.axes]
+
+        return Transition(self.tiling, self._failed, self.system.layers, units)
+
+    @cached_property
+    def _course(self) -> "Course":
+        from engine.mdp.course import Course  # SciPy's sparse matrices are slow to load.
+
+        return Course(self.system, self.tiling, self._failed, self.down)
+
+    @cached_property
+    def time_down(self) -> Array:
+        """The mean share of a period that follows the system's failure, by post-decision state.
+
+        Where failures are noticed, that is the share by which the period is cut short.
+        """
+        system = self.system
+        if system.reacts:
+            return self._course.time_down()
+        rough = not system.downtime_cost_rate and self.size > _FINE_TIME_STATES
+        when = system.rough_moments() if rough else system.moments
+        total, chances = np.zeros(self.size), np.empty(self.size)
+        failing = {
+            working: [
+                system.failure_chances(axis.group, working, when.shares) for axis in self.axes
+            ]
+            for working in system.layers
+        }
+        for moment, weight in enumerate(when.weights):
+            units = {w: [_only_failing(own[moment]) for own in failing[w]] for w in system.layers}
+            np.multiply(self.down, weight, out=chances)
+            self.product.under(system.layers, units.__getitem__).expect(chances)
+            total += chances
+        return total
+
+    @property
+    def _failed(self) -> list[Counts]:
+        return [states.failed for states in self.axis_states]
 
     def axes_of_groups(self) -> list[tuple[Group, list[int]]]:
         """Each group, with the positions of its axes."""

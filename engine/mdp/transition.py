@@ -8,8 +8,10 @@ sharing P depends on the number of units working, and each such layer of states 
 
 import itertools
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 
@@ -25,7 +27,6 @@ from engine.mdp.layout import Axis
 from engine.mdp.multisets import ways
 from engine.mdp.tiling import THREADED_STATES, AxisRun, Tiling
 from engine.models.structure import total_over_axes
-from engine.models.system import System
 
 _PARTS = 240
 
@@ -81,19 +82,27 @@ class _Layer:
     runs: list[Array | _Moves]
 
 
-class Transition:
-    """P. `failed` has, for each axis, the units failed in each of its states."""
+class PeriodStep(ABC):
+    """P, on vectors of `size` states."""
 
-    def __init__(self, system: System, tiling: Tiling, failed: Sequence[Counts]) -> None:
-        self._system, self._tiling, self._failed = system, tiling, failed
-        self._tables = {
-            position: _move_table(axis.count, axis.failed)
-            for position, axis in enumerate(tiling.axes)
-            if not axis.has_matrix
-        }
-        self._layers = [self._layer(count) for count in system.layers]
+    def __init__(self, size: int) -> None:
+        self._size = size
         self.heartbeat: Callable[[], object] = lambda: None
         """Called between the passes of a long sweep."""
+
+    @abstractmethod
+    def expect(self, values: Array) -> None:
+        """Replace the values by their expectation one period on."""
+
+    @abstractmethod
+    def advance(self, mass: Array) -> None:
+        """Replace a distribution by that of one period on."""
+
+    def forward(self, mass: Array) -> Array:
+        """The distribution one period on, as a new array."""
+        moved = np.array(mass, dtype=np.float64)
+        self.advance(moved)
+        return moved
 
     @contextmanager
     def watched(self, heartbeat: Callable[[], object]) -> Iterator[None]:
@@ -108,17 +117,45 @@ class Transition:
         """The heartbeats in one sweep."""
         passes = itertools.count()
         with self.watched(lambda: next(passes)):
-            self.advance(np.eye(1, self._tiling.size)[0])
+            self.advance(np.eye(1, self._size)[0])
         return max(next(passes), 1)
+
+
+UnitMatrices = Callable[[int], list[Array]]
+"""Gives a new matrix for one unit of each axis, while so many units work."""
+
+
+class Transition(PeriodStep):
+    """`failed` has, for each axis, the units failed in each of its states."""
+
+    def __init__(
+        self, tiling: Tiling, failed: Sequence[Counts], layers: Sequence[int], units: UnitMatrices
+    ) -> None:
+        super().__init__(tiling.size)
+        self._tiling, self._failed = tiling, failed
+        self._tables = {
+            position: _move_table(axis.count, axis.failed)
+            for position, axis in enumerate(tiling.axes)
+            if not axis.has_matrix
+        }
+        self._layers = [self._layer(working, units(working)) for working in layers]
+
+    def under(self, layers: Sequence[int], units: UnitMatrices) -> "Transition":
+        """That of other matrices, on the same tables of the states."""
+        other = copy(self)
+        for name in ("stays", "_triangles"):
+            vars(other).pop(name, None)
+        other._layers = [self._layer(working, units(working)) for working in layers]
+        return other
 
     @cached_property
     def _working(self) -> Counts:
-        return self._system.units - total_over_axes(self._failed)
+        """For each state, its layer."""
+        working = sum(axis.count for axis in self._tiling.axes) - total_over_axes(self._failed)
+        return np.maximum(working, self._layers[-1].working, out=working)
 
-    def _layer(self, working: int) -> _Layer:
-        axes = self._tiling.axes
-        units = [flushed(self._system.transition(axis.group, working)) for axis in axes]
-        matrices = list(map(_axis_matrix, axes, units))
+    def _layer(self, working: int, units: list[Array]) -> _Layer:
+        matrices = list(map(_axis_matrix, self._tiling.axes, map(flushed, units)))
         runs = [
             np.concatenate([matrices[position].ravel() for position in run.positions])
             if run.has_matrix
@@ -128,7 +165,6 @@ class Transition:
         return _Layer(working, matrices, runs)
 
     def expect(self, values: Array) -> None:
-        """Replace the values by their expectation one period on."""
         if len(self._layers) == 1:
             self._apply(self._layers[0], values, values, ahead=False)
             return
@@ -139,7 +175,6 @@ class Transition:
             self._tiling.split(take_layer, scratch, values, self._working, layer.working)
 
     def advance(self, mass: Array) -> None:
-        """Replace a distribution by that of one period on."""
         if len(self._layers) == 1:
             self._apply(self._layers[0], mass, mass, ahead=True)
             return
@@ -152,12 +187,6 @@ class Transition:
                 mass -= scratch
                 self._apply(layer, scratch, scratch, ahead=True)
                 mass += scratch
-
-    def forward(self, mass: Array) -> Array:
-        """The distribution one period on, as a new array."""
-        moved = np.array(mass, dtype=np.float64)
-        self.advance(moved)
-        return moved
 
     def _apply(self, layer: _Layer, source: Array, target: Array, ahead: bool) -> None:
         for run, wear in zip(self._tiling.runs, layer.runs, strict=True):

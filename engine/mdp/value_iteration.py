@@ -34,12 +34,14 @@ class Optimum:
     post_decision: States
     """The policy: the state right after the best replacements, for each state."""
     waiting: Array | None
-    """The extra cost of doing nothing for a period, in each state of a small system."""
+    """The extra cost of doing nothing for a period, in each state of a small system. It is infinite
+    where that is not allowed."""
     iterations: int
 
 
 def optimise(space: StateSpace, tolerance: float, progress: Progress) -> Optimum:
-    iteration = _ValueIteration(space, tolerance)
+    with space.transition.watched(lambda: progress(0, "Working out the time down")):
+        iteration = _ValueIteration(space, Bellman(space), tolerance)
     message = "Finding the optimal policy: sweep {:,}"
     with space.transition.watched(
         lambda: progress(iteration.done, message.format(iteration.sweeps))
@@ -51,8 +53,8 @@ def optimise(space: StateSpace, tolerance: float, progress: Progress) -> Optimum
 
 
 class _ValueIteration:
-    def __init__(self, space: StateSpace, tolerance: float) -> None:
-        self._space, self._tolerance, self._bellman = space, tolerance, Bellman(space)
+    def __init__(self, space: StateSpace, bellman: Bellman, tolerance: float) -> None:
+        self._space, self._tolerance, self._bellman = space, tolerance, bellman
         self._gauss_seidel = GaussSeidel(space, self._bellman) if space.pace.gauss_seidel else None
         self.sweeps, self._most_sweeps = 0, most_sweeps(space.system)
         self.done = self._first_gap = 0.0
@@ -99,11 +101,12 @@ class _ValueIteration:
             waiting = np.maximum(bellman.continuation - bellman.continuation[0] - image, 0)
             waiting *= bellman.money / bellman.theta
         tie = max(0.01 * min(self._tolerance, 1e-6) * max(low, 0) / units, rounding)
-        policy = bellman.replacements.policy(bellman.continuation, image, tie * bellman.theta)
+        margin = tie * bellman.theta * bellman.shortest
+        policy = bellman.replacements.policy(bellman.continuation, image, margin)
         if waiting is not None:
             waiting[policy == np.arange(space.size)] = 0
-        # Costs are never negative, and abandoning the system costs a system failure each period.
-        high = min(high + rounding + tie * units, bellman.failure_cost)
+        # Costs are never negative, and no optimum is dearer than abandoning the system.
+        high = min(high + rounding + tie * units, bellman.cost_if_abandoned)
         low = min(max(low - rounding, 0), high)
         return Optimum(low * bellman.money, high * bellman.money, policy, waiting, self.sweeps)
 

@@ -26,12 +26,12 @@ class ReplacementComponent(Model):
     """Money to replace one failed unit."""
     failure_level: Number | None = None
     """A unit at or past this level has failed. A whole number under `poisson` and `increments`;
-    left out under `grades` and a `markov_chain`."""
+    left out under `lifetime`, `grades` and a `markov_chain`."""
     degradation: AnyInspectedWear
     """How one unit wears."""
     cells: Annotated[int, *whole(2, MAX_CELLS)] | None = None
-    """Continuous wear only: the number of working levels that it is solved on. More is more
-    accurate and slower. By default it follows from the wear and the size of the system."""
+    """Continuous wear and lifetimes only: the number of working levels that it is solved on. More
+    is more accurate and slower. By default it follows from the wear and the size of the system."""
 
     @property
     def is_measured(self) -> bool:
@@ -52,7 +52,7 @@ class ReplacementComponent(Model):
 
     def reading(self, worn: float) -> Level:
         """What the owner reads on a unit that has worn by so much since new."""
-        if self.is_measured and worn >= self.span:
+        if self.is_measured and self.failure_level is not None and worn >= self.span:
             return self.failed_level
         return self.degradation.reading(worn)
 
@@ -70,7 +70,7 @@ class ReplacementComponent(Model):
     @model_validator(mode="after")
     def _levels_fit_the_wear(self) -> Self:
         if self.cells is not None and not self.is_measured:
-            detail = f"applies to continuous wear, not to {self.degradation.type}: remove it"
+            detail = f"is for continuous wear and ages, not {self.degradation.type}: remove it"
             raise invalid(detail, "cells")
         self.degradation.failed_level(self.failure_level)
         return self

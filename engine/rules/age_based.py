@@ -2,13 +2,14 @@
 
 from typing import Literal
 
+from engine.core.errors import invalid
 from engine.core.progress import Advance
 from engine.core.schema import Name
 from engine.models.system import System
 from engine.rules.pricing.curves import EVERY_PERIOD_UNTIL
 from engine.rules.pricing.figures import NEVER
 from engine.rules.pricing.independent import IndependentUnits
-from engine.rules.pricing.limits import curve_bytes, search_bytes
+from engine.rules.pricing.limits import curve_bytes, curve_columns, each_alone, search_bytes
 from engine.rules.pricing.renewal_cycle import entry_cycles
 from engine.rules.rule import (
     Periods,
@@ -17,6 +18,7 @@ from engine.rules.rule import (
     by_entry,
     by_name,
     check_names,
+    refuse_if_noticed,
     thoroughness,
 )
 
@@ -31,13 +33,20 @@ class AgeBasedRule(Rule):
 
     def check(self, system: System, *path: str | int) -> None:
         check_names(system, self.age, *path, "age")
+        refuse_if_noticed(self, system, *path)
+        if system.reacts:
+            detail = (
+                "age_based cannot be priced under a `duty`, where a unit's age depends on the "
+                "others' failures. Use block_with_corrective, or threshold"
+            )
+            raise invalid(detail, *path, "rule")
 
     def memory(self, system: System) -> int:
-        tables = 120 * sum(map(_most_ages, system.lives()))
+        tables = (60 + 30 * curve_columns(system)) * sum(map(_most_ages, system.lives()))
         return search_bytes(system) + curve_bytes(system) + tables
 
     def price(self, system: System, tolerance: float, advance: Advance) -> PricedRule:
-        given = by_entry(system, self.age)
+        system, given = each_alone(system), by_entry(system, self.age)
         asked = list(zip(entry_cycles(system), given, strict=True))
         options = {
             (cycle, age): cycle.ages(advance)

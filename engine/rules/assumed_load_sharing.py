@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Literal
 
+from engine.core.errors import invalid
 from engine.core.progress import Advance, stage
 from engine.mdp.sizing import solve_bytes
 from engine.models.load import LoadSharing
@@ -19,6 +20,9 @@ class AssumedLoadSharingRule(Rule):
     """The exponent that the planner believes in. No unit."""
 
     def check(self, system: System, *path: str | int) -> None:
+        if system.load.duty:
+            detail = "assumed_load_sharing cannot be combined with a `duty`: leave the rule out"
+            raise invalid(detail, *path, "rule")
         self._assumed(system).check_wear(*path, "load_sharing")
 
     def memory(self, system: System) -> int:

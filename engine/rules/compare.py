@@ -28,7 +28,9 @@ class RuleComparison(Model):
     extra_cost: float | None
     """The rule's cost over the optimum's, less 1. Null when the optimum costs nothing."""
     availability: float
-    """Long-run share of periods that start with at least `min_working` units working."""
+    """Long-run share of inspections that find the system working."""
+    time_availability: float | None = None
+    """Long-run share of time that the system is up. Null for a simulated block rule."""
     search: Thoroughness
     """`given`: nothing was optimised. `exhaustive`: no other parameters are cheaper. `local`: the
     best that a search of nearby ones found."""
@@ -59,6 +61,7 @@ def compare_rules(
                 standard_error=figures.standard_error / system.period,
                 extra_cost=cost_rate / optimum - 1 if optimum > 0 else None,
                 availability=figures.availability,
+                time_availability=figures.time_availability,
                 search=search,
             )
         )

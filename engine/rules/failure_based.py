@@ -3,8 +3,10 @@
 from typing import Literal
 
 from engine.core.progress import Advance
+from engine.mdp.sizing import solve_bytes
 from engine.models.system import System
 from engine.rules.pricing.independent import run_to_failure
+from engine.rules.pricing.limits import at_full_load, each_alone
 from engine.rules.rule import PricedRule, Rule
 
 
@@ -14,5 +16,14 @@ class FailureBasedRule(Rule):
     rule: Literal["failure_based"]
     """The rule."""
 
+    def memory(self, system: System) -> int:
+        return solve_bytes(system) if system.reacts else super().memory(system)
+
     def price(self, system: System, tolerance: float, advance: Advance) -> PricedRule:
-        return PricedRule({}, run_to_failure(system, advance))
+        if not system.reacts:
+            return PricedRule({}, run_to_failure(each_alone(system), advance))
+        from engine.mdp.states import StateSpace
+        from engine.rules.pricing.joint import failure_policy, price_table
+
+        space = StateSpace(at_full_load(system))
+        return PricedRule({}, price_table(space, failure_policy(space), tolerance, advance))

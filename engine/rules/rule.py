@@ -36,6 +36,9 @@ class Rule(Model):
     def check(self, system: System, *path: str | int) -> None:
         """Refuse parameters that do not fit the system. `path` leads to this rule."""
 
+    def check_lattice(self, system: System, *path: str | int) -> None:
+        """Refuse a lattice on which the rule would be priced wrongly."""
+
     def memory(self, system: System) -> int:
         """The peak bytes of `price`, besides a matrix for each group. It builds nothing large."""
         return search_bytes(system)
@@ -50,6 +53,16 @@ def thoroughness(given: Iterable[Any], proven: bool) -> Thoroughness:
     if None not in given:
         return "given"
     return "exhaustive" if proven else "local"
+
+
+def refuse_if_noticed(rule: Rule, system: System, *path: str | int) -> None:
+    """For a rule that counts periods."""
+    if system.is_noticed:
+        detail = (
+            f"{rule.rule} counts periods, which noticed failures cut short, so it cannot be "
+            "priced. Use threshold, which replaces a unit with a lifetime at an age"
+        )
+        raise invalid(detail, *path, "rule")
 
 
 def check_names(system: System, values: Mapping[str, Any] | None, *path: str | int) -> None:

@@ -8,10 +8,12 @@ from engine.core.progress import Advance
 from engine.core.schema import Name
 from engine.core.validation import quoted
 from engine.models.system import System
-from engine.models.wear.inspected import Level
+from engine.models.wear.inspected import FAILED, Level
+from engine.models.wear.lifetime import Lifetime
 from engine.rules.pricing.figures import Figures
 from engine.rules.pricing.independent import IndependentUnits
 from engine.rules.pricing.lattice_levels import blend, lattice_level, lie_between, place, user_level
+from engine.rules.pricing.limits import each_alone, joint_chain_bytes
 from engine.rules.pricing.renewal_cycle import RenewalCycle, entry_cycles
 from engine.rules.rule import PricedRule, Rule, by_entry, by_name, check_names, thoroughness
 
@@ -27,23 +29,40 @@ class ThresholdRule(Rule):
     def check(self, system: System, *path: str | int) -> None:
         check_levels(system, self.threshold, *path, "threshold")
 
+    def memory(self, system: System) -> int:
+        given = [(level,) for level in by_entry(system, self.threshold)]
+        return max(super().memory(system), joint_chain_bytes(system, given) if system.reacts else 0)
+
     def price(self, system: System, tolerance: float, advance: Advance) -> PricedRule:
-        given, cycles = by_entry(system, self.threshold), entry_cycles(system)
-        options = [
-            cycle.thresholds if level is None else cycle.threshold(lattice_level(unit, level))
-            for cycle, unit, level in zip(cycles, system.entry_units, given, strict=True)
-        ]
-        found, figures, proven = IndependentUnits(system, advance).cheapest(options)
-        levels = list(map(user_level, system.entry_units, found, given))
+        given = by_entry(system, self.threshold)
+        if system.reacts:
+            from engine.rules.pricing.joint_levels import price_levels
 
-        def at(levels: Sequence[int], advance: Advance) -> Figures:
-            chosen = list(map(RenewalCycle.threshold, cycles, levels))
-            return IndependentUnits(system, advance).price(chosen)
-
-        if lie_between(places := list(map(place, system.entry_units, levels))):
-            figures, proven = blend(places, at, advance), False
+            levels, _, figures, proven = price_levels(system, given, None, tolerance, advance)
+        else:
+            levels, figures, proven = _price_apart(each_alone(system), given, advance)
         parameters = {"threshold": by_name(system, levels)}
         return PricedRule(parameters, figures, thoroughness(given, proven))
+
+
+def _price_apart(
+    system: System, given: list[Level | None], advance: Advance
+) -> tuple[list[Level], Figures, bool]:
+    cycles = entry_cycles(system)
+    options = [
+        cycle.thresholds if level is None else cycle.threshold(lattice_level(unit, level))
+        for cycle, unit, level in zip(cycles, system.entry_units, given, strict=True)
+    ]
+    found, figures, proven = IndependentUnits(system, advance).cheapest(options)
+    levels = list(map(user_level, system.entry_units, found, given))
+
+    def at(levels: Sequence[int], advance: Advance) -> Figures:
+        chosen = list(map(RenewalCycle.threshold, cycles, levels))
+        return IndependentUnits(system, advance).price(chosen)
+
+    if lie_between(places := list(map(place, system.entry_units, levels))):
+        figures, proven = blend(places, at, advance), False
+    return levels, figures, proven
 
 
 def check_levels(
@@ -62,6 +81,12 @@ def check_levels(
                 else "past"
             )
             detail = f"must lie {side} new, {new}, and at most at the failure level, {failed}"
+            raise invalid(detail, *where)
+        wear = component.degradation
+        if isinstance(wear, Lifetime) and wear.is_memoryless and level != FAILED:
+            detail = (
+                f'cannot be an age where the hazard is constant: give "{FAILED}", or use age_based'
+            )
             raise invalid(detail, *where)
 
 

@@ -11,8 +11,11 @@ from numpy.typing import DTypeLike, NDArray
 
 from engine.core.arrays import Array, Flags, Integers
 from engine.core.compiled import allow_method, borrowed, inlined, kernel
-from engine.models.structure import KOutOfN
+from engine.models.structure import Diagram
 from engine.models.system import System
+
+# What is added up for each step of each run.
+SPEND, PERIODS_DOWN, TIME_DOWN, PREVENTIVE, CORRECTIVE = TOTALS = range(5)
 
 
 class Fleet(NamedTuple):
@@ -23,11 +26,14 @@ class Fleet(NamedTuple):
     span: Array
     """The wear from new to failed."""
     spacing: Array
+    shift: Array
     last_level: Integers
     costs: Array
     """A row of preventive costs, and one of corrective ones."""
     setup_cost: float
-    structure: KOutOfN
+    inspection_cost: float
+    is_noticed: bool
+    diagram: Diagram
 
     @classmethod
     def of(cls, system: System) -> "Fleet":
@@ -36,10 +42,13 @@ class Fleet(NamedTuple):
             np.cumsum([0, *system.counts], dtype=np.uint32),
             np.array([unit.component.span for unit in units], float),
             np.array([unit.spacing for unit in units], float),
+            np.array([unit.shift for unit in units], float),
             np.array([unit.failed for unit in units]),
             np.repeat(system.unit_costs, system.counts, axis=1),
             float(system.setup_cost),
-            system.structure,
+            float(system.inspection_cost),
+            system.is_noticed,
+            system.group_structure.diagram(system.counts),
         )
 
 
@@ -54,15 +63,18 @@ class Units(NamedTuple):
     replace: Flags
     room: Integers
     """For the policy: an item for each unit, and one for each level. It starts as zeros."""
-    clock: Integers
-    """The run, and its period, which is -1 before it begins."""
+    blocks: Array
+    """Room for the diagram."""
+    clock: Array
+    """The run, its step, and its time in periods, which is -1 before it begins."""
 
     @classmethod
     def of(cls, fleet: Fleet, first_run: int) -> "Units":
-        count, clock = len(fleet.span), unshared(2, int)
-        clock[:] = first_run, -1
+        count, clock = len(fleet.span), unshared(3, float)
+        clock[:] = first_run, 0, -1
         arrays = [unshared(count, kind) for kind in (float, np.uint32, bool, bool)]
-        return cls._make([*arrays, unshared(count + fleet.last_level.max() + 1, int), clock])
+        room = unshared(count + fleet.last_level.max() + 1, int)
+        return cls._make([*arrays, room, unshared(fleet.diagram.room_needed(), float), clock])
 
 
 class WearProcess(Protocol):
@@ -72,15 +84,18 @@ class WearProcess(Protocol):
     def begin_life(self, unit: int, run: int, is_first: bool) -> None:
         """Hears of each unit that is put in."""
 
-    def advance(self, fleet: Fleet, units: Units, now: int, until: int) -> tuple[int, float, float]:
+    def advance(
+        self, fleet: Fleet, units: Units, now: float, until: float
+    ) -> tuple[float, float, float, float]:
         """Wear the units on to the next inspection that may find a change, but not past `until`.
 
-        Gives the periods gone by, those down, and a correction to the spending whose mean is zero.
+        Gives the time gone by, in periods; the inspections that found the system down; its time
+        down, where that has a price; and a correction to the spending whose mean is zero.
         """
 
 
 class SimulatedPolicy(Protocol):
-    def decide(self, fleet: Fleet, units: Units, run: int, now: int) -> bool:
+    def decide(self, fleet: Fleet, units: Units, run: int, now: float) -> bool:
         """Set `units.replace` for those to replace in period `now`, and say whether any is set.
 
         It is asked at the start, and after each of the process's advances.
@@ -90,8 +105,8 @@ class SimulatedPolicy(Protocol):
 allow_method(WearProcess.begin_life)
 allow_method(WearProcess.advance)
 allow_method(SimulatedPolicy.decide)
-allow_method(KOutOfN.is_down)
-allow_method(KOutOfN.chance_down)
+allow_method(Diagram.is_down)
+allow_method(Diagram.chance_down)
 
 
 def unshared(size: int, kind: DTypeLike) -> NDArray[Any]:
@@ -103,8 +118,14 @@ def unshared(size: int, kind: DTypeLike) -> NDArray[Any]:
 def set_wear(fleet: Fleet, units: Units, unit: int, worn: float) -> None:
     level, failed = fleet.last_level[unit], worn >= fleet.span[unit]
     if not failed:
-        level = min(max(int(worn / fleet.spacing[unit] + 0.5), 0), level - 1)
+        level = int(min(max(worn / fleet.spacing[unit] + fleet.shift[unit], 0), level - 1))
     units.worn[unit], units.level[unit], units.failed[unit] = worn, level, failed
+
+
+@inlined
+def surcharge(fleet: Fleet, unit: int) -> float:
+    """What a replacement costs more once the unit has failed."""
+    return fleet.costs[1, unit] - fleet.costs[0, unit]
 
 
 @kernel
@@ -116,42 +137,54 @@ def run_events(
     units: Units,
     totals: Array,
     end: int,
-    warm_up: int,
-    periods: int,
+    edges: Array,
     events: int,
 ) -> float:
     """Go on for a number of `events` through the runs before `end`, and give how many are left.
 
-    A run takes `periods`, the warm-up included. Its row of `totals` gains its spending and its
-    periods down.
+    `edges` has the times at which the warm-up and each step end. A run's row of `totals` gains
+    what each step's inspections find and do. Without a warm-up the first step has the start's too.
     """
-    fleet, process, policy, units = borrowed((fleet, process, policy, units))
-    run, now = units.clock[0], units.clock[1]
+    fleet, process, policy, units, totals, edges = borrowed(
+        (fleet, process, policy, units, totals, edges)
+    )
+    run, step, now = int(units.clock[0]), int(units.clock[1]), units.clock[2]
     for _ in range(events):
         if run == end:
             break
-        counted = max(now, 0) >= warm_up
         if now < 0:
             for unit in range(len(start)):
                 set_wear(fleet, units, unit, start[unit])
                 process.begin_life(unit, run, True)
-            now, down, spend = 0, 0.0, 0.0
+            step, now, down, time_down, spend = int(edges[0] == 0), 0.0, 0.0, 0.0, 0.0
         else:
-            until = periods if counted else warm_up
-            waited, down, spend = process.advance(fleet, units, now, until)
+            while edges[step] <= now:
+                step += 1
+            waited, down, time_down, spend = process.advance(fleet, units, now, edges[step])
             now += waited
+            spend += fleet.inspection_cost * (1 if fleet.is_noticed else waited)
+            # Only after a noticed failure do inspections fall between the edges.
+            while step < len(edges) and edges[step] < now:
+                step += 1
+        is_counted, replaced, failed = 0 < step < len(edges), 0, 0
         if policy.decide(fleet, units, run, now):
             spend += fleet.setup_cost
             for unit in range(len(start)):
                 if units.replace[unit]:
                     spend += fleet.costs[int(units.failed[unit]), unit]
+                    replaced, failed = replaced + 1, failed + units.failed[unit]
                     units.replace[unit] = False
                     set_wear(fleet, units, unit, 0.0)
                     process.begin_life(unit, run, False)
-        if counted:
-            totals[run, 0] += spend
-            totals[run, 1] += down
-        if now == periods:
-            run, now = run + 1, -1
-    units.clock[0], units.clock[1] = run, now
-    return end - run - max(now, 0) / periods
+        if is_counted:
+            own = totals[run, step - 1]
+            own[SPEND] += spend
+            if replaced or down or time_down:
+                own[PERIODS_DOWN] += down
+                own[TIME_DOWN] += time_down
+                own[PREVENTIVE] += replaced - failed
+                own[CORRECTIVE] += failed
+        if now >= edges[-1]:
+            run, now = run + 1, -1.0
+    units.clock[0], units.clock[1], units.clock[2] = run, step, now
+    return end - run - max(now, 0) / edges[-1]

@@ -12,8 +12,9 @@ import numpy as np
 
 from engine.core.arrays import Array, Integers
 from engine.core.compiled import inlined
+from engine.models.downtime import Moments
 from engine.models.system import System
-from engine.simulation.events import Fleet, Units, unshared
+from engine.simulation.events import Fleet, Units, surcharge, unshared
 
 # The lives of a seed are numbered from a multiple of this.
 _LIVES_PER_SEED = 2**40
@@ -24,6 +25,11 @@ class LatticeProcess(NamedTuple):
     """P(next level > j | level), at first_tail + level × the unit's working levels + j."""
     first_tail: Integers
     """By layer and unit."""
+    failing: Array
+    """The chance to fail by a moment of the period: by layer, moment, and first_level + level."""
+    first_level: Integers
+    weights: Array
+    """Of those moments. There are none unless the time down is wanted."""
     first_life: int = 0
     lives_apart: int = 0
     """From one life of a unit to its next, in their numbering."""
@@ -33,17 +39,30 @@ class LatticeProcess(NamedTuple):
     due: Integers = np.empty(0, int)
     """The period in which each unit leaves its level. The last item is the layer they are for."""
     chances: Array = np.empty(0)
-    """That each unit is failed a period on, followed by the room that `chance_down` needs."""
+    """That each unit is failed a period on, or by a moment within it."""
 
     @classmethod
-    def of(cls, system: System) -> "LatticeProcess":
+    def of(cls, system: System, is_timed: bool = False) -> "LatticeProcess":
+        """Of a system that does not react."""
         groups = system.groups
         sizes = np.array([[group.unit.failed**2 for group in groups]] * len(system.layers))
         first, tails = np.cumsum(sizes).reshape(sizes.shape) - sizes, np.empty(sizes.sum())
         for (layer, group), at in np.ndenumerate(first):
             moves = system.transition(groups[group], system.layers[layer])[:-1, :0:-1]
             np.cumsum(moves, axis=1, out=tails[at : at + moves.size].reshape(moves.shape)[:, ::-1])
-        return cls(np.minimum(tails, 1, out=tails), np.repeat(first, system.counts, axis=1))
+        when = system.moments if is_timed else Moments(np.ones(1), np.empty(0))
+        failing = [
+            np.hstack([system.failure_chances(g, w, when.shares) for g in groups])
+            for w in system.layers
+        ]
+        first_level = np.cumsum([0, *(group.unit.failed for group in groups)])[:-1]
+        return cls(
+            np.minimum(tails, 1, out=tails),
+            np.repeat(first, system.counts, axis=1),
+            np.ascontiguousarray(failing),
+            np.repeat(first_level, system.counts),
+            when.weights,
+        )
 
     def streams(self, seed: int, count: int, runs: int) -> list["LatticeProcess"]:
         units = self.first_tail.shape[1]
@@ -54,7 +73,7 @@ class LatticeProcess(NamedTuple):
                 life=unshared(units, int),
                 draws=unshared(units, int),
                 due=unshared(units + 1, int),
-                chances=unshared(2 * units + 2, float),
+                chances=unshared(units, float),
             )
             for _ in range(count)
         ]
@@ -64,21 +83,30 @@ class LatticeProcess(NamedTuple):
         self.life[unit] = first if is_first else self.life[unit] + self.lives_apart
         self.draws[unit] = self.due[unit] = 0
 
-    def advance(self, fleet: Fleet, units: Units, now: int, until: int) -> tuple[int, float, float]:
+    def advance(
+        self, fleet: Fleet, units: Units, now: float, until: float
+    ) -> tuple[float, float, float, float]:
         tails, due, level, top = self.tails, self.due, units.level, fleet.last_level
-        count, soonest, expected = len(level), until, 0.0
+        count, period, soonest, expected = len(level), int(now), int(until), 0.0
         layer = min(int(units.failed.sum()), len(self.first_tail) - 1)
         for unit in range(count):
             self.chances[unit] = 1.0
             if not units.failed[unit]:
                 row = self.first_tail[layer, unit] + level[unit] * top[unit]
                 # Waits have no memory, so all are drawn again when the load changes.
-                if due[unit] <= now or due[count] != layer:
-                    due[unit] = now + _wait(tails[row + level[unit]], _uniform(self, unit))
+                if due[unit] <= period or due[count] != layer:
+                    due[unit] = period + _wait(tails[row + level[unit]], _uniform(self, unit))
                 soonest = min(soonest, due[unit])
                 self.chances[unit] = tails[row + top[unit] - 1]
-                expected += self.chances[unit] * _surcharge(fleet, unit)
-        due[count], waited = layer, soonest - now
+                expected += self.chances[unit] * surcharge(fleet, unit)
+        due[count], waited = layer, soonest - period
+        down, time_down = fleet.diagram.chance_down(self.chances, units.blocks), 0.0
+        for moment, weight in enumerate(self.weights):
+            for unit in range(count):
+                if not units.failed[unit]:
+                    at = self.first_level[unit] + level[unit]
+                    self.chances[unit] = self.failing[layer, moment, at]
+            time_down += weight * fleet.diagram.chance_down(self.chances, units.blocks)
         # Charge the failures to be expected, and refund those that the simulator will charge.
         correction = waited * expected
         for unit in range(count):
@@ -87,14 +115,8 @@ class LatticeProcess(NamedTuple):
                 tail = tails[row : row + top[unit]]
                 level[unit] = _next_level(tail, level[unit], _uniform(self, unit))
                 units.failed[unit] = level[unit] == top[unit]
-                correction -= units.failed[unit] * _surcharge(fleet, unit)
-        down = fleet.structure.chance_down(self.chances[:count], self.chances[count:])
-        return waited, waited * down, correction
-
-
-@inlined
-def _surcharge(fleet: Fleet, unit: int) -> float:
-    return fleet.costs[1, unit] - fleet.costs[0, unit]
+                correction -= units.failed[unit] * surcharge(fleet, unit)
+        return float(waited), waited * down, waited * time_down, correction
 
 
 @inlined

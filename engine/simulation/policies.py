@@ -18,7 +18,7 @@ class LevelPolicy(NamedTuple):
     upper: Integers
     lower: Integers
 
-    def decide(self, fleet: Fleet, units: Units, run: int, now: int) -> bool:
+    def decide(self, fleet: Fleet, units: Units, run: int, now: float) -> bool:
         visit = False
         for unit, level in enumerate(units.level):
             visit |= level >= self.upper[unit]
@@ -32,10 +32,10 @@ class FailureLog(NamedTuple):
 
     periods: Integers
 
-    def decide(self, fleet: Fleet, units: Units, run: int, now: int) -> bool:
+    def decide(self, fleet: Fleet, units: Units, run: int, now: float) -> bool:
         for unit, failed in enumerate(units.failed):
             if failed:
-                self.periods[run, unit] = min(self.periods[run, unit], now)
+                self.periods[run, unit] = min(self.periods[run, unit], int(now))
         return False
 
 
@@ -57,7 +57,7 @@ class TablePolicy(NamedTuple):
         is_measured = np.array([group.unit.component.is_measured for group in groups])
         return cls(post_decision, states, is_measured, terms)
 
-    def decide(self, fleet: Fleet, units: Units, run: int, now: int) -> bool:
+    def decide(self, fleet: Fleet, units: Units, run: int, now: float) -> bool:
         level, first_unit, terms = units.level, fleet.first_unit, self.terms
         ascending, tally, state = units.room[: len(level)], units.room[len(level) :], 0
         for group in range(len(self.states)):

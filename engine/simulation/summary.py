@@ -22,7 +22,7 @@ class Simulate(Model):
 
 
 class TotalCost(Model):
-    """Total cost over the horizon, in money, across the runs."""
+    """A total in money, across the runs."""
 
     mean: float
     """Mean of the runs."""
@@ -32,6 +32,21 @@ class TotalCost(Model):
     """Median of the runs."""
     p95: float
     """95% of the runs cost less."""
+
+
+class SimulationStep(Model):
+    """One span of the horizon. An inspection at its very end belongs to it."""
+
+    start: float
+    """When it begins, in time units from now."""
+    spend: TotalCost
+    """Money paid out within it."""
+    loss: float
+    """Mean money lost to system failures and to time down."""
+    preventive_count: float
+    """Mean number of working units replaced."""
+    corrective_count: float
+    """Mean number of failed units replaced."""
 
 
 class Simulation(Model):
@@ -49,7 +64,9 @@ class Simulation(Model):
     spend: TotalCost | None = None
     """Money paid out for visits, replacements, repairs and inspections: the figure to budget."""
     loss: float | None = None
-    """Mean money lost to system failures, or to running with a soft failure."""
+    """Mean money lost to system failures, to time down, or to running with a soft failure."""
+    steps: list[SimulationStep] | None = None
+    """The horizon span by span, where a `step` was given."""
 
 
 def summarise_runs(spend: Array, loss: Array, duration: float) -> Simulation:
@@ -58,13 +75,13 @@ def summarise_runs(spend: Array, loss: Array, duration: float) -> Simulation:
     return Simulation(
         cost_rate=rates.mean(),
         standard_error=rates.std(ddof=1) / np.sqrt(rates.size),
-        total_cost=_spread(spend + loss),
+        total_cost=spread(spend + loss),
         duration=duration,
-        spend=_spread(spend),
+        spend=spread(spend),
         loss=loss.mean(),
     )
 
 
-def _spread(totals: Array) -> TotalCost:
+def spread(totals: Array) -> TotalCost:
     p05, p50, p95 = np.percentile(totals, [5, 50, 95])
     return TotalCost(mean=totals.mean(), p05=p05, p50=p50, p95=p95)

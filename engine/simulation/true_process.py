@@ -7,22 +7,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.core.arrays import Array, Integers
-from engine.core.jitable import switch
+from engine.core.arrays import Array, Flags, Integers
 from engine.models.system import System
 from engine.models.wear import INSPECTED_WEARS
-from engine.simulation.events import Fleet, Units, set_wear
-
-_draw = switch([wear.draw for wear in INSPECTED_WEARS])
+from engine.simulation.events import Fleet, Units, set_wear, unshared
+from engine.simulation.within_period import draw, parameters_of, timed_period
 
 
 class TrueProcess(NamedTuple):
     kind: Integers
     """For each group, the place of its wear in the registry."""
+    is_rate: Flags
     parameters: Array
     """Those of each group's draws, end to end, for each of the system's layers in turn."""
     first_parameter: Integers
+    is_timed: bool
+    """Whether the moments of the failures matter."""
+    has_duty: bool
     random: np.random.Generator
+    room: Array
+    """Two items for each unit."""
 
     @classmethod
     def of(cls, system: System) -> "TrueProcess":
@@ -31,26 +35,34 @@ class TrueProcess(NamedTuple):
         parameters = [wear.draw_parameters(exposure) for exposure in exposures for wear in wears]
         return cls(
             np.array([INSPECTED_WEARS.index(type(wear)) for wear in wears]),
+            np.array([wear.is_rate for wear in wears]),
             np.concatenate(parameters, dtype=float),
             np.cumsum([0, *map(len, parameters)]),
+            system.reacts or system.downtime_cost_rate > 0,
+            bool(system.load.duty),
             np.random.default_rng(),
+            np.empty(2 * system.units),
         )
 
     def streams(self, seed: int, count: int, runs: int) -> list["TrueProcess"]:
-        return [self._replace(random=each) for each in np.random.default_rng(seed).spawn(count)]
+        generators = np.random.default_rng(seed).spawn(count)
+        return [self._replace(random=g, room=unshared(len(self.room), float)) for g in generators]
 
     def begin_life(self, unit: int, run: int, is_first: bool) -> None:
         pass
 
-    def advance(self, fleet: Fleet, units: Units, now: int, until: int) -> tuple[int, float, float]:
-        groups, first = len(self.kind), self.first_parameter
-        # The layer is the number of units failed, or the last one that there is.
-        row = min(groups * int(units.failed.sum()), len(first) - 1 - groups)
-        for group in range(groups):
-            kind = self.kind[group]
-            parameters = self.parameters[first[row + group] : first[row + group + 1]]
+    def advance(
+        self, fleet: Fleet, units: Units, now: float, until: float
+    ) -> tuple[float, float, float, float]:
+        if self.is_timed:
+            went_down = timed_period(self, fleet, units)
+            up, down = min(went_down, 1.0), 1.0 * (went_down < np.inf)
+            return (up, down, 0.0, 0.0) if fleet.is_noticed else (1.0, down, 1 - up, 0.0)
+        lost = int(units.failed.sum())
+        for group in range(len(self.kind)):
+            kind, parameters = self.kind[group], parameters_of(self, group, lost)
             for unit in range(fleet.first_unit[group], fleet.first_unit[group + 1]):
                 if not units.failed[unit]:
-                    worn = _draw(kind, parameters, units.worn[unit], self.random)
+                    worn = draw(kind, parameters, units.worn[unit], self.random)
                     set_wear(fleet, units, unit, worn)
-        return 1, 1.0 * fleet.structure.is_down(units.failed), 0.0
+        return 1.0, 1.0 * fleet.diagram.is_down(units.failed, units.blocks), 0.0, 0.0

@@ -1,12 +1,14 @@
 """A scenario's `simulate`: the optimal policy run on the true process, and its limits."""
 
-import math
+import numpy as np
 
-from engine.core.arrays import States
+from engine.core.arrays import Array, States
 from engine.core.errors import invalid
 from engine.core.progress import Progress
+from engine.models.readings import wear_read
 from engine.models.system import System
-from engine.simulation.summary import Simulate, Simulation, summarise_runs
+from engine.simulation.forecast import Forecast
+from engine.simulation.summary import Simulation, SimulationStep, spread, summarise_runs
 
 # One core draws ten million or more a second.
 MAX_UNIT_PERIODS = 10**10
@@ -14,15 +16,19 @@ MAX_UNIT_PERIODS = 10**10
 _SLACK = 1 + 1e-12
 
 
-def budget_refusal(system: System, asked: Simulate) -> str | None:
+def budget_refusal(system: System, asked: Forecast) -> str | None:
     """Why the simulation is too long, if it is. One that is too short is an invalid input."""
-    if asked.horizon * _SLACK < system.period:
+    if asked.horizon * _SLACK < system.period and not system.is_noticed:
         detail = (
             f"is shorter than the period, {system.period:.12g}: "
             "give it in time units, and cover at least one inspection"
         )
         raise invalid(detail, "simulate", "horizon")
-    size = asked.replications * sum(_inspections(system, asked)) * system.units
+    inspections = _edges(system, asked)[-1]
+    if system.is_noticed:
+        exposure = system.exposure(system.layers[-1])
+        inspections *= 1 + sum(c.count / c.rough_life(exposure) for c in system.components)
+    size = asked.replications * inspections * system.units
     if size > MAX_UNIT_PERIODS:
         return (
             f"the simulation takes {size:.3g} steps (replications × periods × units) and the limit "
@@ -32,26 +38,45 @@ def budget_refusal(system: System, asked: Simulate) -> str | None:
 
 
 def simulate_budget(
-    system: System, post_decision: States, asked: Simulate, progress: Progress
+    system: System, post_decision: States, asked: Forecast, progress: Progress
 ) -> Simulation:
     from engine.simulation.policies import TablePolicy
     from engine.simulation.simulator import simulate
 
-    warm_up, periods = _inspections(system, asked)
-    spend, periods_down = simulate(
+    warm_up, *cuts, end = _edges(system, asked).tolist()
+    runs = simulate(
         system,
         TablePolicy.of(system, post_decision),
+        0 if asked.start is None else system.by_group(wear_read(system.components, asked.start)),
         runs=asked.replications,
-        periods=periods,
+        periods=end - warm_up,
         warm_up=warm_up,
+        cuts=cuts,
         seed=asked.seed,
         advance=lambda done: progress(done, "Simulating the policy"),
     )
-    return summarise_runs(spend, system.system_failure_cost * periods_down, periods * system.period)
+    duration = asked.horizon if system.is_noticed else (end - warm_up) * system.period
+    simulation = summarise_runs(runs.spend, runs.loss(system), duration)
+    if asked.step is None:
+        return simulation
+    steps = [
+        SimulationStep(
+            start=float(f"{asked.warm_up + number * asked.step:.14g}"),
+            spend=spread(step.spend),
+            loss=step.loss(system).mean(),
+            preventive_count=step.preventive.mean(),
+            corrective_count=step.corrective.mean(),
+        )
+        for number, step in enumerate(runs.steps())
+    ]
+    return simulation.model_copy(update={"steps": steps})
 
 
-def _inspections(system: System, asked: Simulate) -> tuple[int, int]:
-    """How many fall within the warm-up, and how many within the horizon."""
-    ends = asked.warm_up, asked.warm_up + asked.horizon
-    before, by_the_end = (math.floor(end * (_SLACK / system.period)) for end in ends)
-    return before, max(by_the_end - before, 1)
+def _edges(system: System, asked: Forecast) -> Array:
+    """In periods: the end of the warm-up, and of each step. They are whole for hidden failures."""
+    times = np.append(np.arange(asked.step_count) * (asked.step or 0), asked.horizon)
+    edges = (asked.warm_up + times) * (_SLACK / system.period)
+    if not system.is_noticed:
+        edges = np.floor(edges)
+        edges[-1] = max(edges[-1], edges[0] + 1)
+    return edges

@@ -25,7 +25,8 @@ class Decision(Model):
     """Money for the set-up and these replacements."""
     cost_of_waiting: float | None
     """Expected extra money spent, in all, by doing nothing this period and following the policy
-    from the next. Null for a system of more than 1,000,000 states."""
+    from the next. Null for a system of more than 1,000,000 states, and after a noticed system
+    failure, which cannot wait."""
 
 
 class Decisions(Model):

@@ -2,12 +2,16 @@
 
 import time
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
+from engine.core.arrays import Array, States
 from engine.core.errors import SolveFailed
 from engine.core.progress import Progress, stage
 from engine.jobs.kinds import Output
 from engine.jobs.replacement.budget import simulate_budget
+from engine.jobs.replacement.period_search import USUAL_TRIALS
 from engine.jobs.replacement.result import (
+    PeriodCost,
     ReplacementCosts,
     ReplacementRates,
     ReplacementResult,
@@ -15,6 +19,7 @@ from engine.jobs.replacement.result import (
 )
 from engine.jobs.replacement.scenario import ReplacementScenario
 from engine.jobs.replacement.storage import pack
+from engine.jobs.replacement.true_cost import true_cost
 from engine.jobs.replacement.warnings import surprises
 from engine.mdp.discretisation import discretisation_error
 from engine.mdp.evaluation import LongRun, long_run
@@ -25,48 +30,103 @@ from engine.models.system import System
 from engine.rules.compare import compare_rules
 
 
+class _Solved(NamedTuple):
+    """Costs are per period, and the arrays are over the product of the groups."""
+
+    cost: float
+    low: float
+    high: float
+    figures: LongRun
+    statistics: SolverStatistics
+    policy: States
+    waiting: Array | None
+
+
 def solve(scenario: ReplacementScenario, progress: Progress) -> Output:
-    started = time.perf_counter()
-    system, tolerance, period = on_lattice(scenario.system()), scenario.tolerance, scenario.period
-    shares = [6, 3, 2 * any(system.cells), 4 * bool(scenario.simulate), 10 * bool(scenario.compare)]
-    edges = pairwise(done / sum(shares) for done in accumulate(shares, initial=0))
-    solving, evaluating, checking, simulating, comparing = (stage(progress, *e) for e in edges)
-
-    solving(0, "Listing the states")
-    space = StateSpace(system)
-    optimum = optimise(space, tolerance, solving)
-    statistics = SolverStatistics(
-        states=system.states, iterations=optimum.iterations, seconds=time.perf_counter() - started
+    tolerance, asked, is_searched = (
+        scenario.tolerance,
+        scenario.simulate,
+        bool(scenario.period_search),
     )
-    figures = long_run(space, optimum.post_decision, tolerance, evaluating)
-    cost, low, high = _certified_cost(figures, optimum, system), optimum.low, optimum.high
-    policy = space.canonical(optimum.post_decision)
-    waiting = None if optimum.waiting is None else optimum.waiting[space.representatives()]
-    del space, optimum
-    parts = pack(system, policy, waiting)
+    is_measured = any(component.is_measured for component in scenario.components)
+    shares = [200 * is_searched, 9, 2 * is_measured, 4 * is_measured]
+    shares += [4 * bool(asked), 10 * bool(scenario.compare)]
+    edges = pairwise(done / sum(shares) for done in accumulate(shares, initial=0))
+    searching, solving, checking, pricing, simulating, comparing = (
+        stage(progress, *e) for e in edges
+    )
 
-    error = discretisation_error(system, cost, checking)
-    asked = scenario.simulate
+    period, curve = _best_period(scenario, searching)
+    system = on_lattice(scenario.system(period), is_searched)
+    cost, low, high, figures, statistics, policy, waiting = _optimum(system, tolerance, solving)
+    parts = pack(system, policy, waiting)
+    del waiting
+
+    error, true = discretisation_error(system, cost, figures, checking), None
+    if not system.is_exact:
+        message = "Pricing the policy on the true process"
+        true = true_cost(system, policy, figures, error, lambda done: pricing(done, message))
     simulation = simulate_budget(system, policy, asked, simulating) if asked else None
     del policy
     comparisons = compare_rules(scenario.compare, system, cost / period, tolerance, comparing)
-    setup, early, late, down = figures.parts * (cost / figures.cost if figures.cost else 0) / period
+    scale = (cost / figures.cost if figures.cost else 0) / period
     result = ReplacementResult(
+        period=period,
+        failures=scenario.failures,
         cost_rate=cost / period,
         cost_rate_bounds=(low / period, high / period),
         discretisation_error=error / period,
+        policy_cost_rate=true.cost / period if true else None,
+        policy_standard_error=true.standard_error / period if true else None,
         cost_breakdown=ReplacementCosts(
-            setup=setup, preventive=early, corrective=late, system_failure=down
+            **{k: v * scale for k, v in figures.parts._asdict().items()}
         ),
         availability=1 - figures.down,
+        time_availability=1 - figures.time_down,
+        system_failure_rate=figures.system_failures / period,
         visit_rate=figures.visits / period,
         components=_rates(system, figures),
         solver=statistics,
+        curve=curve,
         comparisons=comparisons,
         simulation=simulation,
-        warnings=list(surprises(system, figures, low, high, tolerance, error)),
+        warnings=list(surprises(scenario, system, figures, (low, high), error, true)),
     )
     return Output(result, parts)
+
+
+def _best_period(
+    scenario: ReplacementScenario, progress: Progress
+) -> tuple[float, list[PeriodCost]]:
+    if (search := scenario.period_search) is None:
+        return scenario.period_range[0], []
+    curve: list[PeriodCost] = []
+
+    def cost_rate(period: float) -> float:
+        done = min(len(curve) / USUAL_TRIALS, 1)
+        message = f"Looking for the best period: trial {len(curve) + 1}"
+        system = on_lattice(scenario.system(period), is_one_of_many=True)
+        solved = _optimum(system, scenario.tolerance, lambda *_: progress(done, message))
+        rate, up = solved.cost / period, 1 - solved.figures.time_down
+        curve.append(PeriodCost(period=period, cost_rate=rate, time_availability=up))
+        return rate
+
+    return search.cheapest(cost_rate), sorted(curve, key=lambda point: point.period)
+
+
+def _optimum(system: System, tolerance: float, progress: Progress) -> _Solved:
+    started = time.perf_counter()
+    progress(0, "Listing the states")
+    space = StateSpace(system)
+    optimum = optimise(space, tolerance, stage(progress, 0, 2 / 3))
+    statistics = SolverStatistics(
+        states=system.states, iterations=optimum.iterations, seconds=time.perf_counter() - started
+    )
+    figures = long_run(space, optimum.post_decision, tolerance, stage(progress, 2 / 3, 1))
+    cost = _certified_cost(figures, optimum, system)
+    policy = space.canonical(optimum.post_decision)
+    waiting = None if optimum.waiting is None else optimum.waiting[space.representatives()]
+    return _Solved(cost, optimum.low, optimum.high, figures, statistics, policy, waiting)
 
 
 def _certified_cost(figures: LongRun, optimum: Optimum, system: System) -> float:

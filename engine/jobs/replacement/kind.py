@@ -1,5 +1,9 @@
 """The catalog entry of `replacement_policy`."""
 
+from collections.abc import Iterable, Iterator
+from itertools import product
+
+from engine.core.schema import ResultWarning
 from engine.core.validation import validate
 from engine.jobs.kinds import PROCESS_MEMORY_MB, DecisionForms, Headline, Kind, Size, solver
 from engine.jobs.replacement.budget import budget_refusal
@@ -26,6 +30,16 @@ _TWO_READINGS = (
 )
 
 
+def _study_warnings(
+    cases: Iterable[ReplacementScenario], varied: set[str]
+) -> Iterator[ResultWarning]:
+    """Costs at several periods may invite the same wrong choice as a search would make."""
+    reasons = (scenario.why_periods_differ_unfairly() for scenario in cases)
+    if "period" in varied and (reason := next(filter(None, reasons), None)):
+        message = f"These costs do not tell which `period` is best: {reason}."
+        yield ResultWarning(code="period_not_comparable", message=message)
+
+
 def _compile_rest() -> None:
     from engine.rules.pricing.sampled import compile_kernels
 
@@ -33,12 +47,17 @@ def _compile_rest() -> None:
 
 
 def _size(scenario: ReplacementScenario) -> Size:
-    system = on_lattice(scenario.system())
+    """A search is as large as the larger end of its range."""
+    periods, is_searched = dict.fromkeys(scenario.period_range), bool(scenario.period_search)
+    systems = [on_lattice(scenario.system(period), is_searched) for period in periods]
+    system = max(systems, key=lambda each: (bool(refusal(each)), solve_bytes(each)))
     peak, reason = solve_bytes(system), refusal(system)
     pointer, remedy = "/components", _remedy(system)
     if not reason:
-        peak = max(peak, comparison_bytes(scenario.compare, system))
-    too_long = scenario.simulate and budget_refusal(system, scenario.simulate)
+        for each, (index, rule) in product(systems, enumerate(scenario.compare)):
+            rule.check_lattice(each, "compare", index)
+        peak = max(peak, *(comparison_bytes(scenario.compare, each) for each in systems))
+    too_long = scenario.simulate and budget_refusal(systems[0], scenario.simulate)
     if too_long and not reason:
         reason, pointer, remedy = too_long, "/simulate", ""
     return Size(
@@ -54,6 +73,8 @@ def _remedy(system: System) -> str:
     ways, is_measured = [], [component.is_measured for component in system.components]
     if len(system.groups) > 1:
         ways += ["give near-identical components the same parameters, as one entry with a `count`"]
+    if system.reacts and min(system.lives()) < 2:
+        ways += ["make the period shorter than the units' lives"]
     if any(is_measured):
         ways += ["give fewer `cells`"]
     if not all(is_measured):
@@ -72,5 +93,6 @@ KIND = Kind(
     policy_holds="what to replace in each state",
     decisions=DecisionForms(DecisionRequest, Decisions, {"two_pumps": _TWO_READINGS}),
     headline=Headline(),
+    study_warnings=_study_warnings,
     compile_rest=_compile_rest,
 )

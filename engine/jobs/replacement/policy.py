@@ -16,7 +16,6 @@ from engine.jobs.replacement.scenario import ReplacementScenario
 from engine.jobs.replacement.storage import StoredPolicy
 from engine.mdp import multisets
 from engine.models.readings import Reading, wear_read
-from engine.models.unit import Unit
 from engine.models.wear.inspected import Level
 
 
@@ -29,8 +28,8 @@ class ReplacementPolicy:
         self._scenario, self._stored = scenario, StoredPolicy(read)
         self._components = scenario.components
         self._groups = self._stored.layout.groups
-        failed = {entry: group.failed for group in self._groups for entry in group.entries}
-        self._units = [Unit(c, failed[entry]) for entry, c in enumerate(self._components)]
+        stored = {entry: group for group in self._groups for entry in group.entries}
+        self._units = [stored[entry].unit(c) for entry, c in enumerate(self._components)]
         edges = accumulate((component.count for component in self._components), initial=0)
         self._spans = [slice(*pair) for pair in pairwise(edges)]
         self._shape = [multisets.ways(u.component.count, u.failed + 1) for u in self._units]
@@ -83,7 +82,9 @@ class ReplacementPolicy:
                 Decision(
                     replace={name: flags[span] for name, span in named},
                     cost_now=costs[row],
-                    cost_of_waiting=None if waiting is None else float(f"{waiting[row]:.7g}"),
+                    cost_of_waiting=None
+                    if waiting is None or waiting[row] == np.inf
+                    else float(f"{waiting[row]:.7g}"),
                 )
                 for row, flags in enumerate(replace.tolist())
             ]

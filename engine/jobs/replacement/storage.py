@@ -3,11 +3,12 @@
 States are numbered over the product of the groups, as in `multisets`. `layout` is JSON. `post/<n>`
 holds chunk n of the state that each state's replacements lead to, as little-endian 32-bit
 differences from the one before. `waiting/<n>`, where kept, holds the cost of waiting as 32-bit
-floats, in multiples of the layout's `money`. Chunks are compressed with Zstandard.
+floats, in multiples of the layout's `money`, and infinite where waiting is not allowed. Chunks
+are compressed with Zstandard.
 """
 
 from functools import lru_cache
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import zstandard
@@ -17,7 +18,10 @@ from engine.core.arrays import Array, Integers, States
 from engine.core.schema import Model
 from engine.core.threads import in_parallel
 from engine.jobs.kinds import ReadPart
-from engine.models.system import System
+from engine.models.aged_unit import AgedUnit
+from engine.models.component import ReplacementComponent
+from engine.models.system import Group, System
+from engine.models.unit import Unit
 
 _CHUNK_STATES = 32_768
 
@@ -25,6 +29,19 @@ _CHUNK_STATES = 32_768
 class StoredGroup(Model):
     entries: list[int]
     failed: int
+    ages: tuple[float, int, bool] | None = None
+    """For a lifetime, the rest of the fields of its `AgedUnit`."""
+
+    @classmethod
+    def of(cls, group: Group) -> Self:
+        unit = group.unit
+        ages = (unit.step, unit.points, unit.is_steady) if isinstance(unit, AgedUnit) else None
+        return cls(entries=list(group.entries), failed=unit.failed, ages=ages)
+
+    def unit(self, component: ReplacementComponent) -> Unit:
+        if self.ages:
+            return AgedUnit(component, self.failed, *self.ages)
+        return Unit(component, self.failed)
 
 
 class StoredLayout(Model):
@@ -36,9 +53,11 @@ class StoredLayout(Model):
 
 def pack(system: System, post_decision: States, waiting: Array | None) -> dict[str, bytes]:
     layout = StoredLayout(
-        groups=[StoredGroup(entries=list(g.entries), failed=g.unit.failed) for g in system.groups],
+        groups=list(map(StoredGroup.of, system.groups)),
         chunk_states=_CHUNK_STATES,
-        money=None if waiting is None else float(waiting.max()) or 1.0,
+        money=None
+        if waiting is None
+        else float(waiting.max(where=waiting < np.inf, initial=0)) or 1.0,
     )
 
     def compress(first: int, last: int) -> dict[str, bytes]:

@@ -81,7 +81,7 @@ class Cases:
         return SweepCase(index=index, levels=levels, status=status, result=None, error=error)
 
     def summarise(self, cases: Iterable[SweepCase]) -> SweepResult:
-        return summarise(self._sweep, cases)
+        return summarise(self._sweep, cases, self.scenario)
 
     @property
     def columns(self) -> list[str]:

@@ -2,9 +2,11 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
-from engine.core.schema import ResultWarning
+from engine.core.schema import ResultWarning, Scenario
+from engine.jobs import catalog
+from engine.jobs.sweep import pointers
 from engine.jobs.sweep.plan import plan_changes
 from engine.jobs.sweep.result import SweepCase, SweepEffect, SweepResult
 from engine.jobs.sweep.scenario import SweepScenario
@@ -13,17 +15,21 @@ _Messages = dict[int, str]
 """By the index of the case that each is about."""
 
 
-def summarise(sweep: SweepScenario, cases: Iterable[SweepCase]) -> SweepResult:
-    """The result of a sweep, from all its cases. Their order makes no difference."""
+def summarise(
+    sweep: SweepScenario, cases: Iterable[SweepCase], scenario: Callable[[int], Scenario]
+) -> SweepResult:
+    """The result of a sweep, from all its cases in any order. `scenario` gives that of a case."""
     numbers: dict[str, dict[int, float]] = {output: {} for output in sweep.outputs}
     nulls = dict.fromkeys(sweep.outputs, 0)
     failures: _Messages = {}
     warned: dict[str, _Messages] = defaultdict(dict)
+    solved = []
     cheapest, lowest = None, (math.inf, 0)
     for case in cases:
         if case.result is None:
             failures[case.index] = case.error.detail if case.error else ""
             continue
+        solved.append(case.index)
         if (rank := (getattr(case.result, sweep.headline.cost), case.index)) < lowest:
             cheapest, lowest = case, rank
         for warning in case.result.warnings:
@@ -38,7 +44,11 @@ def summarise(sweep: SweepScenario, cases: Iterable[SweepCase]) -> SweepResult:
         failed_count=len(failures),
         cheapest=cheapest,
         effects=list(_effects(sweep, numbers)),
-        warnings=[*_case_warnings(sweep, failures, warned, nulls), *_path_warnings(sweep)],
+        warnings=[
+            *_case_warnings(sweep, failures, warned, nulls),
+            *_path_warnings(sweep),
+            *_kind_warnings(sweep, map(scenario, sorted(solved))),
+        ],
         time_unit=sweep.time_unit or sweep.base.time_unit,
         currency=sweep.currency or sweep.base.currency,
     )
@@ -91,6 +101,12 @@ def _case_warnings(
         first = min(seen)
         message = f"In {len(seen):,} {total}, such as case {first}: {seen[first]}"
         yield ResultWarning(code=code, message=message)
+
+
+def _kind_warnings(sweep: SweepScenario, cases: Iterable[Scenario]) -> Iterable[ResultWarning]:
+    warn = catalog.get(sweep.base.kind).study_warnings
+    varied = {pointers.split(path)[0] for factor in sweep.factors for path in factor.paths}
+    return warn(cases, varied) if warn else ()
 
 
 def _path_warnings(sweep: SweepScenario) -> Iterator[ResultWarning]:

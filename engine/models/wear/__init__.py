@@ -12,6 +12,7 @@ WEARS = registry(
     "continuous_increments:ContinuousIncrements",
     "markov_chain:MarkovChain",
     "grades:Grades",
+    "lifetime:Lifetime",
     "power_law:PowerLaw",
     "gamma_process:GammaProcess",
     "wiener:Wiener",

@@ -29,6 +29,9 @@ class IndependentGains(InspectedWear):
         matrix[:, failed] = *more_than[::-1], 1
         return matrix
 
+    def _failing(self, exposure: float, failed: int, spacing: float) -> Array:
+        return self.gains(exposure, failed, spacing)[1][::-1]
+
     def least_stay(self, exposure: float, failed: int, spacing: float) -> float:
         return float(self.gains(exposure, 1, spacing)[0][0])
 

@@ -63,6 +63,25 @@ class GammaProcess(MeasuredGains, PassageWear):
     def draw(parameters: Array, worn: float, random: Generator) -> float:
         return worn + random.gamma(parameters[0], parameters[1])
 
+    @staticmethod
+    def draw_part(
+        parameters: Array, worn: float, span: float, share: float, random: Generator
+    ) -> tuple[float, float]:
+        end = worn + random.gamma(parameters[0] * share, parameters[1])
+        if end < span:
+            return end, math.inf
+        # As in `_draw_jump`.
+        below, above, before = worn, end, 0.0
+        for _ in range(16):
+            share /= 2
+            shape = parameters[0] * share
+            middle = below + (above - below) * random.beta(shape, shape)
+            if middle < span:
+                below, before = middle, before + share
+            else:
+                above = middle
+        return end, before + share / 2
+
     def passage(self, span: float) -> Law:
         location, barrier = -math.log(self.shape_rate), span / self.scale
         root = math.sqrt(barrier)

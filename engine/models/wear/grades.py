@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 
 from engine.core.arrays import Array, flushed
 from engine.core.errors import invalid
+from engine.core.jitable import jitable
 from engine.core.schema import Positive
 from engine.core.validation import quoted
 from engine.models.wear.inspected import FAILED, InspectedWear, Level
@@ -76,6 +77,9 @@ class Grades(InspectedWear):
     def transition(self, exposure: float, failed: int, spacing: float) -> Array:
         return passed_through(exposure / np.array(self.mean_times))
 
+    def leaving_rates(self, failed: int) -> Array:
+        return 1 / np.array(self.mean_times)
+
     def least_stay(self, exposure: float, failed: int, spacing: float) -> float:
         return math.exp(-exposure / min(self.mean_times))
 
@@ -87,13 +91,24 @@ class Grades(InspectedWear):
 
     @staticmethod
     def draw(parameters: Array, worn: float, random: Generator) -> float:
-        grade, time = int(worn), 0.0
-        while grade < len(parameters):
-            time += random.exponential(parameters[grade])
-            if time > 1:
-                break
-            grade += 1
-        return float(grade)
+        return _walk(parameters, worn, 1.0, random)[0]
+
+    @staticmethod
+    def draw_part(
+        parameters: Array, worn: float, span: float, share: float, random: Generator
+    ) -> tuple[float, float]:
+        return _walk(parameters, worn, share, random)
+
+
+@jitable
+def _walk(mean_times: Array, grade: float, until: float, random: Generator) -> tuple[float, float]:
+    time = 0.0
+    while grade < len(mean_times):
+        time += random.exponential(mean_times[int(grade)])
+        if time > until:
+            return grade, math.inf
+        grade += 1
+    return grade, time
 
 
 def passed_through(moves: Array) -> Array:

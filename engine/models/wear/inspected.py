@@ -55,6 +55,14 @@ class InspectedWear(Model):
         from it.
         """
 
+    @staticmethod
+    def draw_part(
+        parameters: Array, worn: float, span: float, share: float, random: Generator
+    ) -> tuple[float, float]:
+        """Wear that is a rate gives this: `draw` over a `share` of a period, and then the share
+        that it took to wear to `span` and so fail, which is infinite if it did not."""
+        raise NotImplementedError("wear that is a rate needs a draw_part")
+
     @property
     def new_level(self) -> float:
         return 0
@@ -91,6 +99,22 @@ class InspectedWear(Model):
             )
             raise invalid(detail, "failure_level")
         return given
+
+    def failure_chances(self, exposure: float, shares: Array, failed: int, spacing: float) -> Array:
+        """A row for each of these shares of a period: each working level's chance to fail by then.
+
+        Under wear that is given per period, any moment of the period is as likely as another.
+        """
+        if not self.is_rate:
+            return np.outer(shares, self._failing(exposure, failed, spacing))
+        return np.array([self._failing(exposure * share, failed, spacing) for share in shares])
+
+    def _failing(self, exposure: float, failed: int, spacing: float) -> Array:
+        return self.transition(exposure, failed, spacing)[:-1, -1]
+
+    def leaving_rates(self, failed: int) -> Array | None:
+        """If it moves one level at a time, after exponential waits: the rate out of each."""
+        return None
 
     def least_stay(self, exposure: float, failed: int, spacing: float) -> float:
         """The least chance, over the levels, that a period leaves the level as it is."""

@@ -84,11 +84,11 @@ class Stretch:
     values: list[Array]
     """For each curve, a row per time."""
 
-    def running_sum(self, series: Array, start: float) -> Array:
+    def running_sum(self, series: Array, start: Array | float) -> Array:
         """`start` plus the sum of `series` over all periods after the first, up to each time."""
         stride = self.times[1] - self.times[0]
         steps = ((stride - 1) * series[:-1] + (stride + 1) * series[1:]) / 2
-        return start + np.concatenate([[0], np.cumsum(steps)])
+        return start + np.concatenate([np.zeros_like(steps[:1]), np.cumsum(steps, axis=0)])
 
 
 def follow(curves: Sequence[Followed]) -> Iterator[Stretch]:

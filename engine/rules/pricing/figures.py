@@ -19,6 +19,8 @@ class Figures:
 
     cost: float
     availability: float
+    time_availability: float | None
+    """None where the method cannot tell."""
     standard_error: float = 0
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -28,17 +29,23 @@ class IndependentUnits:
     def __init__(self, system: System, advance: Advance) -> None:
         self._system, self._advance = system, advance
         self._counts = [component.count for component in system.components]
-        self._case_work = system.structure.case_work(self._counts)
+        moments = len(system.moments.weights) if system.downtime_cost_rate else 0
+        self._case_work = system.structure.case_work(self._counts) * (1 + moments)
         self._work = 0
 
     def price(self, chosen: Sequence[CycleOptions]) -> Figures:
         """With the first option of each entry."""
         choice = np.zeros((1, len(chosen)), dtype=np.int64)
-        cost, down, error = self._evaluate(chosen, choice)[:, 0]
-        return Figures(float(cost), max(0.0, 1 - float(down)), float(error))
+        cost, down, time_down, error = self._evaluate(chosen, choice)[:, 0].tolist()
+        return Figures(cost, max(0.0, 1 - down), max(0.0, 1 - time_down), error)
 
     def cheapest(self, options: Sequence[CycleOptions]) -> tuple[list[int], Figures, bool]:
         """The best value of each entry, their figures, and whether all others were ruled out."""
+        timed = options
+        if not self._system.downtime_cost_rate:
+            # Only the winner's time down is needed. Identical entries must stay one object.
+            bare = {id(entry): replace(entry, failing=entry.failing[:, :0]) for entry in timed}
+            options = [bare[id(entry)] for entry in timed]
         if sum(len(entry) > 1 for entry in options) <= 1:
             choice, proven = self._descend(options, np.zeros(len(options), np.int64))[1], True
         else:
@@ -48,7 +55,7 @@ class IndependentUnits:
             proven = better is not None
             if better is not None and len(better):
                 choice = self._descend(options, better[0])[1]
-        chosen = [entry[[index]] for entry, index in zip(options, choice, strict=True)]
+        chosen = [entry[[index]] for entry, index in zip(timed, choice, strict=True)]
         return [int(option.values[0]) for option in chosen], self.price(chosen), proven
 
     def _starts(self, options: Sequence[CycleOptions]) -> list[Integers]:
@@ -139,12 +146,13 @@ class IndependentUnits:
     def _evaluate(
         self, options: Sequence[CycleOptions], choices: Integers, limit: float = math.inf
     ) -> Array:
-        """Rows of cost, share of periods down and standard error. It stops at the work `limit`."""
+        """Rows of cost, inspections down, time down and standard error, up to the work `limit`."""
         picked = [entry[choices[:, index]] for index, entry in enumerate(options)]
         replaced = np.array([entry.replaced for entry in picked])
         failed = np.array([entry.failed for entry in picked])
+        failing = np.array([entry.failing for entry in picked])
         periodicities = np.array([entry.periodicity for entry in picked])
-        figures = np.zeros((3, len(choices)))
+        figures = np.zeros((4, len(choices)))
         for cases in _equal_columns(periodicities):
             periodicity = periodicities[:, cases[0]]
             is_due, shares = _phases(tuple(periodicity.tolist()))
@@ -153,26 +161,32 @@ class IndependentUnits:
             batch = max(1, _BATCH_WORK // (self._case_work * len(shares)))
             for start in range(0, len(cases), batch):
                 some = cases[start : start + batch]
-                cost, down = self._shared_costs(
-                    replaced[:, some, None] * scale, failed[:, some, None] * scale
+                cost, down, time_down = self._shared_costs(
+                    replaced[:, some, None] * scale,
+                    failed[:, some, None] * scale,
+                    failing[:, some, None] * scale[..., None],
                 )
-                figures[:2, some] = cost @ shares, down @ shares
+                figures[:3, some] = cost @ shares, down @ shares, time_down @ shares
                 if len(shares) == _SAMPLED_PHASES:
-                    figures[2, some] = cost.std(axis=1, ddof=1) / math.sqrt(len(shares))
+                    figures[3, some] = cost.std(axis=1, ddof=1) / math.sqrt(len(shares))
             if self._work > limit:
                 break
         figures[0] += np.array(self._counts) @ np.array([entry.cost for entry in picked])
         return figures
 
-    def _shared_costs(self, replaced: Array, failed: Array) -> tuple[Array, Array]:
-        """Set-up and system failure costs, and the odds of being down, by case and phase."""
-        entries, *shape = replaced.shape
+    def _shared_costs(self, replaced: Array, failed: Array, failing: Array) -> Array:
+        """The system's own costs, its odds of being down and its time down, by case and phase."""
+        system, (entries, *shape) = self._system, replaced.shape
         visit = chance_of_any(self._counts, replaced.reshape(entries, -1))
-        down = self._system.structure.chances_down(self._counts, failed.reshape(entries, -1))
+        down = system.structure.chances_down(self._counts, failed.reshape(entries, -1))
+        time_down = np.zeros_like(down)
+        if failing.size:
+            by_moment = system.structure.chances_down(self._counts, failing.reshape(entries, -1))
+            time_down = by_moment.reshape(len(down), -1) @ system.moments.weights
         self._work += self._case_work * (len(down) + _CALL_CASES)
         self._advance(min(1, self._work / (2 * _PROOF_WORK)))
-        cost = self._system.setup_cost * visit + self._system.system_failure_cost * down
-        return cost.reshape(shape), down.reshape(shape)
+        cost = system.setup_cost * visit + system.period_cost(down, time_down)
+        return np.reshape([cost, down, time_down], (3, *shape))
 
 
 def run_to_failure(system: System, advance: Advance) -> Figures:
@@ -188,6 +202,7 @@ def _ideal(options: CycleOptions) -> CycleOptions:
         options.cost.min(keepdims=True),
         options.replaced.min(keepdims=True) * steady,
         options.failed.min(keepdims=True) * steady,
+        options.failing.min(axis=0, keepdims=True) * steady,
         np.array([1]),
     )
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from engine.core.arrays import Flags, Integers, States
+from engine.core.errors import SolveFailed
 from engine.core.progress import Advance
 from engine.mdp.evaluation import long_run
 from engine.mdp.multisets import rank, ways
@@ -28,6 +29,13 @@ def opportunistic_policy(space: StateSpace, thresholds: Thresholds) -> States:
     return after
 
 
+def failure_policy(space: StateSpace) -> States:
+    """Replace the failed units, and no others."""
+    return opportunistic_policy(
+        space, tuple((u.failed, u.failed) for u in space.system.entry_units)
+    )
+
+
 def _renewed_from(level: int, count: int, failed: int) -> States:
     """For each state of `count` identical units, the state with those from `level` on renewed."""
     renewed = np.arange(failed + 1, dtype=np.int32)
@@ -49,8 +57,10 @@ def _renewed_from(level: int, count: int, failed: int) -> States:
 
 def price_table(space: StateSpace, policy: States, tolerance: float, advance: Advance) -> Figures:
     """The figures of a policy that gives a post-decision state for each state of `space`."""
+    if space.system.is_noticed and space.down[policy].any():
+        raise SolveFailed("A rule leaves the system down after a noticed failure: leave it out.")
     figures = long_run(space, policy, tolerance, lambda done, message: advance(done))
-    return Figures(figures.cost, 1 - figures.down)
+    return Figures(figures.cost, 1 - figures.down, 1 - figures.time_down)
 
 
 def price_decisions(

@@ -3,7 +3,7 @@
 Lattice point j stands for the readings within half a cell of it, so replacing from j on is the
 threshold half a cell below j. Moving a given threshold to the nearest such edge would be an error
 of first order: 15% of the cost for five pumps on 30 cells. So the edges on both sides are computed,
-and their figures blended. Given `cells` fix the model, and there the points themselves count.
+and their figures blended.
 """
 
 import math
@@ -23,7 +23,7 @@ _DIGITS = 8
 
 def lattice_level(unit: Unit, level: Level) -> int:
     """The first of the unit's levels at or past the user's `level`."""
-    return min(max(math.ceil(round(_steps(unit, level), _DIGITS)), 1), unit.failed)
+    return min(max(math.ceil(round(_worn(unit, level) / unit.spacing, _DIGITS)), 1), unit.failed)
 
 
 def user_level(unit: Unit, index: int, given: Level | None) -> Level:
@@ -33,9 +33,7 @@ def user_level(unit: Unit, index: int, given: Level | None) -> Level:
 
 def place(unit: Unit, level: Level) -> float:
     """The level from which to replace. A fraction lies between two that are to be blended."""
-    if not unit.component.is_measured or unit.component.cells:
-        return lattice_level(unit, level)
-    return min(max(round(_steps(unit, level) + 0.5, _DIGITS), 1), unit.failed)
+    return min(max(round(unit.place(_worn(unit, level)), _DIGITS), 1), unit.failed)
 
 
 def lie_between(places: Sequence[float]) -> bool:
@@ -62,8 +60,11 @@ def blend(
     # Simulated cases share their random numbers, so their errors do not average out.
     relative_error = weights @ [case.standard_error / (case.cost or 1) for case in cases]
     availability = min(1.0, float(weights @ [case.availability for case in cases]))
-    return Figures(cost, availability, cost * float(relative_error))
+    times = [case.time_availability for case in cases if case.time_availability is not None]
+    time_up = min(1.0, float(weights @ times)) if len(times) == len(cases) else None
+    return Figures(cost, availability, time_up, cost * float(relative_error))
 
 
-def _steps(unit: Unit, level: Level) -> float:
-    return unit.component.worn(level) / unit.spacing
+def _worn(unit: Unit, level: Level) -> float:
+    """No further than the lattice, since a failed age is infinite."""
+    return min(unit.component.worn(level), unit.failed * unit.spacing)

@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
+from engine.mdp.lattice import with_fine_ages
 from engine.mdp.sizing import solve_bytes, sweep_work
 from engine.models.load import Load
 from engine.models.system import System
@@ -20,8 +21,14 @@ _APART_WORK = 1e9
 
 
 def at_full_load(system: System, apart: Sequence[Hashable] = ()) -> System:
-    """The system as it wears while all its units work, without load sharing."""
-    return replace(system, period=system.exposure(system.units), load=Load(), apart=apart)
+    """The system as it wears where every period starts with all its units working."""
+    load = system.load if system.load.duty else Load(speed=system.load.factor(system.units))
+    return replace(system, load=load, apart=apart)
+
+
+def each_alone(system: System) -> System:
+    """For a rule under which the units are independent, and so need no joint lattice."""
+    return with_fine_ages(at_full_load(system))
 
 
 def is_exact(chain: System, system: System) -> bool:
@@ -35,15 +42,21 @@ def is_exact(chain: System, system: System) -> bool:
 
 
 def matrix_bytes(system: System) -> int:
-    return sum(8 * (group.unit.failed + 1) ** 2 for group in system.groups)
+    return sum(8 * (group.unit.failed + 1) ** 2 for group in with_fine_ages(system).groups)
 
 
 def search_bytes(system: System) -> int:
     return 100_000_000 if len(system.components) > 1 else 10_000_000
 
 
+def curve_columns(system: System) -> int:
+    """The chances that are followed for one unit: two, and one for each moment of a period."""
+    return 2 + len(each_alone(system).moments.shares)
+
+
 def curve_bytes(system: System) -> int:
-    return 3 * matrix_bytes(system) + sum(64 * MOST_AHEAD * g.unit.failed for g in system.groups)
+    levels = sum(group.unit.failed for group in with_fine_ages(system).groups)
+    return 3 * matrix_bytes(system) + 32 * curve_columns(system) * MOST_AHEAD * levels
 
 
 def joint_chain_bytes(system: System, given: Sequence[tuple[float | None, ...]]) -> int:

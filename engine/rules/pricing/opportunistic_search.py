@@ -29,7 +29,7 @@ _DESCENT_WORK = 3e10
 _SWEEPS, _SWEEP_OVERHEAD, _STATE_OVERHEAD = 40, 2e5, 60
 # Lives that lie far apart take many more sweeps. A search stops at this multiple of its work.
 _OVERRUN = 3
-_MOST_TRIALS = 600
+_FEWEST_TRIALS, _MOST_TRIALS = 16, 600
 _GRID = 6
 _DIRECTIONS = ((0, -1), (0, 1), (1, 0), (-1, 0), (1, 1), (-1, -1), (1, -1), (-1, 1))
 
@@ -40,6 +40,8 @@ class LevelChoices:
 
     upper: range
     lower: range
+    is_tied: bool = False
+    """Whether the two levels must be the same."""
 
     @classmethod
     def of(cls, failed: int, upper: int | None, lower: int | None) -> "LevelChoices":
@@ -47,15 +49,21 @@ class LevelChoices:
         return cls(uppers, range(lower or 1, (lower or uppers[-1]) + 1))
 
     def __len__(self) -> int:
+        if self.is_tied:
+            return len(self.upper)
         return sum(min(upper, self.lower[-1]) - self.lower[0] + 1 for upper in self.upper)
 
     def __iter__(self) -> Iterator[tuple[int, int]]:
         """Those that replace least come first."""
+        if self.is_tied:
+            return ((level, level) for level in reversed(self.upper))
         pairs = itertools.product(reversed(self.upper), reversed(self.lower))
         return ((upper, lower) for upper, lower in pairs if lower <= upper)
 
     def nearest(self, upper: float, lower: float) -> tuple[int, int]:
         high = min(max(round(upper), self.upper[0]), self.upper[-1])
+        if self.is_tied:
+            return high, high
         return high, min(max(round(lower), self.lower[0]), self.lower[-1], high)
 
 
@@ -81,7 +89,7 @@ class OpportunisticSearch:
             only = tuple(next(iter(entry)) for entry in choices)
             return only, self.price(only, self._advance), True
         plain, proven = self._best_plain()
-        if self._system.units == 1:
+        if self._system.units == 1 and not self._system.reacts:
             return plain, self.price(plain, self._advance), proven
 
         # Identical entries get their own thresholds only while the chain can tell them apart.
@@ -123,6 +131,11 @@ class OpportunisticSearch:
         moves = list(dict.fromkeys(together + free))
         starts = list(dict.fromkeys(self._starts(plain)))
         halvings = math.log2(max(max(self._failed) / _GRID, 2))
+        if chain.reacts:
+            # Nothing simulates it on the lattice, so a short descent from the plain levels must do.
+            trials = max(affordable, _FEWEST_TRIALS)
+            cost = self._exact_cost(trials, math.inf, advance)
+            return self._descend(_cheapest(starts[: trials // 4], cost), moves, cost, 0.5 / _GRID)
         if affordable >= len(starts) + 6 * len(moves) * halvings:
             with suppress(OutOfWork):
                 cost = self._exact_cost(affordable, affordable, advance)
@@ -177,7 +190,10 @@ class OpportunisticSearch:
             return best
 
     def _best_plain(self) -> tuple[Thresholds, bool]:
-        """The best choice with both levels equal, as far as the given ones allow."""
+        """The best choice with both levels equal, as far as the given ones allow.
+
+        For a system that reacts it is only a start, since it takes the units to be independent.
+        """
         options = {}
         for cycle, entry in zip(self._cycles, self._choices, strict=True):
             highest = max(entry.upper[0], min(entry.upper[-1], entry.lower[-1]))
@@ -211,7 +227,7 @@ class OpportunisticSearch:
         return self._known[thresholds]
 
     def _compute(self, thresholds: Thresholds, advance: Advance) -> Figures:
-        if _is_plain(thresholds) or self._system.units == 1:
+        if (_is_plain(thresholds) or self._system.units == 1) and not self._system.reacts:
             pairs = zip(self._cycles, thresholds, strict=True)
             return self._independent.price([unit.threshold(upper) for unit, (upper, _) in pairs])
         chain = at_full_load(self._system, thresholds)
@@ -227,9 +243,14 @@ class OpportunisticSearch:
 
         if self._space:
             # A chain that does not settle can still be simulated.
-            with suppress(SolveFailed):
+            with suppress(*[SolveFailed] * (not chain.reacts)):
                 policy = opportunistic_policy(self._space, thresholds)
                 return price_table(self._space, policy, self._tolerance, counted)
+        if chain.reacts:
+            raise SolveFailed(
+                "A threshold rule that treats identical components differently is too large to "
+                "price under a duty or noticed failures. Give them the same thresholds."
+            )
         return SampledOpportunities(chain, thresholds).price(thresholds, advance)
 
 

@@ -1,7 +1,8 @@
 """One unit's renewal cycle under a threshold or an age.
 
 A rule that replaces failures at once leaves every unit working after each inspection. The load
-is then always the same, so the units wear independently even when they share it.
+is then always the same, so the units wear independently even when they share it. That does not
+hold in a system that reacts to a failure within the period.
 """
 
 import math
@@ -32,6 +33,8 @@ class CycleOptions:
     """Of its own replacements, without set-up."""
     replaced: Array
     failed: Array
+    failing: Array
+    """A column for each of the system's moments: the chance that the unit has failed by then."""
     periodicity: Integers
     """The period of the unit's chain: every cycle lasts a multiple of this many periods, so from
     all new the unit is replaced only at such multiples."""
@@ -53,6 +56,7 @@ class RenewalCycle:
     def __init__(self, system: System, group: Group) -> None:
         self.unit = group.unit
         self.transition = system.transition(group, system.units)
+        self.failing = system.failure_chances(group, system.units, system.moments.shares).T
         # Other kinds of wear can end a cycle in any period, even if the odds of it underflow.
         self._can_be_periodic = self.unit.component.degradation.can_be_periodic
 
@@ -73,6 +77,7 @@ class RenewalCycle:
             np.cumsum(stays),
             survivors,
             np.cumsum(stays * self.transition[:failed, failed]),
+            np.cumsum(stays[:, None] * self.failing, axis=0),
             self._threshold_periodicities(),
         )[::-1]
 
@@ -86,42 +91,54 @@ class RenewalCycle:
 
     def ages(self, advance: Advance) -> CycleOptions:
         """Never, and then every age that a unit may reach, from the oldest down."""
-        ages, length, survived, failed = self._life_table(NEVER, advance)
-        options = self._options(ages, length, survived, failed, self._age_periodicities(ages))
+        ages, table = self._life_table(NEVER, advance)
+        options = self._age_options(ages, table)
         return self.on_failure.then(options[::-1])
 
     def age(self, age: int, advance: Advance) -> CycleOptions:
         if age == NEVER:
             return self.on_failure
-        ages, *cycle = self._life_table(age, advance)
+        ages, table = self._life_table(age, advance)
         given = np.array([age])
-        length, survived, failed = (np.interp(given, ages, column) for column in cycle)
-        return self._options(given, length, survived, failed, self._age_periodicities(given))
+        return self._age_options(given, np.array([np.interp(given, ages, row) for row in table]))
 
-    def _life_table(self, until: int, advance: Advance) -> tuple[Integers, Array, Array, Array]:
-        """Ages from 1, with the mean cycle and the odds of being alive and failed at each."""
+    def _age_options(self, ages: Integers, table: Array) -> CycleOptions:
+        survived, failed, length = table[:3]
+        periodicity = self._age_periodicities(ages)
+        return self._options(ages, length, survived, failed, table[3:].T, periodicity)
+
+    def _life_table(self, until: int, advance: Advance) -> tuple[Integers, Array]:
+        """Ages from 1, and rows of: the odds of being alive and failed at each, the mean cycle, and
+        the odds of a failure by each moment of some period before."""
         is_failed = np.arange(len(self.transition)) == self.unit.failed
-        curve = ChainCurve(
-            self.transition, np.column_stack([~is_failed, is_failed]).astype(float), advance
-        )
-        parts, lived = [], 1.0
-        for stretch in follow([curve]):
-            alive, failed = stretch.values[0].T
-            sums = stretch.running_sum(alive, lived)
-            lived = sums[-1]
+        values = np.column_stack([is_failed, ~is_failed, np.pad(self.failing, ((0, 1), (0, 0)))])
+        ages, rows, summed = [], [], values[0, 1:]
+        for stretch in follow([ChainCurve(self.transition, values, advance)]):
+            (points,) = stretch.values
+            sums, (failed, alive) = stretch.running_sum(points[:, 1:], summed), points.T[:2]
+            summed = sums[-1]
             reached = np.flatnonzero(alive[:-1] >= _OUTLIVED) + 1
-            parts.append([part[reached] for part in (stretch.times, sums - alive, alive, failed)])
+            ages.append(stretch.times[reached])
+            rows.append(
+                np.column_stack([alive, failed, np.maximum(sums - points[:, 1:], 0)])[reached]
+            )
             if alive[-1] < _OUTLIVED or stretch.times[-1] >= until:
                 break
-        ages, length, alive, failed = map(np.concatenate, zip(*parts, strict=True))
-        return ages, length, alive, failed
+        return np.concatenate(ages), np.concatenate(rows).T
 
     def _options(
-        self, values: Integers, length: Array, survived: Array, failed: Array, periodicity: Integers
+        self,
+        values: Integers,
+        length: Array,
+        survived: Array,
+        failed: Array,
+        failing: Array,
+        periodicity: Integers,
     ) -> CycleOptions:
         component = self.unit.component
         cost = component.preventive_cost * survived + component.corrective_cost * failed
-        return CycleOptions(values, cost / length, 1 / length, failed / length, periodicity)
+        rates = cost / length, 1 / length, failed / length, failing / length[:, None]
+        return CycleOptions(values, *rates, periodicity)
 
     def _threshold_periodicities(self) -> Integers:
         failed = self.unit.failed

@@ -6,14 +6,13 @@ A search and the figures of its winner use different seeds, so that luck is not 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from engine.core.arrays import Array, Integers
 from engine.core.errors import SolveFailed
 from engine.core.progress import Advance, stage
-from engine.models.structure import KOutOfN
+from engine.models.structure import Structure
 from engine.models.system import Group, System
 from engine.rules.pricing.figures import NEVER, Figures, first_cheapest
 from engine.rules.pricing.joint import Thresholds
@@ -41,18 +40,23 @@ class _Sampler:
 
         def key(group: Group) -> tuple[object, ...]:
             c, label = group.unit.component, labels[group.entries[0]] if labels else ()
+            home = system.structure.home[group.entries[0]]
             life, wear = f"{c.rough_life(exposure):.9e}", c.degradation.model_dump_json()
-            return c.preventive_cost, c.corrective_cost, group.unit.failed, life, wear, label
+            return c.preventive_cost, c.corrective_cost, group.unit.failed, life, wear, label, home
 
         groups = sorted(system.groups, key=key)
+        components = [g.unit.component.model_copy(update={"count": g.count}) for g in groups]
         self._system = system = replace(
             system,
-            components=[g.unit.component.model_copy(update={"count": g.count}) for g in groups],
-            cells=[group.unit.failed for group in groups],
+            components=components,
+            structure=system.structure.of_parts([group.entries[0] for group in groups]),
+            lattices=[
+                replace(g.unit, component=c) for g, c in zip(groups, components, strict=True)
+            ],
             apart=range(len(groups)),
         )
         self._entry = np.repeat([group.entries[0] for group in groups], system.counts)
-        self._simulate = partial(simulate, process=LatticeProcess.of(system))
+        self._process = LatticeProcess.of(system, is_timed=system.downtime_cost_rate > 0)
         self._changes = sum(g.count * (1 - g.unit.least_stay(exposure)) for g in system.groups)
         """At most how many units change their level in a mean period."""
 
@@ -73,38 +77,61 @@ class SampledOpportunities(_Sampler):
                 "apart to simulate. Give identical components the same thresholds, or compare the "
                 "slowest units as a system of their own."
             )
-        runs = np.empty((_RUNS, 2))
+        runs = np.empty((_RUNS, 3))
         for run in range(_RUNS):
             share = stage(advance, run / _RUNS, (run + 1) / _RUNS)
             runs[run] = self._run(thresholds, run + 1, periods, share)
-        return _mean_figures(*runs.T)
+        costs, down, time_down = runs.T
+        if not self._system.downtime_cost_rate:
+            # Its ratio to the inspections down hardly varies, and one more run gives that.
+            timed = LatticeProcess.of(self._system, is_timed=True)
+            _, found, lasting = self._run(thresholds, 1, periods, lambda done: advance(1), timed)
+            time_down = down * (lasting / found if found else 0)
+        return _mean_figures(costs, down, 1 - float(time_down.mean()))
 
     def _period_work(self) -> float:
         system = self._system
-        looks = min(1.0, self._changes) * system.units * (1 + system.structure.spare / 20)
+        looks = (
+            min(1.0, self._changes)
+            * system.units
+            * (1 + max(system.structure.spare) / 20)
+            * (1 + len(self._process.weights) / 2)
+        )
         return looks + _CHANGE_WORK * self._changes
 
     def _run(
-        self, thresholds: Thresholds, seed: int, periods: int, advance: Advance = lambda done: None
+        self,
+        thresholds: Thresholds,
+        seed: int,
+        periods: int,
+        advance: Advance = lambda done: None,
+        process: LatticeProcess | None = None,
     ) -> Array:
-        """One run's cost per period, and its share of periods down."""
+        """One run's cost per period, its share of inspections down, and that of time."""
         policy = LevelPolicy(*np.array(thresholds)[self._entry].T.copy())
         # Units that wear like clockwork would otherwise cut every run at the same point of a cycle.
         warm_up = int(periods * np.random.default_rng(seed).uniform(0.2, 0.4))
-        spend, down = self._simulate(
+        run = simulate(
             self._system,
             policy,
             runs=1,
             periods=periods,
             warm_up=warm_up,
             seed=seed,
+            process=process or self._process,
             advance=advance,
         )
-        return np.append(spend + self._system.system_failure_cost * down, down) / periods
+        return (
+            np.hstack([run.spend + run.loss(self._system), run.periods_down, run.time_down])
+            / periods
+        )
 
 
 class SampledBlocks(_Sampler):
-    """Block replacement under load sharing. One set of lives serves every interval."""
+    """Block replacement under load sharing. One set of lives serves every interval.
+
+    It knows only in which period a unit fails, and so no time down.
+    """
 
     def __init__(self, system: System) -> None:
         super().__init__(system)
@@ -135,15 +162,24 @@ class SampledBlocks(_Sampler):
         penalty = self._system.system_failure_cost
         costs = (self._renewal + (ends <= every) @ self._dearer) / every + penalty * down
         # The spread of the runs says nothing of a system failure too rare to be among them.
-        return _mean_figures(costs, down, unseen=penalty / every / self._runs)
+        costs += self._system.inspection_cost
+        return _mean_figures(costs, down, None, unseen=penalty / every / self._runs)
 
     def _lives(self, seed: int, horizon: int, advance: Advance) -> tuple[Integers, Integers]:
         """By run, the period in which each unit fails and that in which the system does."""
         log = FailureLog(np.full((self._runs, self._system.units), NEVER))
         # Only the log is read, and a series system takes the simulator least time to watch.
-        series = replace(self._system, structure=KOutOfN(0))
-        self._simulate(series, log, runs=self._runs, periods=horizon, seed=seed, advance=advance)
-        return log.periods, self._system.structure.failure_times(log.periods)
+        series = replace(self._system, structure=Structure.flat(0, len(self._system.groups)))
+        simulate(
+            series,
+            log,
+            runs=self._runs,
+            periods=horizon,
+            seed=seed,
+            process=self._process,
+            advance=advance,
+        )
+        return log.periods, self._system.structure.failure_times(log.periods, self._system.counts)
 
 
 def compile_kernels(system: System) -> None:
@@ -152,6 +188,6 @@ def compile_kernels(system: System) -> None:
     SampledBlocks(system).price(1, lambda done: None)
 
 
-def _mean_figures(costs: Array, down: Array, unseen: float = 0) -> Figures:
+def _mean_figures(costs: Array, down: Array, time_up: float | None, unseen: float = 0) -> Figures:
     error = math.hypot(costs.std(ddof=1) / math.sqrt(len(costs)), unseen)
-    return Figures(float(costs.mean()), max(0.0, 1 - float(down.mean())), error)
+    return Figures(float(costs.mean()), max(0.0, 1 - float(down.mean())), time_up, error)

@@ -1,7 +1,8 @@
-"""A system that shares its load and is left alone from all new, period by period.
+"""A system that shares its load or its duty, left alone from all new, period by period.
 
 Failed units leave their load to the others, so their joint distribution is needed. Each point holds
-the share of each group's units that is failed, and then the chance of being down.
+the share of each group's units that is failed, and then three more: the chance of being down, the
+time down in the period that follows, and the chance of a visit.
 """
 
 import math
@@ -11,7 +12,7 @@ from itertools import count
 
 import numpy as np
 
-from engine.core.arrays import Array, Integers
+from engine.core.arrays import Array, Integers, States
 from engine.core.progress import Advance
 from engine.mdp.sizing import sweep_work
 from engine.mdp.states import StateSpace
@@ -29,31 +30,34 @@ _SHORT_LIFE = 64
 _POINTS_AT_ONCE = 512
 
 
-def unattended(system: System, until: int | None, advance: Advance) -> Iterator[Stretch]:
+def unattended(
+    space: StateSpace, until: int | None, advance: Advance, mended: States | None = None
+) -> Iterator[Stretch]:
     """`until` is the last period needed, or None for about as far as the system's failure.
+    `mended` is a policy for the inspections, in place of doing nothing.
 
     The stretches end when the work runs out, and there are none if it is plain that it would.
     """
-    space = StateSpace(system)
+    system = space.system
     sweeps = max(_WORK / (sweep_work(system) + system.units * _LAYER_OVERHEAD), _LEAST_SWEEPS)
-    periods = _rough_time_to_lose(system, system.structure.spare + 1)
+    periods = _rough_time_to_lose(system, system.group_structure.fewest_to_fail(system.counts))
     if until:
         periods = min(until, _LIVES_TO_FAIL * _rough_time_to_lose(system, system.units))
-    step = space.pace.uniformisation if periods > _SHORT_LIFE else 1.0
+    step = space.pace.uniformisation if periods > _SHORT_LIFE and mended is None else 1.0
     small = space.size <= MATRIX_STATES and space.size < 10 * max(system.lives())
     if not small and periods > step * sweeps:
         return
     with suppress(OutOfWork), space.transition.watched(lambda: advance(0)):
         if small:
-            rows = np.eye(space.size)
-            matrix = np.array([space.transition.forward(row) for row in rows])
+            found = [_inspect(space, row, mended) for row in np.eye(space.size)]
+            matrix = np.array([space.transition.forward(left) for _, left in found])
             yield from follow(
-                [ChainCurve(matrix, np.array([_read(space, x) for x in rows]), advance)]
+                [ChainCurve(matrix, np.array([point for point, _ in found]), advance)]
             )
         elif step > 1:
-            yield from follow([_SlowCurve(_swept(space, step, sweeps), step, advance)])
+            yield from follow([_SlowCurve(_swept(space, step, sweeps, None), step, advance)])
         else:
-            points = _swept(space, 1, sweeps)
+            points = _swept(space, 1, sweeps, mended)
             last = next(points)
             for period in count():
                 before, last = last, next(points)
@@ -67,12 +71,13 @@ def _rough_time_to_lose(system: System, units: int) -> float:
     return float(np.diff(lives, prepend=0) @ (exposures[0] / exposures))
 
 
-def _swept(space: StateSpace, step: float, sweeps: float) -> Iterator[Array]:
+def _swept(space: StateSpace, step: float, sweeps: float, mended: States | None) -> Iterator[Array]:
     """The points of the chain I + step·(P - I), from all new."""
     mass = np.zeros(space.size)
     mass[0] = 1
     for _ in range(math.ceil(sweeps) + 1):
-        yield _read(space, mass)
+        point, mass = _inspect(space, mass, mended)
+        yield point
         moved = space.transition.forward(mass)
         if step > 1:
             # A long step magnifies the rounding of the difference.
@@ -124,5 +129,11 @@ def _binomial(hits: Integers, trials: Integers, chance: float) -> Array:
     return weights / weights.sum(axis=1, keepdims=True)
 
 
-def _read(space: StateSpace, mass: Array) -> Array:
-    return np.append(space.group_sums(mass)[1] / space.system.counts, mass.sum(where=space.down))
+def _inspect(space: StateSpace, mass: Array, mended: States | None) -> tuple[Array, Array]:
+    """The point of an inspection that finds this distribution, and the one that it leaves."""
+    left, visit = mass, 0.0
+    if mended is not None:
+        left = np.bincount(mended, mass, space.size).astype(float)
+        visit = mass.sum(where=mended != np.arange(space.size))
+    rest = np.array([mass.sum(where=space.down), left @ space.time_down, visit])
+    return np.append(space.group_sums(mass)[1] / space.system.counts, rest), left

@@ -3,7 +3,7 @@ from statistics import fmean
 import pytest
 
 from engine.jobs.solution import solve_job
-from engine.jobs.sweep.summary import summarise
+from engine.jobs.sweep.cases import Cases
 from tests.engine.sweep.studies import BELT, factor, study
 from tests.reference import scenario_named
 
@@ -59,7 +59,7 @@ def test_what_the_effects_leave_out_and_the_cases_warn_of_is_said(mixed):
 
 def test_the_order_in_which_cases_end_makes_no_difference(mixed):
     sweep, result, cases = mixed
-    assert summarise(sweep, reversed(cases)) == result
+    assert Cases(sweep).summarise(reversed(cases)) == result
 
 
 def test_a_sweep_whose_cases_all_fail_still_has_a_result():

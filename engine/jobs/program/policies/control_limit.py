@@ -1,7 +1,7 @@
 """Replacement at the first down past a control limit (Zhu, Peng and van Houtum 2015)."""
 
 import math
-from typing import Literal, Self
+from typing import TYPE_CHECKING, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -11,6 +11,13 @@ from engine.core.schema import Number, Positive
 from engine.jobs.program.kernels.cycle import OPTIMISE, Evaluator
 from engine.jobs.program.policies.component import Draws, downs_until
 from engine.jobs.program.policies.degrading import Degrading
+from engine.models.wear.measured import Measurement
+from engine.models.wear.passage import PassageWear
+
+if TYPE_CHECKING:
+
+    class _Measured(Measurement, PassageWear): ...
+
 
 MAX_LIMITS = 1_000_000
 # A limit's cycle depends on the whole path, so only these kinds of wear have a kernel for it.
@@ -28,6 +35,9 @@ class ControlLimitComponent(Degrading):
     no preventive replacement. Left out, it is optimised."""
     control_limit_step: Positive | None = None
     """Search only the multiples of this, in level units, and `failure_level` itself."""
+    if TYPE_CHECKING:
+        degradation: _Measured
+        failure_level: float = 0
 
     @model_validator(mode="after")
     def _within_range(self) -> Self:

@@ -15,9 +15,7 @@ from engine.models.wear.measured import Measurement
 from engine.models.wear.passage import PassageWear
 
 if TYPE_CHECKING:
-
-    class AnyPassageWear(Measurement, PassageWear): ...
-
+    AnyPassageWear = PassageWear
 else:
     AnyPassageWear = one_of(PASSAGE_WEARS, "type")
 
@@ -25,15 +23,21 @@ else:
 class Degrading(Component):
     degradation: AnyPassageWear
     """How a unit wears."""
-    failure_level: Number
-    """The level at which a unit has failed softly: it runs on, at a cost, until the next down."""
+    failure_level: Number | None = None
+    """The level at which a unit has failed softly: it runs on, at a cost, until the next down.
+    Required, except for a `lifetime`."""
     soft_failure_cost_rate: NonNegative
-    """Money per time unit for one unit running past its failure level."""
+    """Money per time unit for one unit that has failed, until the next down."""
 
     @model_validator(mode="after")
     def _can_fail(self) -> Self:
         wear = self.degradation
-        if self.span() <= max(1e-9 * abs(wear.initial), 1e-30):
+        if not isinstance(wear, Measurement):
+            if self.failure_level is not None:
+                raise invalid(f"has no meaning for a {wear.type}: remove it", "failure_level")
+        elif self.failure_level is None:
+            raise invalid("is required: add the level at which a unit fails", "failure_level")
+        elif self.span() <= max(1e-9 * abs(wear.initial), 1e-30):
             raise invalid(wear.wrong_side(), "failure_level")
         wear.check_passage(self.span())
         return self
@@ -64,8 +68,11 @@ class Degrading(Component):
         return self.degradation.draw_effort
 
     def span(self) -> float:
-        """The wear from new to failed."""
-        return self.degradation.direction * (self.failure_level - self.degradation.initial)
+        """The wear from new to failed. Where nothing is measured, it is 1."""
+        wear = self.degradation
+        if self.failure_level is None or not isinstance(wear, Measurement):
+            return 1.0
+        return wear.direction * (self.failure_level - wear.initial)
 
     def _offsets(self) -> float:
         """Roughly how many initial offsets an evaluation averages over."""
