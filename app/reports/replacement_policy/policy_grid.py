@@ -106,8 +106,8 @@ def _grid(
     cells = np.reshape(codes, (len(up), len(across)))
     with drawing(3.7) as canvas:
         edges = (
-            _axis(canvas, canvas.axes.xaxis, [policy.levels[a.name][x] for x in across]),
-            _axis(canvas, canvas.axes.yaxis, [policy.levels[b.name][y] for y in up]),
+            _axis(canvas, canvas.axes.xaxis, [policy.label(a.name, x) for x in across]),
+            _axis(canvas, canvas.axes.yaxis, [policy.label(b.name, y) for y in up]),
         )
         canvas.axes.set_xlabel(
             f"{capitalised(policy.noun(a.name))} of A ({canvas.name(a.name, 26)})"
@@ -129,7 +129,7 @@ def _strip(policy: PolicyReader, unit: UnitPlace) -> Plot:
     decisions = policy.decide({unit: level} for level in levels)
     replaced = np.array([[decision.replace[unit.name][0] for decision in decisions]])
     with drawing(1.5) as canvas:
-        edges = _axis(canvas, canvas.axes.xaxis, [policy.levels[unit.name][x] for x in levels])
+        edges = _axis(canvas, canvas.axes.xaxis, [policy.label(unit.name, x) for x in levels])
         noun = capitalised(policy.noun(unit.name))
         canvas.axes.set(yticks=[], xlabel=f"{noun} of {canvas.name(unit.name, 30)}")
         _fill(canvas, replaced, edges, [0, 1], facecolor=BLUE)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from app.reports.shared.canvas import thinned
+from app.reports.shared.measures import Measures
 from app.reports.shared.page import warns
 from app.reports.shared.wording import as_given, level_figure, listed, quoted
 from engine.jobs.replacement.decisions import Decision, DecisionRequest
@@ -33,11 +34,12 @@ def retired_components(scenario: ReplacementScenario, result: ReplacementResult)
     """Those that are replaced far less often than once a life, so stay failed."""
     if not warns(result, "component_left_failed"):
         return []
+    period = result.period or scenario.period_range[0]
     return [
         component.name
         for component, rates in zip(scenario.components, result.components, strict=True)
-        if (rates.preventive_rate + rates.corrective_rate) * scenario.period
-        < 1e-4 / component.rough_life(scenario.period)
+        if (rates.preventive_rate + rates.corrective_rate) * period
+        < 1e-4 / component.rough_life(period)
     ]
 
 
@@ -54,7 +56,7 @@ class PolicyReader:
     def __init__(
         self, scenario: ReplacementScenario, table: Any, retired: Sequence[str] = ()
     ) -> None:
-        self._table, self.retired = table, retired
+        self._table, self.retired, self._measures = table, retired, Measures.of(scenario)
         self.components = {component.name: component for component in scenario.components}
         self.levels: Mapping[str, Sequence[Level]] = table.levels
         self.units = [UnitPlace(c.name, i) for c in scenario.components for i in range(c.count)]
@@ -83,7 +85,14 @@ class PolicyReader:
 
     def noun(self, name: str) -> str:
         """What a reading of this component is."""
-        return self.components[name].degradation.noun
+        return "state" if self._only_fails(name) else self.components[name].degradation.noun
+
+    def label(self, name: str, level: int) -> Level:
+        return "working" if self._only_fails(name) and not level else self.levels[name][level]
+
+    def _only_fails(self, name: str) -> bool:
+        """Whether nothing that can be read tells one working unit from another."""
+        return self.components[name].is_measured and self.failed(name) == 1
 
     def in_words(self, name: str, level: int) -> str:
         if level == self.failed(name):
@@ -102,7 +111,8 @@ class PolicyReader:
         if not (runs := true_runs(working)):
             return "only when it has failed" if when_failed else ""
         if when_failed and len(runs) == 1 and working[-1]:
-            return f"at {self.noun(name)} {self._edge(name, runs[0][0])} or worse"
+            worse = "older" if self.noun(name) == "age" else "worse"
+            return f"at {self.noun(name)} {self._edge(name, runs[0][0])} or {worse}"
         spans = [self._span(name, *run) for run in runs]
         ending = ", and when it has failed" if when_failed else self.LEFT_FAILED
         return f"at {self.noun(name)} {listed(spans, 4)}{ending}"
@@ -118,7 +128,10 @@ class PolicyReader:
 
     def _span(self, name: str, start: int, stop: int) -> str:
         first = self._edge(name, start)
-        last = self._edge(name, stop if self.components[name].is_measured else stop - 1)
+        last = self._edge(
+            name,
+            stop if self.components[name].is_measured and self.noun(name) != "age" else stop - 1,
+        )
         return first if first == last else f"{first} to {last}"
 
     def _edge(self, name: str, index: int) -> str:
@@ -129,4 +142,6 @@ class PolicyReader:
         if isinstance(level, str):
             return quoted(level)
         component = self.components[name]
+        if self.noun(name) == "age":
+            return self._measures.age(level)
         return level_figure(level, component.span) if component.is_measured else as_given(level)

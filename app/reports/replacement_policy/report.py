@@ -1,14 +1,17 @@
-"""The report on the replacement policy of a k-out-of-N system."""
+"""The report on the replacement policy of a system."""
 
 import math
 
+from app.reports.replacement_policy import equipment
 from app.reports.replacement_policy import rule_comparison as rules
+from app.reports.replacement_policy.leading_cost import is_true_cost_known, leading_cost
 from app.reports.replacement_policy.policy_grid import grids
 from app.reports.replacement_policy.policy_reader import PolicyReader, retired_components
 from app.reports.shared.canvas import bars
 from app.reports.shared.inputs import by_cause, inputs, simulated, worth_listing
+from app.reports.shared.measures import Measures
 from app.reports.shared.page import Report, Section, Table, warns
-from app.reports.shared.wording import as_given, capitalised, figure, listed, percent, quoted
+from app.reports.shared.wording import capitalised, figure, listed, percent, quoted
 from engine.jobs.replacement.result import ReplacementResult
 from engine.jobs.replacement.scenario import ReplacementScenario
 from engine.jobs.solution import SolvedJob
@@ -23,7 +26,8 @@ def describe(job: SolvedJob[ReplacementScenario, ReplacementResult]) -> Report:
     if warns(result, "system_abandoned"):
         # What is left of the visit rate is the solver's tolerance.
         result = result.model_copy(update={"visit_rate": 0.0})
-    policy = PolicyReader(scenario, job.policy(), retired_components(scenario, result))
+    measures, table = Measures.of(scenario), job.policy()
+    policy = PolicyReader(scenario, table, retired_components(scenario, result))
     spending = {
         c.name: c.preventive_cost * r.preventive_rate + c.corrective_cost * r.corrective_rate
         for c, r in zip(scenario.components, result.components, strict=True)
@@ -34,26 +38,36 @@ def describe(job: SolvedJob[ReplacementScenario, ReplacementResult]) -> Report:
     )
     shown = worth_listing(list(spending), dearest)
     alone = {name: policy.when_replaced_alone(name) for name in shown if name not in policy.retired}
-    key, plots = grids(policy, dearest, scenario.units - scenario.min_working)
-    costs = [by_cause(result.cost_breakdown)]
+    key, plots = grids(policy, dearest, equipment.spares(scenario))
+    costs = [by_cause(result.cost_breakdown, measures)]
     if len(spending) > 1:
         rows = [(name, spending[name]) for name in dearest[:_MOST_BARS]]
         note = f"The {_MOST_BARS} dearest." if len(spending) > _MOST_BARS else ""
-        costs.append(bars("By component", rows, "Replacement cost per time unit", note=note))
+        costs.append(
+            bars(
+                "By component",
+                rows,
+                measures.money_label(f"Replacement cost {measures.per}"),
+                note=note,
+            )
+        )
     if result.comparisons:
         # Beside a lone grid there is room for the saving on the first screen.
         (plots if len(plots) == 1 else costs).append(rules.plot(result))
     tables = [_components(result, policy, shown, alone), _units_for_a_visit(scenario, policy)]
     workload = _workload(scenario, result)
-    compared = rules.table(result) if result.comparisons else None
+    compared = rules.table(scenario, result) if result.comparisons else None
     return Report(
         subject="Replacement policy",
         headline=_headline(scenario, result, alone),
         summary=_summary(scenario, result, alone),
         key_figures=_key_figures(scenario, result),
         sections=[
+            equipment.period_section(scenario, result),
             Section("The policy", [key], plots, tables),
             Section("The costs", [_accuracy(result)], costs, [compared], beside=workload),
+            equipment.forecast_section(scenario, result, table),
+            equipment.system_section(scenario, result),
             inputs(scenario, shown),
         ],
     )
@@ -75,8 +89,16 @@ def _headline(
 ) -> str:
     if result.visit_rate == 0:
         return "At these costs, it is cheapest to let the system fail and leave it"
+    measures, name = Measures.of(scenario), scenario.components[0].name
+    cost = measures.rate(leading_cost(vars(result)))
+    if scenario.period_search:
+        inspect = f"Inspect {_every(scenario, result)}"
+        if warns(result, "period_on_bound"):
+            return f"{inspect}, the end of the range searched"
+        if scenario.units == 1:
+            return f"{inspect}, and replace {quoted(name)} {alone[name]}"
+        return f"{inspect}, for {cost}"
     if scenario.units == 1:
-        name = scenario.components[0].name
         return f"Replace {quoted(name)} {alone[name]}"
     advice = "Replace on the condition of all units together"
     if result.comparisons:
@@ -88,28 +110,45 @@ def _headline(
         is_simple = best.rule != "assumed_load_sharing"
         if is_simple and rules.noise(result, best) <= 0.01 * best.cost_rate:
             return f"Keep it simple: {rules.in_prose(best)} costs about the same as the optimum"
-    return f"{advice}, for {figure(result.cost_rate)} per time unit"
+    return f"{advice}, for {cost}"
+
+
+def _every(scenario: ReplacementScenario, result: ReplacementResult) -> str:
+    period = equipment.period_of(scenario, result)
+    return Measures.of(scenario).every(equipment.period_figure(scenario, period))
 
 
 def _key_figures(scenario: ReplacementScenario, result: ReplacementResult) -> dict[str, str]:
     share, visits = _saving(result), result.visit_rate
     saving = "Saving over the best rule" if len(result.comparisons) > 1 else "Saving"
+    measures, needed = Measures.of(scenario), scenario.min_working
+    period = equipment.period_figure(scenario, equipment.period_of(scenario, result))
+    is_searched, is_timed = bool(scenario.period_search), bool(scenario.downtime_cost_rate)
     return {
-        "Cost per time unit": figure(result.cost_rate),
+        "Time between inspections": measures.age(period) if is_searched else "",
+        f"Cost {measures.per}": measures.money(leading_cost(vars(result))),
         saving: percent(share) if share else "",
-        "Units that must work": "" if share else f"{scenario.min_working:,} of {scenario.units:,}",
-        "Availability": percent(result.availability),
-        "Time between visits": figure(1 / visits, 3) if visits else "never",
+        "Units that must work": f"{needed:,} of {scenario.units:,}"
+        if needed and not (share or is_searched)
+        else "",
+        "Availability": ""
+        if is_timed or scenario.failures == "noticed"
+        else percent(result.availability),
+        "Share of time down": percent(1 - (result.time_availability or 0)) if is_timed else "",
+        "Time between visits": measures.age(figure(1 / visits, 3)) if visits else "never",
     }
 
 
 def _summary(
     scenario: ReplacementScenario, result: ReplacementResult, alone: dict[str, str]
 ) -> list[str]:
-    every = "time unit" if scenario.period == 1 else f"{as_given(scenario.period)} time units"
+    measures = Measures.of(scenario)
+    least = ", the least possible" * (result.discretisation_error <= 0.01 * result.cost_rate)
     text = [
-        f"With an inspection every {every}, the policy below costs {figure(result.cost_rate)} "
-        f"per time unit in the long run, the least possible. {rules.savings(result)}"
+        f"With an inspection {_every(scenario, result)}, the policy below costs "
+        f"{measures.rate(leading_cost(vars(result)))} in the long run{least}. "
+        + rules.savings(result),
+        equipment.assumption(scenario),
     ]
     if scenario.units > 1 and len(alone) == len(scenario.components) <= 3 and any(alone.values()):
         actions = [
@@ -125,7 +164,7 @@ def _summary(
         )
     if result.comparisons:
         text.append(rules.lost_availability(result, rules.ranked(result)[0]))
-    return [*text, simulated(scenario.simulate, result.simulation)]
+    return [*text, simulated(scenario.simulate, result.simulation, measures)]
 
 
 def _workload(scenario: ReplacementScenario, result: ReplacementResult) -> Table | None:
@@ -133,11 +172,17 @@ def _workload(scenario: ReplacementScenario, result: ReplacementResult) -> Table
     total = preventive + sum(rates.corrective_rate for rates in result.components)
     if not (result.visit_rate and total):
         return None
+    inspections = 1 / equipment.period_of(scenario, result)
+    if (
+        scenario.failures == "noticed"
+        and result.system_failure_rate
+        and result.availability < 1 - 1e-9
+    ):
+        inspections = result.system_failure_rate / (1 - result.availability)
     rows = [
-        ("Inspections that lead to a visit", percent(result.visit_rate * scenario.period)),
+        ("Inspections that lead to a visit", percent(result.visit_rate / inspections)),
         ("Units replaced in a visit", figure(total / result.visit_rate, 2)),
         ("Replacements made before failure", percent(preventive / total)),
-        ("Inspections that find the system down", percent(1 - result.availability)),
     ]
     return Table((), rows, "What to expect, on average")
 
@@ -159,7 +204,7 @@ def _components(
     ]
     when = "Replace" if single else "If the other units are new, replace"
     columns = ("Component", when, "Preventive replacements", "Corrective replacements")
-    note = "Replacements are per time unit, for all of a component's units together."
+    note = f"Replacements are {Measures.of(result).per}, for all of a component's units together."
     if policy.retired:
         note += f" The levels hold with {listed(list(map(quoted, policy.retired)))} left failed."
     if len(rows) < len(rates):
@@ -190,10 +235,19 @@ def _units_for_a_visit(scenario: ReplacementScenario, policy: PolicyReader) -> T
 def _accuracy(result: ReplacementResult) -> str:
     low, high = result.cost_rate_bounds
     margin = f", to within {percent(max(1 - low / high, 1e-5))}" if low > 0 else ""
-    text = f"This cost is proven to be the least over all {result.solver.states:,} states{margin}."
-    if result.discretisation_error:
-        text += (
-            " Continuous wear was solved in small steps, which may move the cost by about "
-            f"{figure(result.discretisation_error, 2)}."
+    proof = f"proven to be the least over all {result.solver.states:,} states{margin}"
+    if not result.discretisation_error:
+        return f"This cost is {proof}."
+    money = Measures.of(result).money
+    text = (
+        f"Wear or age was solved in small steps, on a lattice. There the cost is "
+        f"{money(result.cost_rate)}, {proof}, and the steps may have moved it by about "
+        f"{money(figure(result.discretisation_error, 2))}."
+    )
+    if is_true_cost_known(vars(result)):
+        text = (
+            f"Simulated on the true process, this policy costs {money(leading_cost(vars(result)))}"
+            f", with a standard error of {figure(result.policy_standard_error, 2)}. {text} The "
+            "parts below are those on the lattice."
         )
     return text

@@ -2,17 +2,21 @@
 
 from typing import Any
 
+from app.reports.replacement_policy.leading_cost import is_true_cost_known
 from app.reports.shared.canvas import bars
 from app.reports.shared.inputs import label, rule_name
+from app.reports.shared.measures import Measures
 from app.reports.shared.page import Plot, Table
 from app.reports.shared.wording import as_given, counted, figure, listed, percent, quoted, saving
 from engine.jobs.replacement.result import ReplacementResult
+from engine.jobs.replacement.scenario import ReplacementScenario
+from engine.models.wear.inspected import FAILED
 from engine.rules.compare import RuleComparison
 
 _SEARCHES = {"given": " (as given)", "exhaustive": "", "local": " (best found nearby)"}
 _PARAMETERS = {
-    "threshold": "at level",
-    "opportunistic_threshold": "during a visit, at level",
+    "threshold": "at {}",
+    "opportunistic_threshold": "during a visit, at {}",
     "age": "after",
 }
 _MOST_BARS = 15
@@ -25,7 +29,20 @@ def ranked(result: ReplacementResult) -> list[RuleComparison]:
 def noise(result: ReplacementResult, rule: RuleComparison) -> float:
     """How far the gap between the two cost rates may be from the truth."""
     low, high = result.cost_rate_bounds
-    return 2 * rule.standard_error + result.discretisation_error + high - low
+    error = result.discretisation_error
+    if result.policy_cost_rate is not None:
+        # The estimate errs on the high side, and the simulation shows by how much.
+        seen = abs(result.policy_cost_rate - result.cost_rate) + 2 * (
+            result.policy_standard_error or 0
+        )
+        error = min(error, seen)
+    return 2 * rule.standard_error + error + high - low
+
+
+def _lattice_matters(result: ReplacementResult) -> bool:
+    """Whether the policy's cost on the lattice, where the rules are priced, reads differently."""
+    gap = abs((result.policy_cost_rate or 0) - result.cost_rate)
+    return is_true_cost_known(vars(result)) and gap > 3 * (result.policy_standard_error or 0)
 
 
 def in_prose(rule: RuleComparison) -> str:
@@ -43,19 +60,30 @@ def savings(result: ReplacementResult) -> str:
         return "No rule was compared, so no saving is stated: add today's rule to “compare”."
     best, *others = ranked(result)
     on_failure = [rule for rule in others if rule.rule == "failure_based"]
+    measures, lead = Measures.of(result), "It"
+    if _lattice_matters(result):
+        lead = f"On the solver's lattice, where it costs {measures.money(result.cost_rate)}, it"
     return " ".join(
-        saving(result.cost_rate, rule.cost_rate, in_prose(rule), noise(result, rule))
-        for rule in [best, *on_failure[:1]]
+        saving(
+            result.cost_rate, rule.cost_rate, in_prose(rule), noise(result, rule), opening, measures
+        )
+        for rule, opening in zip([best, *on_failure], [lead, "It"], strict=False)
     )
+
+
+def availability(result: ReplacementResult, of: ReplacementResult | RuleComparison) -> float | None:
+    """The share of time up where that has a price, and otherwise the share of inspections."""
+    return of.time_availability if result.cost_breakdown.downtime else of.availability
 
 
 def lost_availability(result: ReplacementResult, best: RuleComparison) -> str:
     """The optimum may buy its saving with downtime, which whoever approves it should know."""
-    if 1 - result.availability <= max(2 * (1 - best.availability), 1e-6):
+    own, other = availability(result, result), availability(result, best)
+    if own is None or other is None or 1 - own <= max(2 * (1 - other), 1e-6):
         return ""
     return (
         f"The system is down more often than with {in_prose(best)}: its availability is "
-        f"{percent(result.availability)} against {percent(best.availability)}. The cost counts "
+        f"{percent(own)} against {percent(other)}. The cost counts "
         "that, at the price given for a system failure."
     )
 
@@ -63,40 +91,59 @@ def lost_availability(result: ReplacementResult, best: RuleComparison) -> str:
 def plot(result: ReplacementResult) -> Plot:
     costs = [("This policy", result.cost_rate)]
     costs += [(rule_name(r.rule).capitalize(), r.cost_rate) for r in ranked(result)[:_MOST_BARS]]
-    return bars("Beside simpler rules", costs, first_stands_out=True)
+    return bars(
+        "Beside simpler rules", costs, Measures.of(result).cost_label, first_stands_out=True
+    )
 
 
-def table(result: ReplacementResult) -> Table:
-    rows = [("This policy", "", figure(result.cost_rate), "", percent(result.availability))]
+def table(scenario: ReplacementScenario, result: ReplacementResult) -> Table:
+    rows = [
+        ("This policy", "", figure(result.cost_rate), "", percent(availability(result, result)))
+    ]
     for rule in ranked(result):
         name, cost = rule_name(rule.rule).capitalize(), figure(rule.cost_rate)
         if rule.standard_error:
             cost += f" ± {figure(rule.standard_error, 2)}"
-        settings = "; ".join(_parameter(*parameter) for parameter in rule.parameters.items())
+        settings = "; ".join(
+            _parameter(scenario, result, *parameter) for parameter in rule.parameters.items()
+        )
         settings += _SEARCHES[rule.search] if settings else ""
-        rows.append((name, settings, cost, percent(rule.extra_cost), percent(rule.availability)))
+        rows.append(
+            (name, settings, cost, percent(rule.extra_cost), percent(availability(result, rule)))
+        )
     note = "Extra cost is a share of this policy's cost; a saving is a share of the rule's."
     if any(rule.standard_error for rule in result.comparisons):
         note += " A cost with ± was simulated, and has that standard error."
-    columns = ("Rule", "Settings", "Cost per time unit", "Extra cost", "Availability")
+    if _lattice_matters(result):
+        note += " This policy's cost is that on the lattice here, to compare like with like."
+    columns = ("Rule", "Settings", Measures.of(result).cost_label, "Extra cost", "Availability")
     return Table(columns, rows, "The rules compared", note, prose=[1], chosen=0)
 
 
-def _parameter(name: str, value: Any) -> str:
+def _parameter(
+    scenario: ReplacementScenario, result: ReplacementResult, name: str, value: Any
+) -> str:
+    measures, nouns = Measures.of(scenario), {c.degradation.noun for c in scenario.components}
+    noun = nouns.pop() if len(nouns) == 1 else "reading"
+
     def setting(number: Any) -> str:
         if number is None:
             return "never"
         if isinstance(number, str):
             return quoted(number)
-        return counted(number, "period") if name in ("age", "every") else figure(number, 5)
+        if name not in ("age", "every"):
+            return measures.age(number) if noun == "age" and "threshold" in name else figure(number)
+        if measures.time_unit and result.period:
+            return measures.time(number * result.period)
+        return counted(number, "period")
 
     if name == "every":
         return "never" if value is None else f"every {setting(value)}"
     if not isinstance(value, dict):
         return f"{label(name)} {setting(value)}"
-    if set(value.values()) == {None}:
+    if set(value.values()) <= {None, FAILED}:
         return "never before failure"
     each = [f"{setting(number)} for {quoted(component)}" for component, number in value.items()]
     if len(set(value.values())) == 1:
         each = [setting(next(iter(value.values())))]
-    return f"{_PARAMETERS.get(name, label(name))} {listed(each, 12)}"
+    return f"{_PARAMETERS.get(name, label(name)).format(noun)} {listed(each, 12)}"

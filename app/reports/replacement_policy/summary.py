@@ -1,32 +1,35 @@
 """A replacement policy in a screenful of text."""
 
+from collections.abc import Iterator
 from typing import Any
 
+from app.reports.replacement_policy.leading_cost import is_true_cost_known
 from app.reports.shared import terminal
-from app.reports.shared.terminal import Block, Blocks, Json, PolicyRows, extra, figure, short
+from app.reports.shared.measures import Measures
+from app.reports.shared.terminal import Block, Blocks, Json, PolicyRows, extra, share, short
+from app.reports.shared.wording import figure
 
 _MOST_POLICY_ROWS = 40
 
 
 def describe(result: Json, policy_rows: PolicyRows) -> Blocks:
-    states = result["solver"]["states"]
-    error = result["discretisation_error"]
-    yield terminal.facts(
-        *terminal.costs(result),
-        *([("Discretisation error", f"about {error:.2g} per time unit")] if error else []),
-        ("Visits", f"{figure(result['visit_rate'])} per time unit"),
-        ("States", f"{states:,}"),
-    )
+    measures, states = terminal.measures_of(result), result["solver"]["states"]
+    yield terminal.facts(*_facts(result, measures))
     rates = [
-        [short(entry["name"]), figure(entry["preventive_rate"]), figure(entry["corrective_rate"])]
+        [
+            short(entry["name"]),
+            measures.number(entry["preventive_rate"]),
+            measures.number(entry["corrective_rate"]),
+        ]
         for entry in result["components"]
     ]
-    yield terminal.listing(["Replacements per time unit", "Preventive", "Corrective"], rates, "<>>")
+    header = [f"Replacements {measures.per}", "Preventive", "Corrective"]
+    yield terminal.listing(header, rates, "<>>")
     rules = [
         [
             rule["rule"],
-            figure(rule["cost_rate"]),
-            f"{rule['standard_error']:.2g}" if rule["standard_error"] else "exact",
+            measures.number(rule["cost_rate"]),
+            figure(rule["standard_error"], 2) if rule["standard_error"] else "exact",
             extra(rule["extra_cost"]),
             rule["search"],
             "; ".join(f"{name}: {_value(value)}" for name, value in rule["parameters"].items()),
@@ -36,10 +39,35 @@ def describe(result: Json, policy_rows: PolicyRows) -> Blocks:
     header = ["Rule", "Cost rate", "Std. error", "Extra cost", "Search", "Parameters"]
     yield terminal.listing(header, rules, "<>>><<")
     yield terminal.simulation(result)
+    yield terminal.steps(result)
     if states <= _MOST_POLICY_ROWS:
         yield _policy(policy_rows(_MOST_POLICY_ROWS))
     else:
         yield ["For the policy, use --csv FILE or --report FILE."]
+
+
+def _facts(result: Json, measures: Measures) -> Iterator[tuple[str, str]]:
+    """A result of stored format 1 lacks the period, and what came with it."""
+    if result.get("curve"):
+        yield "Best period", f"{measures.time(figure(result['period'], 3))} between inspections"
+    (name, cost), *parts, availability = terminal.costs(result)
+    if error := result["discretisation_error"]:
+        cost += f", with a discretisation error of about {figure(error, 2)}"
+    if is_true_cost_known(result):
+        noise = f"standard error {figure(result['policy_standard_error'], 2)}"
+        yield name, f"{measures.rate(result['policy_cost_rate'])} on the true process ({noise})"
+        name = "On the lattice"
+    yield from [(name, cost), *parts]
+    if result.get("failures") == "noticed":
+        rate = measures.number(result["system_failure_rate"])
+        yield "System failures", f"{rate} {measures.per}, each noticed at once"
+    else:
+        yield availability[0], f"{availability[1]} of inspections"
+        if result.get("time_availability") is not None:
+            yield "Time down", share(1 - result["time_availability"])
+        yield "System failures", "hidden until the next inspection"
+    yield "Visits", f"{measures.number(result['visit_rate'])} {measures.per}"
+    yield "States", f"{result['solver']['states']:,}"
 
 
 def _policy(rows: list[Json]) -> Block:
@@ -65,7 +93,7 @@ def _policy(rows: list[Json]) -> Block:
 
 
 def _level(level: float | str) -> str:
-    return short(level) if isinstance(level, str) else figure(level)
+    return short(level) if isinstance(level, str) else figure(level, 5)
 
 
 def _value(value: Any) -> str:

@@ -9,6 +9,7 @@ from app.reports.shared.canvas import bars
 from app.reports.shared.measures import UNLABELLED, Measures
 from app.reports.shared.page import Plot, Section, Table
 from app.reports.shared.wording import as_given, budget, capitalised, counted, figure, shorten
+from engine.models.blocks import StructureBlock
 from engine.models.distributions import BY_NAME
 from engine.simulation.summary import Simulate, Simulation
 
@@ -22,6 +23,11 @@ _LABELS = {
     "min_availability": "least availability allowed",
     "period": "time between inspections",
     "rated_at_working": "units working when wear was measured",
+    "period_search": "times between inspections searched",
+    "duty": "units that run at a time",
+    "failures": "system failures",
+    "policy_cost_rate": "true cost per time unit",
+    "downtime_cost_rate": "downtime cost per time unit",
     "warm_up": "warm-up",
     "compare": "compared with",
     "interval": "time between downs",
@@ -44,6 +50,8 @@ def label(field: str, measures: Measures = UNLABELLED) -> str:
 
 def in_words(value: Any, digits: int = 10) -> str:
     """Any input on one line. Long lists are cut short."""
+    if isinstance(value, StructureBlock):
+        return f"{value.min_working or 'all'} of ({in_words(value.of)})"
     if isinstance(value, BaseModel | dict):
         fields = dict(value)
         tag = next((key for key in ("type", "rule") if isinstance(fields.get(key), str)), "")
@@ -81,7 +89,7 @@ def inputs(scenario: BaseModel, shown: Sequence[str] = (), title: str = "Inputs"
     """The inputs of an optimisation: the system's, then those of the components `shown`."""
     apart = ("kind", "name", "reference", "components", "time_unit", "currency")
     rows = [
-        (capitalised(label(field)), text)
+        (capitalised(label(field, Measures.of(scenario))), text)
         for field, value in scenario
         if field not in apart and value is not None and (text := in_words(value))
     ]
@@ -124,7 +132,7 @@ def simulated(
 ) -> str:
     if not (request and simulation):
         return ""
-    start = "from new"
+    start = "from today's readings" if getattr(request, "start", None) else "from new"
     if request.warm_up:
         start = f"after a warm-up of {measures.age(as_given(request.warm_up))}"
     text = budget(simulation.model_dump(), measures)

@@ -102,3 +102,14 @@ def costs(result: Json) -> list[tuple[str, str]]:
 
 def simulation(result: Json) -> Block:
     return prose(budget(result["simulation"], measures_of(result))) if result["simulation"] else []
+
+
+def steps(result: Json) -> Block:
+    measures = measures_of(result)
+    rows = [
+        [figure(step["start"])]
+        + [measures.number(x) for x in (step["spend"]["mean"], step["spend"]["p95"], step["loss"])]
+        for step in (result["simulation"] or {}).get("steps") or ()
+    ]
+    header = [measures.time_label("From"), "Mean spending", "95th percentile", "Mean loss"]
+    return listing(header, rows, "<>>>")

@@ -11,6 +11,7 @@ from engine.jobs.sweep.scenario import SweepScenario
 
 _SHARES = (
     "availability",
+    "time_availability",
     "extra_cost",
     "failed_share",
     "failure_probability",

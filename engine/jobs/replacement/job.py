@@ -66,6 +66,9 @@ def solve(scenario: ReplacementScenario, progress: Progress) -> Output:
     if not system.is_exact:
         message = "Pricing the policy on the true process"
         true = true_cost(system, policy, figures, error, lambda done: pricing(done, message))
+        if true and system.reacts:
+            # The sub-steps' share of the estimate is a guess, which the simulation can correct.
+            error = max(error, abs(true.cost - cost) - 2 * true.standard_error)
     simulation = simulate_budget(system, policy, asked, simulating) if asked else None
     del policy
     comparisons = compare_rules(scenario.compare, system, cost / period, tolerance, comparing)

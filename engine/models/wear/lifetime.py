@@ -80,10 +80,10 @@ class Lifetime(InspectedWear, PassageWear):
         """A level stands for `points` ages, and the last for all later ones. See `AgedUnit`."""
         ages, weights = self._ages(failed, spacing, points)
         hazards = self._hazards(ages, exposure)
-        last = self._last_hazard(failed, spacing, points) * exposure
+        last = min(self._last_chances(np.array([exposure]), failed, spacing, points)[0], 1)
         matrix = np.zeros((failed + 1, failed + 1))
         matrix[:-2, -1] = (weights * -np.expm1(-hazards)).sum(axis=1)
-        matrix[-2, -2:], matrix[-1, -1] = (math.exp(-last), -math.expm1(-last)), 1
+        matrix[-2, -2:], matrix[-1, -1] = (1 - last, last), 1
         whole, part = divmod(min(round(exposure * points / spacing, 9), failed * points), 1)
         start = np.arange(ages.size).reshape(ages.shape)
         for moved, share in (int(whole), 1 - part), (int(whole) + 1, part):
@@ -98,7 +98,7 @@ class Lifetime(InspectedWear, PassageWear):
         chances = np.empty((len(shares), failed))
         for row, share in zip(chances, shares, strict=True):
             row[:-1] = (weights * -np.expm1(-self._hazards(ages, exposure * share))).sum(axis=1)
-        chances[:, -1] = -np.expm1(-self._last_hazard(failed, spacing, points) * exposure * shares)
+        chances[:, -1] = self._last_chances(exposure * shares, failed, spacing, points)
         return chances
 
     def _ages(self, failed: int, spacing: float, points: int) -> tuple[Array, Array]:
@@ -113,16 +113,25 @@ class Lifetime(InspectedWear, PassageWear):
         more = np.clip(self.distribution.cumulative_hazard(ages + later) - start, 0, _HOPELESS)
         return np.where(start < _HOPELESS, more, _HOPELESS)
 
-    def _last_hazard(self, failed: int, spacing: float, points: int) -> float:
-        """The constant hazard under which a unit stays in the last level as long as it should."""
+    def _last_chances(self, times: Array, failed: int, spacing: float, points: int) -> Array:
+        """Those of failing within these times from the last level.
+
+        Its first ages count one by one, and the rest by the constant hazard of their mean life.
+        """
+        life, step, first = self.distribution, spacing / points, (failed - 1) * spacing
         if self.is_memoryless:
-            return 1 / self.distribution.expectation()
-        step, first = spacing / points, (failed - 1) * spacing
-        later = np.exp(-self._hazards(np.array(first), np.arange(1.0, _TAIL_POINTS) * step)).sum()
-        if (reaching := float(self.distribution.survival(first))) > 1e-100:
-            beyond = self.distribution.excess_mean(first + (_TAIL_POINTS - 0.5) * step)
-            later += float(beyond) / reaching / step
-        return math.log1p(1 / later) / step
+            return -np.expm1(-times / life.expectation())
+        ages: Array = first + step * np.arange(_TAIL_POINTS, dtype=float)
+        weights, hazards = (
+            np.exp(-self._hazards(ages[:1], ages - first)),
+            self._hazards(ages, times[:, None]),
+        )
+        beyond = ages[-1] + step / 2
+        reaching, left = float(life.survival(beyond)), float(life.excess_mean(beyond))
+        if min(reaching, left / step) > 1e-100:
+            weights = np.append(weights, left / step / life.survival(first))
+            hazards = np.column_stack([hazards, times * (reaching / left)])
+        return -np.expm1(-hazards) @ weights / weights.sum()
 
     def draw_parameters(self, exposure: float) -> Array:
         early, median, late = self.distribution.quantile([1e-12, 0.5, 1 - 1e-14]).tolist()

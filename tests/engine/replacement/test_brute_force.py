@@ -7,7 +7,7 @@ import engine
 from engine.core import threads
 from engine.mdp import layout, pace, tiling, value_iteration
 from tests.engine.replacement.brute_force import BruteForce
-from tests.engine.replacement.systems import poisson, pump, random_system, system
+from tests.engine.replacement.systems import poisson, pump, random_equipment, random_system, system
 
 
 def assert_agrees(scenario):
@@ -23,14 +23,20 @@ def assert_agrees(scenario):
     regret, margin = plain.action_costs(), 1e-3 * least * period + 1e-9
     assert regret[states, policy].max() <= margin
     assert [d["cost_now"] for d in decisions] == pytest.approx(plain.price[states, policy])
-    waiting = [d["cost_of_waiting"] for d in decisions]
+    waiting = [np.inf if d["cost_of_waiting"] is None else d["cost_of_waiting"] for d in decisions]
     assert waiting == pytest.approx(regret[:, 0], rel=1e-4, abs=margin)
 
     shares = plain.long_run(policy)
     replaced = np.array(plain.actions)[policy]
     failed = np.array([plain.failed(state) for state in plain.states])
-    assert shares @ plain.cost[states, policy] / period == pytest.approx(least, rel=1e-6, abs=1e-12)
-    assert result["availability"] == pytest.approx(1 - shares @ plain.down, abs=1e-7)
+    cost, availability, time_availability = plain.figures(shares, policy)
+    assert cost == pytest.approx(least, rel=1e-6, abs=1e-12)
+    assert result["availability"] == pytest.approx(availability, abs=1e-7)
+    assert result["time_availability"] == pytest.approx(time_availability, abs=1e-7)
+    after = plain.after[states, policy]
+    period *= shares @ plain.length[after]
+    going_down = shares @ (plain.wear @ plain.down * ~plain.down)[after] / period
+    assert result["system_failure_rate"] == pytest.approx(going_down, abs=1e-7)
     assert result["visit_rate"] == pytest.approx(shares @ replaced.any(axis=1) / period, abs=1e-7)
     for rates in result["components"]:
         own = [unit["name"] == rates["name"] for unit in plain.units]
@@ -82,6 +88,21 @@ def test_one_axis_for_each_unit_that_fine_lattices_take(seed, monkeypatch):
 def test_ordered_sweeps_that_slow_wear_takes(seed, monkeypatch):
     monkeypatch.setattr(pace, "_STEPS_PER_LIFE", 0)
     assert_agrees(random_system(seed, load_sharing=seed % 2))
+
+
+@pytest.mark.parametrize("seed", range(600, 660))
+def test_real_equipment(seed):
+    assert_agrees(random_equipment(seed))
+
+
+@pytest.mark.parametrize("seed", range(660, 680))
+def test_real_equipment_by_the_methods_of_large_and_slow_systems(seed, monkeypatch):
+    if seed % 8 < 4:
+        monkeypatch.setattr(layout, "_MATRIX_STATES", 0)
+        monkeypatch.setattr(layout, "_SPREAD_UNITS", seed % 3 * 2)
+    else:
+        monkeypatch.setattr(pace, "_STEPS_PER_LIFE", 0)
+    assert_agrees(random_equipment(seed))
 
 
 VALVE = pump(name="valve", count=1, preventive_cost=2, failure_level=3, degradation=poisson(0.4))

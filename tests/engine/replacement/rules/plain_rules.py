@@ -8,7 +8,7 @@ from tests.engine.replacement.brute_force import BruteForce
 
 
 class PlainRules:
-    """Each method gives (cost rate, availability). Parameters are as in a scenario."""
+    """A method gives (cost rate, availability, time availability). Its parameters are a rule's."""
 
     def __init__(self, scenario):
         self.scenario = scenario
@@ -16,9 +16,6 @@ class PlainRules:
         self.names = [unit["name"] for unit in self.model.units]
         states = self.model.states
         self.failed = np.array([self.model.failed(state) for state in states])
-        self.readings = np.array(
-            [[scale[at] for scale, at in zip(self.model.levels, s, strict=True)] for s in states]
-        )
 
     def figures(self, rule, parameters):
         return getattr(self, rule)(**parameters)
@@ -57,7 +54,7 @@ class PlainRules:
             replace = self.failed[found] | (older == limits)
             actions = self._actions(replace)
             costs.append(chances @ model.cost[found, actions])
-            downs.append(chances @ model.down[found])
+            downs.append([chances @ model.down[found], model.time_down[state]])
             nexts = zip(model.after[found, actions], (older * ~replace).tolist(), strict=True)
             for chance, (after, later) in zip(chances, nexts, strict=True):
                 if (key := (after, tuple(later))) not in number:
@@ -68,7 +65,7 @@ class PlainRules:
         for source, target, chance in moves:
             chain[source, target] += chance
         shares = _shares_from_new(chain)
-        return self._rates(shares @ costs, shares @ downs)
+        return self._rates(shares @ costs, *shares @ downs)
 
     def thresholds(self):
         """Every `threshold` map."""
@@ -77,7 +74,14 @@ class PlainRules:
         return [dict(zip(scales, levels, strict=True)) for levels in choices]
 
     def _reached(self, levels):
-        return self.readings >= np.array([levels[name] for name in self.names]) - 1e-9
+        first = []
+        for scale, unit in zip(self.model.levels, self.model.units, strict=True):
+            level, sign = levels[unit["name"]], -1 if unit["degradation"].get("falls") else 1
+            if level in scale:
+                first.append(scale.index(level))
+            else:
+                first.append(sum(sign * (at - level) < -1e-9 for at in scale if at != "failed"))
+        return np.array(self.model.states) >= first
 
     @staticmethod
     def _actions(replace):
@@ -88,22 +92,25 @@ class PlainRules:
         return self.model.wear[self.model.after[rows, actions]], self.model.cost[rows, actions]
 
     def _stationary(self, actions):
-        chain, costs = self._chain(actions)
-        shares = _shares_from_new(chain)
-        return self._rates(shares @ costs, shares @ self.model.down)
+        return self.model.figures(_shares_from_new(self._chain(actions)[0]), actions)
 
     def _cycle(self, every, between):
         if every in (None, "never"):
             return self._stationary(between)
         (chain, costs), found, cost, down = self._chain(between), self.model.wear[0], 0, 0
+        lasting, time_down = (
+            self.model.time_down[self.model.after[np.arange(len(between)), between]],
+            0,
+        )
         for period in range(1, every + 1):
+            time_down += self.model.time_down[0] if period == every else found @ lasting
             cost += found @ (self.model.cost[:, -1] if period == every else costs)
             down += found @ self.model.down
             found = found @ chain
-        return self._rates(cost / every, down / every)
+        return self._rates(cost / every, down / every, time_down / every)
 
-    def _rates(self, cost, down):
-        return cost / self.scenario.get("period", 1), 1 - down
+    def _rates(self, cost, down, time_down):
+        return cost / self.model.period, 1 - down, 1 - time_down
 
 
 def _shares_from_new(chain):

@@ -20,9 +20,12 @@ def small_system(seed, most_states):
 
 
 def assert_agrees(plain, comparison):
-    cost, availability = plain.figures(comparison["rule"], comparison["parameters"])
+    cost, availability, time_availability = plain.figures(
+        comparison["rule"], comparison["parameters"]
+    )
     assert comparison["cost_rate"] == pytest.approx(cost, rel=1e-7), comparison
     assert comparison["availability"] == pytest.approx(availability, abs=1e-7), comparison
+    assert comparison["time_availability"] == pytest.approx(time_availability, abs=1e-7), comparison
     assert comparison["standard_error"] == 0
 
 
