@@ -63,7 +63,7 @@ class LongRun:
         return self.parts.system_failure + self.parts.downtime
 
 
-class _Inspection(NamedTuple):
+class MeanInspection(NamedTuple):
     """What one finds and does, on average."""
 
     down: float
@@ -149,7 +149,7 @@ class _ChainOfVisits(_Chain):
 def long_run(
     space: StateSpace, post_decision: States, tolerance: float, progress: Progress
 ) -> LongRun:
-    found, states, mass = _settle(space, post_decision, tolerance, progress)
+    found, states, mass = settle(space, post_decision, tolerance, progress)
     system, idle = space.system, _idle(space, states, mass)
     with space.transition.watched(lambda: progress(1, _MESSAGE)):
         after_failure = min(max(float(mass @ space.time_down[states]), 0), found.down)
@@ -171,9 +171,9 @@ def long_run(
     return LongRun(parts, found.down, time_down, failures, visits, preventive, corrective, idle)
 
 
-def _settle(
+def settle(
     space: StateSpace, post_decision: States, tolerance: float, progress: Progress
-) -> tuple[_Inspection, States, Array]:
+) -> tuple[MeanInspection, States, Array]:
     """The mean inspection, the post-decision states, and their shares of the periods."""
     chain = (_ChainOfVisits if space.pace.gauss_seidel else _Chain)(space, post_decision)
     accelerator = Accelerator(np.zeros(chain.states.size))
@@ -204,18 +204,18 @@ def _settle(
     )
 
 
-def _inspection(chain: _Chain, down: float) -> _Inspection:
+def _inspection(chain: _Chain, down: float) -> MeanInspection:
     """Uses up the chain's arrivals."""
     visits = net_gain(chain.arrivals, chain.post_decision)
     # Each renewal adds one new unit, and a corrective one takes a failed unit away.
     renewed, failed = chain.space.group_sums(chain.arrivals)
     corrective = np.maximum(-failed, 0)
-    return _Inspection(
+    return MeanInspection(
         min(max(down, 0), 1), visits, np.maximum(renewed - corrective, 0), corrective
     )
 
 
-def _most_cost(system: System, found: _Inspection) -> float:
+def _most_cost(system: System, found: MeanInspection) -> float:
     """That of an inspection, if each that finds the system down ended a whole period down."""
     units = float((system.unit_costs * [found.preventive, found.corrective]).sum())
     return (

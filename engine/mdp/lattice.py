@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from engine.mdp.pace import Pace
 from engine.mdp.sizing import sweep_work
@@ -19,10 +19,12 @@ _HASTE = 10
 _USUAL_STEPS_PER_LIFE = 3
 
 
-def on_lattice(system: System, is_one_of_many: bool = False) -> System:
+def on_lattice(
+    system: System, is_one_of_many: bool = False, oldest: Sequence[float] = ()
+) -> System:
     """The system with a lattice for each component. The `cells` that one gives are kept.
 
-    One of many that are to be solved in turn gets less time.
+    One of many that are to be solved in turn gets less time. `oldest` is for `with_cells`.
     """
     wanted = [c.cells or _accurate_cells(system, c) for c in system.components]
     if not any(wanted):
@@ -31,7 +33,7 @@ def on_lattice(system: System, is_one_of_many: bool = False) -> System:
 
     def capped(most: int) -> System:
         pairs = zip(system.components, wanted, strict=True)
-        return system.with_cells([c.cells or min(cells, most) for c, cells in pairs])
+        return system.with_cells([c.cells or min(cells, most) for c, cells in pairs], oldest)
 
     def largest(low: int, high: int, fits: Callable[[System], bool]) -> int:
         sizes = range(high, low, -1)
@@ -65,8 +67,9 @@ def check_lattices(system: System) -> tuple[bool, list[System]]:
 
     def scaled(factor: float) -> System:
         units = system.entry_units
+        oldest = [unit.oldest if isinstance(unit, AgedUnit) else math.inf for unit in units]
         return system.with_cells(
-            [math.ceil(u.failed * (1 if u.is_exact else factor)) for u in units]
+            [math.ceil(u.failed * (1 if u.is_exact else factor)) for u in units], oldest
         )
 
     if 4 * max(rough) <= _MOST_CELLS and min(rough) < _FAIR_CELLS:

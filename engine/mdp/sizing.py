@@ -84,8 +84,10 @@ def solve_bytes(system: System) -> int:
     if system.reacts:
         # The generator, which is held up to three times while it is built, and a series' terms.
         per_state += 3 * 12 * _flow_entries(axes) + 4 * 8
-    # Under sub-steps, each that moves other units has matrices of its own.
-    variants = len(system.layers) * (1 + system.reacts * (len(system.groups) - 1))
+    variants = len(system.layers)
+    if system.reacts:
+        # Each kind of sub-step has matrices of its own, and a chain with none has none.
+        variants *= len({flow.steps for flow in SubSteps(system).flows} - {0})
     if states < _MOST_STATES and Pace.of(system).gauss_seidel:
         per_state += 14 * 8
     # The iterates hold only the post-decision states, and fewer have a longer history.

@@ -31,10 +31,17 @@ class AgedUnit(Unit):
     """The ages within a level."""
     is_steady: bool
     """Whether every period adds the same age, so that no age lies between two of those."""
+    oldest: float = math.inf
+    """Ages past this were not asked to be told apart."""
 
     @classmethod
     def of(
-        cls, component: ReplacementComponent, cells: int, exposure: float, is_steady: bool
+        cls,
+        component: ReplacementComponent,
+        cells: int,
+        exposure: float,
+        is_steady: bool,
+        oldest: float,
     ) -> Self:
         """With at most `cells` levels, for periods that each add at least `exposure` to its age."""
         wear = cast(Lifetime, component.degradation)
@@ -43,13 +50,13 @@ class AgedUnit(Unit):
         life, outliving = wear.distribution, 1 / (cells + 1) ** 2
         # The far end of a heavy tail has a falling hazard, and so nothing to decide.
         reach = min(float(life.quantile(1 - outliving)), -math.log(outliving) * life.expectation())
-        periods = reach / cells / exposure
+        periods = min(reach, oldest) / cells / exposure
         if periods >= 1 or is_steady or wear.is_memoryless:
-            whole = max(round(periods), 1)
+            whole = max(math.ceil(periods) if oldest < reach else round(periods), 1)
             points = min(whole, max(_MOST_POINTS // cells, 1))
-            return cls(component, cells, exposure * (whole / points), points, is_steady)
+            return cls(component, cells, exposure * (whole / points), points, is_steady, oldest)
         parts = 2 ** int(-math.log2(max(periods, 2.0**-20)))
-        return cls(component, cells, exposure / parts, 1, is_steady)
+        return cls(component, cells, exposure / parts, 1, is_steady, oldest)
 
     @staticmethod
     def wanted_cells(wear: Lifetime, exposure: float, is_steady: bool) -> int:
@@ -101,4 +108,6 @@ class AgedUnit(Unit):
         return self._wear.failure_chances(exposure, shares, self.failed, self.spacing, self.points)
 
     def least_stay(self, exposure: float) -> float:
+        if exposure >= self.spacing and self.failed > 1:
+            return 0.0
         return float(self.transition(exposure).diagonal().min())

@@ -4,7 +4,7 @@ import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, repeat
 from typing import Self
 
 import numpy as np
@@ -58,16 +58,18 @@ class System:
     apart: Sequence[Hashable] = ()
     """For each component, a label. Equal components share a group unless their labels differ."""
 
-    def with_cells(self, cells: Sequence[int]) -> Self:
+    def with_cells(self, cells: Sequence[int], oldest: Sequence[float] = ()) -> Self:
         """On lattices of so many working levels, or fewer where those are exact. Components with
-        whole levels keep their own."""
+        whole levels keep their own. `oldest` has, for each, the last age that matters."""
 
-        def unit(component: ReplacementComponent, cells: int) -> Unit:
+        def unit(component: ReplacementComponent, cells: int, age: float) -> Unit:
             if isinstance(component.degradation, Lifetime):
-                return AgedUnit.of(component, cells, self.exposure(self.units), self.is_steady)
+                return AgedUnit.of(component, cells, self.exposure(self.units), self.is_steady, age)
             return Unit(component, cells if component.is_measured else round(component.span))
 
-        return replace(self, lattices=list(map(unit, self.components, cells)))
+        return replace(
+            self, lattices=list(map(unit, self.components, cells, oldest or repeat(math.inf)))
+        )
 
     @property
     def cells(self) -> list[int]:

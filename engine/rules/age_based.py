@@ -41,6 +41,9 @@ class AgeBasedRule(Rule):
             )
             raise invalid(detail, *path, "rule")
 
+    def is_joint(self, system: System) -> bool:
+        return system.reacts
+
     def memory(self, system: System) -> int:
         tables = (60 + 30 * curve_columns(system)) * sum(map(_most_ages, system.lives()))
         return search_bytes(system) + curve_bytes(system) + tables

@@ -25,7 +25,7 @@ class BlockRule(Rule):
 
     def check_lattice(self, system: System, *path: str | int) -> None:
         for unit in system.entry_units:
-            if isinstance(unit, AgedUnit) and unit.points > 1 and self._is_joint(system):
+            if isinstance(unit, AgedUnit) and unit.points > 1 and self.is_joint(system):
                 detail = (
                     f"{self.rule} cannot be priced on so coarse a lattice of the ages of "
                     f"{unit.component.name!r}, where units share a load or a duty. Make the period "
@@ -33,11 +33,11 @@ class BlockRule(Rule):
                 )
                 raise invalid(detail, *path, "rule")
 
-    def _is_joint(self, system: System) -> bool:
+    def is_joint(self, system: System) -> bool:
         return system.reacts or (self.rule == "block" and len(system.layers) > 1)
 
     def memory(self, system: System) -> int:
-        if not self._is_joint(system):
+        if not self.is_joint(system):
             return limits.search_bytes(system) + limits.curve_bytes(system)
         matrix = 32 * min(limits.MATRIX_STATES, 6 * system.states) ** 2
         sampled = 30 * limits.SAMPLED_LIVES + (system.units + 1) * limits.matrix_bytes(system)

@@ -5,6 +5,7 @@ from typing import Any
 
 from engine.core.progress import Advance, Progress, stage
 from engine.core.schema import Model
+from engine.models.aged_unit import AgedUnit
 from engine.models.system import System
 from engine.rules.pricing.limits import matrix_bytes
 from engine.rules.rule import Rule, Thoroughness
@@ -31,6 +32,9 @@ class RuleComparison(Model):
     """Long-run share of inspections that find the system working."""
     time_availability: float | None = None
     """Long-run share of time that the system is up. Null for a simulated block rule."""
+    on_lattice: bool = False
+    """Whether it was priced on the optimum's lattice, and so shares its error. If not, set it
+    beside `policy_cost_rate` where there is one."""
     search: Thoroughness
     """`given`: nothing was optimised. `exhaustive`: no other parameters are cheaper. `local`: the
     best that a search of nearby ones found."""
@@ -44,6 +48,7 @@ def compare_rules(
     rules: Sequence[Rule], system: System, optimum: float, tolerance: float, progress: Progress
 ) -> list[RuleComparison]:
     """`optimum` and the comparisons are per time unit."""
+    only_ages = all(isinstance(unit, AgedUnit) or unit.is_exact for unit in system.entry_units)
     comparisons = []
     for index, rule in enumerate(rules):
         message = f"Comparing rule {index + 1} of {len(rules)}: {rule.rule}"
@@ -62,6 +67,7 @@ def compare_rules(
                 extra_cost=cost_rate / optimum - 1 if optimum > 0 else None,
                 availability=figures.availability,
                 time_availability=figures.time_availability,
+                on_lattice=not (system.is_exact or (only_ages and not rule.is_joint(system))),
                 search=search,
             )
         )

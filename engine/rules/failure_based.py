@@ -16,6 +16,9 @@ class FailureBasedRule(Rule):
     rule: Literal["failure_based"]
     """The rule."""
 
+    def is_joint(self, system: System) -> bool:
+        return system.reacts
+
     def memory(self, system: System) -> int:
         return solve_bytes(system) if system.reacts else super().memory(system)
 

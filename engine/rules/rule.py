@@ -39,6 +39,10 @@ class Rule(Model):
     def check_lattice(self, system: System, *path: str | int) -> None:
         """Refuse a lattice on which the rule would be priced wrongly."""
 
+    def is_joint(self, system: System) -> bool:
+        """Whether it is priced on the optimum's states, and not on each unit alone."""
+        return True
+
     def memory(self, system: System) -> int:
         """The peak bytes of `price`, besides a matrix for each group. It builds nothing large."""
         return search_bytes(system)

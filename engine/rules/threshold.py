@@ -29,6 +29,9 @@ class ThresholdRule(Rule):
     def check(self, system: System, *path: str | int) -> None:
         check_levels(system, self.threshold, *path, "threshold")
 
+    def is_joint(self, system: System) -> bool:
+        return system.reacts
+
     def memory(self, system: System) -> int:
         given = [(level,) for level in by_entry(system, self.threshold)]
         return max(super().memory(system), joint_chain_bytes(system, given) if system.reacts else 0)

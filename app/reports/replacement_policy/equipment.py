@@ -31,6 +31,12 @@ def period_figure(scenario: ReplacementScenario, period: float) -> str:
     return figure(period, 3) if search and not search.step else as_given(period)
 
 
+def share_down(availability: float) -> str:
+    """With the digits that tell one safety level from the next."""
+    down = 1 - availability
+    return figure(100 * down, 2) + "%" if 1e-7 <= down < 1e-5 else percent(down)
+
+
 def spares(scenario: ReplacementScenario) -> int:
     """How many units may fail, whichever they are, with the system still up."""
     return scenario.blocks().fewest_to_fail([c.count for c in scenario.components]) - 1
@@ -79,16 +85,16 @@ def _time_down(scenario: ReplacementScenario, result: ReplacementResult) -> str:
         odds = f"1 in {figure(float(f'{1 / down:.3g}'))}"
         odds = f"{figure(down, 3)}, or {odds}" if down >= 1e-5 else odds
     return (
-        f"The system is down for {percent(down)} of the time. If it is a protective system, that "
+        f"The system is down for {share_down(result.time_availability)} of the time. If it is a protective system, that "
         f"share is its mean probability of failure on demand (PFD): {odds}."
     )
 
 
 def _reliability(scenario: ReplacementScenario, result: ReplacementResult) -> Table:
     rate, measures = result.system_failure_rate, Measures.of(scenario)
-    rows = [("Inspections that find the system down", percent(1 - result.availability))]
+    rows = [("Inspections that find the system down", share_down(result.availability))]
     if result.time_availability is not None and scenario.failures == "hidden":
-        rows.append(("Share of time down", percent(1 - result.time_availability)))
+        rows.append(("Share of time down", share_down(result.time_availability)))
     if rate and rate * period_of(scenario, result) >= _LEAST_KNOWN:
         between = measures.age(figure(float(f"{1 / rate:.3g}")))
         rows.append(("Mean time between system failures", between))
@@ -111,7 +117,7 @@ def period_section(scenario: ReplacementScenario, result: ReplacementResult) -> 
             percent(point.cost_rate / (result.cost_rate or 1) - 1)
             if point.period != period
             else "",
-            percent(1 - point.time_availability),
+            share_down(point.time_availability),
         )
         for point in shown.values()
     ]

@@ -128,6 +128,8 @@ class PolicyReader:
 
     def _span(self, name: str, start: int, stop: int) -> str:
         first = self._edge(name, start)
+        if self.noun(name) == "age" and stop == self.failed(name):
+            return f"{first} or older"
         last = self._edge(
             name,
             stop if self.components[name].is_measured and self.noun(name) != "age" else stop - 1,

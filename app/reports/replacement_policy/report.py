@@ -78,7 +78,7 @@ def _saving(result: ReplacementResult) -> float | None:
     if not result.comparisons:
         return None
     best = rules.ranked(result)[0]
-    gap = best.cost_rate - result.cost_rate
+    gap = best.cost_rate - rules.own_cost(result)
     if gap <= max(rules.noise(result, best), _NEGLIGIBLE_SAVING * best.cost_rate):
         return None
     return gap / best.cost_rate
@@ -134,7 +134,9 @@ def _key_figures(scenario: ReplacementScenario, result: ReplacementResult) -> di
         "Availability": ""
         if is_timed or scenario.failures == "noticed"
         else percent(result.availability),
-        "Share of time down": percent(1 - (result.time_availability or 0)) if is_timed else "",
+        "Share of time down": equipment.share_down(result.time_availability or 0)
+        if is_timed
+        else "",
         "Time between visits": measures.age(figure(1 / visits, 3)) if visits else "never",
     }
 

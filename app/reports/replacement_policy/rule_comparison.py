@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from app.reports.replacement_policy.leading_cost import is_true_cost_known
+from app.reports.replacement_policy.leading_cost import is_true_cost_known, leading_cost
 from app.reports.shared.canvas import bars
 from app.reports.shared.inputs import label, rule_name
 from app.reports.shared.measures import Measures
@@ -26,22 +26,27 @@ def ranked(result: ReplacementResult) -> list[RuleComparison]:
     return sorted(result.comparisons, key=lambda rule: rule.cost_rate)
 
 
+def own_cost(result: ReplacementResult) -> float:
+    """The policy's, by the same method as the rules'."""
+    on_lattice = any(rule.on_lattice for rule in result.comparisons)
+    return result.cost_rate if on_lattice else leading_cost(vars(result))
+
+
 def noise(result: ReplacementResult, rule: RuleComparison) -> float:
     """How far the gap between the two cost rates may be from the truth."""
     low, high = result.cost_rate_bounds
     error = result.discretisation_error
     if result.policy_cost_rate is not None:
+        twice = 2 * (result.policy_standard_error or 0)
         # The estimate errs on the high side, and the simulation shows by how much.
-        seen = abs(result.policy_cost_rate - result.cost_rate) + 2 * (
-            result.policy_standard_error or 0
-        )
-        error = min(error, seen)
+        seen = abs(result.policy_cost_rate - result.cost_rate) + twice
+        error = min(error, seen if own_cost(result) == result.cost_rate else twice)
     return 2 * rule.standard_error + error + high - low
 
 
 def _lattice_matters(result: ReplacementResult) -> bool:
     """Whether the policy's cost on the lattice, where the rules are priced, reads differently."""
-    gap = abs((result.policy_cost_rate or 0) - result.cost_rate)
+    gap = abs((result.policy_cost_rate or 0) - own_cost(result))
     return is_true_cost_known(vars(result)) and gap > 3 * (result.policy_standard_error or 0)
 
 
@@ -65,7 +70,7 @@ def savings(result: ReplacementResult) -> str:
         lead = f"On the solver's lattice, where it costs {measures.money(result.cost_rate)}, it"
     return " ".join(
         saving(
-            result.cost_rate, rule.cost_rate, in_prose(rule), noise(result, rule), opening, measures
+            own_cost(result), rule.cost_rate, in_prose(rule), noise(result, rule), opening, measures
         )
         for rule, opening in zip([best, *on_failure], [lead, "It"], strict=False)
     )
@@ -89,7 +94,7 @@ def lost_availability(result: ReplacementResult, best: RuleComparison) -> str:
 
 
 def plot(result: ReplacementResult) -> Plot:
-    costs = [("This policy", result.cost_rate)]
+    costs = [("This policy", own_cost(result))]
     costs += [(rule_name(r.rule).capitalize(), r.cost_rate) for r in ranked(result)[:_MOST_BARS]]
     return bars(
         "Beside simpler rules", costs, Measures.of(result).cost_label, first_stands_out=True
@@ -97,9 +102,8 @@ def plot(result: ReplacementResult) -> Plot:
 
 
 def table(scenario: ReplacementScenario, result: ReplacementResult) -> Table:
-    rows = [
-        ("This policy", "", figure(result.cost_rate), "", percent(availability(result, result)))
-    ]
+    own = own_cost(result)
+    rows = [("This policy", "", figure(own), "", percent(availability(result, result)))]
     for rule in ranked(result):
         name, cost = rule_name(rule.rule).capitalize(), figure(rule.cost_rate)
         if rule.standard_error:
@@ -109,7 +113,13 @@ def table(scenario: ReplacementScenario, result: ReplacementResult) -> Table:
         )
         settings += _SEARCHES[rule.search] if settings else ""
         rows.append(
-            (name, settings, cost, percent(rule.extra_cost), percent(availability(result, rule)))
+            (
+                name,
+                settings,
+                cost,
+                percent(rule.cost_rate / own - 1 if own else None),
+                percent(availability(result, rule)),
+            )
         )
     note = "Extra cost is a share of this policy's cost; a saving is a share of the rule's."
     if any(rule.standard_error for rule in result.comparisons):

@@ -21,9 +21,9 @@ from engine.jobs.replacement.scenario import ReplacementScenario
 from engine.jobs.replacement.storage import pack
 from engine.jobs.replacement.true_cost import true_cost
 from engine.jobs.replacement.warnings import surprises
+from engine.mdp.age_range import on_best_lattice
 from engine.mdp.discretisation import discretisation_error
 from engine.mdp.evaluation import LongRun, long_run
-from engine.mdp.lattice import on_lattice
 from engine.mdp.states import StateSpace
 from engine.mdp.value_iteration import Optimum, optimise
 from engine.models.system import System
@@ -57,7 +57,9 @@ def solve(scenario: ReplacementScenario, progress: Progress) -> Output:
     )
 
     period, curve = _best_period(scenario, searching)
-    system = on_lattice(scenario.system(period), is_searched)
+    system = on_best_lattice(
+        scenario.system(period), is_searched, lambda *_: solving(0, "Choosing the lattice")
+    )
     cost, low, high, figures, statistics, policy, waiting = _optimum(system, tolerance, solving)
     parts = pack(system, policy, waiting)
     del waiting
@@ -108,7 +110,7 @@ def _best_period(
     def cost_rate(period: float) -> float:
         done = min(len(curve) / USUAL_TRIALS, 1)
         message = f"Looking for the best period: trial {len(curve) + 1}"
-        system = on_lattice(scenario.system(period), is_one_of_many=True)
+        system = on_best_lattice(scenario.system(period), True, lambda *_: progress(done, message))
         solved = _optimum(system, scenario.tolerance, lambda *_: progress(done, message))
         rate, up = solved.cost / period, 1 - solved.figures.time_down
         curve.append(PeriodCost(period=period, cost_rate=rate, time_availability=up))

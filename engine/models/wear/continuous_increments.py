@@ -8,7 +8,7 @@ from engine.core.arrays import Array
 from engine.core.schema import Number
 from engine.models.distributions import FAMILIES, AnyDistribution, Distribution, draw_from
 from engine.models.wear.gains import MeasuredGains
-from engine.models.wear.measured import Falls
+from engine.models.wear.measured import FallsWithWear
 
 
 class ContinuousIncrements(MeasuredGains):
@@ -20,7 +20,7 @@ class ContinuousIncrements(MeasuredGains):
     """The wear gained in one period, in level units."""
     initial: Number = 0
     """A new unit's level."""
-    falls: Falls = False
+    falls: FallsWithWear = False
 
     def gain(self, exposure: float) -> Distribution:
         return self.distribution

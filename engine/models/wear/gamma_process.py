@@ -14,7 +14,7 @@ from engine.models.distributions import Distribution
 from engine.models.distributions.gamma import Gamma, gamma_tails
 from engine.models.distributions.law import NEGLIGIBLE_SCORE, WIDEST, Law, LawFamily, unknown
 from engine.models.wear.gains import MeasuredGains
-from engine.models.wear.measured import Falls
+from engine.models.wear.measured import FallsWithWear
 from engine.models.wear.passage import PassageWear
 
 _MOST_STEPS = 1e6
@@ -45,7 +45,7 @@ class GammaProcess(MeasuredGains, PassageWear):
     """Scale of the gains, in level units."""
     initial: Number = 0
     """A new unit's level."""
-    falls: Falls = False
+    falls: FallsWithWear = False
 
     def gain(self, exposure: float) -> Distribution:
         # Not validated: a short period gives shapes below those that a user may enter.

@@ -11,7 +11,7 @@ from engine.core.schema import Model
 T = TypeVar("T", float, Array)
 
 
-Falls = Annotated[
+FallsWithWear = Annotated[
     bool,
     Strict(),
     Field(

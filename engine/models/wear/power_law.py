@@ -13,7 +13,7 @@ from engine.core.errors import invalid
 from engine.core.schema import Number
 from engine.models.distributions import AnyDistribution
 from engine.models.distributions.law import Law
-from engine.models.wear.measured import Falls, Measurement
+from engine.models.wear.measured import FallsWithWear, Measurement
 from engine.models.wear.passage import PassageWear
 
 _NARROWEST_RATE_WITH_OFFSET = 0.004
@@ -30,7 +30,7 @@ class PowerLaw(Measurement, PassageWear):
     """1 is linear wear; below 1 it slows with age, above 1 it speeds up."""
     initial: Number = 0
     """A new unit's level."""
-    falls: Falls = False
+    falls: FallsWithWear = False
     initial_offset: AnyDistribution | None = None
     """A random wear that a new unit already has, drawn at each renewal, in level units."""
 

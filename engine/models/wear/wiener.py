@@ -13,7 +13,7 @@ from engine.core.jitable import jitable
 from engine.core.schema import Number, Positive
 from engine.models.distributions.law import NEGLIGIBLE_SCORE, WIDEST, Law, LawFamily
 from engine.models.distributions.lognormal import LOG_ROOT_TWO_PI, normal_tails
-from engine.models.wear.measured import Falls, Measurement
+from engine.models.wear.measured import FallsWithWear, Measurement
 from engine.models.wear.passage import PassageWear
 
 _LEAST_SHAPE = 1e-6
@@ -67,7 +67,7 @@ class Wiener(Measurement, PassageWear):
     """Standard deviation of the gain over one time unit."""
     initial: Number = 0
     """A new unit's level."""
-    falls: Falls = False
+    falls: FallsWithWear = False
 
     def passage(self, span: float) -> Law:
         shape = min(span * self.drift / self.volatility**2, _STEADIEST)

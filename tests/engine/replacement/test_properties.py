@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import engine
 from engine.core.progress import ignore_progress
 from engine.jobs import catalog
+from engine.jobs.replacement import true_cost
 from engine.mdp.evaluation import long_run
 from engine.mdp.lattice import on_lattice
 from engine.mdp.states import StateSpace
@@ -17,6 +18,12 @@ from engine.mdp.value_iteration import optimise
 from tests.engine.replacement.systems import poisson, pump, random_system, system
 
 systems = st.builds(random_system, st.integers(0, 10**6), load_sharing=st.booleans())
+
+
+@pytest.fixture(autouse=True)
+def _short_simulations(monkeypatch):
+    """No test here reads a lattice policy's true cost to more than a few digits."""
+    monkeypatch.setattr(true_cost, "_MOST_WORK", 2e5)
 
 
 def result_of(scenario):
@@ -180,3 +187,40 @@ def test_an_accepted_scenario_ends_in_finite_figures_or_an_explained_error(
     json.dumps(result, allow_nan=False)
     low, high = result["cost_rate_bounds"]
     assert 0 <= low <= result["cost_rate"] <= high <= penalty
+
+
+_timed_components = st.one_of(
+    st.fixed_dictionaries({**_costs, **fields})
+    for fields in (
+        {"degradation": _typed("grades", mean_times=st.lists(_amount, min_size=1, max_size=3))},
+        {
+            "degradation": _typed("lifetime", distribution=_distributions),
+            "cells": st.integers(2, 6),
+        },
+        {
+            "degradation": _typed("gamma_process", shape_rate=_amount, scale=_amount),
+            "failure_level": _amount,
+            "cells": st.integers(2, 4),
+        },
+    )
+)
+_ways_to_run = st.fixed_dictionaries(
+    {"inspection_cost": _money, "system_failure_cost": _money}, optional={"duty": st.just(1)}
+)
+_failures = st.fixed_dictionaries({"downtime_cost_rate": _money}) | st.just({"failures": "noticed"})
+
+
+@settings(max_examples=120)
+@given(st.lists(_timed_components, min_size=1, max_size=2), _ways_to_run, _failures)
+def test_so_does_real_equipment(components, way, failures):
+    named = [{**component, "name": f"{n}"} for n, component in enumerate(components)]
+    simulate = {"horizon": 3, "replications": 2}
+    try:
+        result = result_of(system(*named, **way, **failures, simulate=simulate))
+    except engine.MaintoptError as error:
+        assert len(str(error)) > 30
+        return
+    json.dumps(result, allow_nan=False)
+    low, high = result["cost_rate_bounds"]
+    assert 0 <= low <= result["cost_rate"] <= high
+    assert 0 <= result["availability"] <= result["time_availability"] <= 1

@@ -41,7 +41,7 @@ def test_simulated_opportunistic_costs_have_honest_errors():
             {name: scales[name][pair[side]] for name, pair in zip(scales, pairs, strict=True)}
             for side in (0, 1)
         ]
-        cost, availability = plain.opportunistic_threshold(*maps)
+        cost, availability, _ = plain.opportunistic_threshold(*maps)
         estimates.append(
             SampledOpportunities(lattice_system(scenario), pairs).price(pairs, quietly)
         )
@@ -54,7 +54,7 @@ def test_simulated_block_costs_have_honest_errors():
     estimates, right = [], []
     for seed in range(25):
         scenario, every = random_system(seed, load_sharing=True, most_states=70), 2 + seed % 7
-        cost, availability = PlainRules(scenario).block(every)
+        cost, availability, _ = PlainRules(scenario).block(every)
         estimates.append(SampledBlocks(lattice_system(scenario)).price(every, quietly))
         right.append(cost * scenario["period"])
         assert estimates[-1].availability == pytest.approx(availability, abs=0.01)
@@ -104,7 +104,7 @@ def test_a_block_search_falls_back_on_simulation_and_says_so(monkeypatch):
     for limit, value in [("MATRIX_STATES", 0), ("_WORK", 0), ("_LEAST_SWEEPS", 2)]:
         monkeypatch.setattr(unattended, limit, value)
     (found,) = compared(scenario, {"rule": "block"})
-    right, _ = PlainRules(scenario).block(**found["parameters"])
+    right, *_ = PlainRules(scenario).block(**found["parameters"])
     assert (exact["search"], found["search"]) == ("exhaustive", "local")
     assert found["cost_rate"] == pytest.approx(right, abs=4 * found["standard_error"])
     assert right == pytest.approx(exact["cost_rate"], rel=0.02)
@@ -124,3 +124,28 @@ def test_identical_units_with_many_different_levels_are_simulated_in_any_order()
     )
     assert 0 < listed["standard_error"] < 0.01 * listed["cost_rate"]
     assert listed == backwards
+
+
+@pytest.mark.parametrize("downtime_cost_rate", [0, 200])
+def test_samplers_follow_blocks_and_time_down(downtime_cost_rate):
+    entries = [
+        pump(name=name, count=1, failure_level=3, preventive_cost=c)
+        for name, c in zip("abc", (9, 1, 5), strict=True)
+    ]
+    structure = {"min_working": 1, "of": [{"of": ["a", "b"]}, "c"]}
+    scenario = system(
+        *entries,
+        min_working=None,
+        structure=structure,
+        inspection_cost=2,
+        downtime_cost_rate=downtime_cost_rate,
+    )
+    plain, sampled_system = PlainRules(scenario), lattice_system(scenario)
+    cost, _, time_up = plain.opportunistic_threshold(*(dict.fromkeys("abc", x) for x in (3, 2)))
+    pairs = ((3, 2),) * 3
+    found = SampledOpportunities(sampled_system, pairs).price(pairs, quietly)
+    assert found.cost == pytest.approx(cost, abs=4 * found.standard_error)
+    assert 1 - found.time_availability == pytest.approx(1 - time_up, rel=0.03)
+    if not downtime_cost_rate:
+        found = SampledBlocks(sampled_system).price(3, quietly)
+        assert found.cost == pytest.approx(plain.block(3)[0], abs=4 * found.standard_error)

@@ -51,7 +51,7 @@ def test_a_descent_comes_close_and_reports_an_exact_cost(descent_work, monkeypat
     monkeypatch.setattr(opportunistic_search, "_EXHAUSTIVE_WORK", 0)
     monkeypatch.setattr(opportunistic_search, "_DESCENT_WORK", descent_work)
     (found,) = compared(scenario, rule)
-    right, _ = PlainRules(scenario).opportunistic_threshold(**found["parameters"])
+    right, *_ = PlainRules(scenario).opportunistic_threshold(**found["parameters"])
     assert (best["search"], found["search"], found["standard_error"]) == ("exhaustive", "local", 0)
     assert found["cost_rate"] == pytest.approx(right, rel=1e-8)
     assert right == pytest.approx(best["cost_rate"], rel=0.005)
@@ -61,7 +61,7 @@ def test_a_search_whose_chains_settle_slowly_stops_and_is_called_local(monkeypat
     scenario, rule = different_pumps(2, levels=3), {"rule": "opportunistic_threshold"}
     monkeypatch.setattr(opportunistic_search, "_OVERRUN", 1e-4)
     (found,) = compared(scenario, rule)
-    right, _ = PlainRules(scenario).opportunistic_threshold(**found["parameters"])
+    right, *_ = PlainRules(scenario).opportunistic_threshold(**found["parameters"])
     assert (found["cost_rate"], found["search"]) == (pytest.approx(right, rel=1e-8), "local")
 
 
@@ -73,7 +73,7 @@ def test_a_chain_that_does_not_settle_is_simulated(monkeypatch):
     monkeypatch.setattr(sampled, "_FINAL_WORK", 2e6)
     levels = {"threshold": {"pump": 3}, "opportunistic_threshold": {"pump": 2}}
     (found,) = compared(system(), {"rule": "opportunistic_threshold", **levels})
-    right, _ = PlainRules(system()).opportunistic_threshold(**levels)
+    right, *_ = PlainRules(system()).opportunistic_threshold(**levels)
     assert found["standard_error"] > 0
     assert found["cost_rate"] == pytest.approx(right, abs=4 * found["standard_error"])
 
