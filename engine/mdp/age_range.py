@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from engine.core.arrays import Array
 from engine.core.progress import Progress
 from engine.mdp import multisets
 from engine.mdp.evaluation import settle
@@ -20,21 +21,38 @@ from engine.models.system import System
 _TOLERANCE = 1e-3
 # The share of a unit's working time that may be spent past the ages that are told apart.
 _BEYOND = 1e-3
+# Another round follows one that reaches less than this share of its lattice.
+_WORTH_ANOTHER_ROUND, _MOST_ROUNDS = 0.6, 3
 
 
 def on_best_lattice(system: System, is_one_of_many: bool, progress: Progress) -> System:
     """As `on_lattice`, and no larger."""
     whole = on_lattice(system, is_one_of_many)
-    is_rough = [isinstance(unit, AgedUnit) and not unit.is_exact for unit in whole.entry_units]
-    if not any(is_rough):
+    if all(unit.is_exact or not isinstance(unit, AgedUnit) for unit in whole.entry_units):
         return whole
-    first = whole.with_cells([max(cells // 2, min(cells, 4)) for cells in whole.cells])
-    space = StateSpace(first)
+    halves = [max(cells // 2, min(cells, 4)) for cells in whole.cells]
+    oldest = np.full(len(halves), math.inf)
+    for _ in range(_MOST_ROUNDS):
+        trial = whole.with_cells(halves, oldest.tolist())
+        reached = _oldest_reached(trial, progress)
+        spanned = [unit.failed * unit.spacing for unit in trial.entry_units]
+        # Where the last level is in use, the ages past it are still unknown.
+        oldest = np.where(reached < spanned, reached, oldest)
+        if np.all(reached > _WORTH_ANOTHER_ROUND * np.array(spanned)):
+            break
+    trimmed = on_lattice(system, is_one_of_many, oldest.tolist())
+    if trimmed.states > whole.states:
+        return whole.with_cells(whole.cells, oldest.tolist())
+    return trimmed
+
+
+def _oldest_reached(system: System, progress: Progress) -> Array:
+    """By component, with a level to spare. It is infinite where there is no such age."""
+    space, oldest = StateSpace(system), np.full(len(system.components), math.inf)
     policy = optimise(space, _TOLERANCE, progress).post_decision
     _, states, mass = settle(space, policy, _TOLERANCE, progress)
-    oldest = [math.inf] * len(is_rough)
     for group, positions in space.axes_of_groups():
-        if not is_rough[group.entries[0]]:
+        if not isinstance(group.unit, AgedUnit):
             continue
         times = np.zeros(group.unit.failed + 1)
         for at in positions:
@@ -44,7 +62,7 @@ def on_best_lattice(system: System, is_one_of_many: bool, progress: Progress) ->
         # A component that is left failed gives no hint.
         if (working := times[:-1].sum()) > _BEYOND * times.sum():
             last = int(np.argmax(times.cumsum() >= (1 - _BEYOND) * working))
-            for entry in group.entries:
-                oldest[entry] = (last + 2) * group.unit.spacing
-    trimmed = on_lattice(system, is_one_of_many, oldest)
-    return trimmed if trimmed.states <= whole.states else whole.with_cells(whole.cells, oldest)
+            # Those are the ages that a period starts from.
+            ageing = system.exposure(system.layers[-1])
+            oldest[list(group.entries)] = (last + 2) * group.unit.spacing + ageing
+    return oldest

@@ -11,6 +11,7 @@ from engine.mdp.layout import Axis, laid_out_states, lay_out
 from engine.mdp.pace import Pace
 from engine.mdp.sub_steps import SubSteps
 from engine.models.system import System
+from engine.models.unit import MOST_LIVES_IN_A_PERIOD
 
 WAITING_STATES = 1_000_000
 """The largest table that keeps `cost_of_waiting`."""
@@ -21,6 +22,7 @@ _GATHER_WORK = 20
 _SPARSE_WORK, _CALL_WORK = 6, 20_000
 _MOST_STATES = 2**31 - 1
 _MOST_WORK = 2 * 10**11
+_MOST_SWEEPS = 500_000
 # The most states with a history in double precision, and with a deep one.
 _PRECISE_STATES, _DEEP_STATES = 100_000, 30_000_000
 
@@ -68,7 +70,7 @@ def _flow_entries(axes: Sequence[Axis]) -> int:
 
 def most_sweeps(system: System) -> int:
     """Far more than a system that converges needs, yet few enough to fail within minutes."""
-    return max(5_000, min(500_000, 10**12 // sweep_work(system)))
+    return min(_MOST_SWEEPS, max(5_000, 10**12 // sweep_work(system)))
 
 
 def solve_bytes(system: System) -> int:
@@ -109,11 +111,25 @@ def _iterate_bytes(states: int) -> int:
     return states * (4 + 3 * 8 + history.most_depth * np.dtype(history.precision).itemsize)
 
 
+def _most_lives(system: System) -> int:
+    exposure = system.exposure(system.units)
+    return max(group.unit.lives_in_a_period(exposure) for group in system.groups)
+
+
 def refusal(system: System) -> str | None:
     """Why a system cannot be solved with any amount of memory, if so."""
     states = f"This system has {in_words(system.states)} states"
     if laid_out_states(lay_out(system)) > _MOST_STATES:
         return f"{states}, and no amount of memory serves more than {_MOST_STATES:,}."
+    if (
+        system.is_noticed
+        and not system.is_exact
+        and (lives := _most_lives(system)) > MOST_LIVES_IN_A_PERIOD
+    ):
+        return (
+            f"A unit would fail some {in_words(lives)} times in one period, and noticed failures "
+            f"on a lattice are followed for at most {MOST_LIVES_IN_A_PERIOD}."
+        )
     if (work := sweep_work(system)) > _MOST_WORK:
         return (
             f"{states}, and one sweep over them takes {in_words(work)} operations, "

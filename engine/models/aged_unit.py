@@ -12,7 +12,7 @@ from typing import Self, cast
 
 from engine.core.arrays import Array
 from engine.models.component import ReplacementComponent
-from engine.models.unit import MOST_SUB_STEPS, Unit
+from engine.models.unit import Unit
 from engine.models.wear.lifetime import Lifetime
 
 # The share of units that may outlive an exact lattice: by default, and at the most.
@@ -97,9 +97,9 @@ class AgedUnit(Unit):
     def place(self, worn: float) -> float:
         return math.ceil(round(worn / self.step, 8)) / self.points
 
-    def sub_steps(self, exposure: float) -> int:
+    def _steps_borne(self, exposure: float) -> float:
         # Any more would each move a unit by less than a level, and so at random.
-        return min(max(round(exposure / self.spacing), 1), MOST_SUB_STEPS)
+        return round(exposure / self.spacing, 6)
 
     def transition(self, exposure: float) -> Array:
         return self._wear.transition(exposure, self.failed, self.spacing, self.points)

@@ -207,6 +207,15 @@ class System:
         ends = dict.fromkeys([self.layers[0], self.layers[-1]])
         return [[self.failure_chances(g, w, shares).T for g in self.groups] for w in ends]
 
+    def most_inspections(self) -> float:
+        """Roughly, in the time of one period. A noticed failure adds one."""
+        if not self.is_noticed:
+            return 1
+        exposure = self.exposure(self.layers[-1])
+        return max(group.unit.lives_in_a_period(exposure) for group in self.groups) + sum(
+            group.count / life for group, life in zip(self.groups, self.lives(), strict=True)
+        ) / self.group_structure.fewest_to_fail(self.counts)
+
     def lives(self) -> list[float]:
         """Each group's rough life in periods, with all units working."""
         exposure = self.exposure(self.units)

@@ -13,7 +13,9 @@ from engine.core.arrays import Array, Integers
 from engine.models.component import ReplacementComponent
 from engine.models.wear.inspected import Level
 
-MOST_SUB_STEPS = 16
+# The sub-steps of a period, or of a life where that is shorter.
+_SUB_STEPS = 16
+MOST_LIVES_IN_A_PERIOD = 64
 
 
 @dataclass(frozen=True)
@@ -83,8 +85,19 @@ class Unit:
 
     def sub_steps(self, exposure: float) -> int:
         """How many a period may be cut into, a power of two. Each adds variance on a lattice."""
-        cells_gained = self.failed / self.component.rough_life(exposure)
-        return min(2 ** int(math.log2(max(cells_gained / 2, 1))), MOST_SUB_STEPS)
+        most = _SUB_STEPS * min(self.lives_in_a_period(exposure), MOST_LIVES_IN_A_PERIOD)
+        return min(2 ** int(math.log2(max(self._steps_borne(exposure), 1))), most)
+
+    def _steps_borne(self, exposure: float) -> float:
+        lives = self.lives_in_a_period(exposure) / self.component.rough_life(exposure)
+        return self.failed * lives / 2
+
+    def lives_in_a_period(self, exposure: float) -> int:
+        """By the median life, up to a power of two."""
+        lives = 1
+        while lives < 2**60 and self.failure_chances(exposure, np.array([1 / lives]))[0, 0] > 0.5:
+            lives *= 2
+        return lives
 
     def least_stay(self, exposure: float) -> float:
         return self.component.degradation.least_stay(exposure, self.failed, self.spacing)

@@ -85,8 +85,9 @@ def _time_down(scenario: ReplacementScenario, result: ReplacementResult) -> str:
         odds = f"1 in {figure(float(f'{1 / down:.3g}'))}"
         odds = f"{figure(down, 3)}, or {odds}" if down >= 1e-5 else odds
     return (
-        f"The system is down for {share_down(result.time_availability)} of the time. If it is a protective system, that "
-        f"share is its mean probability of failure on demand (PFD): {odds}."
+        f"The system is down for {share_down(result.time_availability)} of the time. If it is a "
+        "protective system, that share is its mean probability of failure on demand (PFD): "
+        f"{odds}."
     )
 
 

@@ -55,11 +55,12 @@ def describe(job: SolvedJob[SweepScenario, SweepResult]) -> Report:
     note = note if result.failed_count > len(failures) else ""
     failed = Table(("Case", "Levels", "Why"), failures, "Failed cases", note, [1, 2])
     tables = [_cases(sweep, columns, rows) if rows else None, failed if failures else None]
+    labels = sweep.model_dump(include={"time_unit", "currency"}, exclude_none=True)
     sections = [
         _effects(sweep, outputs, effects) if effects else None,
         Section("The cases", tables=tables),
         Section("Inputs", tables=[_factors(sweep)]),
-        inputs(sweep.base, title="The base that each case starts from"),
+        inputs(sweep.base.model_copy(update=labels), title="The base that each case starts from"),
     ]
     if not rows:
         advice = "The failed cases below say why. Correct the factors, and run the study again."

@@ -24,10 +24,7 @@ def budget_refusal(system: System, asked: Forecast) -> str | None:
             "give it in time units, and cover at least one inspection"
         )
         raise invalid(detail, "simulate", "horizon")
-    inspections = _edges(system, asked)[-1]
-    if system.is_noticed:
-        exposure = system.exposure(system.layers[-1])
-        inspections *= 1 + sum(c.count / c.rough_life(exposure) for c in system.components)
+    inspections = _edges(system, asked)[-1] * system.most_inspections()
     size = asked.replications * inspections * system.units
     if size > MAX_UNIT_PERIODS:
         return (

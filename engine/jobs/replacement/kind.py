@@ -73,7 +73,7 @@ def _remedy(system: System) -> str:
     ways, is_measured = [], [component.is_measured for component in system.components]
     if len(system.groups) > 1:
         ways += ["give near-identical components the same parameters, as one entry with a `count`"]
-    if system.reacts and min(system.lives()) < 2:
+    if system.reacts and min(system.lives()) < 3:
         ways += ["make the period shorter than the units' lives"]
     if any(is_measured):
         ways += ["give fewer `cells`"]

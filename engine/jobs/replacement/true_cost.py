@@ -36,7 +36,10 @@ def true_cost(
     system: System, post_decision: States, figures: LongRun, error: float, advance: Advance
 ) -> TrueCost | None:
     """None where lives are too long to simulate. `figures` and `error` are the lattice's."""
-    life, affordable = max(system.lives()), _MOST_WORK / (_RUNS * system.units)
+    life, affordable = (
+        max(system.lives()),
+        _MOST_WORK / (_RUNS * system.units * system.most_inspections()),
+    )
     warm_up = math.ceil(_WARM_UP_LIVES * life)
     if affordable < 2 * warm_up:
         return None

@@ -126,11 +126,11 @@ class Lifetime(InspectedWear, PassageWear):
             np.exp(-self._hazards(ages[:1], ages - first)),
             self._hazards(ages, times[:, None]),
         )
-        beyond = ages[-1] + step / 2
-        reaching, left = float(life.survival(beyond)), float(life.excess_mean(beyond))
-        if min(reaching, left / step) > 1e-100:
-            weights = np.append(weights, left / step / life.survival(first))
-            hazards = np.column_stack([hazards, times * (reaching / left)])
+        reaching = float(life.survival(ages[-1] + step))
+        later = float(life.excess_mean(ages[-1] + step / 2)) / step
+        if later > reaching > 1e-100:
+            weights = np.append(weights, later / life.survival(first))
+            hazards = np.column_stack([hazards, -math.log1p(-reaching / later) / step * times])
         return -np.expm1(-hazards) @ weights / weights.sum()
 
     def draw_parameters(self, exposure: float) -> Array:

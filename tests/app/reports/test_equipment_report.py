@@ -85,7 +85,7 @@ def test_a_rule_that_is_priced_on_true_ages_is_set_beside_the_true_cost():
 )
 def test_every_page_and_summary_uses_the_labels(scenario):
     _, page, text = shown(scenario | LABELS)
-    for words in " ".join(sum(page.texts.values(), [])), text:
+    for words in " ".join(map(" ".join, page.texts.values())), text:
         assert "time unit" not in words and "e+" not in words
         assert re.search(r"EUR [\d,.]+ a month", words)
 

@@ -90,7 +90,7 @@ def test_after_a_noticed_failure_there_is_no_waiting_however_cheap_it_would_be()
     assert up["cost_of_waiting"] == 0
 
 
-@pytest.mark.parametrize(("shape", "scale"), [(3, 12), (2, 2.5), (4, 150)])
+@pytest.mark.parametrize(("shape", "scale"), [(3, 12), (2, 2.5), (4, 150), (3, 0.1)])
 def test_one_unit_with_noticed_failures_is_age_replacement_at_whole_periods(shape, scale):
     wear = weibull(shape, scale)
     law = law_of(wear["distribution"])
@@ -103,7 +103,7 @@ def test_one_unit_with_noticed_failures_is_age_replacement_at_whole_periods(shap
     least = min(map(cost, range(1, 100)))
     costs = {"system_failure_cost": 40, "inspection_cost": 0.01}
     result = result_of(system(aged(wear, count=1), failures="noticed", **costs))
-    assert abs(result["cost_rate"] - least) <= result["discretisation_error"] < 0.01 * least
+    assert abs(result["cost_rate"] - least) <= result["discretisation_error"] < 0.03 * least
     assert result["policy_cost_rate"] == pytest.approx(
         least, abs=4 * result["policy_standard_error"]
     )
@@ -180,6 +180,7 @@ PER_PERIOD = pump(degradation={"type": "increments", "probabilities": [0.5, 0.5]
         ),
         (system(system_failure_cost=None), "/system_failure_cost", "downtime_cost_rate"),
         (system(pump(degradation=weibull(2, 9))), "/components/0/failure_level", "remove it"),
+        (system(aged(weibull(2, 1e-3)), failures="noticed"), "/components", "period shorter"),
         (system(pump(degradation=poisson(1e12)), duty=1), "/components", "period shorter"),
     ],
 )

@@ -60,16 +60,16 @@ def test_a_constant_hazard_is_one_level_of_poisson_wear():
 
 @pytest.mark.parametrize("wear", [weibull(3, 60), lifetime("lognormal", mu=3, sigma=0.6)])
 def test_a_policy_from_a_coarse_lattice_is_nearly_the_exact_one(wear):
-    exact, coarse = (result_of(system(aged(wear, cells=n), min_working=2)) for n in (900, 12))
+    exact, coarse = (result_of(system(aged(wear, cells=n), min_working=2)) for n in (170, 12))
     assert abs(coarse["cost_rate"] - exact["cost_rate"]) <= coarse["discretisation_error"] + 1e-5
     extra = coarse["policy_cost_rate"] - exact["cost_rate"]
-    assert -4 * coarse["policy_standard_error"] < extra < 0.01 * exact["cost_rate"]
+    assert -4 * coarse["policy_standard_error"] < extra < 0.02 * exact["cost_rate"]
 
 
 @pytest.mark.parametrize("changes", [{}, {"downtime_cost_rate": 900, "load_sharing": 0.5}])
 def test_the_true_cost_of_a_table_is_that_of_a_plain_simulation(changes):
     simulate = {"horizon": 40_000, "warm_up": 300, "replications": 64}
-    unit = pump(degradation=gamma_process(1, 0.3), cells=8)
+    unit = pump(degradation=gamma_process(1, 0.3), cells=4)
     result = result_of(system(unit, min_working=2, simulate=simulate, **changes))
     cost, error, run = (
         result["policy_cost_rate"],

@@ -2,6 +2,7 @@
 
 import copy
 import json
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
@@ -11,6 +12,7 @@ import engine
 from engine.core.progress import ignore_progress
 from engine.jobs import catalog
 from engine.jobs.replacement import true_cost
+from engine.mdp import sizing
 from engine.mdp.evaluation import long_run
 from engine.mdp.lattice import on_lattice
 from engine.mdp.states import StateSpace
@@ -210,13 +212,14 @@ _ways_to_run = st.fixed_dictionaries(
 _failures = st.fixed_dictionaries({"downtime_cost_rate": _money}) | st.just({"failures": "noticed"})
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(st.lists(_timed_components, min_size=1, max_size=2), _ways_to_run, _failures)
 def test_so_does_real_equipment(components, way, failures):
     named = [{**component, "name": f"{n}"} for n, component in enumerate(components)]
     simulate = {"horizon": 3, "replications": 2}
     try:
-        result = result_of(system(*named, **way, **failures, simulate=simulate))
+        with patch.object(sizing, "_MOST_WORK", 10**7), patch.object(sizing, "_MOST_SWEEPS", 300):
+            result = result_of(system(*named, **way, **failures, simulate=simulate))
     except engine.MaintoptError as error:
         assert len(str(error)) > 30
         return

@@ -72,7 +72,7 @@ def shared_load(speed):
 def test_skipping_quiet_periods_leaves_a_block_cost_exact(every, monkeypatch):
     monkeypatch.setattr(unattended, "MATRIX_STATES", 0)
     (comparison,) = compared(shared_load(0.01), {"rule": "block", "every": every})
-    figures = comparison["cost_rate"], comparison["availability"]
+    figures = tuple(comparison[x] for x in ("cost_rate", "availability", "time_availability"))
     assert figures == pytest.approx(PlainRules(shared_load(0.01)).block(every), rel=1e-8)
 
 
