@@ -14,14 +14,12 @@ from engine.mdp.kernels.counts import fill_renewals
 from engine.mdp.layout import Axis, lay_out
 from engine.mdp.pace import Pace
 from engine.mdp.tiling import Tiling
+from engine.mdp.time_down import shares_down
 from engine.mdp.transition import PeriodStep, Transition
 from engine.models.system import Group, System
 
 if TYPE_CHECKING:
     from engine.mdp.course import Course
-
-# Each moment of the period takes a sweep. Past this size, a time down that costs nothing gets few.
-_FINE_TIME_STATES = 2000
 
 
 @dataclass(frozen=True)
@@ -50,13 +48,6 @@ def _axis_states(count: int, failed: int) -> AxisStates:
 
 
 _small_axis_states = lru_cache(maxsize=64)(_axis_states)
-
-
-def _only_failing(chances: Array) -> Array:
-    """The matrix of a unit that either fails or stays as it is."""
-    matrix = np.diag(np.append(1 - chances, 1))
-    matrix[:-1, -1] = chances
-    return matrix
 
 
 class StateSpace:
@@ -103,24 +94,9 @@ class StateSpace:
 
         Where failures are noticed, that is the share by which the period is cut short.
         """
-        system = self.system
-        if system.reacts:
+        if self.system.reacts:
             return self._course.time_down()
-        rough = not system.downtime_cost_rate and self.size > _FINE_TIME_STATES
-        when = system.rough_moments() if rough else system.moments
-        total, chances = np.zeros(self.size), np.empty(self.size)
-        failing = {
-            working: [
-                system.failure_chances(axis.group, working, when.shares) for axis in self.axes
-            ]
-            for working in system.layers
-        }
-        for moment, weight in enumerate(when.weights):
-            units = {w: [_only_failing(own[moment]) for own in failing[w]] for w in system.layers}
-            np.multiply(self.down, weight, out=chances)
-            self.product.under(system.layers, units.__getitem__).expect(chances)
-            total += chances
-        return total
+        return shares_down(self.system, self.axes, self.product, self.down)
 
     @property
     def _failed(self) -> list[Counts]:

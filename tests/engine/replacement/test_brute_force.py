@@ -5,7 +5,7 @@ import pytest
 
 import engine
 from engine.core import threads
-from engine.mdp import layout, pace, tiling, value_iteration
+from engine.mdp import layout, pace, tiling, time_down, value_iteration
 from tests.engine.replacement.brute_force import BruteForce
 from tests.engine.replacement.systems import poisson, pump, random_equipment, random_system, system
 
@@ -97,6 +97,7 @@ def test_real_equipment(seed):
 
 @pytest.mark.parametrize("seed", range(660, 680))
 def test_real_equipment_by_the_methods_of_large_and_slow_systems(seed, monkeypatch):
+    monkeypatch.setattr(time_down, "_LISTED_WORK", 0)
     if seed % 8 < 4:
         monkeypatch.setattr(layout, "_MATRIX_STATES", 0)
         monkeypatch.setattr(layout, "_SPREAD_UNITS", seed % 3 * 2)

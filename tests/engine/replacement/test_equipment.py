@@ -189,3 +189,10 @@ def test_refusals(scenario, pointer, words):
         engine.solve(scenario)
     (fault,) = refusal.value.errors
     assert fault.pointer == pointer and words in fault.detail
+
+
+def test_a_large_system_has_its_time_down_to_three_digits_even_where_that_is_free():
+    scenario = system(pump(count=10), min_working=8)
+    rough, fine = (result_of(scenario | {"downtime_cost_rate": rate}) for rate in (0, 1e-9))
+    assert rough["solver"]["states"] > 2000
+    assert 1 - rough["time_availability"] == pytest.approx(1 - fine["time_availability"], rel=1e-3)

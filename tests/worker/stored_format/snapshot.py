@@ -22,13 +22,19 @@ KEY = {"Authorization": "Bearer fixture-key"}
 SETTINGS = {"api_keys": "plant:fixture-key", "retention_days": 0}
 # Rebuilt by whatever runs, so no part of what must be kept.
 _TRANSIENT = {b"maintopt:queue", b"maintopt:watchers", b"maintopt:workers"}
-_READINGS = {"readings": [{"pump": [3, 0], "fan": [0.4]}, {"pump": [1, 1], "fan": [2.5]}]}
+_READINGS = {
+    "readings": [
+        {"pump": [3, 0], "fan": [0.4], "belt": [41]},
+        {"pump": [1, 1], "fan": [2.5], "belt": ["failed"]},
+    ]
+}
 
 
 def scenarios():
     costs = {"preventive_cost": 5, "corrective_cost": 11, "failure_level": 3}
     wear = {"type": "gamma_process", "shape_rate": 2, "scale": 0.3}
     lifetime = {"type": "weibull", "scale": 50, "shape": 6}
+    ageing = {"type": "lifetime", "distribution": lifetime}
     return {
         "replacement_policy": {
             "min_working": 2,
@@ -38,6 +44,9 @@ def scenarios():
                 {"name": "pump", "count": 2, "degradation": {"type": "poisson", "rate": 0.4}}
                 | costs,
                 {"name": "fan", "degradation": wear, "cells": 4} | costs,
+                {"name": "belt", "degradation": ageing, "cells": 3}
+                | costs
+                | {"failure_level": None},
             ],
             "simulate": {"horizon": 200, "replications": 20},
         },
