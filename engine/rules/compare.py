@@ -33,7 +33,7 @@ class RuleComparison(Model):
     time_availability: float | None = None
     """Long-run share of time that the system is up. Null for a simulated block rule."""
     on_lattice: bool = False
-    """Whether it was priced on the optimum's lattice, and so shares its error. If not, set it
+    """Whether it was priced on a lattice like the optimum's, with a like error. If not, set it
     beside `policy_cost_rate` where there is one."""
     search: Thoroughness
     """`given`: nothing was optimised. `exhaustive`: no other parameters are cheaper. `local`: the
@@ -45,16 +45,25 @@ def comparison_bytes(rules: Sequence[Rule], system: System) -> int:
 
 
 def compare_rules(
-    rules: Sequence[Rule], system: System, optimum: float, tolerance: float, progress: Progress
+    rules: Sequence[Rule],
+    system: System,
+    optimum: float,
+    tolerance: float,
+    progress: Progress,
+    whole_life: System | None = None,
 ) -> list[RuleComparison]:
-    """`optimum` and the comparisons are per time unit."""
+    """`optimum` and the comparisons are per time unit.
+
+    `whole_life` is the same system on lattices that span all ages, if its own may not.
+    """
     only_ages = all(isinstance(unit, AgedUnit) or unit.is_exact for unit in system.entry_units)
     comparisons = []
     for index, rule in enumerate(rules):
         message = f"Comparing rule {index + 1} of {len(rules)}: {rule.rule}"
         advance = stage(_rising(progress, message), index / len(rules), (index + 1) / len(rules))
         advance(0)
-        parameters, figures, search = rule.price(system, tolerance, advance)
+        own = system if rule.keeps_units_young(system) else whole_life or system
+        parameters, figures, search = rule.price(own, tolerance, advance)
         cost_rate = figures.cost / system.period
         if not figures.standard_error and cost_rate >= optimum * (1 - _ROUNDING):
             cost_rate = max(cost_rate, optimum)
@@ -67,7 +76,7 @@ def compare_rules(
                 extra_cost=cost_rate / optimum - 1 if optimum > 0 else None,
                 availability=figures.availability,
                 time_availability=figures.time_availability,
-                on_lattice=not (system.is_exact or (only_ages and not rule.is_joint(system))),
+                on_lattice=not (own.is_exact or (only_ages and not rule.is_joint(system))),
                 search=search,
             )
         )

@@ -9,7 +9,7 @@ from engine.models.system import System
 from engine.models.wear.inspected import Level
 from engine.rules.pricing.limits import joint_chain_bytes, matrix_bytes, search_bytes
 from engine.rules.rule import PricedRule, Rule, by_entry, by_name, thoroughness
-from engine.rules.threshold import check_levels
+from engine.rules.threshold import check_levels, lie_within_ages
 
 
 class OpportunisticThresholdRule(Rule):
@@ -30,6 +30,11 @@ class OpportunisticThresholdRule(Rule):
             if None not in (lower, upper) and component.worn(lower) > component.worn(upper):
                 detail = "must be at most as worn as this component's threshold"
                 raise invalid(detail, *path, "opportunistic_threshold", component.name)
+
+    def keeps_units_young(self, system: System) -> bool:
+        return all(
+            lie_within_ages(system, x) for x in (self.threshold, self.opportunistic_threshold)
+        )
 
     def memory(self, system: System) -> int:
         chain = joint_chain_bytes(system, list(zip(*self._given(system), strict=True)))

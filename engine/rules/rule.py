@@ -43,6 +43,10 @@ class Rule(Model):
         """Whether it is priced on the optimum's states, and not on each unit alone."""
         return True
 
+    def keeps_units_young(self, system: System) -> bool:
+        """Whether its units stay within the system's lattices of ages, which may end early."""
+        return False
+
     def memory(self, system: System) -> int:
         """The peak bytes of `price`, besides a matrix for each group. It builds nothing large."""
         return search_bytes(system)

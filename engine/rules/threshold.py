@@ -7,6 +7,7 @@ from engine.core.errors import invalid
 from engine.core.progress import Advance
 from engine.core.schema import Name
 from engine.core.validation import quoted
+from engine.models.aged_unit import AgedUnit
 from engine.models.system import System
 from engine.models.wear.inspected import FAILED, Level
 from engine.models.wear.lifetime import Lifetime
@@ -31,6 +32,9 @@ class ThresholdRule(Rule):
 
     def is_joint(self, system: System) -> bool:
         return system.reacts
+
+    def keeps_units_young(self, system: System) -> bool:
+        return lie_within_ages(system, self.threshold)
 
     def memory(self, system: System) -> int:
         given = [(level,) for level in by_entry(system, self.threshold)]
@@ -78,11 +82,8 @@ def check_levels(
         where = *path, component.name
         if not 0 < component.worn(level, *where) <= component.span:
             new, failed = (_shown(component.reading(worn)) for worn in (0, component.span))
-            side = (
-                "above"
-                if component.reading(component.span) == component.new_level + component.span
-                else "past"
-            )
+            rises = component.reading(component.span) == component.new_level + component.span
+            side = "above" if rises else "past"
             detail = f"must lie {side} new, {new}, and at most at the failure level, {failed}"
             raise invalid(detail, *where)
         wear = component.degradation
@@ -91,6 +92,15 @@ def check_levels(
                 f'cannot be an age where the hazard is constant: give "{FAILED}", or use age_based'
             )
             raise invalid(detail, *where)
+
+
+def lie_within_ages(system: System, levels: Mapping[str, Level | None] | None) -> bool:
+    """Whether the lattices tell apart the ages up to those that are given as thresholds."""
+    return all(
+        unit.component.worn(level) <= (unit.failed - 1) * unit.spacing
+        for unit, level in zip(system.entry_units, by_entry(system, levels), strict=True)
+        if level is not None and isinstance(unit, AgedUnit) and not unit.is_exact
+    )
 
 
 def _shown(level: Level) -> str:

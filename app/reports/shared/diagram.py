@@ -92,11 +92,10 @@ class _Pen(NamedTuple):
 
     def _branches(self, shape: _Shape, first: float, last: float, centre: float) -> None:
         split, join, edge = first + _JUNCTION, last - _JUNCTION, centre - shape.breadth / 2 + 0.25
-        label = self._at((split + join) / 2, edge - 0.06)
+        label = self._at(split, edge - 0.06)
         if self.is_upright:
             label = self._at(first + _JUNCTION / 4, centre + 0.05)
-        side = "left" if self.is_upright else "center"
-        self.canvas.axes.text(*label, shape.needed, ha=side, va="center", color=BLUE, weight="bold")
+        self.canvas.axes.text(*label, shape.needed, va="center", color=BLUE, weight="bold")
         self._line((first, centre), (split, centre))
         self._line((join, centre), (last, centre))
         for member in shape.members:

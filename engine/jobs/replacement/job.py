@@ -24,6 +24,7 @@ from engine.jobs.replacement.warnings import surprises
 from engine.mdp.age_range import on_best_lattice
 from engine.mdp.discretisation import discretisation_error
 from engine.mdp.evaluation import LongRun, long_run
+from engine.mdp.lattice import on_lattice
 from engine.mdp.states import StateSpace
 from engine.mdp.value_iteration import Optimum, optimise
 from engine.models.system import System
@@ -73,7 +74,11 @@ def solve(scenario: ReplacementScenario, progress: Progress) -> Output:
             error = max(error, abs(true.cost - cost) - 2 * true.standard_error)
     simulation = simulate_budget(system, policy, asked, simulating) if asked else None
     del policy
-    comparisons = compare_rules(scenario.compare, system, cost / period, tolerance, comparing)
+    rules = scenario.compare
+    whole_life = (
+        on_lattice(scenario.system(period), is_searched) if rules and any(system.cells) else None
+    )
+    comparisons = compare_rules(rules, system, cost / period, tolerance, comparing, whole_life)
     scale = (cost / figures.cost if figures.cost else 0) / period
     result = ReplacementResult(
         period=period,

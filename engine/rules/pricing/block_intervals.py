@@ -174,14 +174,11 @@ class PlainBlocks:
         system, curves = self._system, []
         structure, counts = system.group_structure, system.counts
         # A search needs the time down only if it has a price.
-        shares, weights = (
-            each if every or system.downtime_cost_rate else each[:0] for each in system.moments
-        )
+        shares, weights = system.moments
+        used = len(shares) if every or system.downtime_cost_rate else 0
         for group in system.groups:
             matrix = system.transition(group, system.units)
-            failing = system.failure_chances(group, system.units, system.moments.shares)[
-                : len(shares)
-            ]
+            failing = system.failure_chances(group, system.units, shares)[:used]
             values = np.column_stack([np.zeros(len(matrix) - 1), failing.T])
             values = np.vstack([values, np.ones(values.shape[1])])
             if is_mended:
@@ -196,9 +193,8 @@ class PlainBlocks:
                 self._advance(0)
             down = np.concatenate(parts).reshape(len(stretch.times), -1)
             failed = chances[:, :: down.shape[1]]
-            yield _Found(
-                stretch, failed, down[:, 0], down[:, 1:] @ weights, chance_of_any(counts, failed)
-            )
+            time_down = down[:, 1:] @ weights[:used]
+            yield _Found(stretch, failed, down[:, 0], time_down, chance_of_any(counts, failed))
 
 
 class BlocksWithCorrective(PlainBlocks):
@@ -247,9 +243,9 @@ class BlocksWithCorrective(PlainBlocks):
         limit = peak * (found.times % self._periodicities == 0)
         gap = np.abs(found.failed - limit)
         # A stretch shorter than a chain's period could hold no failure at all.
-        return len(found.times) > self._periodicities.max() and bool(
-            np.all(gap <= (_JOINTLY_SETTLED if self._is_joint else _SETTLED) * peak)
-        )
+        is_long = len(found.times) > self._periodicities.max()
+        near = _JOINTLY_SETTLED if self._is_joint else _SETTLED
+        return is_long and bool(np.all(gap <= near * peak))
 
     def _is_steady(self, found: _Inspections) -> bool:
         return self._common_periodicity == 1 and self._has_settled(found)

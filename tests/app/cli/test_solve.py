@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from engine.core.figures import figure
 from engine.jobs import catalog
 from tests.app.api.helpers import BELT, LIFETIMES, READINGS, STUDY
 from tests.reference import scenario_named
@@ -47,8 +48,11 @@ def test_every_example_has_a_summary_with_its_main_figure(maintopt, kind):
             assert f"{result.fits[0].aic:,.2f}" in run.stdout
         else:
             rate = (result.cheapest.result if kind == "sweep" else result).cost_rate
-            shown = re.search(r"([\d,.e+-]+) per time unit", run.stdout)[1]
-            assert float(shown.replace(",", "")) == pytest.approx(rate, rel=1e-5)
+            rate = getattr(result, "policy_cost_rate", None) or rate
+            # A figure with its unit has four digits, and a bare one six.
+            unit = f"a {result.time_unit}" if result.time_unit else "per time unit"
+            shown = re.search(rf"([\d,.e+-]+) {unit}", run.stdout)[1]
+            assert shown == figure(rate, 4 if result.time_unit else 6)
 
 
 def test_never_and_warnings_are_said_in_words(maintopt):

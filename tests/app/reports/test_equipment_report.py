@@ -101,7 +101,7 @@ def test_the_diagram_puts_a_train_in_a_row_and_the_trains_above_each_other():
     trains = {"min_working": 1, "of": [{"of": ["pa", "va"]}, {"of": ["pb", "vb"]}]}
     at = boxes({"of": ["feed", trains]}, dict.fromkeys(["feed", "pa", "va", "pb", "vb"], 1))
     assert at["pa"][1] == at["va"][1] < at["feed"][1] < at["pb"][1] == at["vb"][1]
-    assert at["feed"][0] < at["pa"][0] == at["pb"][0] < at["1 of 2"][0] < at["va"][0]
+    assert at["feed"][0] < at["1 of 2"][0] < at["pa"][0] == at["pb"][0] < at["va"][0]
     assert "The block diagram" in shown(scenario_named("two trains"))[1].texts["figcaption"]
 
 

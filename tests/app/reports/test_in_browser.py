@@ -8,7 +8,14 @@ from playwright.sync_api import sync_playwright
 
 from app.reports.shared.page import CONTENT_SECURITY_POLICY
 from engine.jobs.catalog import KIND_NAMES
-from tests.app.reports.pages import MARKUP, NAMES, awkward_report, report, with_awkward_names
+from tests.app.reports.pages import (
+    MARKUP,
+    NAMES,
+    UNBROKEN,
+    awkward_report,
+    report,
+    with_awkward_names,
+)
 from tests.engine.program.programs import program, wearing, wiener
 from tests.service import service  # noqa: F401
 
@@ -76,6 +83,29 @@ def test_a_saved_report_opens_cleanly_at_every_width(page, tmp_path, kind):
             assert any(name in text["text"] for text in texts), name
             assert page.get_by_role("rowheader", name=name, exact=True).count() > 0, name
     assert (page.complaints, page.requested) == ([], [address])
+
+
+@pytest.mark.parametrize("label", ["months", MARKUP[:40], "泵" * 40])
+def test_a_diagram_a_search_and_a_forecast_open_cleanly_in_any_units(page, tmp_path, label):
+    grades = {"type": "grades", "mean_times": [5, 3, 2], "names": [*NAMES[:2], MARKUP, "out"]}
+    unit = {"preventive_cost": 4, "corrective_cost": 11, "degradation": grades}
+    names = [MARKUP, UNBROKEN, "泵"]
+    scenario = {
+        "kind": "replacement_policy",
+        "structure": {"min_working": 1, "of": [{"of": names[:2]}, names[2]]},
+        "components": [unit | {"name": name} for name in names],
+        "period_search": {"min": 0.5, "max": 4, "step": 0.5},
+        "simulate": {"horizon": 20, "step": 5},
+        "compare": [{"rule": "threshold"}],
+    }
+    costs = {"setup_cost": 6, "inspection_cost": 1, "downtime_cost_rate": 400}
+    open_saved(page, tmp_path, report(scenario | costs | {"time_unit": label, "currency": label}))
+    assert page.locator("script, img, a, iframe").count() == 0
+    for width in (DESK, PHONE):
+        page.set_viewport_size({"width": width, "height": 700})
+        assert page.evaluate(OVERFLOW) == 0, width
+        assert [text["text"] for text in page.evaluate(PLOT_TEXTS) if text["cut"] > 2] == [], width
+    assert page.complaints == []
 
 
 def test_no_width_hides_the_time_failed_that_stands_beside_availability(page, tmp_path):

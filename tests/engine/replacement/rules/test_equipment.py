@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+from scipy import integrate
 
 import engine
-from tests.engine.replacement.rules.comparing import CLASSICAL, as_given, compared
+from tests.engine.replacement.brute_force import law_of
+from tests.engine.replacement.rules.comparing import CLASSICAL, as_given, compared, solved
 from tests.engine.replacement.rules.plain_rules import PlainRules
 from tests.engine.replacement.rules.test_brute_force import (
     age_maps,
@@ -115,3 +117,13 @@ def test_an_age_is_no_threshold_where_the_hazard_is_constant():
     given = {"rule": "threshold", "threshold": {"pump": 3}}
     with pytest.raises(engine.InvalidInput, match="age_based"):
         engine.solve(system(aged(lifetime("exponential", mean=9)), compare=[given]))
+
+
+def test_a_rule_that_lets_units_grow_old_is_not_priced_on_the_optimums_short_lattice():
+    wear = weibull(4, 30)
+    law, unit = law_of(wear["distribution"]), aged(wear, count=1)
+    rules = [{"rule": "threshold", "threshold": {"pump": 25}}, {"rule": "failure_based"}]
+    result = solved(system(unit, failures="noticed", system_failure_cost=3000), *rules)
+    for comparison, age in zip(result["comparisons"], (25, 200), strict=True):
+        right = (9 + 3006 * law.cdf(age)) / integrate.quad(law.sf, 0, age)[0]
+        assert comparison["cost_rate"] == pytest.approx(right, rel=2e-3)
