@@ -86,6 +86,11 @@ def lost_availability(result: ReplacementResult, best: RuleComparison) -> str:
     own, other = availability(result, result), availability(result, best)
     if own is None or other is None or 1 - own <= max(2 * (1 - other), 1e-6):
         return ""
+    if result.failures == "noticed":
+        return (
+            f"The system fails more often than with {in_prose(best)}: in {percent(1 - own)} of the "
+            f"periods against {percent(1 - other)}. The cost counts that, at the price given."
+        )
     return (
         f"The system is down more often than with {in_prose(best)}: its availability is "
         f"{percent(own)} against {percent(other)}. The cost counts "
@@ -126,7 +131,8 @@ def table(scenario: ReplacementScenario, result: ReplacementResult) -> Table:
         note += " A cost with ± was simulated, and has that standard error."
     if _lattice_matters(result):
         note += " This policy's cost is that on the lattice here, to compare like with like."
-    columns = ("Rule", "Settings", Measures.of(result).cost_label, "Extra cost", "Availability")
+    up = "Periods without a stop" if result.failures == "noticed" else "Availability"
+    columns = ("Rule", "Settings", Measures.of(result).cost_label, "Extra cost", up)
     return Table(columns, rows, "The rules compared", note, prose=[1], chosen=0)
 
 

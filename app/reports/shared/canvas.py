@@ -99,16 +99,13 @@ class Canvas:
             stand_in += svg.CLOSES
         return stand_in
 
-    def label(self, text: str) -> str:
+    def label(self, text: str, length: int = 28) -> str:
         """That of an axis, which may hold the user's currency or unit of time."""
-        return (
-            text
-            if text.isascii() and text.isprintable() and len(text) < 46
-            else self.name(text, 46)
-        )
+        is_plain = text.isascii() and text.isprintable() and _width(text) <= length
+        return text if is_plain else self.name(text, length)
 
     def label_axes(self, across: str, up: str) -> None:
-        self.axes.set(xlabel=self.label(across), ylabel=self.label(up))
+        self.axes.set(xlabel=self.label(across, 40), ylabel=self.label(up))
 
     def label_rows(self, labels: Sequence[str]) -> None:
         """Name the rows 0, 1, 2… from the top."""
@@ -177,7 +174,7 @@ def bars(
         axes.set_xlim(0, 1.25 * max(values) or 1)
         axes.set_xticks([])
         axes.spines["bottom"].set_visible(False)
-        axes.set_xlabel(canvas.label(axis))
+        canvas.figure.supxlabel(canvas.label(axis, 44), size="medium")
         return canvas.finish(title, note)
 
 

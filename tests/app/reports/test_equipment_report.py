@@ -41,8 +41,9 @@ def test_a_proof_test_gives_its_period_its_curve_and_its_failures_on_demand():
 
 
 def test_noticed_failures_are_named_and_have_no_time_down():
-    _, page, text = shown(scenario_named("noticed failures"))
+    _, page, text = shown(example("fan_inspections"))
     assert "noticed at once" in page.prose and "noticed at once" in text
+    assert "fails more often" in page.prose and "Availability" not in page.texts["th"]
     assert "PFD" not in page.prose and "Time down" not in text
 
 
