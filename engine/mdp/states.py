@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import groupby
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,8 +14,12 @@ from engine.mdp.kernels.counts import fill_renewals
 from engine.mdp.layout import Axis, lay_out
 from engine.mdp.pace import Pace
 from engine.mdp.tiling import Tiling
-from engine.mdp.transition import Transition
+from engine.mdp.time_down import shares_down
+from engine.mdp.transition import PeriodStep, Transition
 from engine.models.system import Group, System
+
+if TYPE_CHECKING:
+    from engine.mdp.course import Course
 
 
 @dataclass(frozen=True)
@@ -61,11 +66,41 @@ class StateSpace:
     @cached_property
     def down(self) -> Flags:
         """Whether the system is down in each state."""
-        return self.system.structure.down_states([states.failed for states in self.axis_states])
+        structure = self.system.structure.of_parts([axis.group.entries[0] for axis in self.axes])
+        return structure.down_states(self._failed)
 
     @cached_property
-    def transition(self) -> Transition:
-        return Transition(self.system, self.tiling, [states.failed for states in self.axis_states])
+    def transition(self) -> PeriodStep:
+        return self._course if self.system.reacts else self.product
+
+    @cached_property
+    def product(self) -> Transition:
+        """The `transition` of a system that does not react, whose units wear independently."""
+
+        def units(working: int) -> list[Array]:
+            return [self.system.transition(axis.group, working) for axis in self.axes]
+
+        return Transition(self.tiling, self._failed, self.system.layers, units)
+
+    @cached_property
+    def _course(self) -> "Course":
+        from engine.mdp.course import Course  # SciPy's sparse matrices are slow to load.
+
+        return Course(self.system, self.tiling, self._failed, self.down)
+
+    @cached_property
+    def time_down(self) -> Array:
+        """The mean share of a period that follows the system's failure, by post-decision state.
+
+        Where failures are noticed, that is the share by which the period is cut short.
+        """
+        if self.system.reacts:
+            return self._course.time_down()
+        return shares_down(self.system, self.axes, self.product, self.down)
+
+    @property
+    def _failed(self) -> list[Counts]:
+        return [states.failed for states in self.axis_states]
 
     def axes_of_groups(self) -> list[tuple[Group, list[int]]]:
         """Each group, with the positions of its axes."""

@@ -14,7 +14,7 @@ from engine.models.distributions import Distribution
 from engine.models.distributions.gamma import Gamma, gamma_tails
 from engine.models.distributions.law import NEGLIGIBLE_SCORE, WIDEST, Law, LawFamily, unknown
 from engine.models.wear.gains import MeasuredGains
-from engine.models.wear.measured import Falls
+from engine.models.wear.measured import FallsWithWear
 from engine.models.wear.passage import PassageWear
 
 _MOST_STEPS = 1e6
@@ -45,7 +45,7 @@ class GammaProcess(MeasuredGains, PassageWear):
     """Scale of the gains, in level units."""
     initial: Number = 0
     """A new unit's level."""
-    falls: Falls = False
+    falls: FallsWithWear = False
 
     def gain(self, exposure: float) -> Distribution:
         # Not validated: a short period gives shapes below those that a user may enter.
@@ -62,6 +62,25 @@ class GammaProcess(MeasuredGains, PassageWear):
     @staticmethod
     def draw(parameters: Array, worn: float, random: Generator) -> float:
         return worn + random.gamma(parameters[0], parameters[1])
+
+    @staticmethod
+    def draw_part(
+        parameters: Array, worn: float, span: float, share: float, random: Generator
+    ) -> tuple[float, float]:
+        end = worn + random.gamma(parameters[0] * share, parameters[1])
+        if end < span:
+            return end, math.inf
+        # As in `_draw_jump`.
+        below, above, before = worn, end, 0.0
+        for _ in range(16):
+            share /= 2
+            shape = parameters[0] * share
+            middle = below + (above - below) * random.beta(shape, shape)
+            if middle < span:
+                below, before = middle, before + share
+            else:
+                above = middle
+        return end, before + share / 2
 
     def passage(self, span: float) -> Law:
         location, barrier = -math.log(self.shape_rate), span / self.scale
