@@ -10,6 +10,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import click
 import pytest
 import yaml
 
@@ -54,8 +55,10 @@ def test_the_image_copies_what_exists_and_runs_real_commands_without_root():
     assert int(INSTRUCTIONS[user][1]) > 0
     commands = [json.loads(rest) for word, rest in INSTRUCTIONS[user:] if word in ("RUN", "CMD")]
     assert [command[:2] for command in commands] == [["maintopt", "compile"], ["maintopt", "serve"]]
+    # A command keeps the help option of its first context, so that needs the group's settings.
+    group = click.Context(main, **main.context_settings)
     for _, name, *arguments in commands:
-        main.commands[name].make_context(name, arguments).close()
+        main.commands[name].make_context(name, arguments, group).close()
 
 
 def free_port():
