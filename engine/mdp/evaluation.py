@@ -26,6 +26,7 @@ from engine.mdp.states import StateSpace
 from engine.models.system import System
 
 _EPSILON = float(np.finfo(np.float64).eps)
+_MOST_SOLVED_STATES = 1500
 _MESSAGE = "Working out what the policy does"
 
 
@@ -184,7 +185,10 @@ def settle(
     done = 0.0
     limit, before = most_sweeps(space.system), np.inf
     with space.transition.watched(lambda: progress(done, _MESSAGE)):
-        for _ in range(limit):
+        for sweeps in range(limit):
+            # After as many sweeps as the matrix takes to build, a small chain is solved outright.
+            if space.system.reacts and sweeps == chain.states.size <= _MOST_SOLVED_STATES:
+                accelerator = Accelerator(_stationary(chain))
             mass, image = accelerator.point, accelerator.image
             down = chain.advance(mass, image)
             change, error = folded_change(mass, image)
@@ -202,6 +206,16 @@ def settle(
         "some units wear many thousand times as fast as others. Make the period longer, or solve "
         "the slowest units as a system of their own."
     )
+
+
+def _stationary(chain: _Chain) -> Array:
+    """The distribution from all new, averaged over some 10^12 sweeps."""
+    size = chain.states.size
+    identity, moves = np.eye(size), np.empty((size, size))
+    for mass, image in zip(identity, moves, strict=True):
+        chain.advance(mass, image)
+    visits = np.linalg.solve(identity - (1 - 1e-12) * moves.T, identity[0])
+    return np.maximum(visits / visits.sum(), 0)
 
 
 def _inspection(chain: _Chain, down: float) -> MeanInspection:

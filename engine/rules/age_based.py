@@ -10,7 +10,7 @@ from engine.rules.pricing.curves import EVERY_PERIOD_UNTIL
 from engine.rules.pricing.figures import NEVER
 from engine.rules.pricing.independent import IndependentUnits
 from engine.rules.pricing.limits import curve_bytes, curve_columns, each_alone, search_bytes
-from engine.rules.pricing.renewal_cycle import entry_cycles
+from engine.rules.pricing.renewal_cycle import MOST_LIVES, entry_cycles
 from engine.rules.rule import (
     Periods,
     PricedRule,
@@ -69,7 +69,7 @@ class AgeBasedRule(Rule):
 
 
 def _most_ages(life: float) -> int:
-    """At most how many ages are tried: even a constant hazard leaves none after 30 lives."""
-    oldest = int(40 * life) + 64
+    """At most how many ages are tried."""
+    oldest = int(MOST_LIVES * life) + 64
     doublings = (oldest // EVERY_PERIOD_UNTIL).bit_length()
     return min(oldest, EVERY_PERIOD_UNTIL) + doublings * EVERY_PERIOD_UNTIL // 2

@@ -1,10 +1,12 @@
 """Running to failure."""
 
-from typing import Literal
+from collections.abc import Mapping
+from typing import Any, Literal
 
 from engine.core.progress import Advance
 from engine.mdp.sizing import solve_bytes
 from engine.models.system import System
+from engine.models.wear.inspected import FAILED, Level
 from engine.rules.pricing.independent import run_to_failure
 from engine.rules.pricing.limits import at_full_load, each_alone
 from engine.rules.rule import PricedRule, Rule
@@ -18,6 +20,9 @@ class FailureBasedRule(Rule):
 
     def is_joint(self, system: System) -> bool:
         return system.reacts
+
+    def as_levels(self, system: System, parameters: Mapping[str, Any]) -> list[tuple[Level, Level]]:
+        return [(FAILED, FAILED)] * len(system.components)
 
     def memory(self, system: System) -> int:
         return solve_bytes(system) if system.reacts else super().memory(system)

@@ -1,5 +1,6 @@
 """Two levels for each component: one that calls a visit, and one that is replaced during any."""
 
+from collections.abc import Mapping
 from typing import Any, Literal
 
 from engine.core.errors import invalid
@@ -35,6 +36,10 @@ class OpportunisticThresholdRule(Rule):
         return all(
             lie_within_ages(system, x) for x in (self.threshold, self.opportunistic_threshold)
         )
+
+    def as_levels(self, system: System, parameters: Mapping[str, Any]) -> list[tuple[Level, Level]]:
+        uppers, lowers = parameters["threshold"], parameters["opportunistic_threshold"]
+        return list(zip(by_entry(system, uppers), by_entry(system, lowers), strict=True))
 
     def memory(self, system: System) -> int:
         chain = joint_chain_bytes(system, list(zip(*self._given(system), strict=True)))

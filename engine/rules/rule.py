@@ -9,6 +9,7 @@ from engine.core.progress import Advance
 from engine.core.schema import Model, one_message, whole
 from engine.core.validation import suggest
 from engine.models.system import System
+from engine.models.wear.inspected import Level
 from engine.rules.pricing.figures import Figures
 from engine.rules.pricing.limits import search_bytes
 
@@ -46,6 +47,13 @@ class Rule(Model):
     def keeps_units_young(self, system: System) -> bool:
         """Whether its units stay within the system's lattices of ages, which may end early."""
         return False
+
+    def as_levels(
+        self, system: System, parameters: Mapping[str, Any]
+    ) -> list[tuple[Level, Level]] | None:
+        """If that is all it does: the level at which each entry calls a visit, and the level from
+        which it is replaced during one."""
+        return None
 
     def memory(self, system: System) -> int:
         """The peak bytes of `price`, besides a matrix for each group. It builds nothing large."""

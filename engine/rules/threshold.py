@@ -1,7 +1,7 @@
 """A level for each component, from which its units are replaced."""
 
 from collections.abc import Mapping, Sequence
-from typing import Literal
+from typing import Any, Literal
 
 from engine.core.errors import invalid
 from engine.core.progress import Advance
@@ -35,6 +35,9 @@ class ThresholdRule(Rule):
 
     def keeps_units_young(self, system: System) -> bool:
         return lie_within_ages(system, self.threshold)
+
+    def as_levels(self, system: System, parameters: Mapping[str, Any]) -> list[tuple[Level, Level]]:
+        return [(level, level) for level in by_entry(system, parameters["threshold"])]
 
     def memory(self, system: System) -> int:
         given = [(level,) for level in by_entry(system, self.threshold)]

@@ -15,3 +15,13 @@ def is_true_cost_known(result: Mapping[str, Any]) -> bool:
 
 def leading_cost(result: Mapping[str, Any]) -> float:
     return result["policy_cost_rate" if is_true_cost_known(result) else "cost_rate"]
+
+
+def cost_beside(result: Mapping[str, Any], rule: Mapping[str, Any]) -> float:
+    """The policy's cost by the same method as the rule's: on the lattice, or off it."""
+    return result["cost_rate"] if rule.get("on_lattice") else leading_cost(result)
+
+
+def extra_cost(result: Mapping[str, Any], rule: Mapping[str, Any]) -> float | None:
+    own = cost_beside(result, rule)
+    return rule["cost_rate"] / own - 1 if own else None

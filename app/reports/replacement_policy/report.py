@@ -78,7 +78,7 @@ def _saving(result: ReplacementResult) -> float | None:
     if not result.comparisons:
         return None
     best = rules.ranked(result)[0]
-    gap = best.cost_rate - rules.own_cost(result)
+    gap = best.cost_rate - rules.own_cost(result, best)
     if gap <= max(rules.noise(result, best), _NEGLIGIBLE_SAVING * best.cost_rate):
         return None
     return gap / best.cost_rate
@@ -145,7 +145,12 @@ def _summary(
     scenario: ReplacementScenario, result: ReplacementResult, alone: dict[str, str]
 ) -> list[str]:
     measures = Measures.of(scenario)
-    least = ", the least possible" * (result.discretisation_error <= 0.01 * result.cost_rate)
+    beaten = any(
+        rules.own_cost(result, rule) - rule.cost_rate > rules.noise(result, rule)
+        for rule in result.comparisons
+    )
+    is_least = result.discretisation_error <= 0.01 * result.cost_rate and not beaten
+    least = ", the least possible" * is_least
     text = [
         f"With an inspection {_every(scenario, result)}, the policy below costs "
         f"{measures.rate(leading_cost(vars(result)))} in the long run{least}. "

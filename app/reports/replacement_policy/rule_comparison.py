@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from app.reports.replacement_policy.leading_cost import is_true_cost_known, leading_cost
+from app.reports.replacement_policy.leading_cost import cost_beside, extra_cost, is_true_cost_known
 from app.reports.shared.canvas import bars
 from app.reports.shared.inputs import label, rule_name
 from app.reports.shared.measures import Measures
@@ -23,13 +23,13 @@ _MOST_BARS = 15
 
 
 def ranked(result: ReplacementResult) -> list[RuleComparison]:
-    return sorted(result.comparisons, key=lambda rule: rule.cost_rate)
+    return sorted(
+        result.comparisons, key=lambda rule: rule.cost_rate / (own_cost(result, rule) or 1)
+    )
 
 
-def own_cost(result: ReplacementResult) -> float:
-    """The policy's, by the same method as the rules'."""
-    on_lattice = any(rule.on_lattice for rule in result.comparisons)
-    return result.cost_rate if on_lattice else leading_cost(vars(result))
+def own_cost(result: ReplacementResult, rule: RuleComparison) -> float:
+    return cost_beside(vars(result), vars(rule))
 
 
 def noise(result: ReplacementResult, rule: RuleComparison) -> float:
@@ -40,13 +40,13 @@ def noise(result: ReplacementResult, rule: RuleComparison) -> float:
         twice = 2 * (result.policy_standard_error or 0)
         # The estimate errs on the high side, and the simulation shows by how much.
         seen = abs(result.policy_cost_rate - result.cost_rate) + twice
-        error = min(error, seen if own_cost(result) == result.cost_rate else twice)
+        error = min(error, seen if own_cost(result, rule) == result.cost_rate else twice)
     return 2 * rule.standard_error + error + high - low
 
 
-def _lattice_matters(result: ReplacementResult) -> bool:
-    """Whether the policy's cost on the lattice, where the rules are priced, reads differently."""
-    gap = abs((result.policy_cost_rate or 0) - own_cost(result))
+def _lattice_matters(result: ReplacementResult, rule: RuleComparison) -> bool:
+    """Whether the policy's cost on the lattice, if the rule is priced there, reads differently."""
+    gap = abs((result.policy_cost_rate or 0) - own_cost(result, rule))
     return is_true_cost_known(vars(result)) and gap > 3 * (result.policy_standard_error or 0)
 
 
@@ -66,11 +66,16 @@ def savings(result: ReplacementResult) -> str:
     best, *others = ranked(result)
     on_failure = [rule for rule in others if rule.rule == "failure_based"]
     measures, lead = Measures.of(result), "It"
-    if _lattice_matters(result):
+    if _lattice_matters(result, best):
         lead = f"On the solver's lattice, where it costs {measures.money(result.cost_rate)}, it"
     return " ".join(
         saving(
-            own_cost(result), rule.cost_rate, in_prose(rule), noise(result, rule), opening, measures
+            own_cost(result, rule),
+            rule.cost_rate,
+            in_prose(rule),
+            noise(result, rule),
+            opening,
+            measures,
         )
         for rule, opening in zip([best, *on_failure], [lead, "It"], strict=False)
     )
@@ -99,7 +104,7 @@ def lost_availability(result: ReplacementResult, best: RuleComparison) -> str:
 
 
 def plot(result: ReplacementResult) -> Plot:
-    costs = [("This policy", own_cost(result))]
+    costs = [("This policy", own_cost(result, ranked(result)[0]))]
     costs += [(rule_name(r.rule).capitalize(), r.cost_rate) for r in ranked(result)[:_MOST_BARS]]
     return bars(
         "Beside simpler rules", costs, Measures.of(result).cost_label, first_stands_out=True
@@ -107,7 +112,7 @@ def plot(result: ReplacementResult) -> Plot:
 
 
 def table(scenario: ReplacementScenario, result: ReplacementResult) -> Table:
-    own = own_cost(result)
+    own = own_cost(result, ranked(result)[0])
     rows = [("This policy", "", figure(own), "", percent(availability(result, result)))]
     for rule in ranked(result):
         name, cost = rule_name(rule.rule).capitalize(), figure(rule.cost_rate)
@@ -122,15 +127,15 @@ def table(scenario: ReplacementScenario, result: ReplacementResult) -> Table:
                 name,
                 settings,
                 cost,
-                percent(rule.cost_rate / own - 1 if own else None),
+                percent(extra_cost(vars(result), vars(rule))),
                 percent(availability(result, rule)),
             )
         )
     note = "Extra cost is a share of this policy's cost; a saving is a share of the rule's."
     if any(rule.standard_error for rule in result.comparisons):
         note += " A cost with ± was simulated, and has that standard error."
-    if _lattice_matters(result):
-        note += " This policy's cost is that on the lattice here, to compare like with like."
+    if any(_lattice_matters(result, rule) for rule in result.comparisons):
+        note += " A rule that was priced on the lattice is set beside this policy's cost there."
     up = "Periods without a stop" if result.failures == "noticed" else "Availability"
     columns = ("Rule", "Settings", Measures.of(result).cost_label, "Extra cost", up)
     return Table(columns, rows, "The rules compared", note, prose=[1], chosen=0)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from app.reports.replacement_policy.leading_cost import is_true_cost_known
+from app.reports.replacement_policy.leading_cost import extra_cost, is_true_cost_known
 from app.reports.shared import terminal
 from app.reports.shared.measures import Measures
 from app.reports.shared.terminal import Block, Blocks, Json, PolicyRows, extra, share, short
@@ -29,8 +29,12 @@ def describe(result: Json, policy_rows: PolicyRows) -> Blocks:
         [
             rule["rule"],
             measures.number(rule["cost_rate"]),
-            figure(rule["standard_error"], 2) if rule["standard_error"] else "exact",
-            extra(rule["extra_cost"]),
+            figure(rule["standard_error"], 2)
+            if rule["standard_error"]
+            else "lattice"
+            if rule.get("on_lattice")
+            else "exact",
+            extra(extra_cost(result, rule)),
             rule["search"],
             "; ".join(f"{name}: {_value(value)}" for name, value in rule["parameters"].items()),
         ]

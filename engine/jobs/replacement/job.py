@@ -1,6 +1,7 @@
 """A `replacement_policy` job from scenario to result."""
 
 import time
+from functools import partial
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ from engine.jobs.replacement.result import (
 )
 from engine.jobs.replacement.scenario import ReplacementScenario
 from engine.jobs.replacement.storage import pack
-from engine.jobs.replacement.true_cost import true_cost
+from engine.jobs.replacement.true_cost import on_true_process, true_cost
 from engine.jobs.replacement.warnings import surprises
 from engine.mdp.age_range import on_best_lattice
 from engine.mdp.discretisation import discretisation_error
@@ -29,6 +30,7 @@ from engine.mdp.states import StateSpace
 from engine.mdp.value_iteration import Optimum, optimise
 from engine.models.system import System
 from engine.rules.compare import compare_rules
+from engine.simulation.policies import TablePolicy
 
 
 class _Solved(NamedTuple):
@@ -68,7 +70,13 @@ def solve(scenario: ReplacementScenario, progress: Progress) -> Output:
     error, true = discretisation_error(system, cost, figures, checking), None
     if not system.is_exact:
         message = "Pricing the policy on the true process"
-        true = true_cost(system, policy, figures, error, lambda done: pricing(done, message))
+        true = true_cost(
+            system,
+            TablePolicy.of(system, policy),
+            figures.loss,
+            error,
+            lambda done: pricing(done, message),
+        )
         if true and system.reacts:
             # The sub-steps' share of the estimate is a guess, which the simulation can correct.
             error = max(error, abs(true.cost - cost) - 2 * true.standard_error)
@@ -79,6 +87,12 @@ def solve(scenario: ReplacementScenario, progress: Progress) -> Output:
         on_lattice(scenario.system(period), is_searched) if rules and any(system.cells) else None
     )
     comparisons = compare_rules(rules, system, cost / period, tolerance, comparing, whole_life)
+    if true and whole_life:
+        waits = partial(comparing, 1, "Pricing the rules on the true process")
+        comparisons = [
+            on_true_process(whole_life, rule, found, cost, error, lambda _: waits())
+            for rule, found in zip(rules, comparisons, strict=True)
+        ]
     scale = (cost / figures.cost if figures.cost else 0) / period
     result = ReplacementResult(
         period=period,

@@ -41,9 +41,12 @@ def _study_warnings(
 
 
 def _compile_rest() -> None:
-    from engine.rules.pricing.sampled import compile_kernels
+    from engine.jobs.replacement import true_cost
+    from engine.rules.pricing import sampled
 
-    compile_kernels(validate(ReplacementScenario, EXAMPLES["two_pumps"].scenario).system())
+    system = validate(ReplacementScenario, EXAMPLES["two_pumps"].scenario).system()
+    sampled.compile_kernels(system)
+    true_cost.compile_kernels(system)
 
 
 def _size(scenario: ReplacementScenario) -> Size:

@@ -17,7 +17,8 @@ from engine.core.progress import Advance, stage
 from engine.mdp.evaluation import long_run
 from engine.mdp.states import StateSpace
 from engine.models.system import System
-from engine.rules.pricing.curves import EVERY_PERIOD_UNTIL, ChainCurve, Stretch, follow
+from engine.rules.pricing.aged_curves import LeftFailed, Mended, ages_at_random
+from engine.rules.pricing.curves import EVERY_PERIOD_UNTIL, ChainCurve, Followed, Stretch, follow
 from engine.rules.pricing.figures import NEVER, TIE, Figures, chance_of_any, first_cheapest
 from engine.rules.pricing.independent import run_to_failure
 from engine.rules.pricing.joint import failure_policy
@@ -171,7 +172,8 @@ class PlainBlocks:
             yield _Found(stretch, rows[:-3], *rows[-3:])
 
     def _independent(self, every: int | None, is_mended: bool) -> Iterator[_Found]:
-        system, curves = self._system, []
+        system = self._system
+        curves: list[Followed] = []
         structure, counts = system.group_structure, system.counts
         # A search needs the time down only if it has a price.
         shares, weights = system.moments
@@ -184,7 +186,12 @@ class PlainBlocks:
             if is_mended:
                 # A unit that is found failed wears on as a new one.
                 matrix[-1], values[-1, 1:] = matrix[0], values[0, 1:]
-            curves.append(ChainCurve(matrix, values, self._advance))
+            if not ages_at_random(group):
+                curves.append(ChainCurve(matrix, values, self._advance))
+            elif is_mended:
+                curves.append(Mended(system, group, shares[:used], matrix, values, self._advance))
+            else:
+                curves.append(LeftFailed(system, group, shares[:used]))
         batch = max(1, _BATCH_WORK // structure.case_work(counts))
         for stretch in follow(curves):
             chances, parts = np.array(stretch.values).reshape(len(counts), -1), []

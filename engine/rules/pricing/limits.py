@@ -56,7 +56,9 @@ def curve_columns(system: System) -> int:
 
 def curve_bytes(system: System) -> int:
     levels = sum(group.unit.failed for group in with_fine_ages(system).groups)
-    return 3 * matrix_bytes(system) + 32 * curve_columns(system) * MOST_AHEAD * levels
+    # A lifetime with its failures replaced is followed on two chains.
+    chains = 1 if with_fine_ages(system) is system else 2
+    return chains * (3 * matrix_bytes(system) + 32 * curve_columns(system) * MOST_AHEAD * levels)
 
 
 def joint_chain_bytes(system: System, given: Sequence[tuple[float | None, ...]]) -> int:

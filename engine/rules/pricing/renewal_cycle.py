@@ -16,11 +16,14 @@ import scipy
 from engine.core.arrays import Array, Integers
 from engine.core.progress import Advance
 from engine.models.system import Group, System
-from engine.rules.pricing.curves import ChainCurve, follow
+from engine.rules.pricing.aged_curves import FirstLife, ages_at_random
+from engine.rules.pricing.curves import ChainCurve, Followed, follow
 from engine.rules.pricing.figures import NEVER
 
 # An age that fewer units than this reach is the same as never.
 _OUTLIVED = 1e-13
+MOST_LIVES = 40
+"""No age is tried past this many mean lives. Even a constant hazard leaves no unit by then."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +57,7 @@ class RenewalCycle:
     """One unit of a group, in a system whose units all work."""
 
     def __init__(self, system: System, group: Group) -> None:
-        self.unit = group.unit
+        self.unit, self._system, self._group = group.unit, system, group
         self.transition = system.transition(group, system.units)
         self.failing = system.failure_chances(group, system.units, system.moments.shares).T
         # Other kinds of wear can end a cycle in any period, even if the odds of it underflow.
@@ -113,7 +116,12 @@ class RenewalCycle:
         is_failed = np.arange(len(self.transition)) == self.unit.failed
         values = np.column_stack([is_failed, ~is_failed, np.pad(self.failing, ((0, 1), (0, 0)))])
         ages, rows, summed = [], [], values[0, 1:]
-        for stretch in follow([ChainCurve(self.transition, values, advance)]):
+        curve: Followed = ChainCurve(self.transition, values, advance)
+        if ages_at_random(self._group):
+            curve = FirstLife(self._system, self._group, self._system.moments.shares)
+            if until == NEVER:
+                until = int(MOST_LIVES / self.on_failure.replaced[0])
+        for stretch in follow([curve]):
             (points,) = stretch.values
             sums, (failed, alive) = stretch.running_sum(points[:, 1:], summed), points.T[:2]
             summed = sums[-1]

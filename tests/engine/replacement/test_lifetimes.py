@@ -106,3 +106,55 @@ def test_four_wheelsets_cost_less_than_their_lattice_says():
     # A separate simulation gave 545.2, with a standard error of 0.6.
     noise = np.hypot(0.6, result["policy_standard_error"])
     assert result["policy_cost_rate"] == pytest.approx(545.2, abs=3 * noise)
+
+
+def priced(distribution, *rules, **more):
+    unit = aged({"type": "lifetime", "distribution": distribution}, count=1)
+    return result_of(system(unit, compare=list(rules), **more))["comparisons"]
+
+
+@pytest.mark.parametrize("shape", [4, 0.7])
+def test_rules_that_count_periods_are_exact_on_lives_of_thousands(shape):
+    life, every = weibull(shape, 3650)["distribution"], 365
+    alive = BY_NAME["weibull"](**life).survival(np.arange(every + 1.0))
+    found = np.zeros(every + 1)
+    for period in range(1, every + 1):
+        ends = -np.diff(alive[: period + 1])
+        found[period] = ends[-1] + ends[:-1] @ found[period - 1 : 0 : -1]
+    right = [
+        (9 + 306 * (1 - alive[-1])) / alive[:-1].sum(),
+        (9 + 6 * (1 - alive[-1]) + 300 * (1 - alive).sum()) / every,
+        (9 + 315 * found[:-1].sum() + 306 * found[-1]) / every,
+    ]
+    rules = [{"rule": "age_based", "age": {"pump": every}}]
+    rules += [{"rule": rule, "every": every} for rule in ("block", "block_with_corrective")]
+    costs = [each["cost_rate"] for each in priced(life, *rules)]
+    assert costs[:2] == pytest.approx(right[:2], rel=1e-9)
+    # Lives after the first are the lattice's.
+    assert costs[2] == pytest.approx(right[2], rel=1e-6 if shape > 1 else 0.01)
+
+
+def test_the_best_age_and_block_are_found_under_a_heavy_tail():
+    life = {"type": "loglogistic", "shape": 1.2, "scale": 5000}
+    names = "failure_based", "age_based", "block", "block_with_corrective"
+    on_failure, age, block, mended = priced(life, *({"rule": name} for name in names))
+    assert age["cost_rate"] == mended["cost_rate"] == pytest.approx(on_failure["cost_rate"])
+    assert block["cost_rate"] > on_failure["cost_rate"]
+
+
+def test_a_rule_on_a_coarse_lattice_of_ages_is_priced_on_the_true_process():
+    pair = {"threshold": {"pump": 30}, "opportunistic_threshold": {"pump": 12}}
+    rule, wear = {"rule": "opportunistic_threshold", **pair}, weibull(4, 40)
+    exact, coarse = (
+        result_of(system(aged(wear, **cells), min_working=2, setup_cost=40, compare=[rule]))
+        for cells in ({}, {"cells": 8})
+    )
+    (right,), (found,) = exact["comparisons"], coarse["comparisons"]
+    assert right["standard_error"] == 0 < found["standard_error"]
+    assert found["cost_rate"] == pytest.approx(right["cost_rate"], abs=4 * found["standard_error"])
+
+
+def test_units_that_stay_in_step_do_not_bias_the_true_cost():
+    wear = weibull(3.7, 972)
+    result = result_of(system(aged(wear, count=1), system_failure_cost=1e4))
+    assert result["policy_cost_rate"] == pytest.approx(result["cost_rate"], rel=2e-4)
