@@ -33,12 +33,14 @@ def describe(result: Json, policy_rows: PolicyRows) -> Blocks:
         for plan in components
     ]
     header = ["Component", "Units", "Policy", "Decision", "Fail first", "Time failed"]
-    yield terminal.listing([*header, "Cost rate of one"], plans, "<><<>>>")
+    cost = terminal.cost_header(measures)
+    yield terminal.listing([*header, f"{cost} of one"], plans, "<><<>>>")
     rules = [
         [r["rule"], figure(r["interval"]), figure(r["cost_rate"]), extra(r["extra_cost"])]
         for r in result["comparisons"]
     ]
-    yield terminal.listing(["Rule", "Interval", "Cost rate", "Extra cost"], rules, "<>>>")
+    header = ["Rule", measures.time_label("Interval"), cost, "Extra cost"]
+    yield terminal.listing(header, rules, "<>>>")
     yield terminal.simulation(result)
 
 

@@ -9,7 +9,7 @@ from app.reports.shared.diagram import block_diagram
 from app.reports.shared.forecast import spending_plot, spending_table
 from app.reports.shared.measures import Measures
 from app.reports.shared.page import Plot, Section, Table
-from app.reports.shared.wording import as_given, figure, listed, ordinal, percent, quoted
+from app.reports.shared.wording import as_given, figure, listed, ordinal, percent, quoted, roughly
 from engine.jobs.replacement.decisions import DecisionRequest
 from engine.jobs.replacement.result import PeriodCost, ReplacementResult
 from engine.jobs.replacement.scenario import ReplacementScenario
@@ -82,7 +82,7 @@ def _time_down(scenario: ReplacementScenario, result: ReplacementResult) -> str:
     down = 1 - result.time_availability
     odds = f"less than 1 in {figure(1 / _LEAST_KNOWN)}"
     if down >= _LEAST_KNOWN:
-        odds = f"1 in {figure(float(f'{1 / down:.3g}'))}"
+        odds = f"1 in {roughly(1 / down)}"
         odds = f"{figure(down, 3)}, or {odds}" if down >= 1e-5 else odds
     return (
         f"The system is down for {share_down(result.time_availability)} of the time. If it is a "
@@ -97,7 +97,7 @@ def _reliability(scenario: ReplacementScenario, result: ReplacementResult) -> Ta
     if result.time_availability is not None and scenario.failures == "hidden":
         rows.append(("Share of time down", share_down(result.time_availability)))
     if rate and rate * period_of(scenario, result) >= _LEAST_KNOWN:
-        between = measures.age(figure(float(f"{1 / rate:.3g}")))
+        between = measures.age(roughly(1 / rate))
         rows.append(("Mean time between system failures", between))
     return Table((), rows, "How reliable it is")
 
@@ -189,5 +189,6 @@ def forecast_section(
             today = f"On today's readings, replace {listed(due)} now, for {cost}."
     if not (steps := simulation.steps):
         return Section("The forecast", [today])
-    plot = spending_plot(steps, asked.warm_up + asked.horizon, measures)
-    return Section("The forecast", [today], [plot], [spending_table(steps, measures)])
+    end = asked.warm_up + asked.horizon
+    plot = spending_plot(steps, end, measures)
+    return Section("The forecast", [today], [plot], [spending_table(steps, end, measures)])

@@ -28,6 +28,7 @@ _FILLS = {
     _FIRST | _SECOND: ("AB", "#5f9fd6", BLUE, ""),
 }
 _MOST_LETTERED = 12
+_OLDER = "At greater ages the decisions stay the same."
 
 
 def grids(policy: PolicyReader, by_spending: Sequence[str], spares: int) -> tuple[str, list[Plot]]:
@@ -55,8 +56,30 @@ def grids(policy: PolicyReader, by_spending: Sequence[str], spares: int) -> tupl
     if retired := [quoted(name) for name in policy.retired if name != second.name]:
         key += f" Throughout, {listed(retired)} stay{'s' * (len(retired) == 1)} failed."
     most = 40 if others else 100
-    slices = _slices(policy, others, spares - len(rest) + len(others))
-    return key, [_grid(policy, first, second, held, title, most) for title, held in slices]
+    slices = list(_slices(policy, others, spares - len(rest) + len(others)))
+    across, up = policy.sample(first.name, most), policy.sample(second.name, most)
+    stops = policy.failed(first.name), policy.failed(second.name)
+    if "age" in (policy.noun(first.name), policy.noun(second.name)):
+        cells = np.array([_cells(policy, first, second, held, across, up) for _, held in slices])
+        stops = (
+            _worth_drawing(policy, first.name, across, cells),
+            _worth_drawing(policy, second.name, up, cells.swapaxes(1, 2)),
+        )
+    if stops != (policy.failed(first.name), policy.failed(second.name)):
+        key += f" {_OLDER}"
+    return key, [_grid(policy, first, second, held, title, most, stops) for title, held in slices]
+
+
+def _worth_drawing(policy: PolicyReader, name: str, levels: list[int], cells: Integers) -> int:
+    """How many working levels to draw: of ages, those to well past the last change of decision.
+
+    The last axis of `cells` runs over `levels`.
+    """
+    working = cells.reshape(-1, len(levels))[:, :-1]
+    changes = np.flatnonzero(np.diff(working).any(axis=0))
+    if policy.noun(name) != "age" or not changes.size:
+        return policy.failed(name)
+    return min(policy.failed(name), max(3 * levels[changes[-1] + 1] // 2, _MOST_LETTERED))
 
 
 def _slices(
@@ -94,16 +117,28 @@ def _held_in_words(policy: PolicyReader, held: Levels) -> str:
     return "Others: " + listed([f"{quoted(name)} {state}" for name, state in states.items()], 9)
 
 
-def _grid(
-    policy: PolicyReader, a: UnitPlace, b: UnitPlace, held: Levels, title: str, most: int
-) -> Plot:
-    across, up = policy.sample(a.name, most), policy.sample(b.name, most)
+def _cells(
+    policy: PolicyReader, a: UnitPlace, b: UnitPlace, held: Levels, across: list[int], up: list[int]
+) -> Integers:
     codes = []
     for decision in policy.decide({**held, a: x, b: y} for y, x in product(up, across)):
         first, second = (decision.replace[unit.name][unit.position] for unit in (a, b))
         others = sum(map(sum, decision.replace.values())) > first + second
         codes.append(_FIRST * first + _SECOND * second + _OTHERS * others)
-    cells = np.reshape(codes, (len(up), len(across)))
+    return np.reshape(codes, (len(up), len(across)))
+
+
+def _grid(
+    policy: PolicyReader,
+    a: UnitPlace,
+    b: UnitPlace,
+    held: Levels,
+    title: str,
+    most: int,
+    stops: tuple[int, int],
+) -> Plot:
+    across, up = policy.sample(a.name, most, stops[0]), policy.sample(b.name, most, stops[1])
+    cells = _cells(policy, a, b, held, across, up)
     with drawing(3.7) as canvas:
         edges = (
             _axis(canvas, canvas.axes.xaxis, [policy.label(a.name, x) for x in across]),
@@ -119,15 +154,20 @@ def _grid(
         # Always two rows, so that the slices come out the same size.
         columns = (len(handles) + 1) // 2
         canvas.legend(columns, handles=handles, handlelength=1.3, columnspacing=0.8)
-        coarse = len(across) < len(policy.levels[a.name]) or len(up) < len(policy.levels[b.name])
+        coarse = len(across) <= stops[0] or len(up) <= stops[1]
         note = f"Drawn at {len(across)} × {len(up)} of the levels, so the borders are approximate."
         return canvas.finish(title, note if coarse else "")
 
 
 def _strip(policy: PolicyReader, unit: UnitPlace) -> Plot:
+    def replaced_at(levels: list[int]) -> Flags:
+        decisions = policy.decide({unit: level} for level in levels)
+        return np.array([[decision.replace[unit.name][0] for decision in decisions]])
+
     levels = policy.sample(unit.name, 400)
-    decisions = policy.decide({unit: level} for level in levels)
-    replaced = np.array([[decision.replace[unit.name][0] for decision in decisions]])
+    stop = _worth_drawing(policy, unit.name, levels, replaced_at(levels).astype(int))
+    levels = policy.sample(unit.name, 400, stop)
+    replaced = replaced_at(levels)
     with drawing(1.5) as canvas:
         edges = _axis(canvas, canvas.axes.xaxis, [policy.label(unit.name, x) for x in levels])
         noun = capitalised(policy.noun(unit.name))
@@ -135,7 +175,8 @@ def _strip(policy: PolicyReader, unit: UnitPlace) -> Plot:
         _fill(canvas, replaced, edges, [0, 1], facecolor=BLUE)
         _rule(canvas, edges, [0, 1], every_cell=len(levels) <= _MOST_LETTERED)
         canvas.legend(handles=[_key("Leave", "white"), _key("Replace", BLUE)])
-        return canvas.finish("What to do at an inspection")
+        note = _OLDER if stop < policy.failed(unit.name) else ""
+        return canvas.finish("What to do at an inspection", note)
 
 
 def _axis(canvas: Canvas, axis: Axis, levels: list[Level]) -> list[float]:

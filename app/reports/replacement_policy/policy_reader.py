@@ -79,9 +79,9 @@ class PolicyReader:
     def failed(self, name: str) -> int:
         return len(self.levels[name]) - 1
 
-    def sample(self, name: str, most: int) -> list[int]:
-        """Evenly spread working levels, the first and last among them, and then the failed one."""
-        return [*thinned(range(self.failed(name)), most - 1), self.failed(name)]
+    def sample(self, name: str, most: int, stop: int | None = None) -> list[int]:
+        """Evenly spread working levels, from new to the last before `stop`, and the failed one."""
+        return [*thinned(range(stop or self.failed(name)), most - 1), self.failed(name)]
 
     def noun(self, name: str) -> str:
         """What a reading of this component is."""

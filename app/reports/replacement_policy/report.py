@@ -1,17 +1,27 @@
 """The report on the replacement policy of a system."""
 
-import math
+from dataclasses import replace
+from functools import partial
 
 from app.reports.replacement_policy import equipment
 from app.reports.replacement_policy import rule_comparison as rules
 from app.reports.replacement_policy.leading_cost import is_true_cost_known, leading_cost
 from app.reports.replacement_policy.policy_grid import grids
 from app.reports.replacement_policy.policy_reader import PolicyReader, retired_components
+from app.reports.replacement_policy.rates import replacement_rate
 from app.reports.shared.canvas import bars
 from app.reports.shared.inputs import by_cause, inputs, simulated, worth_listing
 from app.reports.shared.measures import Measures
 from app.reports.shared.page import Report, Section, Table, warns
-from app.reports.shared.wording import capitalised, figure, listed, percent, quoted
+from app.reports.shared.wording import (
+    capitalised,
+    denoised,
+    figure,
+    listed,
+    percent,
+    quoted,
+    roughly,
+)
 from engine.jobs.replacement.result import ReplacementResult
 from engine.jobs.replacement.scenario import ReplacementScenario
 from engine.jobs.solution import SolvedJob
@@ -131,13 +141,13 @@ def _key_figures(scenario: ReplacementScenario, result: ReplacementResult) -> di
         "Units that must work": f"{needed:,} of {scenario.units:,}"
         if needed and not (share or is_searched)
         else "",
-        "Availability": ""
+        "Availability at inspections": ""
         if is_timed or scenario.failures == "noticed"
         else percent(result.availability),
         "Share of time down": equipment.share_down(result.time_availability or 0)
         if is_timed
         else "",
-        "Time between visits": measures.age(figure(1 / visits, 3)) if visits else "never",
+        "Time between visits": measures.age(roughly(1 / visits)) if visits else "never",
     }
 
 
@@ -184,7 +194,7 @@ def _workload(scenario: ReplacementScenario, result: ReplacementResult) -> Table
     rows = [
         ("Inspections that lead to a visit", percent(result.visit_rate / inspections)),
         ("Units replaced in a visit", figure(total / result.visit_rate, 2)),
-        ("Replacements made before failure", percent(preventive / total)),
+        ("Replacements made before failure", percent(denoised(preventive, total) / total)),
     ]
     return Table((), rows, "What to expect, on average")
 
@@ -195,18 +205,19 @@ def _components(
     single = len(policy.units) == 1
     otherwise = "never" if single or not result.visit_rate else "not until others wear too"
     rates = {each.name: each for each in result.components}
+    measures = replace(Measures.of(result), number=partial(figure, digits=3))
     rows = [
         (
             name,
             "never, in the long run" if name in policy.retired else alone[name] or otherwise,
-            _unless_negligible(rates[name].preventive_rate, result.visit_rate),
-            _unless_negligible(rates[name].corrective_rate, result.visit_rate),
+            replacement_rate(rates[name].preventive_rate, result.visit_rate, measures),
+            replacement_rate(rates[name].corrective_rate, result.visit_rate, measures),
         )
         for name in shown
     ]
     when = "Replace" if single else "If the other units are new, replace"
     columns = ("Component", when, "Preventive replacements", "Corrective replacements")
-    note = f"Replacements are {Measures.of(result).per}, for all of a component's units together."
+    note = f"Replacements are {measures.per}, for all of a component's units together."
     if policy.retired:
         note += f" The levels hold with {listed(list(map(quoted, policy.retired)))} left failed."
     if len(rows) < len(rates):
@@ -214,10 +225,6 @@ def _components(
     if len(policy.units) > 2:
         note += " For any other readings, ask the job for a decision."
     return Table(columns, rows, "When each component is replaced", note, prose=[1])
-
-
-def _unless_negligible(rate: float, visit_rate: float) -> str:
-    return "about 0" if 0 < rate < 1e-6 * (visit_rate or math.inf) else figure(rate, 3)
 
 
 def _units_for_a_visit(scenario: ReplacementScenario, policy: PolicyReader) -> Table | None:

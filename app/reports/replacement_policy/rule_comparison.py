@@ -3,11 +3,12 @@
 from typing import Any
 
 from app.reports.replacement_policy.leading_cost import is_true_cost_known, leading_cost
+from app.reports.replacement_policy.rates import in_periods
 from app.reports.shared.canvas import bars
 from app.reports.shared.inputs import label, rule_name
 from app.reports.shared.measures import Measures
 from app.reports.shared.page import Plot, Table
-from app.reports.shared.wording import as_given, counted, figure, listed, percent, quoted, saving
+from app.reports.shared.wording import as_given, figure, listed, percent, quoted, saving
 from engine.jobs.replacement.result import ReplacementResult
 from engine.jobs.replacement.scenario import ReplacementScenario
 from engine.models.wear.inspected import FAILED
@@ -15,8 +16,8 @@ from engine.rules.compare import RuleComparison
 
 _SEARCHES = {"given": " (as given)", "exhaustive": "", "local": " (best found nearby)"}
 _PARAMETERS = {
-    "threshold": "at {}",
-    "opportunistic_threshold": "during a visit, at {}",
+    "threshold": "at",
+    "opportunistic_threshold": "during a visit, at",
     "age": "after",
 }
 _MOST_BARS = 15
@@ -81,6 +82,11 @@ def availability(result: ReplacementResult, of: ReplacementResult | RuleComparis
     return of.time_availability if result.cost_breakdown.downtime else of.availability
 
 
+def _counted_over(result: ReplacementResult) -> str:
+    """What `availability` is a share of."""
+    return "time" if result.cost_breakdown.downtime else "inspections"
+
+
 def lost_availability(result: ReplacementResult, best: RuleComparison) -> str:
     """The optimum may buy its saving with downtime, which whoever approves it should know."""
     own, other = availability(result, result), availability(result, best)
@@ -93,7 +99,7 @@ def lost_availability(result: ReplacementResult, best: RuleComparison) -> str:
         )
     return (
         f"The system is down more often than with {in_prose(best)}: its availability is "
-        f"{percent(own)} against {percent(other)}. The cost counts "
+        f"{percent(own)} of the {_counted_over(result)} against {percent(other)}. The cost counts "
         "that, at the price given for a system failure."
     )
 
@@ -131,7 +137,9 @@ def table(scenario: ReplacementScenario, result: ReplacementResult) -> Table:
         note += " A cost with ± was simulated, and has that standard error."
     if _lattice_matters(result):
         note += " This policy's cost is that on the lattice here, to compare like with like."
-    up = "Periods without a stop" if result.failures == "noticed" else "Availability"
+    up = f"Availability (share of {_counted_over(result)})"
+    if result.failures == "noticed":
+        up = "Periods without a stop"
     columns = ("Rule", "Settings", Measures.of(result).cost_label, "Extra cost", up)
     return Table(columns, rows, "The rules compared", note, prose=[1], chosen=0)
 
@@ -139,19 +147,22 @@ def table(scenario: ReplacementScenario, result: ReplacementResult) -> Table:
 def _parameter(
     scenario: ReplacementScenario, result: ReplacementResult, name: str, value: Any
 ) -> str:
-    measures, nouns = Measures.of(scenario), {c.degradation.noun for c in scenario.components}
-    noun = nouns.pop() if len(nouns) == 1 else "reading"
+    measures = Measures.of(scenario)
+    nouns = {c.name: c.degradation.noun for c in scenario.components}
 
-    def setting(number: Any) -> str:
+    def setting(number: Any, component: str = "") -> str:
         if number is None:
             return "never"
+        if name in ("age", "every"):
+            return in_periods(number, result.period, measures)
+        if "threshold" not in name:
+            return figure(number)
+        if number == FAILED:
+            return "failure"
         if isinstance(number, str):
-            return quoted(number)
-        if name not in ("age", "every"):
-            return measures.age(number) if noun == "age" and "threshold" in name else figure(number)
-        if measures.time_unit and result.period:
-            return measures.time(number * result.period)
-        return counted(number, "period")
+            return f"{nouns[component]} {quoted(number)}"
+        is_age = nouns[component] == "age"
+        return f"{nouns[component]} {measures.time(number) if is_age else figure(number)}"
 
     if name == "every":
         return "never" if value is None else f"every {setting(value)}"
@@ -159,7 +170,8 @@ def _parameter(
         return f"{label(name)} {setting(value)}"
     if set(value.values()) <= {None, FAILED}:
         return "never before failure"
-    each = [f"{setting(number)} for {quoted(component)}" for component, number in value.items()]
-    if len(set(value.values())) == 1:
-        each = [setting(next(iter(value.values())))]
-    return f"{_PARAMETERS.get(name, label(name)).format(noun)} {listed(each, 12)}"
+    settings = {component: setting(number, component) for component, number in value.items()}
+    each = [f"{text} for {quoted(component)}" for component, text in settings.items()]
+    if len(set(settings.values())) == 1:
+        each = [*settings.values()][:1]
+    return f"{_PARAMETERS.get(name, label(name))} {listed(each, 12)}"

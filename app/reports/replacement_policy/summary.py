@@ -4,22 +4,26 @@ from collections.abc import Iterator
 from typing import Any
 
 from app.reports.replacement_policy.leading_cost import is_true_cost_known
+from app.reports.replacement_policy.rates import in_periods, replacement_rate
 from app.reports.shared import terminal
 from app.reports.shared.measures import Measures
 from app.reports.shared.terminal import Block, Blocks, Json, PolicyRows, extra, share, short
-from app.reports.shared.wording import figure
+from app.reports.shared.wording import denoised, figure
 
 _MOST_POLICY_ROWS = 40
 
 
 def describe(result: Json, policy_rows: PolicyRows) -> Blocks:
+    if any(warning["code"] == "system_abandoned" for warning in result["warnings"]):
+        # What is left of the visit rate is the solver's tolerance.
+        result = result | {"visit_rate": 0.0}
     measures, states = terminal.measures_of(result), result["solver"]["states"]
     yield terminal.facts(*_facts(result, measures))
     rates = [
         [
             short(entry["name"]),
-            measures.number(entry["preventive_rate"]),
-            measures.number(entry["corrective_rate"]),
+            replacement_rate(entry["preventive_rate"], result["visit_rate"], measures),
+            replacement_rate(entry["corrective_rate"], result["visit_rate"], measures),
         ]
         for entry in result["components"]
     ]
@@ -32,12 +36,12 @@ def describe(result: Json, policy_rows: PolicyRows) -> Blocks:
             figure(rule["standard_error"], 2) if rule["standard_error"] else "exact",
             extra(rule["extra_cost"]),
             rule["search"],
-            "; ".join(f"{name}: {_value(value)}" for name, value in rule["parameters"].items()),
+            _parameters(rule, result.get("period"), measures),
         ]
         for rule in result["comparisons"]
     ]
-    header = ["Rule", "Cost rate", "Std. error", "Extra cost", "Search", "Parameters"]
-    yield terminal.listing(header, rules, "<>>><<")
+    header = ["Rule", terminal.cost_header(measures), "Std. error", "Extra cost", "Search"]
+    yield terminal.listing([*header, "Parameters"], rules, "<>>><<") + _thresholds(result, measures)
     yield terminal.simulation(result)
     yield terminal.steps(result)
     if states <= _MOST_POLICY_ROWS:
@@ -59,14 +63,16 @@ def _facts(result: Json, measures: Measures) -> Iterator[tuple[str, str]]:
         name = "On the lattice"
     yield from [(name, cost), *parts]
     if result.get("failures") == "noticed":
-        rate = measures.number(result["system_failure_rate"])
-        yield "System failures", f"{rate} {measures.per}, each noticed at once"
+        rate = measures.frequency(denoised(result["system_failure_rate"], result["visit_rate"]))
+        yield "System failures", f"{rate}, each noticed at once"
     else:
-        yield availability[0], f"{availability[1]} of inspections"
-        if result.get("time_availability") is not None:
-            yield "Time down", share(1 - result["time_availability"])
+        up = result.get("time_availability")
+        of_time = "" if up is None else f", {share(up)} of the time"
+        yield availability[0], f"{availability[1]} of inspections{of_time}"
+        if up is not None:
+            yield "Time down", share(1 - up)
         yield "System failures", "hidden until the next inspection"
-    yield "Visits", f"{measures.number(result['visit_rate'])} {measures.per}"
+    yield "Visits", measures.frequency(result["visit_rate"])
     yield "States", f"{result['solver']['states']:,}"
 
 
@@ -96,9 +102,23 @@ def _level(level: float | str) -> str:
     return short(level) if isinstance(level, str) else figure(level, 5)
 
 
-def _value(value: Any) -> str:
-    if isinstance(value, dict):
-        return ", ".join(f"{short(key)} {_value(item)}" for key, item in value.items())
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return figure(value)
-    return "never" if value is None else terminal.as_text(value)
+def _parameters(rule: Json, period: float | None, measures: Measures) -> str:
+    def written(name: str, value: Any) -> str:
+        if isinstance(value, dict):
+            return ", ".join(f"{short(key)} {written(name, item)}" for key, item in value.items())
+        if type(value) in (int, float):
+            is_counted = name in ("age", "every")
+            return in_periods(value, period, measures) if is_counted else figure(value)
+        return "never" if value is None else terminal.as_text(value)
+
+    return "; ".join(f"{name}: {written(name, v)}" for name, v in rule["parameters"].items())
+
+
+def _thresholds(result: Json, measures: Measures) -> Block:
+    """A result does not tell a lifetime from continuous wear, so the note covers both."""
+    has_cells = any(entry.get("cells") for entry in result["components"])
+    if not (has_cells and any("threshold" in r["parameters"] for r in result["comparisons"])):
+        return []
+    return terminal.prose(
+        f"A threshold is a level or a grade or, for a lifetime, an age in {measures.units}."
+    )

@@ -17,7 +17,7 @@ from matplotlib.ticker import FixedLocator, Formatter, LogLocator, MaxNLocator, 
 
 from app.reports.shared import svg
 from app.reports.shared.page import Plot
-from app.reports.shared.wording import figure, shorten, visible
+from app.reports.shared.wording import denoised, figure, shorten, visible
 
 T = TypeVar("T")
 
@@ -71,7 +71,7 @@ class _Ticks(Formatter):
     def format_ticks(self, values: list[float]) -> list[str]:
         largest = max(map(abs, values), default=0)
         if not 1e5 <= largest < 1e13:
-            return [f"{v:.8g}" if 0 < abs(v) < 1e-3 else figure(v, 8) for v in values]
+            return [figure(denoised(value, largest), 8) for value in values]
         return [_abbreviated(value) for value in values]
 
 
@@ -168,6 +168,7 @@ def bars(
         axes, values = canvas.axes, [value for _, value in rows]
         fills = [PALE_BLUE if first_stands_out and i else BLUE for i in range(len(rows))]
         drawn = axes.barh(range(len(rows)), values, 0.65, color=fills, edgecolor=BLUE, lw=0.7)
+        values = [denoised(value, max(values)) for value in values]
         labels = ["about 0" if 0 < v < 1e-6 * max(values) else figure(v) for v in values]
         axes.bar_label(drawn, labels, padding=3)
         canvas.label_rows([canvas.name(name, 22) for name, _ in rows])

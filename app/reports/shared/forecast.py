@@ -5,7 +5,7 @@ import numpy as np
 from app.reports.shared.canvas import BLUE, INK, PALE_BLUE, drawing
 from app.reports.shared.measures import Measures
 from app.reports.shared.page import Plot, Table
-from app.reports.shared.wording import as_given, figure
+from app.reports.shared.wording import as_given, ends_short, figure, step_starts
 from engine.simulation.summary import SimulationStep
 
 _MOST_ROWS = 40
@@ -29,10 +29,14 @@ def spending_plot(steps: list[SimulationStep], end: float, measures: Measures) -
         axes.set_ylim(0, 1.05 * max(high.max(), mean.max()) or 1)
         axes.grid(axis="y")
         canvas.legend()
-        return canvas.finish("Spending by step", "Losses from failures are not in it.")
+        note = "Losses from failures are not in it."
+        if ends_short([step.start for step in steps], end):
+            note += f" The last step is only {measures.time(as_given(end - edges[-2]))} long."
+        return canvas.finish("Spending by step", note)
 
 
-def spending_table(steps: list[SimulationStep], measures: Measures) -> Table:
+def spending_table(steps: list[SimulationStep], end: float, measures: Measures) -> Table:
+    starts = step_starts([step.start for step in steps], end)
     columns = (
         measures.time_label("From"),
         *map(measures.money_label, ("Mean spending", "95th percentile", "Mean loss")),
@@ -41,11 +45,11 @@ def spending_table(steps: list[SimulationStep], measures: Measures) -> Table:
     )
     rows = [
         (
-            as_given(step.start),
+            start,
             *(figure(money) for money in (step.spend.mean, step.spend.p95, step.loss)),
             *(figure(count, 2) for count in (step.preventive_count, step.corrective_count)),
         )
-        for step in steps[:_MOST_ROWS]
+        for start, step in zip(starts, steps[:_MOST_ROWS], strict=False)
     ]
     note = "Each step's percentile is its own, so they add up to more than the whole budget."
     if len(rows) < len(steps):

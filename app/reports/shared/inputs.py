@@ -8,7 +8,15 @@ from pydantic import BaseModel
 from app.reports.shared.canvas import bars
 from app.reports.shared.measures import UNLABELLED, Measures
 from app.reports.shared.page import Plot, Section, Table
-from app.reports.shared.wording import as_given, budget, capitalised, counted, figure, shorten
+from app.reports.shared.wording import (
+    as_given,
+    budget,
+    capitalised,
+    counted,
+    denoised,
+    figure,
+    shorten,
+)
 from engine.models.blocks import StructureBlock
 from engine.models.distributions import BY_NAME
 from engine.simulation.summary import Simulate, Simulation
@@ -122,7 +130,8 @@ def _components(components: list[Any], shown: Sequence[str]) -> Table:
 
 def by_cause(breakdown: BaseModel, measures: Measures = UNLABELLED) -> Plot:
     """The causes that cost anything, dearest first; all of them if none does."""
-    parts = [(capitalised(label(cause)), cost) for cause, cost in breakdown]
+    total = sum(cost for _, cost in breakdown)
+    parts = [(capitalised(label(cause)), denoised(cost, total)) for cause, cost in breakdown]
     parts.sort(key=lambda part: -part[1])
     return bars("By cause", [part for part in parts if part[1] > 0] or parts, measures.cost_label)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from engine.core.figures import figure
+from engine.core.figures import figure, roughly
 
 # Only these are inflected. Any other word, such as "km" or "Monate", stays as it was written.
 _CALENDAR = ("second", "minute", "hour", "day", "week", "fortnight", "month", "quarter", "year")
@@ -14,6 +14,7 @@ _COUNTED = (
     *("meter", "tonne", "ton", "hr", "yr", "wk"),
 )
 _SYMBOLS = "$€£¥₹₩"
+_RARE = 0.001
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,12 @@ class Measures:
         """Money for each unit of time."""
         each = {"hour": "an hour"}.get(self.unit, f"a {self.unit}")
         return f"{self.money(amount)} {each if self.unit in _CALENDAR else self.per}"
+
+    def frequency(self, rate: float, bare: bool = False) -> str:
+        """ "0.25 per hour", or "once in 157,000 hours". `bare` is for under a heading of `per`."""
+        if self.time_unit and 0 < rate < _RARE:
+            return f"once in {self.time(roughly(1 / rate))}"
+        return self.number(rate) if bare else f"{self.number(rate)} {self.per}"
 
     def time(self, length: float | str) -> str:
         """ "14 months", or "14 time units"."""

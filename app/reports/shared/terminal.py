@@ -8,8 +8,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+from app.reports.shared import wording
 from app.reports.shared.measures import UNLABELLED, Measures
-from app.reports.shared.wording import UNSAFE_CHARACTERS, budget
+from app.reports.shared.wording import UNSAFE_CHARACTERS, as_given, budget, denoised, step_starts
 
 Json = dict[str, Any]
 Block = list[str]
@@ -44,27 +45,29 @@ def table(header: Sequence[str] | None, rows: Iterable[Sequence[str]], align: st
 
 
 def figure(value: float | None, missing: str = "-") -> str:
-    if value is None:
-        return missing
-    return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:,.6g}"
+    return missing if value is None else wording.figure(value, 6)
 
 
-def measures_of(result: Json) -> Measures:
+def measures_of(*results: Json) -> Measures:
     """Figures with a unit are rounded as in a report. Bare ones keep six digits."""
-    found = Measures.of(result)
+    found = Measures.of(*results)
     return replace(found, number=figure) if found == UNLABELLED else found
+
+
+def cost_header(measures: Measures) -> str:
+    return measures.cost_label if measures.time_unit else measures.money_label("Cost rate")
 
 
 def share(value: float) -> str:
     """A percentage with enough digits to tell it from 100%."""
-    if 0 < value < 1e-6:
-        return "under 0.0001%"
-    texts = (f"{100 * value:.{digits}g}%" for digits in range(4, 13))
+    if 0 < abs(value) < 1e-6:
+        return "under 0.0001%" if value > 0 else "0%"
+    texts = (wording.figure(100 * value, digits) + "%" for digits in range(4, 13))
     return next((text for text in texts if text != "100%"), "100%")
 
 
 def extra(value: float | None) -> str:
-    return "-" if value is None else f"{value:+.2%}"
+    return "-" if value is None else f"{value:+z,.2%}"
 
 
 def short(name: str) -> str:
@@ -72,7 +75,14 @@ def short(name: str) -> str:
 
 
 def as_text(level: Any) -> str:
-    return level if isinstance(level, str) else json.dumps(level, ensure_ascii=False)
+    """Any JSON value, with its numbers as people write them."""
+    if isinstance(level, dict):
+        return "{" + ", ".join(f"{key}: {as_text(item)}" for key, item in level.items()) + "}"
+    if isinstance(level, list):
+        return "[" + ", ".join(map(as_text, level)) + "]"
+    if type(level) in (int, float):
+        return as_given(level)
+    return level if isinstance(level, str) else json.dumps(level)
 
 
 def prose(text: str) -> Block:
@@ -91,10 +101,10 @@ def listing(header: Sequence[str], rows: list[list[str]], align: str) -> Block:
 
 
 def costs(result: Json) -> list[tuple[str, str]]:
-    parts = [(cause, rate) for cause, rate in result["cost_breakdown"].items() if rate]
-    measures = measures_of(result)
+    measures, total = measures_of(result), result["cost_rate"]
+    parts = [part for part in result["cost_breakdown"].items() if denoised(part[1], total)]
     return [
-        ("Cost rate", measures.rate(result["cost_rate"])),
+        ("Cost rate", measures.rate(total)),
         *(("  " + cause.replace("_", " "), measures.money(rate)) for cause, rate in parts),
         ("Availability", share(result["availability"])),
     ]
@@ -105,11 +115,15 @@ def simulation(result: Json) -> Block:
 
 
 def steps(result: Json) -> Block:
-    measures = measures_of(result)
+    measures, run = measures_of(result), result["simulation"] or {}
+    if not run.get("steps"):
+        return []
+    starts = [step["start"] for step in run["steps"]]
+    texts = step_starts(starts, starts[0] + run["duration"])
     rows = [
-        [figure(step["start"])]
+        [start]
         + [measures.number(x) for x in (step["spend"]["mean"], step["spend"]["p95"], step["loss"])]
-        for step in (result["simulation"] or {}).get("steps") or ()
+        for start, step in zip(texts, run["steps"], strict=True)
     ]
-    header = [measures.time_label("From"), "Mean spending", "95th percentile", "Mean loss"]
-    return listing(header, rows, "<>>>")
+    money = map(measures.money_label, ("Mean spending", "95th percentile", "Mean loss"))
+    return listing([measures.time_label("From"), *money], rows, "<>>>")

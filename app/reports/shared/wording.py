@@ -7,7 +7,9 @@ from typing import Any
 
 from app.reports.shared.measures import UNLABELLED, Measures
 from engine.core.figures import NOT_APPLICABLE as NOT_APPLICABLE
+from engine.core.figures import denoised as denoised
 from engine.core.figures import figure as figure
+from engine.core.figures import roughly as roughly
 
 # Controls, the marks that would turn the text around a name back to front, and surrogates, which
 # no encoding takes.
@@ -91,6 +93,16 @@ def saving(
     if gap > 0:
         return f"{lead} saves {amount} against {other}, which costs {measures.money(other_cost)}."
     return f"{lead} costs {amount} more than {other}, which costs {measures.money(other_cost)}."
+
+
+def step_starts(starts: Sequence[float], end: float) -> list[str]:
+    """When each step of a forecast begins. A last one that is cut short by the `end` says so."""
+    texts = [as_given(start) for start in starts]
+    return [*texts[:-1], f"{texts[-1]} (shorter)"] if ends_short(starts, end) else texts
+
+
+def ends_short(starts: Sequence[float], end: float) -> bool:
+    return len(starts) > 1 and end - starts[-1] < 0.999 * (starts[1] - starts[0])
 
 
 def budget(run: dict[str, Any], measures: Measures = UNLABELLED) -> str:

@@ -5,19 +5,11 @@ from typing import Any, NamedTuple
 from app.reports.shared.inputs import in_words, label, rule_name
 from app.reports.shared.measures import UNLABELLED, Measures
 from app.reports.shared.wording import NOT_APPLICABLE, capitalised, percent, quoted, shorten
+from app.reports.sweep.quantities import OutputQuantity, quantity
 from engine.jobs.sweep import pointers
 from engine.jobs.sweep.factor import SweepFactor
 from engine.jobs.sweep.scenario import SweepScenario
 
-_SHARES = (
-    "availability",
-    "time_availability",
-    "extra_cost",
-    "failed_share",
-    "failure_probability",
-    "empty_down_probability",
-    "optimality_gap",
-)
 # The list in the scenario that a list in the result follows, and the field that names an entry.
 _SOURCES = {"components": ("components", "name"), "comparisons": ("compare", "rule")}
 
@@ -31,7 +23,7 @@ class NamedOutput(NamedTuple):
 
     @property
     def is_share(self) -> bool:
-        return self.pointer.rpartition("/")[2] in _SHARES
+        return quantity(self.pointer) is OutputQuantity.SHARE
 
     def in_words(self, value: Any, digits: int = 4) -> str:
         if value is None:

@@ -17,6 +17,7 @@ from app.reports.sweep.outputs import (
     sweep_measures,
 )
 from app.reports.sweep.plots import MOST_OPTIONS, Effects, effect_plots, options_plot
+from app.reports.sweep.quantities import with_unit, without_noise
 from engine.jobs.kinds import Headline
 from engine.jobs.solution import SolvedJob
 from engine.jobs.sweep.result import SweepCase, SweepResult
@@ -54,7 +55,9 @@ def describe(job: SolvedJob[SweepScenario, SweepResult]) -> Report:
     note = f"The first {len(failures)} of {result.failed_count:,}."
     note = note if result.failed_count > len(failures) else ""
     failed = Table(("Case", "Levels", "Why"), failures, "Failed cases", note, [1, 2])
-    tables = [_cases(sweep, columns, rows) if rows else None, failed if failures else None]
+    sample = vars(result.cheapest.result) if result.cheapest else {}
+    names = [with_unit(o.name, o.pointer, sweep_measures(sweep), sample) for o in columns]
+    tables = [_cases(sweep, names, rows) if rows else None, failed if failures else None]
     labels = sweep.model_dump(include={"time_unit", "currency"}, exclude_none=True)
     sections = [
         _effects(sweep, outputs, effects) if effects else None,
@@ -85,7 +88,10 @@ def _read(
     for case in cases:
         if case.result is not None:
             levels = [level_in_words(factor, case.levels[factor.name]) for factor in sweep.factors]
-            values = [output.in_words(case.output(output.pointer)) for output in outputs]
+            values = [
+                o.in_words(without_noise(case.output(o.pointer), o.pointer, vars(case.result)))
+                for o in outputs
+            ]
             cells = [str(case.index), *levels, *values]
             cost = getattr(case.result, headline.cost)
             decision = getattr(case.result, headline.decision or "", None)
@@ -150,7 +156,7 @@ def _summary(sweep: SweepScenario, rows: list[_Row], swings: list[_Swing]) -> li
         robustness,
     ]
     moves = [
-        f"{figure(greatest - least, 3)} for {quoted(name)}"
+        f"{sweep_measures(sweep).money(figure(greatest - least, 3))} for {quoted(name)}"
         for name, least, greatest in swings
         if greatest > least * (1 + _SAME_COST)
     ]
@@ -172,7 +178,8 @@ def _robustness(sweep: SweepScenario, rows: list[_Row]) -> str:
         found = [row.decision for row in rows if row.decision is not None]
         never = len(rows) - len(found)
         if found:
-            sentences.append(f"Over the cases, the best {label(field)} is {_range(found, figure)}.")
+            span = sweep_measures(sweep).age(_range(found, figure))
+            sentences.append(f"Over the cases, the best {label(field)} is {span}.")
         if never:
             sentences.append(f"In {counted(never, 'case')} it is best to run to failure.")
     if savings := _savings(rows):
@@ -220,7 +227,7 @@ def _effects(
     return Section("What each factor does", text, plots)
 
 
-def _cases(sweep: SweepScenario, outputs: list[NamedOutput], rows: list[_Row]) -> Table:
+def _cases(sweep: SweepScenario, outputs: list[str], rows: list[_Row]) -> Table:
     notes, cheapest = [], _cheapest(rows)[0]
     if len(rows) > _MOST_CASES:
         notes.append(
@@ -233,7 +240,7 @@ def _cases(sweep: SweepScenario, outputs: list[NamedOutput], rows: list[_Row]) -
         notes.append(f"The table has {len(outputs)} of the {len(sweep.outputs)} outputs.")
     if notes:
         notes.append("The job's cases, as CSV, have them all.")
-    columns = ["Case", *(shorten(f.name) for f in sweep.factors), *(o.name for o in outputs)]
+    columns = ["Case", *(shorten(f.name) for f in sweep.factors), *outputs]
     chosen = rows.index(cheapest) if cheapest in rows and len(rows) > 1 else None
     notes += ["The cheapest case is in bold."] * (chosen is not None)
     cells = [row.cells for row in rows]

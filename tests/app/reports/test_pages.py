@@ -73,7 +73,7 @@ def test_long_figures_on_an_axis_are_thinned():
     with drawing() as canvas:
         canvas.axes.set(xlim=(1.0004e-5, 1.0026e-5), yticks=[])
         labels = Page(f"<h1>.</h1>{canvas.finish('Ages').svg}").texts["text"]
-    assert labels == ["1.0005e-05", "1.0015e-05", "1.0025e-05"]
+    assert labels == ["0.000010005", "0.000010015", "0.000010025"]
 
 
 def test_reports_load_matplotlib_late_and_neither_numba_nor_pyplot():

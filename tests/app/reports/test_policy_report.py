@@ -74,7 +74,7 @@ def test_two_pumps_open_with_the_saving_against_the_best_rule():
 def test_the_downtime_that_buys_the_saving_is_stated():
     page = Page(report(pumps(compare=[{"rule": "threshold"}])))
     assert "down more often than with the best threshold rule" in page.prose
-    assert "99.902% against 99.985%" in page.prose
+    assert "99.902% of the inspections against 99.985%" in page.prose
     assert "down more often" not in report(pumps(compare=[{"rule": "failure_based"}]))
 
 
