@@ -62,7 +62,10 @@ def with_unit(name: str, pointer: str, measures: Measures, result: Mapping[str, 
 
 
 def without_noise(value: Any, pointer: str, result: Mapping[str, Any]) -> Any:
-    """Judged beside the cost and the visits of a case's `result`."""
-    wholes = {OutputQuantity.COST_RATE: "cost_rate", OutputQuantity.FREQUENCY: "visit_rate"}
-    whole = result.get(wholes.get(quantity(pointer), ""))
+    """A share is judged beside 1, and a rate beside the cost or the visits of a case's `result`."""
+    whole = {
+        OutputQuantity.SHARE: 1,
+        OutputQuantity.COST_RATE: result.get("cost_rate"),
+        OutputQuantity.FREQUENCY: result.get("visit_rate"),
+    }.get(quantity(pointer))
     return denoised(value, whole) if value and whole else value

@@ -7,7 +7,7 @@ import pytest
 from app.reports.shared.measures import Measures
 from app.reports.shared.terminal import as_text, extra, figure, share
 from app.reports.shared.wording import step_starts
-from app.reports.sweep.quantities import with_unit
+from app.reports.sweep.quantities import with_unit, without_noise
 from tests.app.reports.test_equipment_report import LABELS, example, shown
 from tests.engine.replacement.systems import pump, system, weibull
 from tests.engine.sweep.studies import BELT, factor
@@ -100,6 +100,12 @@ def test_a_sweep_rounds_its_tables_and_names_their_units():
 )
 def test_the_unit_of_an_output(pointer, heading):
     assert with_unit("x", pointer, Measures.of(LABELS), {"time_availability": 1}) == heading
+
+
+@pytest.mark.parametrize("pointer", ["/availability", "/cost_breakdown/setup", "/visit_rate"])
+def test_noise_in_an_output_reads_as_zero(pointer):
+    result = {"cost_rate": 3, "visit_rate": 0.2}
+    assert [without_noise(value, pointer, result) for value in (2e-14, 2e-6)] == [0, 2e-6]
 
 
 def test_a_fit_has_its_time_unit_beside_each_time_and_six_digits_without():
