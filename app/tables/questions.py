@@ -25,8 +25,7 @@ class Nameable(Protocol):
         """What a parameter takes to name it."""
 
 
-Value = str | Blank | Nameable | list[str]
-"""A list is a parameter that is given several times."""
+Value = str | Blank | Nameable
 
 
 class Choice(NamedTuple):
@@ -35,11 +34,7 @@ class Choice(NamedTuple):
     parameters: Mapping[str, Value]
 
     def __str__(self) -> str:
-        settings = [
-            f"{name}={_spelt(each)}"
-            for name, value in self.parameters.items()
-            for each in (value if isinstance(value, list) else [value])
-        ]
+        settings = (f"{name}={_spelt(value)}" for name, value in self.parameters.items())
         return f"If {self.when}, set {' and '.join(settings)}."
 
 
@@ -47,7 +42,7 @@ def choice(when: str, **parameters: Value) -> Choice:
     return Choice(when, parameters)
 
 
-def _spelt(value: str | Blank | Nameable) -> str:
+def _spelt(value: Value) -> str:
     if isinstance(value, Blank):
         return value.form
     if isinstance(value, str):

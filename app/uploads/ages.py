@@ -53,6 +53,11 @@ def may_hold_ages(column: Column) -> bool:
     return has_a_number(column) and not holds_calendar_years(column)
 
 
+def headed_as_ages(upload: Upload) -> list[Column]:
+    """The free columns of numbers whose headers suggest ages."""
+    return upload.free(lambda c: upload.roles["time"].match(c.header) and may_hold_ages(c))
+
+
 def is_plainly_ages(column: Column) -> bool:
     named = {word for word in column.words if not word.isdigit()}
     exact = LIFETIME_ROLES["time"].match(column.header) == EXACT
@@ -105,10 +110,9 @@ def choose_ages(upload: Upload) -> None:
     """By header. Another column that could as well be the lives makes it a question."""
     if not (upload.is_open("time") and upload.find("time", may_hold_ages)):
         return
-    ages, role = upload.chosen["time"], upload.roles["time"]
-    rivals = upload.free(lambda column: role.match(column.header) and may_hold_ages(column))
+    ages = upload.chosen["time"]
     # A list of suspensions is asked about as that.
-    rivals = [column for column in rivals if not column.words & SUSPENSION_WORDS]
+    rivals = [column for column in headed_as_ages(upload) if not column.words & SUSPENSION_WORDS]
     others = unexplained_numbers(upload)
     doubts = [column for column in others if not (column.header or holds_counts(column))]
     if not is_plainly_ages(ages):

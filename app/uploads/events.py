@@ -1,12 +1,12 @@
 """Turns the rows of assets' histories, by meter or by date, into a scenario's events."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from app.tables.cells import RawCell, text_of
-from app.tables.column import Column, row_list
+from app.tables.column import Column
 from app.tables.questions import Blank, OpenQuestion, ask, choice
 from app.uploads import names, splits, status
 from app.uploads.headers import CAUSE_WORDS, GONE
@@ -179,7 +179,7 @@ class Log:
     new_at: Array
     since: Array
     until: Array
-    days_down: Array | None = field(default=None)
+    days_down: Array | None = None
     """For each row."""
 
 
@@ -195,11 +195,7 @@ def _without_repair_times(upload: Upload, entries: Entries, days_down: Array) ->
     earlier = np.maximum.accumulate(np.where(entries.first, running - began, 0))
     # A planned job may have been done during the stop that a failure caused, but not the reverse.
     during = entries.among(Said.FAILURE) & (began < free_at)
-    if during.any():
-        numbers = row_list(sorted(upload.clock.row_numbers(entries.row[during].tolist())))
-        upload.table.warn(
-            "rows_left_out", f"{numbers}: began during another job, so no new failure."
-        )
+    upload.warn_left_out(entries.row[during], "began during another job, so no new failure")
     said = np.where(during, Said.RENEWAL, entries.said)
     return entries._replace(time=(running - earlier) / _SECONDS, said=said)
 
@@ -264,9 +260,7 @@ def first_lives(upload: Upload, entries: Entries, new_at: Array) -> tuple[Lifeti
     over = np.cumsum(entries.among(Said.FAILURE, Said.RENEWAL))
     before = np.concatenate([[0], over[:-1]])
     living = before == np.maximum.accumulate(np.where(entries.first, before, 0))
-    if not living.all():
-        numbers = row_list(sorted(upload.clock.row_numbers(entries.row[~living].tolist())))
-        upload.table.warn("rows_left_out", f"{numbers}: left out, as they follow the asset's life.")
+    upload.warn_left_out(entries.row[~living], "left out, as they follow the asset's life")
     entries = entries.only(living)
     age = entries.time - new_at[entries.unit]
     age = upload.in_unit(age) if "date" in upload.chosen else age

@@ -10,7 +10,7 @@ from app.tables.cells import key, terms
 from app.tables.column import Column
 from app.tables.numbers import holds_numbers
 from app.tables.questions import COLUMN, Choice, choice
-from app.uploads.names import numbered, peek_units
+from app.uploads.names import numbered, peek_units, steps_within
 from app.uploads.options import DegradationOptions
 from app.uploads.roles import FindCell, Upload
 from engine.core.arrays import Array, Integers
@@ -42,10 +42,10 @@ def _readings_by_shape(upload: Upload) -> list[Choice]:
     )
     for unit in [named] if named else (in_blocks or upload.free(lambda column: column.repeats))[:3]:
         times = [column for column in numeric if column is not unit]
-        for time, ages in zip(times, upload.peek(unit, *times)[1:], strict=True):
-            which = peek_units(upload.table, unit)
-            order = np.argsort(which, kind="stable")
-            steps = np.diff(ages[order])[np.diff(which[order]) == 0]
+        upload.read(unit, *times)
+        which = peek_units(upload.table, unit)
+        for time, ages in zip(times, upload.peek(*times) if times else (), strict=True):
+            steps = steps_within(which, ages)
             for wear in [level] if level else times:
                 if wear is not time and steps.size and (steps > 0).all():
                     when = f"{unit} names the units, {time} holds their ages and {wear} the wear"

@@ -85,8 +85,7 @@ def _later(upload: Upload, lower: Column) -> list[Column]:
 
 def _check_other_ages(upload: Upload, lower: Column, upper: Column) -> None:
     """A third column of ages is where observation began, or else the ends are something else."""
-    role = upload.roles["time"]
-    for other in upload.free(lambda c: role.match(c.header) and ages.may_hold_ages(c)):
+    for other in ages.headed_as_ages(upload):
         values, low = upload.peek(other, lower)
         if not ((values > low) & (low > 0)).any() and upload.is_open("entry"):
             raise ask(

@@ -9,7 +9,7 @@ from app.tables.cells import RawCell, folded, is_figure, is_missing, terms, text
 from app.tables.column import Column
 from app.tables.numbers import holds_numbers
 from app.tables.questions import Blank, ask, choice
-from app.uploads.names import numbered
+from app.uploads.names import numbered, steps_within
 from app.uploads.options import DegradationOptions
 from app.uploads.roles import Upload
 from engine.core.arrays import Array
@@ -50,8 +50,8 @@ def read_levels(
 ) -> list[Any]:
     """Each cell's number or grade. With `gaps`, a missing one is None."""
     if not options.grades:
-        if not holds_numbers(column) and len(values := set(column.sample)) <= _MOST_GRADES:
-            found = list(dict.fromkeys(map(text_of, filter(values.__contains__, column.sample))))
+        if not holds_numbers(column) and len(set(column.sample)) <= _MOST_GRADES:
+            found = list(dict.fromkeys(map(text_of, column.sample)))
             raise ask(
                 f"Column {column} holds words: {listed(found)}.",
                 choice("they are grades", grades=Blank("NEW,…,FAILED", found)),
@@ -76,9 +76,8 @@ def direction(
         return {"grades": list(map(_grade, options.grades))}
     if options.falls is not None:
         return {"falls": options.falls}
-    unit, level = numbered(units), np.array(levels, np.float64)
-    order = np.lexsort((time, unit))
-    steps = np.diff(level[order])[np.diff(unit[order]) == 0]
+    level = np.array(levels, np.float64)
+    steps = steps_within(numbered(units), level, time)
     if steps.size and not steps.any() and options.initial is None:
         others = (choice(f"{c} holds the wear", level=c) for c in upload.free(holds_numbers)[:5])
         raise ask("The levels never change, so they show no wear.", *others)

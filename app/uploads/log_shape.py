@@ -8,6 +8,7 @@ from app.tables.column import Column
 from app.tables.questions import Choice, ask, choice
 from app.uploads import ages, assets, status
 from app.uploads.headers import FAILURE_WORDS, GONE, JOB_WORDS, MACHINES, RUNNING_TOTALS
+from app.uploads.names import steps_within
 from app.uploads.options import LifetimeOptions
 from app.uploads.roles import Upload
 from app.uploads.service_dates import emptied, is_dated
@@ -37,8 +38,7 @@ def _days(upload: Upload, *columns: Column) -> list[Array]:
         return dates.read_dates(upload.table, list(map(emptied, columns)))
 
 
-def _share_within_rows(upload: Upload, unit: Integers, begin: Column, finish: Column) -> float:
-    began, ended = _days(upload, begin, finish)
+def _share_within_rows(unit: Integers, began: Array, ended: Array) -> float:
     order = np.lexsort((began, unit))
     began, ended, follows = began[order], ended[order], np.diff(unit[order]) == 0
     gaps = np.maximum(began[1:] - ended[:-1], 0)[follows]
@@ -48,9 +48,8 @@ def _share_within_rows(upload: Upload, unit: Integers, begin: Column, finish: Co
     return float(within[known].sum() / whole) if whole > 0 else 1
 
 
-def _as_brief_as_jobs(upload: Upload, begin: Column, finish: Column) -> bool:
+def _as_brief_as_jobs(began: Array, ended: Array) -> bool:
     """Whether rows last hours or days, in a file that spans years."""
-    began, ended = _days(upload, begin, finish)
     known = ~np.isnan(ended - began)
     if known.sum() < 4:
         return False
@@ -114,15 +113,13 @@ def _has_one_installation(upload: Upload, found: DateColumns, start: Column, lat
 
 def _are_jobs(upload: Upload, start: Column, end: Column) -> bool:
     """Under headers such as 'Start' and 'End', by how much of the time the rows take."""
-    upload.read(start)
+    began, ended = _days(upload, start, end)
     units = assets.likely(upload)
-    unit = next(iter(units.values()), np.zeros(len(start.cells), np.int64))
-    share = _share_within_rows(upload, unit, start, end) if unit.size > 2 else 1
+    unit = next(iter(units.values()), np.zeros(began.size, np.int64))
+    share = _share_within_rows(unit, began, ended) if unit.size > 2 else 1
     if units and share < (_LIVES_ABOVE if assets.order_numbers(upload) else _JOBS_BELOW):
         return True
-    if share < (_LIVES_ABOVE if units else _JOBS_BELOW / 2) or _as_brief_as_jobs(
-        upload, start, end
-    ):
+    if share < (_LIVES_ABOVE if units else _JOBS_BELOW / 2) or _as_brief_as_jobs(began, ended):
         raise ask(
             f"The time from {start} to {end} is short beside that between the rows.",
             choice("each row is a repair", date=start, end=end),
@@ -149,8 +146,7 @@ def _lives_between_dates(upload: Upload, found: DateColumns) -> bool:
 
 def _rises_with_dates(upload: Upload, column: Column, date: Column, unit: Integers) -> bool:
     (values,), (days,) = upload.peek(column), _days(upload, date)
-    order = np.lexsort((values, days, unit))
-    steps = np.diff(values[order])[np.diff(unit[order]) == 0]
+    steps = steps_within(unit, values, days, values)
     return bool(np.mean(steps < 0) < 0.1 and (steps > 0).any())
 
 
@@ -172,7 +168,7 @@ def _ages_beside_dates(upload: Upload, options: LifetimeOptions, found: DateColu
     jobs = (
         found.of_jobs or bool(found.finishes and found.vague_start) or assets.order_numbers(upload)
     )
-    numbers = upload.free(lambda c: role.match(c.header) and ages.may_hold_ages(c))
+    numbers = ages.headed_as_ages(upload)
     plain, units = list(filter(ages.is_plainly_ages, numbers)), assets.likely(upload)
     if any(map(ages.is_headed_as_lives, numbers)) or (plain and dates.holds_years(date)):
         return True

@@ -87,20 +87,15 @@ def _watched_until(upload: Upload, entries: Entries, stated: Array) -> Array:
     return np.maximum(until, last.time)
 
 
-def _left_out(upload: Upload, rows: Flags, reason: str) -> Flags:
-    if rows.any():
-        numbers = row_list(upload.clock.row_numbers(np.flatnonzero(rows).tolist()))
-        upload.table.warn("rows_left_out", f"{numbers}: no event, as {reason}.")
-    return rows
-
-
 def _not_carried_out(upload: Upload) -> Flags:
     void = np.zeros(len(upload.clock.cells), bool)
     for column in upload.free(lambda column: column.rows and len(set(column.sample)) <= 12):
         tokens = {cell: token(cell) for cell in set(column.cells)}
         if column.words & {"status", "state"} or not WORKFLOW.isdisjoint(tokens.values()):
             cancelled = column.among([cell for cell in tokens if tokens[cell] in CANCELLED])
-            void |= _left_out(upload, cancelled, f"{column} shows that the order was cancelled")
+            reason = f"no event, as {column} shows that the order was cancelled"
+            upload.warn_left_out(np.flatnonzero(cancelled), reason)
+            void |= cancelled
     return void
 
 
@@ -116,7 +111,8 @@ def _further_lines(upload: Upload, unit: Integers, days: Array, said: Integers) 
         # A standing order collects many failures over the years.
         further[rows[1:]] &= np.diff(days[rows]) <= _LONGEST_ORDER_DAYS
         further &= said != Said.LOOKED_AT
-        _left_out(upload, further, f"an earlier row has the same {column}")
+        reason = f"no event, as an earlier row has the same {column}"
+        upload.warn_left_out(np.flatnonzero(further), reason)
     return further
 
 

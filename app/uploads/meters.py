@@ -30,8 +30,7 @@ class MeterShape:
 
     def __init__(self, unit: Integers, time: Array, said: Integers) -> None:
         self.entries = entries = Entries.of(unit, time, said, np.arange(unit.size))
-        listed = np.argsort(unit, kind="stable")
-        steps = np.diff(time[listed])[np.diff(unit[listed]) == 0]
+        steps = names.steps_within(unit, time)
         self.ordered = not ((steps < 0).any() and (steps > 0).any())
         self.sorted_whole = not ((np.diff(time) < 0).any() and (np.diff(time) > 0).any())
         sizes = np.bincount(unit)
@@ -102,10 +101,12 @@ def _shapes(
     if alone and time.size > 2:
         one = np.zeros(time.size, np.int64)
         days, whole = _event_dates(upload), MeterShape(one, time, said)
-        dated = days is not None and np.unique(days).size > 3
-        if (dated and days is not None and not _falls_with_dates(one, time, days).any()) or (
-            totalled and whole.ordered
-        ):
+        rises = (
+            days is not None
+            and np.unique(days).size > 3
+            and not _falls_with_dates(one, time, days).any()
+        )
+        if rises or (totalled and whole.ordered):
             yield None, whole, True
 
 

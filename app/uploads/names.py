@@ -13,7 +13,7 @@ from app.tables.questions import ask, choice
 from app.tables.table import RawTable
 from app.uploads.headers import PLACES
 from app.uploads.roles import Upload
-from engine.core.arrays import Flags, Integers
+from engine.core.arrays import Array, Flags, Integers
 
 _NO_NAME = "the name is missing. Fill it in"
 
@@ -60,8 +60,7 @@ def by_place(upload: Upload, unit: Integers) -> dict[Column, Integers]:
     places = [c for c in upload.free() + grouped if c.words & PLACES and c.rows]
     found = {}
     for column in [upload.chosen["place"]] if "place" in upload.chosen else places:
-        with upload.table.quietly():
-            place = numbered(spelt_alike(upload.table, column))
+        place = peek_classes(upload.table, column)
         split = np.unique(unit * (place.max() + 1) + place, return_inverse=True)[1]
         filled = ~column.among([""])
         if np.unique(split[filled]).size > np.unique(unit[filled]).size:
@@ -91,6 +90,18 @@ def numbered(names: Sequence[Any]) -> Integers:
     """Each name's place among them all, as they first appear."""
     numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
     return np.fromiter(map(numbers.__getitem__, names), np.int64, len(names))
+
+
+def peek_classes(table: RawTable, column: Column) -> Integers:
+    """Each row's value as a number, for judging a column that may not be used."""
+    with table.quietly():
+        return numbered(spelt_alike(table, column))
+
+
+def steps_within(unit: Integers, values: Array, *by: Array) -> Array:
+    """The changes from row to row of each unit: in the order of `by`, or else as listed."""
+    order = np.lexsort((*reversed(by), unit))
+    return np.diff(values[order])[np.diff(unit[order]) == 0]
 
 
 def peek_units(table: RawTable, column: Column) -> Integers:

@@ -40,8 +40,8 @@ class TableChoice(Model):
 
     when: str
     """What must be true of the file."""
-    parameters: dict[str, str | list[str] | None]
-    """What to add to the query. The user gives a value that is null; a list repeats the name."""
+    parameters: dict[str, str | None]
+    """What to add to the query. The user gives a value that is null."""
     values: list[str] = Field(default_factory=list)
     """If the value to give is a list, separated by commas: what it may hold."""
 
@@ -91,14 +91,14 @@ def _column(column: Column, upload: Upload) -> TableColumn:
 
 
 def as_shown(choice: Choice) -> TableChoice:
-    parameters: dict[str, str | list[str] | None] = {}
+    parameters: dict[str, str | None] = {}
     values: list[str] = []
     for name, value in choice.parameters.items():
         if isinstance(value, Blank):
             parameters[name] = None
             values += value.among
         else:
-            parameters[name] = value if isinstance(value, str | list) else value.option
+            parameters[name] = value if isinstance(value, str) else value.option
     return TableChoice(when=choice.when, parameters=parameters, values=values)
 
 

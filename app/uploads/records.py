@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from app.tables.column import row_list
 from app.tables.questions import COLUMN, ask, choice
 from app.uploads import ages, counts, intervals, service_dates, status
 from app.uploads.headers import FAILURE_WORDS
@@ -146,10 +145,9 @@ def without_empty_rows(
     kept = lives.count > 0
     if not kept.any():
         raise invalid("Every count in this file is 0. Give the number of units in each row.")
-    unused = np.flatnonzero(np.bincount(rows, lives.count) == 0).tolist()
-    if unused and "inspected" not in upload.chosen:
-        numbers = row_list(upload.clock.row_numbers(unused))
-        upload.table.warn("rows_left_out", f"{numbers}: left out, as they count no units.")
+    if "inspected" not in upload.chosen:
+        unused = np.flatnonzero(np.bincount(rows, lives.count) == 0)
+        upload.warn_left_out(unused, "left out, as they count no units")
     return lives.only(kept), rows[kept]
 
 

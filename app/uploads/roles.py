@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from app.tables.cells import RawCell, folded, is_figure, key, terms, text_of, words
-from app.tables.column import Column, listing, named
+from app.tables.column import Column, listing, named, row_list
 from app.tables.dates import holds_years, in_time_unit
 from app.tables.numbers import peek_numbers, read_numbers
 from app.tables.questions import COLUMN, Choice, ask
@@ -157,6 +157,12 @@ class Upload:
         """Warn of a choice of column that the options of these roles would overrule."""
         remedy = " and ".join(f"{role}=COLUMN" for role in roles)
         self.table.warn("column_assumed", f"{what}. If that is wrong, set {remedy}.")
+
+    def warn_left_out(self, indices: Integers, reason: str) -> None:
+        """Warn of these rows of the table, if there are any."""
+        if indices.size:
+            numbers = self.clock.row_numbers(np.sort(indices).tolist())
+            self.table.warn("rows_left_out", f"{row_list(numbers)}: {reason}.")
 
     def missing(self, role: str, what: str, *choices: Choice, hint: str = "") -> InvalidInput:
         """No header tells which column has this role."""

@@ -8,7 +8,7 @@ from app.tables.cells import terms
 from app.tables.column import Column
 from app.tables.dates import holds_dates
 from app.uploads.headers import CLASS_WORDS, OUTCOME_WORDS
-from app.uploads.names import numbered, spelt_alike
+from app.uploads.names import peek_classes
 from app.uploads.roles import Upload
 from engine.core.arrays import Array, Integers
 from engine.jobs.fitting.groups import MAX_GROUPS
@@ -58,8 +58,7 @@ def warn_of_splits(
     columns = upload.free(may_be_classes) if upload.is_open("group") and rows.size else []
     expected = _expected_failures(lives) if columns else np.zeros(0)
     for column in columns:
-        with upload.table.quietly():
-            group = numbered(spelt_alike(upload.table, column))[rows]
+        group = peek_classes(upload.table, column)[rows]
         if (
             unit is not None
             and np.unique(unit * (MAX_GROUPS + 1) + group).size > np.unique(unit).size

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Request, Response
 
 from app.api.shared import describe
 from app.api.shared.access import Owner
-from app.api.shared.answers import submit
+from app.api.shared.answers import model_answer, submit
 from app.api.shared.inputs import parse_body, parse_query, settings_of
 from app.api.shared.problems import Refusal
 from app.uploads import READERS, Reader
@@ -84,5 +84,4 @@ async def read_table(request: Request, owner: Owner) -> Response:
             refusals.append(refusal)
     if not kinds:
         raise min(refusals, key=lambda refusal: len(refusal.errors))
-    found = await parse_body(request, partial(preview, kinds=kinds))
-    return Response(found.model_dump_json(), media_type="application/json")
+    return model_answer(await parse_body(request, partial(preview, kinds=kinds)))
