@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from app.reports.replacement_policy.equipment import period_of
 from app.reports.shared.canvas import thinned
 from app.reports.shared.measures import Measures
 from app.reports.shared.page import warns
@@ -34,7 +35,7 @@ def retired_components(scenario: ReplacementScenario, result: ReplacementResult)
     """Those that are replaced far less often than once a life, so stay failed."""
     if not warns(result, "component_left_failed"):
         return []
-    period = result.period or scenario.period_range[0]
+    period = period_of(scenario, result)
     return [
         component.name
         for component, rates in zip(scenario.components, result.components, strict=True)
