@@ -97,6 +97,12 @@ def _from_lives(upload: Upload, lives: Lifetimes, rows: Integers) -> Built:
 
 def _from_log(upload: Upload, options: LifetimeOptions, log: Log) -> Built:
     if options.clock == "inspections":
+        if (log.since > log.new_at).any():
+            raise invalid(
+                "clock=inspections cannot allow for late entry. Give each unit one row, with "
+                "columns for entry, after and time. If all were observed from new, set entry=none "
+                "and leave out observed_from."
+            )
         return _from_lives(upload, *events.first_lives(upload, log.entries, log.new_at))
     fields, rows = events.as_events(upload, options, log)
     return fields, _cells(upload, rows)
@@ -114,9 +120,8 @@ def _read(upload: Upload, options: LifetimeOptions) -> Built:
     is_log = "inspected" not in chosen and log_columns.choose_log(upload, options)
     if not is_log:
         _choose_columns(upload, options)
-    if (
-        options.failed_value or options.renewed_value or options.left_value
-    ) and "failed" not in chosen:
+    listed = options.failed_value, options.renewed_value, options.ended_value, options.left_value
+    if any(listed) and "failed" not in chosen:
         raise upload.missing("failed", "statuses")
     if is_log:
         return _from_log(upload, options, logs.read_log(upload, options))

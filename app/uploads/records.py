@@ -146,7 +146,7 @@ def without_empty_rows(
     if not kept.any():
         raise invalid("Every count in this file is 0. Give the number of units in each row.")
     if "inspected" not in upload.chosen:
-        unused = np.flatnonzero(np.bincount(rows, lives.count) == 0)
+        unused = np.flatnonzero((np.bincount(rows, lives.count) == 0) & (np.bincount(rows) > 0))
         upload.warn_left_out(unused, "left out, as they count no units")
     return lives.only(kept), rows[kept]
 

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.app.tables.files import refusal
-from tests.app.uploads.files import intervals, lifetime, offered, records, warned
+from tests.app.uploads.files import events, intervals, lifetime, offered, records, warned
 
 # Left-censored, in an interval, exact, suspended.
 ALL_FOUR = [(0, 5, 1), (5, 9, 1), (7, 7, 1), (12, None, 1)]
@@ -208,3 +208,26 @@ def test_the_date_of_an_inspection_is_not_that_of_the_failure():
     )
     assert offered(intervals, file, end="Inspection date")[0] == {"left_value": "Fail"}
     assert intervals(file, end="Inspection date", left_value="Fail") == [(12, None, 1), (0, 5, 1)]
+
+
+ROUNDS = "Asset,Age,Status,Entry\nA,5,ok,4\nA,8,failed,4\nB,6,ok,5\nB,9,ok,5\n"
+
+
+def test_a_row_for_each_inspection_refuses_late_entry():
+    assert "late entry" in refusal(intervals, ROUNDS, clock="inspections")
+    dated = (
+        "Asset,Installed,Date,Status\nA,2015-01-20,2020-03-15,ok\nA,2015-01-20,2021-03-15,failed\n"
+        "B,2016-01-20,2020-03-15,ok\nB,2016-01-20,2021-03-15,ok\n"
+    )
+    named = {"unit": "Asset", "date": "Date", "start": "Installed", "clock": "inspections"}
+    assert "late entry" in refusal(intervals, dated, **named, observed_from="2020-01-01")
+    assert len(intervals(dated, **named, observed_from="2015-01-01")) == 2
+
+
+def test_earlier_inspections_are_not_said_to_be_left_out():
+    assert "rows_left_out" not in warned(lifetime(ROUNDS, clock="inspections", entry="none"))
+
+
+def test_ended_value_needs_a_column_of_statuses():
+    log = "Date,Machine\n2021-07-22,M1\n2021-10-22,M1\n2021-06-29,M2\n2022-02-19,M2\n"
+    assert "failed=COLUMN" in refusal(events, log, ended_value="sold", observed_until="2022-06-30")
