@@ -8,6 +8,7 @@ tests that are worth running again on it: those whose outcome depends on the ser
 import os
 import re
 import signal
+import socket
 import subprocess
 import sys
 import tempfile
@@ -38,6 +39,11 @@ def eventually(condition, seconds=PATIENCE):
         # Ever less often, to leave the processor to whatever is awaited.
         time.sleep(min(0.2, 0.01 + waited / 10))
     return value
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        return free.getsockname()[1]
 
 
 def is_alive(process):

@@ -25,6 +25,8 @@ def create_celery(settings: Settings) -> Celery:
         broker_transport_options={
             # A message is never restored, since the reaper replaces any that is lost.
             "ack_emulation": False,
+            # A wait for a message is given up when its answer is so many seconds overdue.
+            "health_check_interval": 5,
             "priority_steps": [0],
             "socket_timeout": TIMEOUT_SECONDS + 1,
             "socket_connect_timeout": TIMEOUT_SECONDS,

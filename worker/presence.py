@@ -20,12 +20,15 @@ class Presence:
     def __init__(self, settings: Settings, worker: str) -> None:
         self._url = settings.require_redis_url()
         self._connection = Connection(self._url)
-        self.reaper = Reaper(self._connection, settings)
+        self._reaper = Reaper(self._connection, settings)
         self._present_for = microseconds(min(5, settings.lease_seconds))
         self._worker = worker
 
+    def require_usable_store(self) -> None:
+        self._connection.take("check_worker")
+
     def tick(self) -> None:
-        self.reaper.reap()
+        self._reaper.reap()
         with suppress(StoreError):
             leases = self._connection.take("heartbeat", self._worker, self._present_for)
             for lease in map(bytes.decode, leases):

@@ -17,6 +17,8 @@ from celery.exceptions import SecurityWarning, WorkerLostError
 from celery.worker.consumer import Consumer
 
 from worker.celery_app import create_celery
+from worker.jobs.errors import StoreError
+from worker.jobs.logs import in_full
 from worker.jobs.settings import Settings
 from worker.machine import new_worker_id
 from worker.presence import Presence
@@ -41,13 +43,21 @@ def run(settings: Settings, concurrency: int) -> None:
 
     class PresentConsumer(Consumer):
         def ensure_connected(self, connection: Any) -> Any:
-            # Celery's own wait between tries grows to half a minute.
+            # Celery's own wait between tries grows to half a minute. And to a replica, or as a user
+            # without BRPOP, it would connect and fail many times a second.
+            refusals = (*connection.connection_errors, *connection.channel_errors)
+            complaint = ""
             while True:
-                with suppress(*connection.connection_errors, *connection.channel_errors):
+                try:
+                    presence.require_usable_store()
                     connection.connect()
+                    if complaint:
+                        log.info("Taking work again.")
                     return connection
-                # This also logs the outage.
-                presence.reaper.reap()
+                except (StoreError, *refusals) as failure:
+                    if str(failure) != complaint:
+                        log.warning("Cannot take work, and will go on trying: %s", in_full(failure))
+                    complaint = str(failure)
                 time.sleep(_RECONNECT_SECONDS)
 
         def register_with_event_loop(self, hub: Any) -> None:

@@ -36,7 +36,7 @@ def run_api(host: str, port: int) -> None:
 
 def run_worker(concurrency: int | None) -> None:
     """Becomes the worker, under the same process id, with nothing of the command line loaded."""
-    inspect_server(_prepare("worker").require_redis_url())
+    inspect_server(_prepare("worker").require_redis_url(), for_worker=True)
     os.execv(sys.executable, _worker_command(concurrency))
 
 
@@ -56,7 +56,7 @@ def serve(host: str, port: int, data_dir: Path | None, concurrency: int | None) 
             _start_store(supervisor, server)
             log.info("Jobs are kept in %s", directory)
         url = server.url if server else settings.require_redis_url()
-        inspect_server(url)
+        inspect_server(url, for_worker=True)
 
         environment = os.environ | {"MAINTOPT_REDIS_URL": url}
         api = _module_command("app.launcher.api_server", listener.fileno())

@@ -1,6 +1,5 @@
 """How a worker reaches its broker, and shares the machine."""
 
-import socket
 import ssl
 import subprocess
 import sys
@@ -9,7 +8,7 @@ import pytest
 from celery import Celery
 
 from engine.jobs import catalog
-from tests.service import MAINTOPT, OTHER_SERVER, empty_service, is_alive, server_binary
+from tests.service import MAINTOPT, OTHER_SERVER, empty_service, free_port, is_alive, server_binary
 from tests.worker.cluster import Cluster, assert_right, belt
 from worker import machine
 from worker.celery_app import broker_settings
@@ -40,8 +39,7 @@ def test_the_broker_checks_certificates_as_the_store_does():
 
 @pytest.mark.service
 def test_a_late_server_with_a_password_and_a_database_number():
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
+    port = free_port()
     url = f"redis://:hunter2%3B%2F%40@127.0.0.1:{port}/3"
     with empty_service(Cluster, redis_url=url) as cluster:
         worker = cluster.start_rigged_worker()

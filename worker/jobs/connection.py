@@ -1,6 +1,7 @@
 """Takes the store's steps on Redis, blocking or not, and fails quickly when Redis is away."""
 
 import asyncio
+import ssl
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -10,22 +11,28 @@ import redis.asyncio
 import redis.asyncio.retry
 import redis.retry
 from redis.backoff import NoBackoff
+from redis.exceptions import MasterDownError
 
 from worker.jobs import errors
 from worker.jobs.record import FORMAT
-from worker.jobs.steps import SCRIPT
+from worker.jobs.steps import DECLARED_KEYS, SCRIPT
 
 TIMEOUT_SECONDS = 2.0
 
 Argument = str | bytes | int | float
 
 _OPTIONS: dict[str, Any] = {"protocol": 2, "socket_connect_timeout": TIMEOUT_SECONDS}
-# One more try, since a pooled connection may date from before a restart of Redis.
-_RETRY: tuple[Any, ...] = (NoBackoff(), 1, (redis.ConnectionError,))
+# A pooled connection may date from before a restart, or lead to a server that a failover has made
+# a replica. On these errors the client drops it, and tries once more on a new one.
+_STALE = (redis.ConnectionError, redis.ReadOnlyError, MasterDownError)
+_RETRY: tuple[Any, ...] = (NoBackoff(), 1, _STALE)
 _MOST_CONNECTIONS = 32
 _NAPS = 10
-# Replies of a server that is up, but cannot serve for now.
-_UNAVAILABLE = ("MISCONF", "BUSY", "LOADING", "MASTERDOWN", "NOREPLICAS", "READONLY")
+# Codes of a server that is up, but cannot serve for now. NOSCRIPT gets past the client only when
+# the server changes between its loading of the script and its call.
+_UNAVAILABLE = ("BUSY", "MASTERDOWN", "MISCONF", "NOREPLICAS", "NOSCRIPT", "READONLY")
+_CLUSTER = ("ASK", "CLUSTERDOWN", "CROSSSLOT", "MOVED", "TRYAGAIN")
+_RIGHTS = "The user in MAINTOPT_REDIS_URL needs the rights ~maintopt:* +@all -@dangerous."
 
 
 def microseconds(seconds: float) -> int:
@@ -43,7 +50,12 @@ class Connection:
 
     def take(self, step: str, *arguments: Argument) -> Any:
         with store_errors():
-            return self._script(args=(step, *arguments))
+            try:
+                return self._script(keys=DECLARED_KEYS, args=(step, *arguments))
+            except redis.TimeoutError:
+                # The idle connections lead to the same silent server, which may have a successor.
+                self.client.connection_pool.disconnect(inuse_connections=False)
+                raise
 
     def close(self) -> None:
         self.client.close()
@@ -75,7 +87,7 @@ class AsyncConnection:
             async with self._turns:
                 replies_at_turn = self._replies
                 try:
-                    reply = await self._script(args=(step, *arguments))
+                    reply = await self._script(keys=DECLARED_KEYS, args=(step, *arguments))
                 except redis.ResponseError:
                     self._replies += 1
                     raise
@@ -83,9 +95,18 @@ class AsyncConnection:
                 return reply
 
         with store_errors():
-            return await within_timeout(
-                in_turn(), lambda: self._replies if replies_at_turn is None else replies_at_turn
-            )
+            try:
+                return await within_timeout(
+                    in_turn(), lambda: self._replies if replies_at_turn is None else replies_at_turn
+                )
+            except TimeoutError:
+                await self._drop_idle()
+                raise
+
+    async def _drop_idle(self) -> None:
+        # The pool's own `disconnect` waits for the silent server to close each TLS connection.
+        for connection in list(self.client.connection_pool._available_connections):
+            await connection.disconnect(nowait=True)
 
     async def close(self) -> None:
         await self.client.aclose()
@@ -117,10 +138,15 @@ def store_errors() -> Iterator[None]:
     try:
         yield
     except redis.AuthenticationError as failure:
-        raise errors.StoreAway(
-            "The job store (Redis) refuses the password in MAINTOPT_REDIS_URL."
+        raise errors.StoreMisconfigured(
+            "The job store (Redis) refuses the user or the password in MAINTOPT_REDIS_URL."
         ) from failure
     except (redis.ConnectionError, redis.TimeoutError, redis.InvalidResponse, OSError) as failure:
+        if isinstance(failure.__context__, ssl.SSLCertVerificationError):
+            raise errors.StoreMisconfigured(
+                "The certificate of the job store (Redis) is not trusted. Check the host's name in "
+                "MAINTOPT_REDIS_URL, and name your own authority there with ?ssl_ca_certs=FILE."
+            ) from failure
         raise errors.StoreAway(
             "The job store (Redis) does not answer. Accepted jobs are kept; try again shortly."
         ) from failure
@@ -128,7 +154,8 @@ def store_errors() -> Iterator[None]:
         known = _refusal(failure)
         if known is None:
             raise
-        raise known from None
+        # The server's own words are for the log, where they say more than ours.
+        raise known from (None if failure.status_code == "MAINTOPT" else failure)
 
 
 def _refusal(failure: redis.ResponseError) -> errors.StoreError | None:
@@ -141,11 +168,30 @@ def _refusal(failure: redis.ResponseError) -> errors.StoreError | None:
             return errors.QueueFull(int(limit))
         case ["MAINTOPT", "newer-format", found]:
             return errors.NewerFormat(found, FORMAT)
+        case ["MAINTOPT", "denied", *commands]:
+            return errors.StoreMisconfigured(
+                f"The job store (Redis) refuses {', '.join(commands)}. {_RIGHTS}"
+            )
+        case ["MAINTOPT", "foreign-key", key]:
+            return errors.StoreMisconfigured(
+                f"The job store (Redis) holds another program's value under {key}. Remove it, or "
+                "give MAINTOPT_REDIS_URL another database number."
+            )
+    if failure.status_code == "NOPERM":
+        return errors.StoreMisconfigured(
+            f"The job store (Redis) refuses a command or a key. {_RIGHTS} With those it may run "
+            "scripts on its own keys."
+        )
+    if failure.status_code in _CLUSTER:
+        return errors.StoreMisconfigured(
+            "The job store (Redis) is in cluster mode, which maintopt cannot use. Set "
+            "MAINTOPT_REDIS_URL to a server with cluster mode off; it may have replicas."
+        )
     if isinstance(failure, redis.OutOfMemoryError):
         return errors.StoreFull()
-    if isinstance(failure, redis.ReadOnlyError) or str(failure).startswith(_UNAVAILABLE):
+    if failure.status_code in _UNAVAILABLE:
         return errors.StoreAway(
-            "The job store (Redis) cannot take writes for now: it is busy, read-only or out of "
+            "The job store (Redis) cannot take writes for now: it is busy, a replica, or out of "
             "disk space. Accepted jobs are kept; try again shortly."
         )
     return None

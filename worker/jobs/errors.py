@@ -11,6 +11,10 @@ class StoreAway(StoreError):
     """Redis does not answer, or cannot take writes for now."""
 
 
+class StoreMisconfigured(StoreAway):
+    """Redis answers, but refuses the service until an operator changes something."""
+
+
 class StoreFull(StoreError):
     def __init__(self) -> None:
         super().__init__(

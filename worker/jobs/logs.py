@@ -16,6 +16,11 @@ def configure(role: str) -> None:
     logging.getLogger("maintopt").setLevel(logging.INFO)
 
 
+def in_full(failure: Exception) -> str:
+    """With its cause, which may name the server, and so is for the log and not for clients."""
+    return f"{failure} ({failure.__cause__})" if failure.__cause__ else str(failure)
+
+
 def describe(lease: str) -> str:
     """How the logs name the job, or the case, that a lease is for."""
     job_id, unit, *_ = lease.split()

@@ -9,8 +9,9 @@ from contextlib import contextmanager
 
 from worker.jobs.connection import Connection, microseconds
 from worker.jobs.errors import StoreError
-from worker.jobs.logs import describe
+from worker.jobs.logs import describe, in_full
 from worker.jobs.problems import WORKER_LOST
+from worker.jobs.record import NO_OWNER
 from worker.jobs.settings import Settings
 
 log = logging.getLogger("maintopt.reaper")
@@ -22,24 +23,25 @@ class Reaper:
     def __init__(self, connection: Connection, settings: Settings) -> None:
         self._connection = connection
         self._lease = microseconds(settings.lease_seconds)
+        self._owners = json.dumps(sorted({NO_OWNER, *settings.api_keys.values()}))
         self._watcher: str | None = uuid.uuid4().hex
+        self._complaint = ""
 
     def reap(self) -> None:
-        """Make one round. An outage is logged when it begins and when it ends."""
+        """Make one round. An outage is logged when it begins, changes its cause and ends."""
         watcher = self._watcher or uuid.uuid4().hex
         try:
             more = True
             while more:
                 events, more = self._connection.take(
-                    "reap", watcher, self._lease, json.dumps(WORKER_LOST)
+                    "reap", watcher, self._lease, json.dumps(WORKER_LOST), self._owners
                 )
                 for lease, words in events:
                     log.warning("%s %s", describe(lease.decode()), words.decode())
         except StoreError as failure:
-            if self._watcher:
-                # The cause may name the server, so it is for the log and not for clients.
-                log.warning("%s%s", failure, f" ({failure.__cause__})" if failure.__cause__ else "")
-            self._watcher = None
+            if self._watcher or str(failure) != self._complaint:
+                log.warning("%s", in_full(failure))
+            self._watcher, self._complaint = None, str(failure)
         else:
             if not self._watcher:
                 log.info("The job store answers again.")

@@ -9,6 +9,8 @@ import zstandard
 from pydantic.dataclasses import dataclass
 
 FORMAT = 2
+NO_OWNER = ""
+"""The owner of every job on a service without keys."""
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 STATUSES: tuple[Status, ...] = get_args(Status)

@@ -109,7 +109,26 @@ def _redis_url(text: str) -> str | None:
             f"MAINTOPT_REDIS_URL is not a Redis URL. Write it as {_REDIS_URL_FORMS}, and "
             "percent-encode any special character in the password."
         )
-    return text
+    address, mark, query = text.partition("?")
+    return address + mark + "&".join(filter(None, map(_redis_option, query.split("&"))))
+
+
+def _redis_option(option: str) -> str | None:
+    """One `name=value` of a URL that may have been written for another program."""
+    name, _, value = option.partition("=")
+    if name == "decode_responses":
+        # The store's values are bytes.
+        return None
+    if name != "ssl_cert_reqs" or not value:
+        return option
+    # Celery spells it CERT_REQUIRED, and the Redis client "required".
+    check = value.lower().removeprefix("cert_")
+    if check not in ("required", "optional", "none"):
+        raise BadSetting(
+            "ssl_cert_reqs in MAINTOPT_REDIS_URL must be required, optional or none. Leave it out "
+            "to have the server's certificate checked."
+        )
+    return f"{name}={check}"
 
 
 def _api_keys(text: str) -> dict[str, str]:

@@ -24,16 +24,11 @@ from worker.jobs.settings import Settings
 
 log = logging.getLogger("maintopt.store")
 
-NO_OWNER = ""
-"""The owner of every job on a service without keys."""
-
 _JOB_ID = re.compile(r"[0-9a-f]{32}")
 _CURSOR = re.compile(r"[0-9]{1,17}")
 _UNPACKED_IN_LINE = 2**16
 # What the store gives in place of a case that has not ended.
 _UNSOLVED = (b"queued", b"running", b"cancelled")
-# A waiter is told when its job ends. It looks for itself only in case Redis dropped the news.
-_RECHECK_SECONDS = 5.0
 
 
 class JobStore:
@@ -101,19 +96,25 @@ class JobStore:
     async def wait(self, job: JobRecord, seconds: float) -> JobRecord:
         """The job once it has ended, or as last seen when the time is up, even in an outage."""
         clock = asyncio.get_running_loop().time
-        deadline = clock() + seconds
+        began = clock()
+        deadline = began + seconds
         if job.finished or seconds <= 0:
             return job
         with self._endings.watch(job.id) as ended:
+            told = True
             while True:
                 ended.clear()
                 with suppress(StoreAway):
                     job = await self.get(job.owner, job.id)
+                if job.finished and not told and not ended.is_set():
+                    self._endings.missed()
                 if job.finished or clock() >= deadline or not self._holding:
                     return job
+                pause = self._endings.pause(clock() - began)
                 with suppress(TimeoutError):
-                    async with asyncio.timeout_at(min(deadline, clock() + _RECHECK_SECONDS)):
+                    async with asyncio.timeout_at(min(deadline, clock() + pause)):
                         await ended.wait()
+                told = ended.is_set()
 
     def release_waiters(self) -> None:
         """Make every `wait` return now, so that a shutdown need not sit them out."""

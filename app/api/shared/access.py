@@ -14,7 +14,7 @@ from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.shared.problems import CROSS_SITE, NO_KEY, Refusal
-from worker.jobs.store import NO_OWNER
+from worker.jobs.record import NO_OWNER
 
 _ANSWER_HEADERS = [(b"x-content-type-options", b"nosniff"), (b"cache-control", b"no-store")]
 # Nobody can register a name under these.

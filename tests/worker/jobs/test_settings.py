@@ -27,6 +27,19 @@ def test_values_are_read():
     assert settings.api_keys == {"k1": "a", "k:2": "a", "k3": "b"}
 
 
+@pytest.mark.parametrize(
+    ("given", "used"),
+    [
+        ("ssl_cert_reqs=CERT_REQUIRED", "ssl_cert_reqs=required"),
+        ("db=1&ssl_cert_reqs=CERT_NONE", "db=1&ssl_cert_reqs=none"),
+        ("ssl_cert_reqs=Optional&ssl_ca_certs=%2Fa", "ssl_cert_reqs=optional&ssl_ca_certs=%2Fa"),
+        ("decode_responses=True&db=1", "db=1"),
+    ],
+)
+def test_a_url_that_was_written_for_another_program_is_understood(given, used):
+    assert read(redis_url=f"rediss://host?{given}").redis_url == f"rediss://host?{used}"
+
+
 def test_the_lowest_memory_limit_still_admits_small_jobs():
     limit = read(job_memory_mb="64").job_memory_mb
     small, large = (catalog.parse(scenario_named(n)) for n in ("chapter 5, base", "9 different"))
@@ -55,6 +68,7 @@ def test_the_lowest_memory_limit_still_admits_small_jobs():
         ("redis_url", "redis://:hunter2@localhost:port"),
         ("redis_url", "redis://:hunter2@localhost/jobs"),
         ("redis_url", "unix://"),
+        ("redis_url", "rediss://:hunter2@localhost?ssl_cert_reqs=yes"),
     ],
 )
 def test_a_bad_value_is_refused_by_name_and_no_secret_is_quoted(name, value):

@@ -72,17 +72,21 @@ function steps.claim(token, lease_time, known)
   return {lease, reply(job), lost_attempts(job, unit), attempts_on_machine(lease), scenario}
 end
 
+local function wait_again(job)
+  set_status(job, 'queued')
+  write(job, {
+    attempts = lost_attempts(job, 'job'), started_at = false,
+    fraction = 0, message = 'Waiting to run again',
+  })
+end
+
 -- Puts a unit back at its job's first place in line.
 local function give_back(job, unit, lease)
   release(lease)
   if unit ~= 'job' then
     call('RPUSH', key(job.id, 'returned'), unit)
   elseif tonumber(job.case_count) == 0 then
-    set_status(job, 'queued')
-    write(job, {
-      attempts = lost_attempts(job, unit), started_at = false,
-      fraction = 0, message = 'Waiting to run again',
-    })
+    wait_again(job)
   end
   call('ZADD', LINE, job.created_at, job.id)
   announce_work()

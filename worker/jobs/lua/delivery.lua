@@ -3,7 +3,6 @@
 -- A message says only that there is work; the worker that gets it claims whatever is first in
 -- line. So a duplicated message does nothing, and any new message replaces a lost one.
 
-local call = redis.call
 local steps = {}
 
 local LINE = 'maintopt:line'

@@ -101,7 +101,10 @@ local function stop_work(job)
   for _, lease in ipairs(call('ZRANGE', LEASES, 0, -1)) do
     if lease_parts(lease) == job.id then release(lease) end
   end
-  call('PUBLISH', ENDED_CHANNEL, job.id)
+  -- A user has no right to any channel unless it is given one. Waiting requests then poll.
+  if may_run('PUBLISH', ENDED_CHANNEL, job.id) then
+    redis.pcall('PUBLISH', ENDED_CHANNEL, job.id)
+  end
 end
 
 local function count_duration(job)

@@ -6,6 +6,8 @@
 
 local WATCHERS = 'maintopt:watchers'
 local MOST_EXPIRED = 200
+-- Of an owner's oldest jobs in each status. A stranded one is among them once its turn has passed.
+local MOST_CHECKED = 200
 -- Past this many, the job may well be what brings the service down, and its losses count.
 local MOST_EXCUSED = 10
 
@@ -60,10 +62,46 @@ local function reap_leases(watcher, lease_time, problem)
   return events
 end
 
+local function put_back_in_line(job)
+  if tonumber(job.case_count) == 0 then
+    wait_again(job)
+  else
+    call('UNLINK', key(job.id, 'returned'))
+    local ended = key(job.id, 'cases')
+    for case = 0, job.next_case - 1 do
+      if not call('HGET', ended, case) then call('RPUSH', key(job.id, 'returned'), case) end
+    end
+  end
+  call('ZADD', LINE, job.created_at, job.id)
+end
+
+-- An unfinished job has a lease or a place in line. One that has neither was left by a step that
+-- failed halfway, as release 0.1.0's could, or by the loss of a key.
+local function reap_stranded(owners, events)
+  local ids, leased = {}, {}
+  for _, lease in ipairs(call('ZRANGE', LEASES, 0, -1)) do leased[lease_parts(lease)] = true end
+  for _, owner in ipairs(owners) do
+    for _, status in ipairs({'running', 'queued'}) do
+      for _, id in ipairs(call('ZRANGE', index(owner, 'status', status), 0, MOST_CHECKED - 1)) do
+        table.insert(ids, id)
+      end
+    end
+  end
+  for _, id in ipairs(ids) do
+    local job = not leased[id] and not call('ZSCORE', LINE, id) and read(id)
+    if job and not is_newer(job) and not is_finished(job) then
+      put_back_in_line(job)
+      count('recovered any outage')
+      table.insert(events, {id .. ' job', 'had no worker and no place in line, and is back in line'})
+    end
+  end
+end
+
 -- Gives what happened, as {lease, words}, and whether more jobs wait to be expired.
-function steps.reap(watcher, lease_time, problem)
+function steps.reap(watcher, lease_time, problem, owners)
   even_when_full()
   local events = reap_leases(watcher, tonumber(lease_time), problem)
+  reap_stranded(cjson.decode(owners), events)
   local due = call('ZRANGEBYSCORE', EXPIRY, '-inf', digits(now), 'LIMIT', 0, MOST_EXPIRED)
   for _, id in ipairs(due) do
     local job = read(id)
@@ -88,9 +126,16 @@ local function leases_of(worker)
   return found
 end
 
+-- Celery waits for its messages with BRPOP, which is a write.
+function steps.check_worker()
+  if not may_run('BRPOP', QUEUE, 1) then return refuse('denied BRPOP') end
+  even_when_full()
+end
+
 -- Counts `worker` as present for `time`, and gives its leases.
 function steps.heartbeat(worker, time)
-  even_when_full()
+  local refusal = steps.check_worker()
+  if refusal then return refusal end
   call('ZADD', WORKERS, digits(now + time), worker)
   return leases_of(worker)
 end

@@ -2,10 +2,6 @@
 
 local MOST_SCANNED = 500
 
-local function refuse(reason)
-  return redis.error_reply('MAINTOPT ' .. reason)
-end
-
 -- A step on one job, which only its owner may take.
 local function owners_step(step)
   return function(owner, id, ...)
