@@ -13,6 +13,7 @@ from fastapi_offline import FastAPIOffline
 from app.api import openapi
 from app.api.routes import fits, jobs, results, service
 from app.api.shared.access import BrowserGuard
+from app.api.shared.addressing import HeadAsGet, PathPrefix
 from app.api.shared.problems import install_handlers
 from worker.jobs.settings import Settings
 from worker.jobs.store import JobStore
@@ -41,9 +42,12 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         generate_unique_id_function=attrgetter("name"),
         swagger_ui_parameters=_SWAGGER_UI,
     )
-    app.state.settings = settings or Settings.from_environment()
+    app.state.settings = settings = settings or Settings.from_environment()
     app.openapi = cache(partial(openapi.build_document, app))  # type: ignore[method-assign]
-    app.add_middleware(BrowserGuard)
+    # A request meets the last of these first.
+    app.add_middleware(HeadAsGet)
+    app.add_middleware(PathPrefix, settings.root_path)
+    app.add_middleware(BrowserGuard, settings.allowed_origins)
     install_handlers(app)
     for router in (jobs.all_jobs, jobs.one_job, jobs.estimates, results.router, fits.router):
         app.include_router(router)

@@ -14,6 +14,9 @@ from engine.jobs.kinds import PROCESS_MEMORY_MB
 LEAST_JOB_MEMORY_MB = PROCESS_MEMORY_MB + 10
 
 _REDIS_URL_FORMS = "redis://[:password@]host[:port][/db], rediss://… for TLS, or unix:///path"
+_ORIGIN = re.compile(
+    r"(?P<scheme>https?)://(?P<host>[\w.-]+|\[[0-9a-f:.]+\])(:(?P<port>\d{1,5}))?/?", re.ASCII
+)
 
 
 class BadSetting(MaintoptError):
@@ -31,6 +34,10 @@ class Settings:
     job_seconds: float = 3600
     max_body_mb: float = 20
     max_queued: int = 10_000
+    root_path: str = ""
+    """The path prefix that a proxy strips, with no slash at its end."""
+    allowed_origins: tuple[str, ...] = ()
+    """Origins whose pages may call the service, spelt as browsers send them."""
     lease_seconds: float = 20
     """How long a silent worker keeps its job. Internal: the fault tests shorten it."""
 
@@ -53,6 +60,8 @@ class Settings:
             job_seconds=number("job_seconds", 0.001, 1e9),
             max_body_mb=number("max_body_mb", 0.001, 2048),
             max_queued=int(number("max_queued", 1, 1e9, whole=True)),
+            root_path=_root_path(environment.get("MAINTOPT_ROOT_PATH", "").strip()),
+            allowed_origins=_origins(environment.get("MAINTOPT_ALLOWED_ORIGINS", "")),
             lease_seconds=number("lease_seconds", 1, 3600),
         )
 
@@ -129,6 +138,34 @@ def _redis_option(option: str) -> str | None:
             "to have the server's certificate checked."
         )
     return f"{name}={check}"
+
+
+def _root_path(text: str) -> str:
+    segments = text.strip("/").split("/") if text.strip("/") else []
+    if not all(re.fullmatch(r"[\w.~-]+", each, re.ASCII) and each.strip(".") for each in segments):
+        raise BadSetting(
+            "MAINTOPT_ROOT_PATH is not a path. Write it as /maintopt or /tools/maintopt, with no "
+            "host, and with only letters, digits and - . _ ~ between the slashes."
+        )
+    return "".join(f"/{segment}" for segment in segments)
+
+
+def _origins(text: str) -> tuple[str, ...]:
+    entries = enumerate(map(str.strip, text.split(",")), start=1)
+    return tuple(_origin(entry, position) for position, entry in entries if entry)
+
+
+def _origin(entry: str, position: int) -> str:
+    found = _ORIGIN.fullmatch(entry.lower())
+    if not found or int(found["port"] or 0) >= 2**16:
+        raise BadSetting(
+            f"Entry {position} of MAINTOPT_ALLOWED_ORIGINS is not an origin. Write the list as "
+            "https://plant.example.com,http://localhost:3000: each with its scheme, in ASCII, and "
+            "with no path and no *."
+        )
+    usual = {"http": 80, "https": 443}[found["scheme"]]
+    port = int(found["port"] or usual)
+    return f"{found['scheme']}://{found['host']}" + ("" if port == usual else f":{port}")
 
 
 def _api_keys(text: str) -> dict[str, str]:

@@ -19,14 +19,12 @@ async def lead_to_docs(request: Request) -> Response:
     return RedirectResponse(request.scope.get("root_path", "") + "/docs")
 
 
-@router.head("/healthz", include_in_schema=False)
 @router.get("/healthz", summary="Is the API alive?", responses={200: answer("It is.", "Health")})
 async def get_health() -> Response:
     """Answers as long as this process runs, even while Redis is away."""
     return model_answer(Health(status="ok"))
 
 
-@router.head("/readyz", include_in_schema=False)
 @router.get(
     "/readyz",
     summary="Can jobs run?",

@@ -1,9 +1,9 @@
-"""Who may ask: API keys with owners, and no requests made by other sites' pages."""
+"""Who may ask: API keys with owners, and only those sites' pages that are allowed."""
 
 import base64
 import hmac
 import socket
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from hashlib import sha256
 from ipaddress import ip_address
 from typing import Annotated
@@ -11,9 +11,11 @@ from urllib.parse import urlsplit
 
 from fastapi import Depends, Request
 from starlette.datastructures import Headers
+from starlette.middleware.cors import CORSMiddleware
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.shared.problems import CROSS_SITE, NO_KEY, Refusal
+from engine.core.validation import printable
 from worker.jobs.record import NO_OWNER
 
 _ANSWER_HEADERS = [(b"x-content-type-options", b"nosniff"), (b"cache-control", b"no-store")]
@@ -71,11 +73,13 @@ def _require_local_name(request: Request) -> None:
     name = _host_and_port("//" + request.headers.get("host", "localhost"))[0].rstrip(".")
     if _is_address(name) or "." not in name or name.endswith(_PRIVATE_DOMAINS):
         return
-    if name != socket.gethostname().lower():
+    allowed = (_host_and_port(each)[0] for each in request.app.state.settings.allowed_origins)
+    if name not in (socket.gethostname().lower(), *allowed):
         raise Refusal(
             CROSS_SITE,
             "Without API keys, a service on the loopback address does not answer under a public "
-            "name. Call it as localhost, or set MAINTOPT_API_KEYS.",
+            "name. Call it as localhost, set MAINTOPT_API_KEYS, or add its public origin to "
+            "MAINTOPT_ALLOWED_ORIGINS.",
         )
 
 
@@ -109,10 +113,23 @@ def _is_cross_site(headers: Headers) -> bool:
 
 
 class BrowserGuard:
-    """Refuses other sites' requests, and keeps browsers from sniffing or caching any answer."""
+    """Refuses the pages of sites that are not allowed, and gives CORS to those that are.
 
-    def __init__(self, app: ASGIApp) -> None:
-        self._app = app
+    It also keeps browsers from sniffing or caching any answer.
+    """
+
+    def __init__(self, app: ASGIApp, allowed_origins: Sequence[str]) -> None:
+        self._app, self._allowed = app, allowed_origins
+        self._with_cors = CORSMiddleware(
+            app,
+            allowed_origins,
+            allow_methods=["*"],
+            allow_headers=["*"],
+            # For the cookies of a proxy that signs users in.
+            allow_credentials=True,
+            allow_private_network=True,
+            expose_headers=["Content-Disposition", "Location", "Retry-After"],
+        )
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_guarded(message: Message) -> None:
@@ -120,8 +137,18 @@ class BrowserGuard:
                 message["headers"] = [*message.get("headers", ()), *_ANSWER_HEADERS]
             await send(message)
 
-        answer = self._app
-        if scope["type"] == "http" and _is_cross_site(Headers(scope=scope)):
-            detail = "A page on another site may not call this service. Call it from a server."
-            answer = Refusal(CROSS_SITE, detail).response()
+        answer = self._answer(Headers(scope=scope)) if scope["type"] == "http" else self._app
         await answer(scope, receive, send_guarded)
+
+    def _answer(self, headers: Headers) -> ASGIApp:
+        origin = headers.get("origin")
+        if origin in self._allowed:
+            return self._with_cors
+        if not _is_cross_site(headers):
+            return self._app
+        return Refusal(
+            CROSS_SITE,
+            f"A page of {printable(origin or 'another site')} may not call this service. If it is "
+            "your own front end, or this service behind a proxy, ask the operator to add its "
+            "origin to MAINTOPT_ALLOWED_ORIGINS.",
+        ).response()

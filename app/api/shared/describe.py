@@ -19,7 +19,7 @@ Spec = dict[str, Any]
 _REFUSALS = {
     400: "The body cannot be read.",
     401: "The service has API keys, and no valid one was sent.",
-    403: "The request comes from a page on another site.",
+    403: "The request comes from a page of a site that is not in `MAINTOPT_ALLOWED_ORIGINS`.",
     404: "No such job: unknown, expired, deleted or another owner's.",
     409: "The job has no result yet, or this route is not for its kind.",
     413: "The body is over `MAINTOPT_MAX_BODY_MB`.",

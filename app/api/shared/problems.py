@@ -79,19 +79,20 @@ def install_handlers(app: FastAPI) -> None:
 
 
 async def _answer(request: Request, failure: Exception) -> Response:
+    docs = request.app.state.settings.root_path + "/docs"
     if isinstance(failure, HTTPException) and failure.status_code == HTTPStatus.METHOD_NOT_ALLOWED:
         allowed = ", ".join(_methods(request)) or "GET"
-        response = Refusal(WRONG_METHOD, f"Use {allowed} here. See /docs.").response()
+        response = Refusal(WRONG_METHOD, f"Use {allowed} here. See {docs}.").response()
         response.headers["Allow"] = allowed
         return response
+    if isinstance(failure, HTTPException):
+        return Refusal(NOT_FOUND, f"There is no such route. {docs} lists them all.").response()
     return _as_refusal(failure).response()
 
 
 def _as_refusal(failure: Exception) -> Refusal:
     if isinstance(failure, Refusal):
         return failure
-    if isinstance(failure, HTTPException):
-        return Refusal(NOT_FOUND, "There is no such route. /docs lists them all.")
     if isinstance(failure, ClientDisconnect):
         return Refusal(UNREADABLE, "The connection closed before the body was complete.")
     if isinstance(failure, store.BadCursor):

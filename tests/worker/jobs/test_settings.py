@@ -40,6 +40,14 @@ def test_a_url_that_was_written_for_another_program_is_understood(given, used):
     assert read(redis_url=f"rediss://host?{given}").redis_url == f"rediss://host?{used}"
 
 
+def test_a_prefix_and_origins_are_spelt_as_browsers_spell_them():
+    prefixes = [read(root_path=text).root_path for text in ("/", "maintopt", "/tools/v1.2/")]
+    assert prefixes == ["", "/maintopt", "/tools/v1.2"]
+    given = "HTTPS://Plant.Example:443/, http://[::1]:3000,http://a:443,"
+    expected = ("https://plant.example", "http://[::1]:3000", "http://a:443")
+    assert read(allowed_origins=given).allowed_origins == expected
+
+
 def test_the_lowest_memory_limit_still_admits_small_jobs():
     limit = read(job_memory_mb="64").job_memory_mb
     small, large = (catalog.parse(scenario_named(n)) for n in ("chapter 5, base", "9 different"))
@@ -68,6 +76,17 @@ def test_the_lowest_memory_limit_still_admits_small_jobs():
         ("redis_url", "redis://:hunter2@localhost:port"),
         ("redis_url", "redis://:hunter2@localhost/jobs"),
         ("redis_url", "unix://"),
+        ("root_path", "https://me:hunter2@plant.example/maintopt"),
+        ("root_path", "/a//b"),
+        ("root_path", "/a/.."),
+        ("root_path", "/a b"),
+        ("allowed_origins", "*"),
+        ("allowed_origins", "null"),
+        ("allowed_origins", "plant.example"),
+        ("allowed_origins", "https://*.plant.example"),
+        ("allowed_origins", "https://me:hunter2@plant.example"),
+        ("allowed_origins", "https://plant.example/maintopt"),
+        ("allowed_origins", "https://plant.example:70000"),
         ("redis_url", "rediss://:hunter2@localhost?ssl_cert_reqs=yes"),
     ],
 )
