@@ -1,5 +1,6 @@
 """The OpenAPI document. Its schemas and examples come from the engine's catalog."""
 
+import json
 import re
 from collections.abc import Iterable
 from functools import reduce
@@ -153,7 +154,18 @@ def _schemas() -> Spec:
                 del schema["additionalProperties"]
         if required:
             schema["required"] = list(dict.fromkeys([*required, *schema.get("required", [])]))
+        if name in in_requests:
+            for key in fields.keys() - schema.get("required", []):
+                _move_default(fields[key])
     return schemas
+
+
+def _move_default(field: Spec) -> None:
+    """TypeScript's generator makes a field required if it has a `default`."""
+    if "default" in field:
+        default = field["x-default"] = field.pop("default")
+        if default is not None and "description" in field:
+            field["description"] += f" Default: `{json.dumps(default)}`."
 
 
 def _unwrapped(docstring: str) -> str:

@@ -58,6 +58,8 @@ def _bare(schema):
         return [_bare(part) for part in schema]
     if not isinstance(schema, dict):
         return schema
+    # A request's defaults stand under another name, for the sake of generated clients.
+    schema = {"default" if key == "x-default" else key: part for key, part in schema.items()}
     bare = {key: _bare(part) for key, part in schema.items() if key not in _PROSE}
     if "properties" in schema:
         # A field may itself be called `title`.

@@ -13,7 +13,7 @@ from pydantic_core import to_json
 
 from app.api.shared.answers import kind_has, model_answer, page_answer
 from app.api.shared.describe import gives, json_body, listing, refusals, text_answer
-from app.api.shared.inputs import OwnedJob, parse_body, parse_query, store_of
+from app.api.shared.inputs import OwnedJob, csv_status, parse_body, parse_query, store_of
 from app.api.shared.models import TableQuery
 from app.api.shared.problems import NO_RESULT, WRONG_KIND, Refusal
 from app.formats.csv_output import cases_csv, policy_csv
@@ -54,7 +54,7 @@ async def get_policy(request: Request, job: OwnedJob) -> Response:
     def read() -> Response:
         table = _paged_policy(store_of(request), job)
         if query.format == "csv":
-            return _csv_answer(policy_csv(table), "policy", job)
+            return _csv_answer(request, policy_csv(table), "policy", job)
         start = _position(query.cursor, table.size)
         limit = min(query.limit, MAX_POLICY_PAGE_CELLS // len(table.columns))
         rows = table.rows(start, start + limit)
@@ -96,7 +96,7 @@ async def get_cases(request: Request, job: OwnedJob) -> Response:
 
     def read() -> Response:
         if query.format == "csv":
-            return _csv_answer(cases_csv(_open(store_of(request), job)), "cases", job)
+            return _csv_answer(request, cases_csv(_open(store_of(request), job)), "cases", job)
         start = _position(query.cursor, job.case_count)
         items, size = [], 0
         for document in _case_documents(store_of(request), job, start, start + query.limit):
@@ -175,11 +175,12 @@ def _cursor(position: int, size: int) -> str | None:
     return str(position) if position < size else None
 
 
-def _csv_answer(pieces: Iterator[bytes], table: str, job: JobRecord) -> Response:
+def _csv_answer(request: Request, pieces: Iterator[bytes], table: str, job: JobRecord) -> Response:
     # The first rows are read before the status is sent, while a failure can still be told.
     first = list(islice(pieces, 2))
     return StreamingResponse(
         chain(first, pieces),
+        csv_status(request),
         media_type="text/csv",
         headers={"Content-Disposition": f'attachment; filename="{table}-{job.id}.csv"'},
     )

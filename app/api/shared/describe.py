@@ -9,7 +9,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from app.api.shared.inputs import MAX_IDEMPOTENCY_KEY, MAX_WAIT_SECONDS
+from app.api.shared.inputs import CSV_AS_203, MAX_IDEMPOTENCY_KEY, MAX_WAIT_SECONDS
 from app.api.shared.problems import MEDIA_TYPE
 from app.formats.options import parameters
 
@@ -43,6 +43,13 @@ PREFER = {
     f"More than {MAX_WAIT_SECONDS} counts as {MAX_WAIT_SECONDS}.",
     "schema": {"type": "string"},
     "example": f"wait={MAX_WAIT_SECONDS}",
+}
+_PREFER_203 = {
+    "name": "Prefer",
+    "in": "header",
+    "description": f"With `{CSV_AS_203}`, CSV comes with status 203; without it, with 200. A "
+    "generated client sends it by default, since it tells CSV from JSON by the status alone.",
+    "schema": {"type": "string", "default": CSV_AS_203},
 }
 _IDEMPOTENCY_KEY = {
     "name": "Idempotency-Key",
@@ -121,6 +128,9 @@ def job_creation(body: Spec, inputs: Sequence[Spec] = ()) -> Spec:
 def listing(description: str, name: str, model: type[BaseModel]) -> Spec:
     """The `operation` of a route that gives a page as JSON, and perhaps a whole table as CSV."""
     page = answer(description, name)
+    answers, inputs = {200: page, 422: refusal(422)}, query(model)
     if "format" in model.model_fields:
-        page["content"] |= text_answer(description, "text/csv")["content"]
-    return operation({200: page, 422: refusal(422)}, query(model))
+        answers[203] = text_answer(f"The whole table as CSV, under `{CSV_AS_203}`.", "text/csv")
+        page["content"] |= answers[203]["content"]
+        inputs.append(_PREFER_203)
+    return operation(answers, inputs)

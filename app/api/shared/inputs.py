@@ -19,6 +19,7 @@ from worker.jobs.store import JobStore
 
 MAX_WAIT_SECONDS = 60
 MAX_IDEMPOTENCY_KEY = 255
+CSV_AS_203 = "csv-status=203"
 
 M = TypeVar("M", bound=BaseModel)
 T = TypeVar("T")
@@ -105,6 +106,10 @@ def wait_seconds(request: Request) -> float:
     """The N of `Prefer: wait=N`. As RFC 7240 asks, what is not understood is ignored."""
     found = _WAIT.search(",".join(request.headers.getlist("prefer")))
     return min(float(found[1]), MAX_WAIT_SECONDS) if found else 0
+
+
+def csv_status(request: Request) -> int:
+    return 203 if CSV_AS_203 in ",".join(request.headers.getlist("prefer")) else 200
 
 
 def idempotency_key(request: Request) -> str | None:

@@ -84,6 +84,23 @@ def test_answers_may_gain_fields_and_scenarios_may_not():
     assert "kind" in SCHEMAS["ReplacementScenario"]["required"]
 
 
+def test_a_requests_defaults_are_told_but_make_no_field_required_in_typescript():
+    for name in ("ReplacementScenario", "ProgramScenario", "SweepScenario"):
+        fields = SCHEMAS[name]["properties"]
+        assert {key for key in fields if "default" in fields[key]} <= {"kind"}
+    period = SCHEMAS["ReplacementScenario"]["properties"]["period"]
+    assert period["x-default"] == 1 and "Default: `1" in period["description"]
+
+
+def test_csv_has_a_status_of_its_own_for_a_client_that_sends_the_defaults(service, api, pumps):
+    (prefer,) = (p for p in OPERATIONS["get_policy"][2]["parameters"] if p["in"] == "header")
+    headers, table = {"Prefer": prefer["schema"]["default"]}, pumps["links"]["policy"]
+    usual = service.client.get(f"{table}?format=csv")
+    marked = checked(api, "get_policy", service.client.get(f"{table}?format=csv", headers=headers))
+    assert (usual.status_code, marked.status_code, marked.text) == (200, 203, usual.text)
+    assert service.client.get(table, headers=headers).status_code == 200
+
+
 def test_every_kind_has_named_examples_and_none_hides_another():
     offered = [example["value"]["kind"] for example in examples("create_job").values()]
     assert offered == [name for name in catalog.KIND_NAMES for _ in catalog.get(name).examples]
