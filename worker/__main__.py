@@ -4,6 +4,8 @@ import gc
 import os
 import sys
 
+from worker.jobs.start_up import telling_of_failure
+
 _BLAS_THREADS = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
@@ -12,6 +14,7 @@ _BLAS_THREADS = (
 )
 
 
+@telling_of_failure()
 def main() -> None:
     # Before NumPy loads. The engine's own threads use the cores, and BLAS's would not survive a
     # fork.

@@ -11,7 +11,6 @@ from typing import Any
 
 import billiard.util
 import psutil
-from celery import signals
 from celery.apps.worker import Worker
 from celery.exceptions import SecurityWarning, WorkerLostError
 from celery.worker.consumer import Consumer
@@ -20,6 +19,7 @@ from worker.celery_app import create_celery
 from worker.jobs.errors import StoreError
 from worker.jobs.logs import in_full
 from worker.jobs.settings import Settings
+from worker.jobs.start_up import tell_started
 from worker.machine import new_worker_id
 from worker.presence import Presence
 from worker.tasks import WORKER_VARIABLE
@@ -43,6 +43,8 @@ def run(settings: Settings, concurrency: int) -> None:
 
     class PresentConsumer(Consumer):
         def ensure_connected(self, connection: Any) -> Any:
+            # The pool runs. Redis may start later.
+            tell_started()
             # Celery's own wait between tries grows to half a minute. And to a replica, or as a user
             # without BRPOP, it would connect and fail many times a second.
             refusals = (*connection.connection_errors, *connection.channel_errors)
@@ -87,8 +89,6 @@ def run(settings: Settings, concurrency: int) -> None:
 
 
 def _tidy_celerys_log() -> None:
-    # Having a receiver keeps Celery from replacing the log handlers.
-    signals.setup_logging.connect(lambda **_: None, weak=False)
     # Its warning about root is for workers that accept pickle.
     warnings.simplefilter("ignore", SecurityWarning)
     # At each outage it would advise a setting that loses running jobs.

@@ -40,7 +40,7 @@ def serve(host: str, port: int, data_dir: Path | None, concurrency: int | None) 
     """Run the whole service: API, worker and job store.
 
     The store is an embedded server unless MAINTOPT_REDIS_URL names another. A part that dies is
-    restarted. Ctrl-C stops them all.
+    restarted, and one that cannot start stops the rest. Ctrl-C stops them all.
     """
     from app.launcher import roles
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import uvicorn
 
-from worker.jobs import logs
+from worker.jobs import logs, start_up
 from worker.jobs.settings import Settings
 
 # The most that macOS grants.
@@ -16,6 +16,11 @@ _OPEN_FILES = 10_240
 
 
 class _Server(uvicorn.Server):
+    async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        await super().startup(sockets)
+        if self.started:
+            start_up.tell_started()
+
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         # Requests that wait for a job get the job as it stands, rather than a broken connection.
         self.config.app.state.store.release_waiters()  # type: ignore[union-attr]
@@ -60,4 +65,5 @@ def serve_api(listener: socket.socket, settings: Settings) -> None:
 
 if __name__ == "__main__":
     logs.configure("api")
-    serve_api(socket.socket(fileno=int(sys.argv[1])), Settings.from_environment())
+    with start_up.telling_of_failure():
+        serve_api(socket.socket(fileno=int(sys.argv[1])), Settings.from_environment())

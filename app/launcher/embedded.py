@@ -10,9 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote
 
-import psutil
-
 from app.launcher.errors import CannotStart
+from app.launcher.memory import usable_bytes
 
 # The systems' limits are 104 and 108 bytes.
 _LONGEST_SOCKET_PATH = 100
@@ -58,7 +57,7 @@ def embedded_server(directory: Path) -> Iterator[EmbeddedServer]:
             "appendfsync": "always",
             "maxmemory-policy": "noeviction",
             # Full is a clear refusal, where running out of memory would be a crash.
-            "maxmemory": psutil.virtual_memory().total // 2,
+            "maxmemory": usable_bytes() // 2,
         }
         arguments = [text for name, value in options.items() for text in (f"--{name}", str(value))]
         yield EmbeddedServer(

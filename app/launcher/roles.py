@@ -17,7 +17,7 @@ from app.launcher.supervisor import Child, Supervisor
 from engine.core.threads import machine_cores
 from worker.jobs import logs
 from worker.jobs.connection import Connection
-from worker.jobs.errors import StoreAway
+from worker.jobs.errors import StoreAway, StoreMisconfigured
 from worker.jobs.inspection import inspect_server
 from worker.jobs.settings import LEAST_JOB_MEMORY_MB, Settings
 
@@ -53,7 +53,9 @@ def serve(host: str, port: int, data_dir: Path | None, concurrency: int | None) 
         # Held here, so that clients wait instead of being refused while the API restarts.
         listener = stack.enter_context(listen(host, port, settings))
         if server:
-            _start_store(supervisor, server)
+            supervisor.start(_store(server))
+            if not supervisor.await_starts():
+                return
             log.info("Jobs are kept in %s", directory)
         url = server.url if server else settings.require_redis_url()
         inspect_server(url, for_worker=True)
@@ -62,8 +64,9 @@ def serve(host: str, port: int, data_dir: Path | None, concurrency: int | None) 
         api = _module_command("app.launcher.api_server", listener.fileno())
         supervisor.start(Child("API", api, environment, pass_fds=[listener.fileno()]))
         supervisor.start(Child("worker", _worker_command(concurrency), environment))
-        log.info("Serving at %s/docs (Ctrl-C stops)", url_of(listener))
-        supervisor.run()
+        if supervisor.await_starts():
+            log.info("Serving at %s/docs (Ctrl-C stops)", url_of(listener))
+            supervisor.run()
         log.info("Stopping")
 
 
@@ -94,23 +97,18 @@ def _worker_command(concurrency: int | None) -> list[str]:
     return _module_command("worker", concurrency or machine_cores())
 
 
-def _start_store(supervisor: Supervisor, server: EmbeddedServer) -> None:
-    """Wait, however long its data takes to load, until the server answers."""
-    child = Child("embedded Valkey server", server.command)
-    supervisor.start(child)
-
+def _store(server: EmbeddedServer) -> Child:
     def answers() -> bool:
-        if not child.running:
-            lines = server.log_file.read_text(errors="replace") if server.log_file.exists() else ""
-            raise CannotStart(
-                f"The embedded Valkey server did not start. Its log, {server.log_file}, ends:\n"
-                + "\n".join(lines.splitlines()[-5:])
-            )
         try:
             with closing(Connection(server.url)) as connection:
                 connection.take("workers")
+        except StoreMisconfigured:
+            # It answers, and `inspect_server` tells the cause.
+            pass
         except StoreAway:
             return False
         return True
 
-    supervisor.wait_until(answers)
+    return Child(
+        "embedded Valkey server", server.command, answers=answers, log_file=server.log_file
+    )

@@ -12,9 +12,13 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from io import FileIO
 from pathlib import Path
 
 import psutil
+
+from app.launcher.errors import CannotStart
+from worker.jobs import start_up
 
 log = logging.getLogger("maintopt.launcher")
 
@@ -22,6 +26,8 @@ _POLL_SECONDS = 0.05
 _STOP_SECONDS = 6.0
 # A child that dies sooner than this is restarted ever more slowly, up to the same time.
 _STEADY_SECONDS = 5.0
+# A child that has run before gets this many tries in a row to start again.
+_MOST_FAILED_STARTS = 3
 _PR_SET_PDEATHSIG = 1
 
 
@@ -31,7 +37,16 @@ class Child:
     command: Sequence[str]
     environment: Mapping[str, str] | None = None
     pass_fds: Sequence[int] = ()
+    answers: Callable[[], bool] | None = None
+    """Whether it has started. Without this, the child tells so itself, through `start_up`."""
+    log_file: Path | None = None
+    """Where it logs, if not to standard error."""
     process: subprocess.Popen[bytes] | None = None
+    pipe: FileIO | None = None
+    told: str = ""
+    """Of its latest start: `start_up.STARTED`, the cause of its failure, or nothing yet."""
+    has_run: bool = False
+    failed_starts: int = 0
     started_at: float = 0.0
     restart_at: float = 0.0
     pause: float = 0.0
@@ -39,6 +54,21 @@ class Child:
     @property
     def running(self) -> bool:
         return self.process is not None and self.process.poll() is None
+
+    def note_start(self) -> None:
+        if not self.told and self.answers:
+            self.told = start_up.STARTED if self.answers() else ""
+        elif not self.told and self.pipe:
+            self.told = (self.pipe.read(start_up.MOST_BYTES) or b"").decode(errors="replace")
+        if self.told == start_up.STARTED:
+            self.has_run, self.failed_starts = True, 0
+
+    def failure(self, how: str) -> CannotStart:
+        cause = self.told or "Any message of its own is above."
+        if self.log_file and self.log_file.exists():
+            lines = self.log_file.read_text(errors="replace").splitlines()
+            cause = "\n".join([f"Its log, {self.log_file}, ends:", *lines[-5:]])
+        return CannotStart(f"The {self.name} did not start, and ended with {how}. {cause}")
 
 
 class Supervisor:
@@ -61,6 +91,8 @@ class Supervisor:
     def __exit__(self, *_: object) -> None:
         for child in reversed(self._children):
             _stop(child)
+            if child.pipe:
+                child.pipe.close()
         if self._record:
             self._record.unlink(missing_ok=True)
 
@@ -68,45 +100,54 @@ class Supervisor:
         self._children.append(child)
         self._spawn(child)
 
-    def wait_until(self, done: Callable[[], bool]) -> None:
-        """Wait for `done`, or for a signal to stop."""
-        while not self._stopping and not done():
-            time.sleep(_POLL_SECONDS)
+    def await_starts(self) -> bool:
+        """Wait, however long it takes, until every child has started. False on a signal to stop."""
+        return self._run_until(lambda: all(child.has_run for child in self._children))
 
     def run(self) -> None:
         """Restart any child that dies, until a signal to stop."""
-        while not self._stopping:
-            self._restart_the_dead()
-            time.sleep(_POLL_SECONDS)
+        self._run_until(lambda: False)
 
-    def _restart_the_dead(self) -> None:
-        now = time.monotonic()
-        for child in self._children:
-            if child.process is not None and not child.running:
-                _kill_group(child.process.pid)
-                steady = now - child.started_at > _STEADY_SECONDS
-                child.pause = 0 if steady else min(_STEADY_SECONDS, 2 * child.pause + 0.1)
-                code = child.process.returncode
-                how = f"signal {-code}" if code < 0 else f"exit code {code}"
-                log.warning("The %s ended with %s; starting it again.", child.name, how)
-                child.process, child.restart_at = None, now + child.pause
-            if child.process is None and now >= child.restart_at:
-                self._spawn(child)
+    def _run_until(self, done: Callable[[], bool]) -> bool:
+        """Raises `CannotStart` for a child that cannot."""
+        while not self._stopping:
+            for child in self._children:
+                self._tend(child)
+            if done():
+                return True
+            time.sleep(_POLL_SECONDS)
+        return False
+
+    def _tend(self, child: Child) -> None:
+        # In this order, so that whatever it told before its end has been read.
+        code = child.process.poll() if child.process else None
+        child.note_start()
+        if child.process and code is not None and not self._stopping:
+            _kill_group(child.process.pid)
+            _plan_restart(child, code)
+        if child.process is None and time.monotonic() >= child.restart_at:
+            self._spawn(child)
 
     def _note_stop(self, *_: object) -> None:
         self._stopping = True
 
     def _spawn(self, child: Child) -> None:
+        ours, theirs = os.pipe()
+        os.set_blocking(ours, False)
+        if child.pipe:
+            child.pipe.close()
+        child.pipe, child.told = FileIO(ours), ""
         # In a group of its own, so that Ctrl-C reaches the supervisor alone, which stops the
         # worker while the store is still there to take its jobs back.
         child.process = subprocess.Popen(
             child.command,
-            env=child.environment,
-            pass_fds=child.pass_fds,
+            env={**(child.environment or os.environ), start_up.PIPE_VARIABLE: str(theirs)},
+            pass_fds=[*child.pass_fds, theirs],
             stdin=subprocess.DEVNULL,
             process_group=0,
             preexec_fn=_prepare_child,
         )
+        os.close(theirs)
         child.started_at = time.monotonic()
         if self._record:
             ids = [each.process.pid for each in self._children if each.process]
@@ -123,6 +164,20 @@ class Supervisor:
             if birth is not None and _birth(pid) == birth:
                 log.info("Stopping process %d, which an earlier start left behind.", pid)
                 _end_group(pid, partial(_has_ended, pid))
+
+
+def _plan_restart(child: Child, code: int) -> None:
+    how = f"signal {-code}" if code < 0 else f"exit code {code}"
+    # One that was stopped from outside has not failed.
+    if child.told != start_up.STARTED and -code not in (0, signal.SIGKILL, signal.SIGTERM):
+        child.failed_starts += 1
+    if not child.has_run or child.failed_starts >= _MOST_FAILED_STARTS:
+        raise child.failure(how)
+    log.warning("The %s ended with %s; starting it again.", child.name, how)
+    now = time.monotonic()
+    steady = now - child.started_at > _STEADY_SECONDS
+    child.pause = 0 if steady else min(_STEADY_SECONDS, 2 * child.pause + 0.1)
+    child.process, child.restart_at = None, now + child.pause
 
 
 def _birth(pid: int) -> float | None:

@@ -4,6 +4,7 @@ import ssl
 import subprocess
 import sys
 
+import psutil
 import pytest
 from celery import Celery
 
@@ -54,6 +55,29 @@ def test_a_late_server_with_a_password_and_a_database_number():
         late = cluster.start_worker()
         late.await_log("appendonly off")
         assert "hunter2" not in cluster.log
+
+
+def test_a_pool_that_spawns_as_on_macos_logs_its_jobs_and_recovers(bare_cluster):
+    cluster = bare_cluster
+    spawning = "import billiard; billiard.set_start_method('spawn'); import worker.__main__ as w"
+    worker = cluster.start("worker", [sys.executable, "-c", f"{spawning}; w.main()", 1])
+    cluster.start_api()
+
+    def solver():
+        job = cluster.solve(belt())
+        assert_right(job["result"], belt())
+        line = worker.await_log(rf"Z INFO worker\[(\d+)\] job {job['id']} succeeded")
+        assert worker.log.count(f"job {job['id']} started") == 1
+        return psutil.Process(int(line[1]))
+
+    first = solver()
+    assert "spawn_main" in " ".join(first.cmdline())
+    first.kill()
+    assert solver() != first
+    family = worker.family()
+    assert worker.stop() == 0
+    assert not any(map(is_alive, family))
+    assert "Traceback" not in worker.log
 
 
 def test_compiling_holds_up_neither_jobs_nor_cancelling_nor_stopping(bare_cluster, tmp_path):

@@ -109,6 +109,34 @@ def test_damaged_data_is_reported_and_left_alone(machine):
     assert manifest.read_text() == "not a manifest\n"
 
 
+BROKEN = "raise ImportError('this install is broken')"
+
+
+@pytest.mark.parametrize(("part", "library"), [("worker", "celery"), ("API", "fastapi")])
+def test_a_part_that_cannot_start_stops_it_with_the_cause(machine, part, library):
+    (machine.folder / f"{library}.py").write_text(BROKEN)
+    command = [*MAINTOPT, "serve", "--port", 0, "--data-dir", machine.folder]
+    serve = machine.start("serve", command, {"PYTHONPATH": str(machine.folder)})
+    assert serve.popen.wait(60) == 1
+    cause = "did not start, and ended with exit code 1. ImportError: this install is broken"
+    assert serve.log.endswith(f"Error: The {part} {cause}\n")
+    assert "Serving" not in serve.log
+    assert not (machine.folder / "store" / "valkey.sock").exists()
+
+
+def test_it_needs_no_time_zone_database_and_stops_when_a_part_cannot_start_again(machine):
+    environment = {"PYTHONTZPATH": "", "PYTHONPATH": str(machine.folder)}
+    serve = machine.start_serve(concurrency=1, environment=environment)
+    assert_right(machine.solve(belt())["result"], belt())
+    family = serve.family()
+    (machine.folder / "celery.py").write_text(BROKEN)
+    child(serve, "worker").kill()
+    assert serve.popen.wait(60) == 1
+    assert serve.log.count("starting it again") == 3
+    assert serve.log.endswith("ImportError: this install is broken\n")
+    assert not any(map(is_alive, family))
+
+
 @pytest.mark.parametrize("role", ["api", "worker"])
 def test_one_role_needs_a_redis_url(machine, role):
     assert "MAINTOPT_REDIS_URL is not set" in refusal(machine, role)
