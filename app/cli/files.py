@@ -41,16 +41,16 @@ def write_file(path: Path, pieces: Iterator[bytes]) -> None:
     # The first piece is made first, so that its failure leaves an earlier file as it was.
     first = next(pieces)
     try:
-        with path.open("wb") as file:
-            try:
+        file = path.open("wb")
+        try:
+            with file:
                 file.write(first)
                 file.writelines(pieces)
-                file.flush()
-            except BaseException:
-                # Half a policy table would pass for a whole one.
-                if path.is_file() and not path.is_symlink():
-                    path.unlink()
-                raise
+        except BaseException:
+            # Half a policy table would pass for a whole one. Windows removes only a closed file.
+            if path.is_file() and not path.is_symlink():
+                path.unlink()
+            raise
     except OSError as failure:
         raise Failure(Exit.FAILED, f"Cannot write {path}: {failure.strerror}.") from None
     note(f"Wrote {path}")
