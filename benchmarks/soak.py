@@ -1,13 +1,14 @@
-"""Sends jobs from many clients while processes are killed at random, and checks every result.
+"""Sends jobs of every kind from many clients, through random faults, and checks every result.
 
     python -m benchmarks.soak [--jobs 2000] [--clients 50] [--seed 1]
 
-It starts its own service on the loopback address, with default settings: a store, two APIs and
-two workers. One API and one worker are spared, so that their memory shows any leak.
+It starts its own service on the loopback address, with default settings: a store with a replica,
+two APIs and two workers. A fault is a kill -9 or a failover. One API and one worker are spared, so
+that their memory shows any leak.
 """
 
 import argparse
-import json
+import math
 import random
 import statistics
 import sys
@@ -15,7 +16,7 @@ import threading
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import closing, suppress
 from functools import partial
 from typing import Any
 
@@ -23,14 +24,17 @@ import httpx
 import psutil
 import redis
 
+import engine
 from engine.jobs import catalog
+from tests.replicas import Pair
 from tests.service import MAINTOPT, Process, Service, empty_service
 
 Json = dict[str, Any]
 
 VARIANTS = 40
-# Counted from when the last victim runs again, so that each kill meets a process at work.
-MEAN_SECONDS_BETWEEN_KILLS = 1.5
+FAULTS = ("pool child", "worker", "API", "Redis", "failover")
+# Counted from when the last victim runs again, so that each fault meets a process at work.
+MEAN_SECONDS_BETWEEN_FAULTS = 1.5
 # A job that has not ended by then counts as lost, and no more are sent.
 MOST_SECONDS_PER_JOB = 240
 MOST_GROWTH_MB = 10
@@ -58,23 +62,35 @@ def scenario(variant: int) -> Json:
     }
 
 
-def figures_of(result: Json) -> list[float]:
-    return [result["cost_rate"], result["availability"], result["visit_rate"]]
+def scenarios() -> list[Json]:
+    examples = [next(iter(kind.examples.values())).scenario for kind in catalog.kinds().values()]
+    return [*map(scenario, range(VARIANTS)), *examples]
+
+
+def agree(found: Any, expected: Any) -> bool:
+    """In all but the time taken, and the rounding that another number of threads brings."""
+    if isinstance(found, dict) and isinstance(expected, dict):
+        figures = found.keys() - {"seconds"}
+        return found.keys() == expected.keys() and all(
+            agree(found[k], expected[k]) for k in figures
+        )
+    if isinstance(found, list) and isinstance(expected, list):
+        return len(found) == len(expected) and all(map(agree, found, expected))
+    if isinstance(found, float) and isinstance(expected, float):
+        return math.isclose(found, expected, rel_tol=1e-9)
+    return found == expected
 
 
 class Soak:
-    def __init__(self, service: Service, options: argparse.Namespace) -> None:
-        self.service, self.options = service, options
-        self.expected = [
-            figures_of(json.loads(catalog.solve(catalog.parse(one)).result.model_dump_json()))
-            for one in map(scenario, range(VARIANTS))
-        ]
-        self.kills: Counter[str] = Counter()
+    def __init__(self, service: Service, stores: Pair, options: argparse.Namespace) -> None:
+        self.service, self.stores, self.options = service, stores, options
+        self.scenarios = scenarios()
+        self.expected = [engine.solve(one).result for one in self.scenarios]
+        self.faults: Counter[str] = Counter()
         self.retries = 0
         self.memory: list[dict[str, float]] = []
         self.over = threading.Event()
 
-        service.start_store()
         self.spared_worker, self.worker = service.start_worker(), service.start_worker()
         self.spared_api = service.start_api()
         self.urls = [service.url]
@@ -89,7 +105,7 @@ class Soak:
             ThreadPoolExecutor(2) as beside,
             ThreadPoolExecutor(self.options.clients) as clients,
         ):
-            watchers = [beside.submit(self.kill_at_random), beside.submit(self.weigh)]
+            watchers = [beside.submit(self.break_at_random), beside.submit(self.weigh)]
             try:
                 return list(clients.map(self.one_job, range(self.options.jobs)))
             finally:
@@ -101,9 +117,9 @@ class Soak:
         if self.over.is_set():
             return "not sent"
         ask = partial(self.ask, time.monotonic() + MOST_SECONDS_PER_JOB)
-        variant, key = number % VARIANTS, {"Idempotency-Key": f"soak-{number}"}
+        variant, key = number % len(self.scenarios), {"Idempotency-Key": f"soak-{number}"}
         try:
-            job = ask("POST", "/v1/jobs", json=scenario(variant), headers=key).json()
+            job = ask("POST", "/v1/jobs", json=self.scenarios[variant], headers=key).json()
             path = f"/v1/jobs/{job['id']}"
             while job["status"] in ("queued", "running"):
                 answer = ask("GET", path, headers={"Prefer": "wait=10"})
@@ -116,8 +132,7 @@ class Soak:
             return "lost"
         if job["status"] != "succeeded":
             return f"failed ({job['error']['type']})"
-        pairs = zip(figures_of(job["result"]), self.expected[variant], strict=True)
-        return "right" if all(abs(a - b) <= 1e-9 * abs(b) for a, b in pairs) else "wrong"
+        return "right" if agree(job["result"], self.expected[variant]) else "wrong"
 
     def ask(self, deadline: float, method: str, path: str, **request: Any) -> httpx.Response:
         """Retry as a client should: on a broken connection, and on 503."""
@@ -130,31 +145,36 @@ class Soak:
             time.sleep(0.2)
         raise TimeoutError
 
-    def kill_at_random(self) -> None:
+    def break_at_random(self) -> None:
         chance, service = random.Random(self.options.seed), self.service
-        while not self.over.wait(chance.uniform(0, 2 * MEAN_SECONDS_BETWEEN_KILLS)):
-            victim = chance.choice(["pool child", "worker", "API", "Redis"])
-            if victim == "pool child":
+        ahead: list[str] = []
+        while not self.over.wait(chance.uniform(0, 2 * MEAN_SECONDS_BETWEEN_FAULTS)):
+            # Drawn without putting back, so that even a short run meets each.
+            ahead = ahead or chance.sample(FAULTS, len(FAULTS))
+            fault = ahead.pop()
+            if fault == "pool child":
                 children = self.worker.family()[1:]
                 if not children:
                     continue
                 for child in children:
                     with suppress(psutil.NoSuchProcess):
                         child.kill()
-            elif victim == "worker":
+            elif fault == "worker":
                 self.worker.kill()
                 self.worker = service.start_worker()
                 self.worker.await_log("Taking up to")
-            elif victim == "API":
+            elif fault == "API":
                 self.api.kill()
                 port = self.urls[1].rsplit(":")[-1]
                 self.api = service.start("api", [*MAINTOPT, "api", "--port", port])
                 self.api.await_log("The API is at")
+            elif fault == "failover":
+                self.stores.fail_over()
             else:
                 service.store.kill()
                 time.sleep(chance.uniform(0, 1))
-                service.start_store()
-            self.kills[victim] += 1
+                self.stores.restart_primary()
+            self.faults[fault] += 1
 
     def weigh(self) -> None:
         while not self.over.wait(1):
@@ -177,8 +197,8 @@ def main() -> None:
     for name, default in {"jobs": 2000, "clients": 50, "seed": 1}.items():
         parser.add_argument(f"--{name}", type=int, default=default)
     options = parser.parse_args()
-    with empty_service(show_logs=False) as service:
-        soak = Soak(service, options)
+    with empty_service(show_logs=False) as service, closing(Pair(service)) as stores:
+        soak = Soak(service, stores, options)
         began = time.monotonic()
         outcomes = Counter(soak.run())
         seconds = time.monotonic() - began
@@ -194,7 +214,7 @@ def main() -> None:
         f"{options.jobs} jobs from {options.clients} clients in {seconds:.0f} s: {dict(outcomes)}"
     )
     print(f"Endings counted by the store: {endings}. Keys of jobs left behind: {left}.")
-    print(f"Killed: {dict(soak.kills)}. Recovered: {recovered}. Retried requests: {soak.retries}.")
+    print(f"Faults: {dict(soak.faults)}. Recovered: {recovered}. Retried requests: {soak.retries}.")
     flat, quarter = True, len(soak.memory) // 4
     for name in soak.memory[0]:
         # The first quarter is left out, as processes are still loading what they need.

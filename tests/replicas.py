@@ -20,7 +20,7 @@ class Server:
     def start(self):
         command = [OTHER_SERVER or server_binary(), "--bind", "127.0.0.1", "--port", self.port]
         command += ["--unixsocket", self.socket, "--dir", self.folder, "--save", ""]
-        command += ["--appendonly", "yes", "--appendfsync", "always"]
+        command += ["--appendonly", "yes", "--appendfsync", "always", "--repl-backlog-size", "1mb"]
         self.process = self.service.start("store", [*command, "--repl-diskless-sync-delay", 0])
         self.process.await_log("(?i)ready to accept connections")
 
@@ -45,6 +45,10 @@ class Pair:
         eventually(lambda: self._state(self.primary)["master_failover_state"] == "no-failover")
         assert self._state(self.replica)["role"] == "master"
         self._swap()
+
+    def restart_primary(self):
+        self.primary.start()
+        self._move_endpoint()
 
     def promote(self):
         """The replica takes over, whatever has become of the primary."""
