@@ -6,7 +6,7 @@ BIN = $(VENV)/bin
 PEERS = $(VENV)-peers
 INSTALL = -m pip install --quiet --disable-pip-version-check
 
-.PHONY: serve install compile test lint bench bench-quick
+.PHONY: serve install compile test lint wheel-test client-test image-test bench bench-quick
 
 # make serve ARGS="--port 8080"
 serve: install
@@ -26,7 +26,21 @@ lint: $(VENV)/has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32 --follow-imports silent \
+		--exclude app/launcher app engine
 	$(BIN)/lint-imports --no-logo
+
+# The wheel, with the lowest version of each dependency.
+wheel-test: $(VENV)/has-test
+	$(BIN)/pytest tests/shipping/test_wheel.py $(ARGS)
+
+# Needs npm.
+client-test: $(VENV)/has-test compile
+	$(BIN)/pytest tests/shipping/test_clients.py $(ARGS)
+
+# Needs Docker, or else root with buildah and mmdebstrap. ENGINE=buildah chooses the latter.
+image-test: $(VENV)/has-test
+	MAINTOPT_TEST_ENGINE=$(ENGINE) $(BIN)/pytest tests/shipping/test_image.py $(ARGS)
 
 bench: $(VENV)/has-test $(PEERS)/has-peers compile
 	$(BIN)/python -m benchmarks --peers $(PEERS)/bin/python $(ARGS)

@@ -61,6 +61,8 @@ services:
     <<: *maintopt
     # One job at a time, on as many cores as are free. For more jobs, scale the service.
     command: [maintopt, worker, --concurrency, "1"]
+    volumes:
+      - kernels:/var/cache/maintopt
     healthcheck:
       test: [CMD, python, -m, worker.health]
       interval: 30s
@@ -69,3 +71,5 @@ services:
 
 volumes:
   jobs:
+  # Solvers compiled for this machine's processor, if the image was built on another.
+  kernels:

@@ -1,0 +1,31 @@
+"""The wheel, installed with the lowest version of each dependency: `make wheel-test`."""
+
+import re
+import shutil
+import sys
+
+from tests.service import ROOT, empty_service
+from tests.shipping.helpers import PYPROJECT, assert_serves_the_readmes_example, run
+
+SOURCES = re.findall(r"^!(.*)", (ROOT / ".dockerignore").read_text(), re.MULTILINE)
+
+
+def test_it_runs_jobs_on_the_lowest_versions(tmp_path):
+    # A copy, as setuptools would pack whatever an earlier build has left in build/.
+    source, programs = tmp_path / "source", tmp_path / "environment" / "bin"
+    source.mkdir()
+    for name in SOURCES:
+        (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, source / name)
+    lowest = [each.replace(">=", "==") for each in PYPROJECT["project"]["dependencies"]]
+    assert all("==" in each for each in lowest)
+    run(sys.executable, "-m", "venv", programs.parent)
+    run(programs / "pip", "install", "--quiet", "--no-compile", source, *lowest)
+
+    with empty_service() as service:
+        options = ["--port", 0, "--concurrency", 1, "--data-dir", service.folder]
+        service.connect(service.start("serve", [programs / "maintopt", "serve", *options]))
+        assert_serves_the_readmes_example(service)
+        table = (ROOT / "examples" / "synthetic_liner_wear.csv").read_bytes()
+        fit = service.client.post("/v1/fits/degradation", content=table).json()
+        assert service.wait(fit)["status"] == "succeeded"
+        assert "Traceback" not in service.log
