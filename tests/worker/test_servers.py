@@ -12,6 +12,7 @@ from worker.jobs.settings import BadSetting
 
 pytestmark = pytest.mark.service
 
+MANUAL = (ROOT / "docs" / "deployment.md").read_text()
 TLS_SERVER = OTHER_SERVER or shutil.which("redis-server")
 
 
@@ -29,8 +30,8 @@ def refusal(url, **options):
 
 
 def test_the_manuals_least_user_runs_jobs_and_a_lost_right_is_told(bare_cluster):
-    cluster, manual = bare_cluster, (ROOT / "docs" / "deployment.md").read_text()
-    commands = manual.split("The commands that it uses are")[1].split("`")[1].lower().split()
+    cluster = bare_cluster
+    commands = MANUAL.split("The commands that maintopt uses are")[1].split("`")[1].lower().split()
     cluster.redis_url = add_user(cluster, "~maintopt:*", *(f"+{name}" for name in commands))
     cluster.mend(workers=1)
     for scenario in (belt(cluster.cue("table")), sweep(["a", "b"])):
@@ -61,7 +62,8 @@ def test_the_manuals_least_user_runs_jobs_and_a_lost_right_is_told(bare_cluster)
 def test_too_few_rights_are_refused_at_start_with_the_cause():
     with empty_service() as service:
         service.start_store()
-        inspect_server(add_user(service, "~maintopt:*", "+@all", "-@dangerous"), for_worker=True)
+        advised = MANUAL.split(">password ")[1].splitlines()[0]
+        inspect_server(add_user(service, *advised.split()), for_worker=True)
         for rights, cause in {
             "~maintopt:* +@all -ping": "refuses PING.",
             "~maintopt:* +@all -rename -unlink": "refuses UNLINK, RENAME.",
