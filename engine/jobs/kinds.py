@@ -123,8 +123,10 @@ class Example:
     def scenario(self) -> dict[str, Any]:
         if isinstance(self.source, dict):
             return self.source
-        # The folder lies beside the packages, in a checkout and in an installation alike.
-        return json.loads((Path(__file__).parents[2] / "examples" / self.source).read_bytes())
+        # The folder lies inside this package once installed, and beside it in a checkout.
+        package = Path(__file__).parents[1]
+        home = package if (package / "examples").is_dir() else package.parent
+        return json.loads((home / "examples" / self.source).read_bytes())
 
 
 def solver(name: str) -> Callable[[Any, Progress, int], Output]:

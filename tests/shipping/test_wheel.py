@@ -11,7 +11,7 @@ SOURCES = re.findall(r"^!(.*)", (ROOT / ".dockerignore").read_text(), re.MULTILI
 
 
 def test_it_runs_jobs_on_the_lowest_versions(tmp_path):
-    # A copy, as setuptools would pack whatever an earlier build has left in build/.
+    # From the files that the image is built from.
     source, programs = tmp_path / "source", tmp_path / "environment" / "bin"
     source.mkdir()
     for name in SOURCES:
@@ -20,6 +20,9 @@ def test_it_runs_jobs_on_the_lowest_versions(tmp_path):
     assert all("==" in each for each in lowest)
     run(sys.executable, "-m", "venv", programs.parent)
     run(programs / "pip", "install", "--quiet", "--no-compile", source, *lowest)
+    files = run(programs / "pip", "show", "--files", "maintopt").partition("Files:")[2].split()
+    folders = {file.split("/")[0] for file in files if ".dist-info/" not in file}
+    assert folders == {"..", "app", "engine", "worker"}
 
     with empty_service() as service:
         options = ["--port", 0, "--concurrency", 1, "--data-dir", service.folder]
