@@ -14,7 +14,7 @@ from tests.reference import scenario_named
 OTHER_WORDS = """
     spares storage_cost inspection_cost downtime_cost_rate duty structure currency budget time_unit
     failures period_search start step systems classes assets horizon discount_rate
-    consequence_cost level id class falls mean_times grades after events group mode clock date
+    consequence_cost level id class falls mean_times grades after group mode clock date
     renewed_value where skip_incomplete delimiter header as_of installed format gompertz
     loglogistic plant_policy renewal_plan periodic max_working min_every max_availability
     failure_cost failure_rate repair_rate labour_cost holding_cost company share speed stop
@@ -113,7 +113,7 @@ def test_an_unknown_field_that_misspells_nothing_is_answered_with_the_known_ones
         ("serve --prot 1", "Did you mean '--port'?"),
         ("serve --path /", "'--path'."),
         ("fit lifetime lives.csv --time_unit days", "Did you mean '--time-unit'?"),
-        ("fit lifetime lives.csv --mode leak", "'--mode'."),
+        ("fit lifetime lives.csv --cause leak", "'--cause'."),
     ],
 )
 def test_the_command_line_suggests_by_the_same_rule(command, ending):

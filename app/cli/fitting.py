@@ -1,7 +1,7 @@
 """The commands of `maintopt fit`. Their flags are the file routes' query parameters."""
 
 import re
-from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -11,27 +11,32 @@ from pydantic import BaseModel
 from app.cli.exits import Failure, refused
 from app.cli.solving import run, shared_parameters
 from app.formats.options import Parameter, option_at, parameters
-from app.uploads import DegradationOptions, LifetimeOptions, read_degradation, read_lifetime
+from app.uploads import READERS, Reader
 from engine.core.errors import InvalidInput
-from engine.core.schema import Scenario
 from engine.core.validation import validate
 
 _COLUMNS = "Columns are found by their usual names; a refusal names the option to set."
+_SWITCH = "[true|false]"
+_PLACEHOLDERS = {"number": "NUMBER", "boolean": _SWITCH}
+
+
+class _FileCommand(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """A switch alone is true. Click's own optional values would take the FILE after it."""
+        switches = {each.opts[0] for each in self.params if each.metavar == _SWITCH}
+        spelt = [
+            f"{word}=true" if word in switches and after.lower() not in ("true", "false") else word
+            for word, after in pairwise([*args, ""])
+        ]
+        return super().parse_args(ctx, spelt)
 
 
 def fit_commands() -> list[click.Command]:
-    lifetimes = "lifetime distributions to failures and suspensions"
-    wear = "models of wear to inspection readings"
-    return [
-        _command("lifetime", lifetimes, LifetimeOptions, read_lifetime),
-        _command("degradation", wear, DegradationOptions, read_degradation),
-    ]
+    return [_command(name, reader) for name, reader in READERS.items()]
 
 
-def _command(
-    name: str, what: str, model: type[BaseModel], read: Callable[[bytes, Any], Scenario]
-) -> click.Command:
-    route = f"/v1/fits/{name}"
+def _command(name: str, reader: Reader) -> click.Command:
+    route, model = f"/v1/fits/{name}", reader.options
 
     def fit(file: Path, url: str | None, as_json: bool, report: Path | None, **flags: Any) -> None:
         given = {field: value for field, value in flags.items() if value not in (None, (), "")}
@@ -41,14 +46,15 @@ def _command(
             faults = [(_flag(option_at(at)), detail) for at, detail in failure.errors]
             raise _with_flags(refused(faults), model) from None
         try:
-            run(lambda data: read(data, options), route, given, file, url, as_json, report)
+            run(lambda data: reader.read(data, options), route, given, file, url, as_json, report)
         except InvalidInput as failure:
             raise _with_flags(refused(failure.errors), model) from None
         except Failure as failure:
             raise _with_flags(failure, model) from None
 
     flags = [*shared_parameters(), *map(_option, parameters(model))]
-    return click.Command(name, callback=fit, params=flags, help=f"Fit {what}.\n\n{_COLUMNS}")
+    about = f"Fit {reader.models}.\n\nFILE holds {reader.rows}. {_COLUMNS}"
+    return _FileCommand(name, callback=fit, params=flags, help=about)
 
 
 def _flag(name: str) -> str:
@@ -58,11 +64,11 @@ def _flag(name: str) -> str:
 def _option(parameter: Parameter) -> click.Option:
     choices = parameter.schema.get("items", parameter.schema).get("enum", ())
     notes = [f"Choose from {', '.join(choices)}."] if choices else []
-    notes += [f" [default: {parameter.schema['default']}]"] if "default" in parameter.schema else []
+    notes += [f" [default: {default}]"] if (default := parameter.schema.get("default")) else []
     return click.Option(
         [_flag(parameter.name)],
         multiple=parameter.is_list,
-        metavar="NUMBER" if parameter.schema.get("type") == "number" else "TEXT",
+        metavar=_PLACEHOLDERS.get(parameter.schema.get("type", ""), "TEXT"),
         help=" ".join([parameter.description, *notes]),
     )
 

@@ -8,7 +8,7 @@ from pkgutil import resolve_name
 from typing import Any, Protocol
 
 from engine.core.progress import Progress
-from engine.core.schema import Model, Result, Scenario
+from engine.core.schema import Model, Result, ResultWarning, Scenario
 
 ReadPart = Callable[[str], bytes]
 """Gives one of a solution's `parts` by name."""
@@ -153,8 +153,8 @@ class Kind:
     examples: Mapping[str, Example]
     open_policy: Callable[[Any, Any, ReadPart], PolicyTable] | None = None
     """Takes the scenario, the result and the reader of its parts."""
-    policy_row: type | None = None
-    """The model of one of the table's `rows`."""
+    policy_row: Any = None
+    """The model of one of the table's `rows`, or a union of such."""
     policy_holds: str = ""
     """What the table holds, in a few words for the API's description."""
     decisions: DecisionForms | None = None
@@ -164,5 +164,7 @@ class Kind:
     """The model of one of those cases."""
     headline: Headline | None = None
     """Set for a kind that can be swept."""
+    study_warnings: Callable[[Iterable[Any], set[str]], Iterable[ResultWarning]] | None = None
+    """Takes the scenarios of a sweep's cases, and the fields that its factors change."""
     compile_rest: Callable[[], None] | None = None
     """Calls the kernels that none of the `examples` reaches."""

@@ -2,14 +2,15 @@
 
 from typing import Literal
 
+from engine.core.errors import invalid
 from engine.core.progress import Advance
 from engine.core.schema import Name
 from engine.models.system import System
 from engine.rules.pricing.curves import EVERY_PERIOD_UNTIL
 from engine.rules.pricing.figures import NEVER
 from engine.rules.pricing.independent import IndependentUnits
-from engine.rules.pricing.limits import curve_bytes, search_bytes
-from engine.rules.pricing.renewal_cycle import entry_cycles
+from engine.rules.pricing.limits import curve_bytes, curve_columns, each_alone, search_bytes
+from engine.rules.pricing.renewal_cycle import MOST_LIVES, entry_cycles
 from engine.rules.rule import (
     Periods,
     PricedRule,
@@ -17,6 +18,7 @@ from engine.rules.rule import (
     by_entry,
     by_name,
     check_names,
+    refuse_if_noticed,
     thoroughness,
 )
 
@@ -31,13 +33,23 @@ class AgeBasedRule(Rule):
 
     def check(self, system: System, *path: str | int) -> None:
         check_names(system, self.age, *path, "age")
+        refuse_if_noticed(self, system, *path)
+        if system.reacts:
+            detail = (
+                "age_based cannot be priced under a `duty`, where a unit's age depends on the "
+                "others' failures. Use block_with_corrective, or threshold"
+            )
+            raise invalid(detail, *path, "rule")
+
+    def is_joint(self, system: System) -> bool:
+        return system.reacts
 
     def memory(self, system: System) -> int:
-        tables = 120 * sum(map(_most_ages, system.lives()))
+        tables = (60 + 30 * curve_columns(system)) * sum(map(_most_ages, system.lives()))
         return search_bytes(system) + curve_bytes(system) + tables
 
     def price(self, system: System, tolerance: float, advance: Advance) -> PricedRule:
-        given = by_entry(system, self.age)
+        system, given = each_alone(system), by_entry(system, self.age)
         asked = list(zip(entry_cycles(system), given, strict=True))
         options = {
             (cycle, age): cycle.ages(advance)
@@ -57,7 +69,7 @@ class AgeBasedRule(Rule):
 
 
 def _most_ages(life: float) -> int:
-    """At most how many ages are tried: even a constant hazard leaves none after 30 lives."""
-    oldest = int(40 * life) + 64
+    """At most how many ages are tried."""
+    oldest = int(MOST_LIVES * life) + 64
     doublings = (oldest // EVERY_PERIOD_UNTIL).bit_length()
     return min(oldest, EVERY_PERIOD_UNTIL) + doublings * EVERY_PERIOD_UNTIL // 2

@@ -5,6 +5,7 @@ from typing import Any
 
 from engine.core.progress import Advance, Progress, stage
 from engine.core.schema import Model
+from engine.models.aged_unit import AgedUnit
 from engine.models.system import System
 from engine.rules.pricing.limits import matrix_bytes
 from engine.rules.rule import Rule, Thoroughness
@@ -28,7 +29,12 @@ class RuleComparison(Model):
     extra_cost: float | None
     """The rule's cost over the optimum's, less 1. Null when the optimum costs nothing."""
     availability: float
-    """Long-run share of periods that start with at least `min_working` units working."""
+    """Long-run share of inspections that find the system working."""
+    time_availability: float | None = None
+    """Long-run share of time that the system is up. Null for a simulated block rule."""
+    on_lattice: bool = False
+    """Whether it was priced on a lattice like the optimum's, with a like error. If not, set it
+    beside `policy_cost_rate` where there is one."""
     search: Thoroughness
     """`given`: nothing was optimised. `exhaustive`: no other parameters are cheaper. `local`: the
     best that a search of nearby ones found."""
@@ -39,15 +45,25 @@ def comparison_bytes(rules: Sequence[Rule], system: System) -> int:
 
 
 def compare_rules(
-    rules: Sequence[Rule], system: System, optimum: float, tolerance: float, progress: Progress
+    rules: Sequence[Rule],
+    system: System,
+    optimum: float,
+    tolerance: float,
+    progress: Progress,
+    whole_life: System | None = None,
 ) -> list[RuleComparison]:
-    """`optimum` and the comparisons are per time unit."""
+    """`optimum` and the comparisons are per time unit.
+
+    `whole_life` is the same system on lattices that span all ages, if its own may not.
+    """
+    only_ages = all(isinstance(unit, AgedUnit) or unit.is_exact for unit in system.entry_units)
     comparisons = []
     for index, rule in enumerate(rules):
         message = f"Comparing rule {index + 1} of {len(rules)}: {rule.rule}"
         advance = stage(_rising(progress, message), index / len(rules), (index + 1) / len(rules))
         advance(0)
-        parameters, figures, search = rule.price(system, tolerance, advance)
+        own = system if rule.keeps_units_young(system) else whole_life or system
+        parameters, figures, search = rule.price(own, tolerance, advance)
         cost_rate = figures.cost / system.period
         if not figures.standard_error and cost_rate >= optimum * (1 - _ROUNDING):
             cost_rate = max(cost_rate, optimum)
@@ -59,6 +75,8 @@ def compare_rules(
                 standard_error=figures.standard_error / system.period,
                 extra_cost=cost_rate / optimum - 1 if optimum > 0 else None,
                 availability=figures.availability,
+                time_availability=figures.time_availability,
+                on_lattice=not (own.is_exact or (only_ages and not rule.is_joint(system))),
                 search=search,
             )
         )

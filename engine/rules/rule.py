@@ -9,6 +9,7 @@ from engine.core.progress import Advance
 from engine.core.schema import Model, one_message, whole
 from engine.core.validation import suggest
 from engine.models.system import System
+from engine.models.wear.inspected import Level
 from engine.rules.pricing.figures import Figures
 from engine.rules.pricing.limits import search_bytes
 
@@ -36,6 +37,24 @@ class Rule(Model):
     def check(self, system: System, *path: str | int) -> None:
         """Refuse parameters that do not fit the system. `path` leads to this rule."""
 
+    def check_lattice(self, system: System, *path: str | int) -> None:
+        """Refuse a lattice on which the rule would be priced wrongly."""
+
+    def is_joint(self, system: System) -> bool:
+        """Whether it is priced on the optimum's states, and not on each unit alone."""
+        return True
+
+    def keeps_units_young(self, system: System) -> bool:
+        """Whether its units stay within the system's lattices of ages, which may end early."""
+        return False
+
+    def as_levels(
+        self, system: System, parameters: Mapping[str, Any]
+    ) -> list[tuple[Level, Level]] | None:
+        """If that is all it does: the level at which each entry calls a visit, and the level from
+        which it is replaced during one."""
+        return None
+
     def memory(self, system: System) -> int:
         """The peak bytes of `price`, besides a matrix for each group. It builds nothing large."""
         return search_bytes(system)
@@ -50,6 +69,16 @@ def thoroughness(given: Iterable[Any], proven: bool) -> Thoroughness:
     if None not in given:
         return "given"
     return "exhaustive" if proven else "local"
+
+
+def refuse_if_noticed(rule: Rule, system: System, *path: str | int) -> None:
+    """For a rule that counts periods."""
+    if system.is_noticed:
+        detail = (
+            f"{rule.rule} counts periods, which noticed failures cut short, so it cannot be "
+            "priced. Use threshold, which replaces a unit with a lifetime at an age"
+        )
+        raise invalid(detail, *path, "rule")
 
 
 def check_names(system: System, values: Mapping[str, Any] | None, *path: str | int) -> None:

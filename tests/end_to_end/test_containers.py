@@ -8,6 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import click
 import pytest
 
 from app.cli import main
@@ -59,8 +60,10 @@ def test_the_image_copies_what_exists_and_runs_real_commands_without_root():
         ("maintopt", "compile"),
         ("maintopt", "serve"),
     ]
+    # A command keeps the help option of its first context, so that needs the group's settings.
+    group = click.Context(main, **main.context_settings)
     for _, name, *arguments in commands:
-        main.commands[name].make_context(name, arguments).close()
+        main.commands[name].make_context(name, arguments, group).close()
 
 
 @pytest.mark.service

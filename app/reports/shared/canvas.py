@@ -17,7 +17,7 @@ from matplotlib.ticker import FixedLocator, Formatter, LogLocator, MaxNLocator, 
 
 from app.reports.shared import svg
 from app.reports.shared.page import Plot
-from app.reports.shared.wording import figure, shorten, visible
+from app.reports.shared.wording import denoised, figure, shorten, visible
 
 T = TypeVar("T")
 
@@ -71,7 +71,7 @@ class _Ticks(Formatter):
     def format_ticks(self, values: list[float]) -> list[str]:
         largest = max(map(abs, values), default=0)
         if not 1e5 <= largest < 1e13:
-            return [f"{v:.8g}" if 0 < abs(v) < 1e-3 else figure(v, 8) for v in values]
+            return [figure(denoised(value, largest), 8) for value in values]
         return [_abbreviated(value) for value in values]
 
 
@@ -98,6 +98,14 @@ class Canvas:
         while self._texts.setdefault(stand_in, text) != text:
             stand_in += svg.CLOSES
         return stand_in
+
+    def label(self, text: str, length: int = 28) -> str:
+        """That of an axis, which may hold the user's currency or unit of time."""
+        is_plain = text.isascii() and text.isprintable() and _width(text) <= length
+        return text if is_plain else self.name(text, length)
+
+    def label_axes(self, across: str, up: str) -> None:
+        self.axes.set(xlabel=self.label(across, 40), ylabel=self.label(up))
 
     def label_rows(self, labels: Sequence[str]) -> None:
         """Name the rows 0, 1, 2… from the top."""
@@ -160,13 +168,14 @@ def bars(
         axes, values = canvas.axes, [value for _, value in rows]
         fills = [PALE_BLUE if first_stands_out and i else BLUE for i in range(len(rows))]
         drawn = axes.barh(range(len(rows)), values, 0.65, color=fills, edgecolor=BLUE, lw=0.7)
+        values = [denoised(value, max(values)) for value in values]
         labels = ["about 0" if 0 < v < 1e-6 * max(values) else figure(v) for v in values]
         axes.bar_label(drawn, labels, padding=3)
         canvas.label_rows([canvas.name(name, 22) for name, _ in rows])
         axes.set_xlim(0, 1.25 * max(values) or 1)
         axes.set_xticks([])
         axes.spines["bottom"].set_visible(False)
-        axes.set_xlabel(axis)
+        canvas.figure.supxlabel(canvas.label(axis, 44), size="medium")
         return canvas.finish(title, note)
 
 

@@ -6,8 +6,18 @@ from typing import Any
 from pydantic import BaseModel
 
 from app.reports.shared.canvas import bars
+from app.reports.shared.measures import UNLABELLED, Measures
 from app.reports.shared.page import Plot, Section, Table
-from app.reports.shared.wording import as_given, budget, capitalised, counted, figure, shorten
+from app.reports.shared.wording import (
+    as_given,
+    budget,
+    capitalised,
+    counted,
+    denoised,
+    figure,
+    shorten,
+)
+from engine.models.blocks import StructureBlock
 from engine.models.distributions import BY_NAME
 from engine.simulation.summary import Simulate, Simulation
 
@@ -21,6 +31,11 @@ _LABELS = {
     "min_availability": "least availability allowed",
     "period": "time between inspections",
     "rated_at_working": "units working when wear was measured",
+    "period_search": "times between inspections searched",
+    "duty": "units that run at a time",
+    "failures": "system failures",
+    "policy_cost_rate": "true cost per time unit",
+    "downtime_cost_rate": "downtime cost per time unit",
     "warm_up": "warm-up",
     "compare": "compared with",
     "interval": "time between downs",
@@ -36,13 +51,15 @@ _RULES = {
 }
 
 
-def label(field: str) -> str:
+def label(field: str, measures: Measures = UNLABELLED) -> str:
     """A field's name, or a tag, in words."""
-    return _LABELS.get(field, field.replace("_", " "))
+    return _LABELS.get(field, field.replace("_", " ")).replace(UNLABELLED.per, measures.per)
 
 
 def in_words(value: Any, digits: int = 10) -> str:
     """Any input on one line. Long lists are cut short."""
+    if isinstance(value, StructureBlock):
+        return f"{value.min_working or 'all'} of ({in_words(value.of)})"
     if isinstance(value, BaseModel | dict):
         fields = dict(value)
         tag = next((key for key in ("type", "rule") if isinstance(fields.get(key), str)), "")
@@ -50,7 +67,7 @@ def in_words(value: Any, digits: int = 10) -> str:
         text = ", ".join(
             f"{shorten(key_in_words(key))} {in_words(item, digits)}"
             for key, item in fields.items()
-            if key != tag and item is not None
+            if key != tag and item is not None and (key, item) != ("falls", False)
         )
         if not tag:
             return text
@@ -78,9 +95,9 @@ def worth_listing(names: Sequence[str], by_priority: Sequence[str]) -> list[str]
 
 def inputs(scenario: BaseModel, shown: Sequence[str] = (), title: str = "Inputs") -> Section:
     """The inputs of an optimisation: the system's, then those of the components `shown`."""
-    apart = ("kind", "name", "reference", "components")
+    apart = ("kind", "name", "reference", "components", "time_unit", "currency")
     rows = [
-        (capitalised(label(field)), text)
+        (capitalised(label(field, Measures.of(scenario))), text)
         for field, value in scenario
         if field not in apart and value is not None and (text := in_words(value))
     ]
@@ -111,18 +128,24 @@ def _components(components: list[Any], shown: Sequence[str]) -> Table:
     return Table(columns, rows, "Components", note if len(components) > len(shown) else "", [4])
 
 
-def by_cause(breakdown: BaseModel) -> Plot:
+def by_cause(breakdown: BaseModel, measures: Measures = UNLABELLED) -> Plot:
     """The causes that cost anything, dearest first; all of them if none does."""
-    parts = [(capitalised(label(cause)), cost) for cause, cost in breakdown]
+    total = sum(cost for _, cost in breakdown)
+    parts = [(capitalised(label(cause)), denoised(cost, total)) for cause, cost in breakdown]
     parts.sort(key=lambda part: -part[1])
-    return bars("By cause", [part for part in parts if part[1] > 0] or parts)
+    return bars("By cause", [part for part in parts if part[1] > 0] or parts, measures.cost_label)
 
 
-def simulated(request: Simulate | None, simulation: Simulation | None) -> str:
+def simulated(
+    request: Simulate | None, simulation: Simulation | None, measures: Measures = UNLABELLED
+) -> str:
     if not (request and simulation):
         return ""
-    start = f"after a warm-up of {as_given(request.warm_up)}" if request.warm_up else "from new"
-    return f"{budget(simulation.model_dump())} This is from {request.replications:,} runs {start}."
+    start = "from today's readings" if getattr(request, "start", None) else "from new"
+    if request.warm_up:
+        start = f"after a warm-up of {measures.age(as_given(request.warm_up))}"
+    text = budget(simulation.model_dump(), measures)
+    return f"{text} This is from {request.replications:,} runs {start}."
 
 
 def rule_name(rule: str) -> str:

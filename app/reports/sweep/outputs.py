@@ -3,19 +3,13 @@
 from typing import Any, NamedTuple
 
 from app.reports.shared.inputs import in_words, label, rule_name
+from app.reports.shared.measures import UNLABELLED, Measures
 from app.reports.shared.wording import NOT_APPLICABLE, capitalised, percent, quoted, shorten
+from app.reports.sweep.quantities import OutputQuantity, quantity
 from engine.jobs.sweep import pointers
 from engine.jobs.sweep.factor import SweepFactor
 from engine.jobs.sweep.scenario import SweepScenario
 
-_SHARES = (
-    "availability",
-    "extra_cost",
-    "failed_share",
-    "failure_probability",
-    "empty_down_probability",
-    "optimality_gap",
-)
 # The list in the scenario that a list in the result follows, and the field that names an entry.
 _SOURCES = {"components": ("components", "name"), "comparisons": ("compare", "rule")}
 
@@ -29,12 +23,27 @@ class NamedOutput(NamedTuple):
 
     @property
     def is_share(self) -> bool:
-        return self.pointer.rpartition("/")[2] in _SHARES
+        return quantity(self.pointer) is OutputQuantity.SHARE
 
     def in_words(self, value: Any, digits: int = 4) -> str:
         if value is None:
             return self.if_null
         return percent(value) if self.is_share else in_words(value, digits)
+
+
+def sweep_measures(sweep: SweepScenario) -> Measures:
+    return Measures.of(sweep, sweep.base)
+
+
+def cost_unit(sweep: SweepScenario) -> str:
+    """The words that follow the name of a case's cost."""
+    return sweep.headline.cost_unit.replace(UNLABELLED.per, sweep_measures(sweep).per)
+
+
+def cost_in_words(sweep: SweepScenario, cost: float) -> str:
+    measures = sweep_measures(sweep)
+    is_rate = UNLABELLED.per in sweep.headline.cost_unit
+    return measures.rate(cost) if is_rate else measures.money(cost) + cost_unit(sweep)
 
 
 def level_in_words(factor: SweepFactor, level: Any, length: int = 40) -> str:
@@ -56,7 +65,7 @@ def named_output(sweep: SweepScenario, pointer: str) -> NamedOutput:
         field, headline = pointer[1:], sweep.headline
         option = {headline.cost: "Recommended", headline.run_to_failure: "Run to failure"}
         if_null = "never" if field == headline.decision else NOT_APPLICABLE
-        words = capitalised(", ".join(map(label, steps)))
+        words = capitalised(", ".join(label(step, sweep_measures(sweep)) for step in steps))
         return NamedOutput(pointer, words, option.get(field, ""), if_null)
     name = pointers.follow(sweep.base, (source, steps[1], key))
     if is_varied(sweep, source, steps[1], key):

@@ -7,8 +7,17 @@ from typing import Any, NamedTuple
 from app.reports.shared.inputs import inputs, label
 from app.reports.shared.page import Plot, Report, Section, Table
 from app.reports.shared.wording import counted, figure, listed, percent, quoted, shorten
-from app.reports.sweep.outputs import NamedOutput, is_varied, level_in_words, named_output
+from app.reports.sweep.outputs import (
+    NamedOutput,
+    cost_in_words,
+    cost_unit,
+    is_varied,
+    level_in_words,
+    named_output,
+    sweep_measures,
+)
 from app.reports.sweep.plots import MOST_OPTIONS, Effects, effect_plots, options_plot
+from app.reports.sweep.quantities import with_unit, without_noise
 from engine.jobs.kinds import Headline
 from engine.jobs.solution import SolvedJob
 from engine.jobs.sweep.result import SweepCase, SweepResult
@@ -46,19 +55,22 @@ def describe(job: SolvedJob[SweepScenario, SweepResult]) -> Report:
     note = f"The first {len(failures)} of {result.failed_count:,}."
     note = note if result.failed_count > len(failures) else ""
     failed = Table(("Case", "Levels", "Why"), failures, "Failed cases", note, [1, 2])
-    tables = [_cases(sweep, columns, rows) if rows else None, failed if failures else None]
+    sample = vars(result.cheapest.result) if result.cheapest else {}
+    names = [with_unit(o.name, o.pointer, sweep_measures(sweep), sample) for o in columns]
+    tables = [_cases(sweep, names, rows) if rows else None, failed if failures else None]
+    labels = sweep.model_dump(include={"time_unit", "currency"}, exclude_none=True)
     sections = [
         _effects(sweep, outputs, effects) if effects else None,
         Section("The cases", tables=tables),
         Section("Inputs", tables=[_factors(sweep)]),
-        inputs(sweep.base, title="The base that each case starts from"),
+        inputs(sweep.base.model_copy(update=labels), title="The base that each case starts from"),
     ]
     if not rows:
         advice = "The failed cases below say why. Correct the factors, and run the study again."
         return Report("Study", "No case of this study could be solved", [advice], solved, sections)
     key_figures = solved | {
-        f"Lowest cost{sweep.headline.cost_unit}": figure(min(rows).cost),
-        f"Highest cost{sweep.headline.cost_unit}": figure(max(rows).cost),
+        f"Lowest cost{cost_unit(sweep)}": sweep_measures(sweep).money(min(rows).cost),
+        f"Highest cost{cost_unit(sweep)}": sweep_measures(sweep).money(max(rows).cost),
         "Saving within a case": _savings(rows),
     }
     swings = _swings(effects.get(f"/{sweep.headline.cost}", {}))
@@ -76,7 +88,10 @@ def _read(
     for case in cases:
         if case.result is not None:
             levels = [level_in_words(factor, case.levels[factor.name]) for factor in sweep.factors]
-            values = [output.in_words(case.output(output.pointer)) for output in outputs]
+            values = [
+                o.in_words(without_noise(case.output(o.pointer), o.pointer, vars(case.result)))
+                for o in outputs
+            ]
             cells = [str(case.index), *levels, *values]
             cost = getattr(case.result, headline.cost)
             decision = getattr(case.result, headline.decision or "", None)
@@ -104,10 +119,10 @@ def _levels(sweep: SweepScenario, index: int) -> str:
 
 
 def _headline(sweep: SweepScenario, rows: list[_Row], swings: list[_Swing]) -> str:
-    low, high, unit = figure(min(rows).cost), figure(max(rows).cost), sweep.headline.cost_unit
-    if low == high:
-        return f"Every case that was solved costs {low}{unit}"
-    text = f"The cost runs from {low} to {high}{unit}"
+    low, high = sweep_measures(sweep).money(min(rows).cost), cost_in_words(sweep, max(rows).cost)
+    if figure(min(rows).cost) == figure(max(rows).cost):
+        return f"Every case that was solved costs {high}"
+    text = f"The cost runs from {low} to {high}"
     if len(sweep.factors) == 1:
         return f"{text} as {quoted(sweep.factors[0].name)} changes"
     return f"{text}, and depends most on {quoted(swings[0][0])}" if swings else text
@@ -127,7 +142,7 @@ def _cheapest(rows: list[_Row]) -> list[_Row]:
 
 
 def _summary(sweep: SweepScenario, rows: list[_Row], swings: list[_Swing]) -> list[str]:
-    low, high, unit = min(rows).cost, max(rows).cost, sweep.headline.cost_unit
+    low, high = min(rows).cost, max(rows).cost
     robustness = _robustness(sweep, rows)
     if high <= low * (1 + _SAME_COST):
         return ["Over these levels, no factor makes a difference to the cost.", robustness]
@@ -136,12 +151,12 @@ def _summary(sweep: SweepScenario, rows: list[_Row], swings: list[_Swing]) -> li
     text = [
         f"The cheapest is case {first.case}, with {_levels(sweep, first.case)}"
         + (f"; {others} cost{'s' * (len(tied) == 1)} the same. " if tied else ". ")
-        + f"It saves {figure(high - low)}{unit} ({percent(1 - low / high)}) against the "
+        + f"It saves {cost_in_words(sweep, high - low)} ({percent(1 - low / high)}) against the "
         "dearest. Where a factor is a guess and not a choice, that gap is a risk and not a saving.",
         robustness,
     ]
     moves = [
-        f"{figure(greatest - least, 3)} for {quoted(name)}"
+        f"{sweep_measures(sweep).money(figure(greatest - least, 3))} for {quoted(name)}"
         for name, least, greatest in swings
         if greatest > least * (1 + _SAME_COST)
     ]
@@ -163,7 +178,8 @@ def _robustness(sweep: SweepScenario, rows: list[_Row]) -> str:
         found = [row.decision for row in rows if row.decision is not None]
         never = len(rows) - len(found)
         if found:
-            sentences.append(f"Over the cases, the best {label(field)} is {_range(found, figure)}.")
+            span = sweep_measures(sweep).age(_range(found, figure))
+            sentences.append(f"Over the cases, the best {label(field)} is {span}.")
         if never:
             sentences.append(f"In {counted(never, 'case')} it is best to run to failure.")
     if savings := _savings(rows):
@@ -187,9 +203,10 @@ def _effects(
     options = sorted((o for o in outputs if o.option), key=lambda o: o.pointer != cost)
     del options[MOST_OPTIONS:]
     plots: list[Plot] = []
+    unit = sweep_measures(sweep).money_label(cost_unit(sweep))
     if len(options) > 1:
         plots = [
-            options_plot(factor, {o: effects[o.pointer] for o in options}, sweep.headline.cost_unit)
+            options_plot(factor, {o: effects[o.pointer] for o in options}, unit)
             for factor in sweep.factors
             if len(factor.levels) > 1 and all(map(is_number, factor.levels))
         ]
@@ -210,7 +227,7 @@ def _effects(
     return Section("What each factor does", text, plots)
 
 
-def _cases(sweep: SweepScenario, outputs: list[NamedOutput], rows: list[_Row]) -> Table:
+def _cases(sweep: SweepScenario, outputs: list[str], rows: list[_Row]) -> Table:
     notes, cheapest = [], _cheapest(rows)[0]
     if len(rows) > _MOST_CASES:
         notes.append(
@@ -223,7 +240,7 @@ def _cases(sweep: SweepScenario, outputs: list[NamedOutput], rows: list[_Row]) -
         notes.append(f"The table has {len(outputs)} of the {len(sweep.outputs)} outputs.")
     if notes:
         notes.append("The job's cases, as CSV, have them all.")
-    columns = ["Case", *(shorten(f.name) for f in sweep.factors), *(o.name for o in outputs)]
+    columns = ["Case", *(shorten(f.name) for f in sweep.factors), *outputs]
     chosen = rows.index(cheapest) if cheapest in rows and len(rows) > 1 else None
     notes += ["The cheapest case is in bold."] * (chosen is not None)
     cells = [row.cells for row in rows]

@@ -8,15 +8,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.core.errors import SolveFailed
 from engine.core.progress import Progress
 from engine.core.schema import ResultWarning
+from engine.jobs.fitting.apart import fit_apart
+from engine.jobs.fitting.grade_times import GradePairs, about_grades, fit_grades
+from engine.jobs.fitting.groups import Grouping, Subset
 from engine.jobs.fitting.power_law import fit_power_law
 from engine.jobs.fitting.processes import fit_gamma_process, fit_poisson, fit_wiener
-from engine.jobs.fitting.ranking import rank
+from engine.jobs.fitting.ranking import NOT_FITTED, rank
 from engine.jobs.fitting.readings import Readings
-from engine.jobs.fitting.records import Paths
-from engine.jobs.fitting.result import DegradationFit, DegradationFitResult
+from engine.jobs.fitting.records import Paths, RowLabel
+from engine.jobs.fitting.result import DegradationFindings, DegradationFit, DegradationFitResult
 from engine.jobs.fitting.scenario import DegradationFitScenario
 from engine.models.wear.power_law import PowerLaw
 
@@ -38,13 +40,14 @@ def _about_readings(wear: Readings, fitted: set[str]) -> Iterator[tuple[str, str
             f"Too few readings to trust a fit or the ranking (units: {units:,}; gains between "
             f"readings: {wear.gains.size:,}). Try your decision at both ends of the intervals.",
         )
-    if wear.falls:
+    if wear.reversals:
         deepest = int(wear.gains.argmin())
         yield (
-            "readings_fall",
-            f"{wear.falls:,} of the readings fall, most of all {wear.place(deepest)}, by "
-            f"{-wear.gains[deepest]:g}. That was taken as chance. If a unit was repaired or "
-            "replaced, give its new life a new name and count its time from 0.",
+            f"readings_{wear.backward}",
+            f"{wear.reversals:,} of the readings {wear.backward}, most of all "
+            f"{wear.place(deepest)}, by {-wear.gains[deepest]:g}. That was taken as chance. If a "
+            "unit was repaired or replaced, give its new life a new name and count its time "
+            "from 0.",
         )
     if wear.ties and "gamma_process" in fitted:
         yield (
@@ -71,10 +74,11 @@ def _about_initial(wear: Readings, fitted: set[str]) -> Iterator[tuple[str, str]
         )
     typical_wear = wear.gains.sum() / wear.units
     if wear.new_levels.size and np.abs(wear.new_levels - wear.initial).mean() > typical_wear / 20:
+        low, high = sorted(map(wear.as_read, (wear.new_levels.min(), wear.new_levels.max())))
         yield (
             "initial_varies",
-            f"Readings at time 0 range from {wear.new_levels.min():g} to "
-            f"{wear.new_levels.max():g}, and the models start every unit at {wear.initial:g}.",
+            f"Readings at time 0 range from {low:g} to {high:g}, and the models start every unit "
+            f"at {wear.as_read(wear.initial):g}.",
         )
 
 
@@ -101,33 +105,57 @@ def _about_power_law(fits: list[DegradationFit]) -> Iterator[tuple[str, str]]:
             )
 
 
-def fit_degradation(scenario: DegradationFitScenario, progress: Progress) -> DegradationFitResult:
-    progress(0, "Reading the records")
-    paths = Paths.of(scenario.readings)
-    progress(0, "Finding the gains")
-    wear = Readings(paths, scenario.initial)
+def _fit_measured(
+    scenario: DegradationFitScenario, paths: Paths, initial: float | None, progress: Progress
+) -> tuple[list[DegradationFit], list[ResultWarning]]:
+    wear = Readings(paths, initial, scenario.falls)
     if not wear.gains.sum() > 1e-100:
-        raise SolveFailed(
-            "The levels rise by no more than their rounding: give the wear since new, in a "
-            "smaller unit."
+        message = (
+            "The levels stay level, move the wrong way, or change by no more than their rounding. "
+            "If the wear is real, give it as the change since new, in a smaller unit."
         )
-    suitable = [name for name in _FITTERS if name != "poisson" or wear.whole]
-    fits, left_out = rank(
+        return [], [ResultWarning(code=NOT_FITTED, message=message)]
+    counts = wear.whole and not wear.falls
+    suitable = [name for name in _FITTERS if name != "poisson" or counts]
+    fits, warnings = rank(
         scenario.families or suitable, lambda name, pulse: _FITTERS[name](wear, pulse), progress
     )
-    fitted: set[str] = {fit.degradation.type for fit in fits}
-    cautions = (
-        *_about_readings(wear, fitted),
-        *_about_initial(wear, fitted),
-        *_about_power_law(fits),
-    )
-    return DegradationFitResult(
-        units=len(paths.names),
-        fits=fits,
-        source=scenario.source,
-        warnings=[
-            *(scenario.source.warnings if scenario.source else []),
-            *left_out,
-            *(ResultWarning(code=code, message=message) for code, message in cautions),
-        ],
-    )
+    if fitted := {str(fit.degradation.type) for fit in fits}:
+        cautions = (
+            *_about_readings(wear, fitted),
+            *_about_initial(wear, fitted),
+            *_about_power_law(fits),
+        )
+        warnings += (ResultWarning(code=code, message=message) for code, message in cautions)
+    return fits, warnings
+
+
+def _fit_graded(
+    names: list[RowLabel], paths: Paths, progress: Progress
+) -> tuple[list[DegradationFit], list[ResultWarning]]:
+    pairs = GradePairs(paths, names)
+    fits, warnings = rank(["grades"], lambda name, pulse: fit_grades(pairs, pulse), progress)
+    cautions = about_grades(pairs, fits[0]) if fits else ()
+    return fits, [*warnings, *(ResultWarning(code=code, message=text) for code, text in cautions)]
+
+
+def fit_degradation(scenario: DegradationFitScenario, progress: Progress) -> DegradationFitResult:
+    progress(0, "Reading the records")
+    paths, initial = scenario.paths()
+    grouping = Grouping(scenario.readings, "readings", paths.unit_of_rows())
+
+    def fit(subset: Subset, progress: Progress) -> DegradationFindings:
+        progress(0, "Finding the gains")
+        own = paths.only(grouping.rows(subset)[0])
+        whole = own if initial is None else own.from_new(initial)
+        if not whole.spans.any():
+            fits: list[DegradationFit] = []
+            message = "No unit has readings at two times, so no wear can be seen."
+            warnings = [ResultWarning(code=NOT_FITTED, message=message)]
+        elif scenario.grades:
+            fits, warnings = _fit_graded(scenario.grades, whole, progress)
+        else:
+            fits, warnings = _fit_measured(scenario, own, initial, progress)
+        return DegradationFindings(units=len(own.names), fits=fits, warnings=warnings)
+
+    return DegradationFitResult(**fit_apart(grouping, fit, scenario.source, progress))

@@ -11,6 +11,8 @@ WEARS = registry(
     "increments:Increments",
     "continuous_increments:ContinuousIncrements",
     "markov_chain:MarkovChain",
+    "grades:Grades",
+    "lifetime:Lifetime",
     "power_law:PowerLaw",
     "gamma_process:GammaProcess",
     "wiener:Wiener",

@@ -3,7 +3,7 @@
 Lattice point j stands for the readings within half a cell of it, so replacing from j on is the
 threshold half a cell below j. Moving a given threshold to the nearest such edge would be an error
 of first order: 15% of the cost for five pumps on 30 cells. So the edges on both sides are computed,
-and their figures blended. Given `cells` fix the model, and there the points themselves count.
+and their figures blended.
 """
 
 import math
@@ -14,34 +14,26 @@ import numpy as np
 
 from engine.core.progress import Advance, stage
 from engine.models.unit import Unit
+from engine.models.wear.inspected import Level
 from engine.rules.pricing.figures import Figures
 
 # A level this close to a point or an edge, in cells, is on it.
 _DIGITS = 8
 
 
-def lattice_level(unit: Unit, level: float) -> int:
-    """The first of the unit's levels at or above the user's `level`."""
-    return min(max(math.ceil(round(_steps(unit, level), _DIGITS)), 1), unit.failed)
+def lattice_level(unit: Unit, level: Level) -> int:
+    """The first of the unit's levels at or past the user's `level`."""
+    return min(max(math.ceil(round(_worn(unit, level) / unit.spacing, _DIGITS)), 1), unit.failed)
 
 
-def user_level(unit: Unit, index: int, given: float | None) -> float:
-    """`given` if there is one. Otherwise the least reading that counts as level `index`."""
-    component = unit.component
-    if not component.is_measured:
-        return round(component.new_level) + index
-    if given is not None:
-        return given
-    if index == unit.failed:
-        return component.failed_level
-    return component.new_level + (index - 0.5) * unit.spacing
+def user_level(unit: Unit, index: int, given: Level | None) -> Level:
+    """`given` if there is one. Otherwise the least worn reading that counts as level `index`."""
+    return given if given is not None and unit.component.is_measured else unit.edge(index)
 
 
-def place(unit: Unit, level: float) -> float:
+def place(unit: Unit, level: Level) -> float:
     """The level from which to replace. A fraction lies between two that are to be blended."""
-    if not unit.component.is_measured or unit.component.cells:
-        return lattice_level(unit, level)
-    return min(max(round(_steps(unit, level) + 0.5, _DIGITS), 1), unit.failed)
+    return min(max(round(unit.place(_worn(unit, level)), _DIGITS), 1), unit.failed)
 
 
 def lie_between(places: Sequence[float]) -> bool:
@@ -68,8 +60,11 @@ def blend(
     # Simulated cases share their random numbers, so their errors do not average out.
     relative_error = weights @ [case.standard_error / (case.cost or 1) for case in cases]
     availability = min(1.0, float(weights @ [case.availability for case in cases]))
-    return Figures(cost, availability, cost * float(relative_error))
+    times = [case.time_availability for case in cases if case.time_availability is not None]
+    time_up = min(1.0, float(weights @ times)) if len(times) == len(cases) else None
+    return Figures(cost, availability, time_up, cost * float(relative_error))
 
 
-def _steps(unit: Unit, level: float) -> float:
-    return (level - unit.component.new_level) / unit.spacing
+def _worn(unit: Unit, level: Level) -> float:
+    """No further than the lattice, since a failed age is infinite."""
+    return min(unit.component.worn(level), unit.failed * unit.spacing)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from engine.core.figures import figure
 from engine.jobs import catalog
 from tests.app.api.helpers import BELT, LIFETIMES, READINGS, STUDY
 from tests.reference import scenario_named
@@ -47,8 +48,11 @@ def test_every_example_has_a_summary_with_its_main_figure(maintopt, kind):
             assert f"{result.fits[0].aic:,.2f}" in run.stdout
         else:
             rate = (result.cheapest.result if kind == "sweep" else result).cost_rate
-            shown = re.search(r"([\d,.e+-]+) per time unit", run.stdout)[1]
-            assert float(shown.replace(",", "")) == pytest.approx(rate, rel=1e-5)
+            rate = getattr(result, "policy_cost_rate", None) or rate
+            # A figure with its unit has four digits, and a bare one six.
+            unit = f"a {result.time_unit}" if result.time_unit else "per time unit"
+            shown = re.search(rf"([\d,.e+-]+) {unit}", run.stdout)[1]
+            assert shown == figure(rate, 4 if result.time_unit else 6)
 
 
 def test_never_and_warnings_are_said_in_words(maintopt):
@@ -155,6 +159,15 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(maintopt, where):
     run = maintopt("fit", "lifetime", "fans.csv", *where)
     assert run.exit_code == 2 and "--date-order=dmy" in run.stderr
     assert maintopt("fit", "lifetime", "fans.csv", "--date-order=dmy", *where).exit_code == 0
+
+
+@pytest.mark.parametrize("switch", [["--skip-incomplete"], ["--skip-incomplete", "true"]])
+def test_a_switch_is_true_alone_or_as_a_refusal_spells_it(maintopt, where, switch):
+    Path("fans.csv").write_text("hours,failed,site\n10,1,a\n,1,a\n30,1,b\n50,0,b\n70,1,c\n")
+    assert "--skip-incomplete=true" in maintopt("fit", "lifetime", "fans.csv", *where).stderr
+    options = ["--where", "site=a", "--where", "site=b", "--json", *where]
+    result = json.loads(maintopt("fit", "lifetime", *switch, "fans.csv", *options).stdout)
+    assert (result["failures"], result["censored"]) == (2, 1)
 
 
 def test_a_bad_option_is_named_as_a_flag(maintopt):
