@@ -17,6 +17,8 @@ x-maintopt: &maintopt
     MAINTOPT_JOB_SECONDS: ${MAINTOPT_JOB_SECONDS:-}
     MAINTOPT_MAX_BODY_MB: ${MAINTOPT_MAX_BODY_MB:-}
     MAINTOPT_MAX_QUEUED: ${MAINTOPT_MAX_QUEUED:-}
+    MAINTOPT_ROOT_PATH: ${MAINTOPT_ROOT_PATH:-}
+    MAINTOPT_ALLOWED_ORIGINS: ${MAINTOPT_ALLOWED_ORIGINS:-}
 
 services:
   redis:
@@ -59,6 +61,8 @@ services:
     <<: *maintopt
     # One job at a time, on as many cores as are free. For more jobs, scale the service.
     command: [maintopt, worker, --concurrency, "1"]
+    volumes:
+      - kernels:/var/cache/maintopt
     healthcheck:
       test: [CMD, python, -m, worker.health]
       interval: 30s
@@ -67,3 +71,5 @@ services:
 
 volumes:
   jobs:
+  # Solvers compiled for this machine's processor, if the image was built on another.
+  kernels:

@@ -1,15 +1,15 @@
 """How a worker reaches its broker, and shares the machine."""
 
-import socket
 import ssl
 import subprocess
 import sys
 
+import psutil
 import pytest
 from celery import Celery
 
 from engine.jobs import catalog
-from tests.service import MAINTOPT, OTHER_SERVER, empty_service, is_alive, server_binary
+from tests.service import MAINTOPT, OTHER_SERVER, empty_service, free_port, is_alive, server_binary
 from tests.worker.cluster import Cluster, assert_right, belt
 from worker import machine
 from worker.celery_app import broker_settings
@@ -40,8 +40,7 @@ def test_the_broker_checks_certificates_as_the_store_does():
 
 @pytest.mark.service
 def test_a_late_server_with_a_password_and_a_database_number():
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
+    port = free_port()
     url = f"redis://:hunter2%3B%2F%40@127.0.0.1:{port}/3"
     with empty_service(Cluster, redis_url=url) as cluster:
         worker = cluster.start_rigged_worker()
@@ -56,6 +55,29 @@ def test_a_late_server_with_a_password_and_a_database_number():
         late = cluster.start_worker()
         late.await_log("appendonly off")
         assert "hunter2" not in cluster.log
+
+
+def test_a_pool_that_spawns_as_on_macos_logs_its_jobs_and_recovers(bare_cluster):
+    cluster = bare_cluster
+    spawning = "import billiard; billiard.set_start_method('spawn'); import worker.__main__ as w"
+    worker = cluster.start("worker", [sys.executable, "-c", f"{spawning}; w.main()", 1])
+    cluster.start_api()
+
+    def solver():
+        job = cluster.solve(belt())
+        assert_right(job["result"], belt())
+        line = worker.await_log(rf"Z INFO worker\[(\d+)\] job {job['id']} succeeded")
+        assert worker.log.count(f"job {job['id']} started") == 1
+        return psutil.Process(int(line[1]))
+
+    first = solver()
+    assert "spawn_main" in " ".join(first.cmdline())
+    first.kill()
+    assert solver() != first
+    family = worker.family()
+    assert worker.stop() == 0
+    assert not any(map(is_alive, family))
+    assert "Traceback" not in worker.log
 
 
 def test_compiling_holds_up_neither_jobs_nor_cancelling_nor_stopping(bare_cluster, tmp_path):
