@@ -6,7 +6,7 @@ BIN = $(VENV)/bin
 PEERS = $(VENV)-peers
 INSTALL = -m pip install --quiet --disable-pip-version-check
 
-.PHONY: serve install compile test lint wheel-test client-test image-test bench bench-quick
+.PHONY: serve install compile test slow-test lint wheel-test client-test image-test bench bench-quick
 
 # make serve ARGS="--port 8080"
 serve: install
@@ -20,7 +20,10 @@ compile: install
 # Compiled first, or every worker that a test starts would compile the solvers for itself.
 # Idle BLAS threads spin, and would hold up the tests that run beside them.
 test: $(VENV)/has-test compile
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist worksteal -m "not slow" $(ARGS)
+
+slow-test:
+	@$(MAKE) --no-print-directory test ARGS="-m slow $(ARGS)"
 
 lint: $(VENV)/has-lint
 	$(BIN)/ruff check .

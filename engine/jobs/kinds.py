@@ -34,6 +34,8 @@ class Size:
     """Set when it is past a limit other than memory: which, and by how much."""
     least_memory_mb: int | None = None
     """For a job of several cases, each of which fails alone when too large: the smallest's."""
+    seconds: float = 0.0
+    """The expected time of a warm solve, on the two cores of docs/performance.md."""
 
 
 @dataclass(frozen=True)
