@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 
 from app.cli.terminal import Outcome
-from app.formats import csv_output
+from app.formats.flat_tables import flat_cases, flat_policy
+from app.formats.table_files import TABLE_FILES
 from app.reports import render_report
 from engine.core.progress import Progress
 from engine.core.schema import Scenario
@@ -25,16 +26,17 @@ def solve_here(read: Callable[[], Scenario], progress: Progress) -> Outcome:
         wait([solving], timeout=0.1)
     job = solving.result()
 
-    def csv() -> Iterator[bytes]:
+    def table(format: str) -> Iterator[bytes]:
         # A long table's rows would have the collector walk every loaded library again and again.
         gc.freeze()
-        return csv_output.cases_csv(job) if job.kind.case else csv_output.policy_csv(job.policy())
+        flat = flat_cases(job) if job.kind.case else flat_policy(job.policy())
+        return TABLE_FILES[format].write(flat)
 
     return Outcome(
         name=job.scenario.name,
         result=json.loads(job.result.model_dump_json()),
         policy_rows=lambda limit: job.policy().rows(0, limit),
-        csv=csv,
+        table=table,
         report=lambda: iter([render_report(job).encode()]),
     )
 

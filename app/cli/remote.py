@@ -92,7 +92,7 @@ class RemoteJob:
             name=job["name"],
             result=job["result"],
             policy_rows=lambda limit: self._ask("GET", policy, params={"limit": limit})["items"],
-            csv=lambda: self._download(f"{table}?format=csv"),
+            table=lambda format: self._download(f"{table}?format={format}"),
             report=lambda: self._download("report"),
             url=self._url,
         )

@@ -36,10 +36,16 @@ def shared_parameters() -> list[click.Parameter]:
     ]
 
 
-@click.command(params=shared_parameters())
-@click.option(
-    "--csv", type=_OUTPUT_FILE, metavar="OUT.csv", help="Write the policy table or a sweep's cases."
-)
+def table_options(table: str) -> list[click.Parameter]:
+    return [
+        click.Option(
+            [f"--{format}"], type=_OUTPUT_FILE, metavar=f"OUT.{format}", help=f"Write {table}{how}."
+        )
+        for format, how in (("csv", ""), ("xlsx", ", for Excel"))
+    ]
+
+
+@click.command(params=[*shared_parameters(), *table_options("the policy table or a sweep's cases")])
 def solve(**shared: Any) -> None:
     """Solve a scenario file, and print a summary.
 
@@ -48,7 +54,17 @@ def solve(**shared: Any) -> None:
     from app.formats.json_input import read_json
     from engine.jobs import catalog
 
-    run(lambda data: catalog.parse(read_json(data)), "/v1/jobs", {}, **shared)
+    def read(data: bytes) -> "Scenario":
+        return catalog.parse(read_json(data))
+
+    def require_table(data: bytes) -> None:
+        for format in filter(shared.get, ("csv", "xlsx")):
+            kind = read(data).kind
+            if not (catalog.get(kind).open_policy or catalog.get(kind).open_cases):
+                message = f"A job of kind {kind} has no table: leave --{format} out."
+                raise Failure(Exit.BAD_INPUT, message)
+
+    run(read, "/v1/jobs", {}, **shared, check=require_table)
 
 
 def run(
@@ -60,16 +76,13 @@ def run(
     as_json: bool,
     report: Path | None,
     csv: Path | None = None,
+    xlsx: Path | None = None,
+    check: Callable[[bytes], object] = id,
 ) -> None:
     """Make a job of the file: here with `read`, or on a service by posting it to `route`."""
-    from engine.jobs import catalog
-
-    require_writable(file, report, csv)
+    require_writable(file, report, csv, xlsx)
     data = read_file(file)
-    if csv:
-        kind = read(data).kind
-        if not (catalog.get(kind).open_policy or catalog.get(kind).open_cases):
-            raise Failure(Exit.BAD_INPUT, f"A job of kind {kind} has no table: leave --csv out.")
+    check(data)
     with ExitStack() as connections:
         with progress_bar() as progress:
             if url is None:
@@ -89,8 +102,10 @@ def run(
                 click.echo("\n".join([*lines, *(["", f"Job: {job.url}"] if url else [])]))
         finally:
             # Also when the reader of standard output has left, as `head` does.
-            for path, content in ((report, job.report), (csv, job.csv)):
+            if report:
+                write_file(report, job.report())
+            for format, path in (("csv", csv), ("xlsx", xlsx)):
                 if path:
-                    write_file(path, content())
+                    write_file(path, job.table(format))
         if 0 < job.result.get("failed_count", 0) == job.result.get("case_count"):
             raise Failure(Exit.FAILED, "Every case failed.")

@@ -14,7 +14,8 @@ class Outcome(NamedTuple):
     name: str | None
     result: Json
     policy_rows: PolicyRows
-    csv: Callable[[], Iterator[bytes]]
+    table: Callable[[str], Iterator[bytes]]
+    """Takes the format, `csv` or `xlsx`."""
     report: Callable[[], Iterator[bytes]]
     url: str | None = None
 

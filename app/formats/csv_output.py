@@ -3,34 +3,19 @@
 import csv
 import io
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
 
 from pydantic_core import to_json
 
-from engine.jobs import catalog
-from engine.jobs.kinds import Cell, PolicyTable
-from engine.jobs.solution import SolvedJob
+from app.formats.flat_tables import FlatTable
+from engine.jobs.kinds import Cell
 
-_CELLS_PER_PIECE = 100_000
-_CASES_PER_PIECE = 100
 _FORMULA_SIGNS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
 
-def policy_csv(table: PolicyTable) -> Iterator[bytes]:
+def as_csv(table: FlatTable) -> Iterator[bytes]:
     """The whole table, a piece at a time."""
     yield csv_rows([table.columns])
-    step = max(1, _CELLS_PER_PIECE // len(table.columns))
-    for start in range(0, table.size, step):
-        yield csv_rows(table.flat_rows(start, start + step))
-
-
-def cases_csv(job: SolvedJob) -> Iterator[bytes]:
-    """A row for each case, a piece at a time."""
-    cases = catalog.open_cases(job.scenario)
-    yield csv_rows([cases.columns])
-    rows = map(cases.flat_row, job.cases())
-    while piece := csv_rows(islice(rows, _CASES_PER_PIECE)):
-        yield piece
+    yield from map(csv_rows, table.pieces)
 
 
 def csv_rows(rows: Iterable[Sequence[Cell]]) -> bytes:

@@ -21,7 +21,7 @@ router = APIRouter(prefix="/v1", tags=["Fits"], responses=describe.refusals(401,
 _FILE = {
     "description": "A CSV, TSV or xlsx file, as saved. With curl, use `--data-binary @FILE`.",
     "required": True,
-    "content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}},
+    "content": {"application/octet-stream": describe.BINARY},
 }
 
 

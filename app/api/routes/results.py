@@ -13,11 +13,12 @@ from pydantic_core import to_json
 
 from app.api.shared.answers import kind_has, model_answer, page_answer
 from app.api.shared.describe import gives, json_body, listing, refusals, text_answer
-from app.api.shared.inputs import OwnedJob, csv_status, parse_body, parse_query, store_of
+from app.api.shared.inputs import OwnedJob, file_status, parse_body, parse_query, store_of
 from app.api.shared.models import TableQuery
 from app.api.shared.problems import NO_RESULT, WRONG_KIND, Refusal
-from app.formats.csv_output import cases_csv, policy_csv
+from app.formats.flat_tables import FlatTable, flat_cases, flat_policy
 from app.formats.json_input import read_json
+from app.formats.table_files import TABLE_FILES
 from app.reports import render_report
 from app.reports.shared.page import CONTENT_SECURITY_POLICY
 from engine.jobs import catalog
@@ -44,7 +45,7 @@ _READINGS = json_body("Today's readings.", *(each.request.__name__ for each in _
     "/policy",
     summary="Get the policy table",
     description=" ".join(f"For a `{name}`, {holds}." for name, holds in _TABLES.items()),
-    **listing("A page of rows, or the whole table as CSV.", "PolicyPage", TableQuery),
+    **listing("A page of rows, or the whole table as CSV or xlsx.", "PolicyPage", TableQuery),
 )
 async def get_policy(request: Request, job: OwnedJob) -> Response:
     query = parse_query(request, TableQuery)
@@ -53,8 +54,8 @@ async def get_policy(request: Request, job: OwnedJob) -> Response:
 
     def read() -> Response:
         table = _paged_policy(store_of(request), job)
-        if query.format == "csv":
-            return _csv_answer(request, policy_csv(table), "policy", job)
+        if query.format != "json":
+            return _file_answer(request, flat_policy(table), query.format, job)
         start = _position(query.cursor, table.size)
         limit = min(query.limit, MAX_POLICY_PAGE_CELLS // len(table.columns))
         rows = table.rows(start, start + limit)
@@ -86,17 +87,18 @@ async def get_decisions(request: Request, job: OwnedJob) -> Response:
 @router.get(
     "/cases",
     summary="Get a sweep's cases",
-    **listing("A page of cases, or all of them as CSV.", "CasePage", TableQuery),
+    **listing("A page of cases, or all of them as CSV or xlsx.", "CasePage", TableQuery),
 )
 async def get_cases(request: Request, job: OwnedJob) -> Response:
-    """Each case with its levels and its whole result. The CSV has the sweep's `outputs` in place of
+    """Each case with its levels and its whole result. A file has the sweep's `outputs` in place of
     the result. Cases can be read while the sweep runs, and after it was cancelled."""
     query = parse_query(request, TableQuery)
     _require_kind(job, job.case_count > 0, "cases")
 
     def read() -> Response:
-        if query.format == "csv":
-            return _csv_answer(request, cases_csv(_open(store_of(request), job)), "cases", job)
+        if query.format != "json":
+            cases = flat_cases(_open(store_of(request), job))
+            return _file_answer(request, cases, query.format, job)
         start = _position(query.cursor, job.case_count)
         items, size = [], 0
         for document in _case_documents(store_of(request), job, start, start + query.limit):
@@ -175,12 +177,13 @@ def _cursor(position: int, size: int) -> str | None:
     return str(position) if position < size else None
 
 
-def _csv_answer(request: Request, pieces: Iterator[bytes], table: str, job: JobRecord) -> Response:
+def _file_answer(request: Request, table: FlatTable, format: str, job: JobRecord) -> Response:
+    pieces = TABLE_FILES[format].write(table)
     # The first rows are read before the status is sent, while a failure can still be told.
     first = list(islice(pieces, 2))
     return StreamingResponse(
         chain(first, pieces),
-        csv_status(request),
-        media_type="text/csv",
-        headers={"Content-Disposition": f'attachment; filename="{table}-{job.id}.csv"'},
+        file_status(request, format),
+        media_type=TABLE_FILES[format].media_type,
+        headers={"Content-Disposition": f'attachment; filename="{table.name}-{job.id}.{format}"'},
     )

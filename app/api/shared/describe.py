@@ -9,12 +9,15 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from app.api.shared.inputs import CSV_AS_203, MAX_IDEMPOTENCY_KEY, MAX_WAIT_SECONDS
+from app.api.shared.inputs import CSV_AS_203, FILE_STATUSES, MAX_IDEMPOTENCY_KEY, MAX_WAIT_SECONDS
 from app.api.shared.problems import MEDIA_TYPE
 from app.formats.options import parameters
+from app.formats.xlsx_output import XLSX
 
 Spec = dict[str, Any]
 """A part of the OpenAPI document."""
+
+BINARY = {"schema": {"type": "string", "format": "binary"}}
 
 _REFUSALS = {
     400: "The body cannot be read.",
@@ -47,8 +50,9 @@ PREFER = {
 _PREFER_203 = {
     "name": "Prefer",
     "in": "header",
-    "description": f"With `{CSV_AS_203}`, CSV comes with status 203; without it, with 200. A "
-    "generated client sends it by default, since it tells CSV from JSON by the status alone.",
+    "description": f"With `{CSV_AS_203}`, CSV comes with status 203 and xlsx with 226; without "
+    "it, both with 200. A generated client sends it by default, since it tells the formats apart "
+    "by the status alone.",
     "schema": {"type": "string", "default": CSV_AS_203},
 }
 _IDEMPOTENCY_KEY = {
@@ -126,11 +130,17 @@ def job_creation(body: Spec, inputs: Sequence[Spec] = ()) -> Spec:
 
 
 def listing(description: str, name: str, model: type[BaseModel]) -> Spec:
-    """The `operation` of a route that gives a page as JSON, and perhaps a whole table as CSV."""
+    """The `operation` of a route that gives a page as JSON, and perhaps a whole table as a file."""
     page = answer(description, name)
     answers, inputs = {200: page, 422: refusal(422)}, query(model)
     if "format" in model.model_fields:
-        answers[203] = text_answer(f"The whole table as CSV, under `{CSV_AS_203}`.", "text/csv")
-        page["content"] |= answers[203]["content"]
+        csv = text_answer(f"The whole table as CSV, under `{CSV_AS_203}`.", "text/csv")
+        page["content"] |= csv["content"] | {XLSX: BINARY}
+        answers[FILE_STATUSES["csv"]] = csv
+        answers[FILE_STATUSES["xlsx"]] = {
+            "description": f"The whole table as a workbook, under `{CSV_AS_203}`.",
+            # The Python generator knows a file only by the second of these.
+            "content": {XLSX: BINARY, "application/octet-stream": BINARY},
+        }
         inputs.append(_PREFER_203)
     return operation(answers, inputs)

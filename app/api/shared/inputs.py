@@ -20,6 +20,8 @@ from worker.jobs.store import JobStore
 MAX_WAIT_SECONDS = 60
 MAX_IDEMPOTENCY_KEY = 255
 CSV_AS_203 = "csv-status=203"
+FILE_STATUSES = {"csv": 203, "xlsx": 226}
+"""Under that preference, the status of each format of a whole table."""
 
 M = TypeVar("M", bound=BaseModel)
 T = TypeVar("T")
@@ -111,8 +113,9 @@ def wait_seconds(request: Request) -> float:
     return min(float(found[1]), MAX_WAIT_SECONDS) if found else 0
 
 
-def csv_status(request: Request) -> int:
-    return 203 if CSV_AS_203 in ",".join(request.headers.getlist("prefer")) else 200
+def file_status(request: Request, format: str) -> int:
+    preferred = CSV_AS_203 in ",".join(request.headers.getlist("prefer"))
+    return FILE_STATUSES[format] if preferred else 200
 
 
 def idempotency_key(request: Request) -> str | None:

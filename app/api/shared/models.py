@@ -144,5 +144,5 @@ class JobQuery(PageQuery):
 
 
 class TableQuery(PageQuery):
-    format: Literal["json", "csv"] = "json"
-    """`csv` streams the whole table, whatever `limit` and `cursor` say."""
+    format: Literal["json", "csv", "xlsx"] = "json"
+    """`csv` and `xlsx` stream the whole table, whatever `limit` and `cursor` say."""

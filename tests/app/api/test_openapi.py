@@ -93,12 +93,16 @@ def test_a_requests_defaults_are_told_but_make_no_field_required_in_typescript()
     assert period["x-default"] == 1 and "Default: `1" in period["description"]
 
 
-def test_csv_has_a_status_of_its_own_for_a_client_that_sends_the_defaults(service, api, pumps):
+@pytest.mark.parametrize(("format", "status"), [("csv", 203), ("xlsx", 226)])
+def test_a_file_has_a_status_of_its_own_for_a_client_that_sends_the_defaults(
+    service, api, pumps, format, status
+):
     (prefer,) = (p for p in OPERATIONS["get_policy"][2]["parameters"] if p["in"] == "header")
     headers, table = {"Prefer": prefer["schema"]["default"]}, pumps["links"]["policy"]
-    usual = service.client.get(f"{table}?format=csv")
-    marked = checked(api, "get_policy", service.client.get(f"{table}?format=csv", headers=headers))
-    assert (usual.status_code, marked.status_code, marked.text) == (200, 203, usual.text)
+    path = f"{table}?format={format}"
+    usual = checked(api, "get_policy", service.client.get(path))
+    marked = checked(api, "get_policy", service.client.get(path, headers=headers))
+    assert (usual.status_code, marked.status_code, marked.content) == (200, status, usual.content)
     assert service.client.get(table, headers=headers).status_code == 200
 
 

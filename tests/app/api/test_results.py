@@ -1,3 +1,6 @@
+import io
+
+import openpyxl
 import pytest
 
 from app.api.routes.results import MAX_POLICY_PAGE_CELLS
@@ -113,6 +116,20 @@ def test_cases_come_as_csv_with_every_digit(service, study):
     assert header == ["index", "'=1+1", "泵", "status", "/cost_rate", "error"]
     cases = all_items(service.client, study["links"]["cases"])
     assert [float(line[4]) for line in lines] == [case["result"]["cost_rate"] for case in cases]
+
+
+def test_a_workbook_holds_what_the_pages_hold(service, pumps, study):
+    def workbook(job, table):
+        answer = service.client.get(job["links"][table], params={"format": "xlsx", "limit": 1})
+        assert answer.headers["content-disposition"].endswith(f'"{table}-{job["id"]}.xlsx"')
+        header, *lines = openpyxl.load_workbook(io.BytesIO(answer.content))[table].values
+        return header, lines, all_items(service.client, job["links"][table])
+
+    _, lines, rows = workbook(pumps, "policy")
+    assert lines == [(*row["levels"]["pump"], *row["replace"]["pump"]) for row in rows]
+    header, lines, cases = workbook(study, "cases")
+    assert header == ("index", "=1+1", "泵", "status", "/cost_rate", "error")
+    assert [line[4] for line in lines] == [case["result"]["cost_rate"] for case in cases]
 
 
 def test_the_cases_of_an_unfinished_sweep_show_their_status(idle):

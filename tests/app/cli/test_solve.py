@@ -3,6 +3,7 @@ import json
 import re
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from engine.core.figures import figure
@@ -37,6 +38,20 @@ def test_the_report_and_the_table_are_written_beside_clean_json(maintopt, where,
     assert json.loads(run.stdout)["kind"] == scenario["kind"]
     assert b"<svg" in Path("r.html").read_bytes()
     assert len(Path("t.csv").read_bytes().splitlines()) == 1 + rows
+
+
+@pytest.mark.parametrize(("scenario", "rows"), [(PUMPS, 21), (STUDY, 6)], ids=["policy", "cases"])
+def test_the_table_is_written_as_a_workbook(maintopt, where, scenario, rows):
+    assert maintopt("solve", scenario, "--xlsx", "t.xlsx", *where).exit_code == 0
+    _, *lines = openpyxl.load_workbook("t.xlsx").active.values
+    assert len(lines) == rows and lines[0][0] == 0
+
+
+def test_a_table_too_long_for_a_workbook_still_gives_its_csv(maintopt, monkeypatch):
+    monkeypatch.setattr("app.formats.xlsx_output.MAX_SHEET_ROWS", 20)
+    run = maintopt("solve", PUMPS, "--xlsx", "t.xlsx", "--csv", "t.csv")
+    assert run.exit_code == 2 and "has 21 rows, and a workbook takes 20" in run.stderr
+    assert Path("t.csv").exists() and not Path("t.xlsx").exists()
 
 
 @pytest.mark.parametrize("kind", catalog.KIND_NAMES)
@@ -106,6 +121,7 @@ def test_a_sweep_exits_1_only_if_every_case_fails(maintopt, costs, code):
         ([BELT, "--report", "-"], "name a file"),
         ([BELT, "--report", "scenario.json"], "named twice"),
         ([BELT, "--csv", "t.csv"], "no table"),
+        ([BELT, "--xlsx", "t.xlsx"], "leave --xlsx out"),
         ([BELT, "--url", "ftp://127.0.0.1"], "--url"),
         ([BELT, "--url", "http://[oops"], "--url"),
         ([BELT, "--url", ""], "--url"),
@@ -124,11 +140,10 @@ def test_the_memory_limit_holds_here_too(maintopt):
 
 
 def test_a_table_that_breaks_off_leaves_no_file(maintopt, monkeypatch):
-    def breaking(table):
-        yield b"level pump 1\r\n"
+    def breaking(*arguments):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr("app.formats.csv_output.policy_csv", breaking)
+    monkeypatch.setattr("engine.jobs.replacement.policy.ReplacementPolicy.flat_rows", breaking)
     run = maintopt("solve", PUMPS, "--csv", "t.csv")
     assert run.exit_code == 1 and "No space left" in run.stderr
     assert not Path("t.csv").exists()

@@ -27,7 +27,7 @@ main()
 @pytest.mark.parametrize(
     "command",
     [
-        "solve examples/two_pumps.json --csv {}/out.csv --report {}/out.html",
+        "solve examples/two_pumps.json --csv {0}/out.csv --xlsx {0}/out.xlsx --report {0}/out.html",
         "fit degradation examples/synthetic_liner_wear.csv --report {}/out.html",
     ],
 )

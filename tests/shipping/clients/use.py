@@ -2,6 +2,7 @@
 
 import json
 import sys
+import zipfile
 from pathlib import Path
 
 from maintopt_client import Client, models
@@ -48,6 +49,8 @@ seen = {
 }
 cases = get_cases.sync(study, client=client, format_=models.GetCasesFormat.CSV)
 assert len(cases.splitlines()) == 1 + len(get_cases.sync(study, client=client).items)
+book = get_policy.sync(pumps, client=client, format_=models.GetPolicyFormat.XLSX)
+assert zipfile.ZipFile(book.payload).read("xl/worksheets/sheet1.xml").count(b"<row ") == 22
 assert "</html>" in get_report.sync(pumps, client=client)
 assert len(list_jobs.sync(client=client, limit=2).items) == 2
 assert get_job.sync("unknown", client=client).status == 404

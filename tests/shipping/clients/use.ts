@@ -15,6 +15,11 @@ const csv = await client.GET("/v1/jobs/{id}/policy", {
   params: { path, query: { format: "csv" } },
   parseAs: "text",
 });
+const book = await client.GET("/v1/jobs/{id}/policy", {
+  params: { path, query: { format: "xlsx" } },
+  parseAs: "blob",
+});
+if ((await book.data?.slice(0, 2).text()) !== "PK") throw new Error("The workbook is no zip file.");
 const asked = await client.POST("/v1/jobs/{id}/decisions", {
   params: { path },
   body: { readings: [{ pump: [4, 0] }] },
