@@ -1,7 +1,9 @@
 """The ways to compile a function. Only a solver imports this, since numba is slow to load."""
 
+import time
 from collections.abc import Callable
-from functools import cache, wraps
+from functools import cache, partial, wraps
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
@@ -24,6 +26,9 @@ F = TypeVar("F", bound=Callable[..., Any])
 # Fused multiply-adds are allowed; reordering sums and assuming finite values are not.
 _ARITHMETIC = {"error_model": "numpy", "fastmath": {"contract"}}
 _JITABLE = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+_LIGHT_LENGTH = 20_000
+# What is left of the time for kernels that run as Python. A bare number would outdate the cache.
+_allowance = SimpleNamespace(seconds=2.0)
 
 
 def kernel(function: F) -> F:
@@ -32,6 +37,38 @@ def kernel(function: F) -> F:
     compiled = numba.njit(nogil=True, **_ARITHMETIC)(function)
     compiled._cache = KernelCache(function)
     return cast(F, compiled)
+
+
+def light_kernel(function: F) -> F:
+    """A `kernel` whose work is slight while its arrays are short, and which is valid Python.
+
+    Until it is in the cache, such calls run as Python, so a small job need not wait for the
+    compiler. A process compiles after all once they have taken a while.
+    """
+    compiled: Any = kernel(function)
+    find_or_compile, is_missing = compiled._compile_for_args, cache(partial(is_uncached, compiled))
+
+    def interpreted(*arguments: Any) -> Any:
+        started = time.thread_time()
+        with np.errstate(all="ignore"):
+            answer = function(*arguments)
+        _allowance.seconds -= time.thread_time() - started
+        return answer
+
+    def choose(*arguments: Any) -> Any:
+        is_light = _allowance.seconds > 0 and all(
+            len(each) <= _LIGHT_LENGTH for each in arguments if isinstance(each, np.ndarray)
+        )
+        return interpreted if is_light and is_missing() else find_or_compile(*arguments)
+
+    # numba asks this for the function to call whenever it has no code loaded for the arguments.
+    compiled._compile_for_args = choose
+    return cast(F, compiled)
+
+
+def stop_interpreting() -> None:
+    """From now on, this process compiles every kernel that it calls."""
+    _allowance.seconds = 0
 
 
 def inlined(function: F) -> F:

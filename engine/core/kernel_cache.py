@@ -23,6 +23,7 @@ from numba.core import caching, config, serialize
 from numba.core.registry import cpu_target
 
 from engine.core.jitable import LOADED_AT
+from engine.core.progress import notice
 
 
 class _Locator(caching.InTreeCacheLocator):
@@ -42,6 +43,11 @@ class KernelCache(caching.FunctionCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         self.folders = self._cache_file = _Folders(function, self._impl.filename_base)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        if (compiled := super().load_overload(signature, context)) is None:
+            notice("Compiling the solver for this machine: once only, and up to half a minute")
+        return compiled
 
 
 class _Folders:

@@ -1,6 +1,8 @@
 """How a solver says how far it is, and learns that it must stop."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Concatenate, ParamSpec
 
 P = ParamSpec("P")
@@ -15,6 +17,31 @@ Advance = Callable[[float], None]
 
 def ignore_progress(fraction: float, message: str) -> None:
     """The `Progress` of a caller who does not watch."""
+
+
+_tell: ContextVar[Callable[[str], None]] = ContextVar("tell", default=lambda message: None)
+
+
+@contextmanager
+def open_to_notices(progress: Progress) -> Iterator[Progress]:
+    """Gives the `Progress` to solve with. Meanwhile `notice` reaches it too."""
+    done = 0.0
+
+    def remembering(fraction: float, message: str) -> None:
+        nonlocal done
+        done = fraction
+        progress(fraction, message)
+
+    token = _tell.set(lambda message: progress(done, message))
+    try:
+        yield remembering
+    finally:
+        _tell.reset(token)
+
+
+def notice(message: str) -> None:
+    """Say why the solve in hand is held up, from code that has no `Progress` of its own."""
+    _tell.get()(message)
 
 
 def stage(

@@ -10,7 +10,8 @@ import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
-from functools import cache
+from contextvars import copy_context
+from functools import cache, partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -56,7 +57,9 @@ def in_parallel(work: Callable[[int, int], T], size: int, threaded: bool = True)
     if count <= 1:
         return [work(0, size)]
     edges = [size * i // count for i in range(count + 1)]
-    others = [_pool(os.getpid()).submit(work, *edges[i : i + 2]) for i in range(1, count)]
+    pool = _pool(os.getpid())
+    parts = (partial(work, *edges[i : i + 2]) for i in range(1, count))
+    others = [pool.submit(copy_context().run, part) for part in parts]
     try:
         first = work(0, edges[1])
     finally:

@@ -9,12 +9,14 @@ from typing import Any
 from pydantic import ValidationError
 
 from engine.core.errors import FieldError, SolveFailed, TooLarge, invalid, pointer
-from engine.core.progress import Progress, ignore_progress
+from engine.core.progress import Progress, ignore_progress, open_to_notices
 from engine.core.schema import Model, Scenario
+from engine.core.speed import slowness
 from engine.core.validation import in_words, suggest, validate
 from engine.jobs.kinds import CaseSet, Kind, Output, Size
 
 DEFAULT_MEMORY_MB = 4096
+_LEAST_SECONDS = 0.01
 
 # Loaded on first use, so that a job imports only its own kind.
 _ENTRIES = {
@@ -35,6 +37,9 @@ class Estimate(Model):
     """Number of states to solve; null for a kind of job that has none."""
     memory_mb: int
     """Peak memory of the solving process, in MB of 2^20 bytes."""
+    seconds: float | None = None
+    """The expected time of the solve on this machine, usually within a factor of three. Any wait
+    for a worker or for the compiler comes on top. Null for a job that is not accepted."""
     accepted: bool
     """Whether a job with this scenario is within the limits."""
     reason: str | None = None
@@ -65,8 +70,13 @@ def parse(data: Any) -> Scenario:
 def estimate(scenario: Scenario, memory_mb: int = DEFAULT_MEMORY_MB) -> Estimate:
     size = get(scenario.kind).size(scenario)
     reason = _refusal(size, memory_mb)
+    seconds = float(f"{(_LEAST_SECONDS + size.seconds) * slowness():.2g}")
     return Estimate(
-        states=size.states, memory_mb=size.memory_mb, accepted=reason is None, reason=reason
+        states=size.states,
+        memory_mb=size.memory_mb,
+        seconds=None if reason else seconds,
+        accepted=reason is None,
+        reason=reason,
     )
 
 
@@ -81,7 +91,8 @@ def solve(
 ) -> Output:
     """Solve a scenario that is within the limits."""
     try:
-        output = get(scenario.kind).solve(scenario, progress, memory_mb)
+        with open_to_notices(progress) as watched:
+            output = get(scenario.kind).solve(scenario, watched, memory_mb)
     except ValidationError as failure:
         first = failure.errors()[0]
         if first["type"] != "finite_number":
@@ -102,6 +113,9 @@ def open_cases(scenario: Scenario) -> CaseSet:
 
 def compile_kernels() -> Iterator[str]:
     """Call every kernel, which fills the cache on disk. Yields each kind of job when it is done."""
+    from engine.core.compiled import stop_interpreting
+
+    stop_interpreting()
     for name, kind in kinds().items():
         for example in kind.examples.values():
             solve(parse(example.scenario))

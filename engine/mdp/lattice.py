@@ -4,6 +4,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 
+from engine.mdp.duration import solve_seconds
 from engine.mdp.pace import Pace
 from engine.mdp.sizing import sweep_work
 from engine.models.aged_unit import AgedUnit
@@ -14,7 +15,7 @@ from engine.models.wear.lifetime import Lifetime
 _FEWEST_CELLS, _FAIR_CELLS, _GOOD_CELLS, _MOST_CELLS = 5, 30, 120, 960
 # Multiply-adds in one sweep: what any default lattice may take, and what a fair one may.
 _EASY_WORK, _HARD_WORK = 4e7, 3e9
-_HARD_STATES = 4_000_000
+_HARD_STATES, _HARD_SECONDS = 4_000_000, 20
 _HASTE = 10
 _USUAL_STEPS_PER_LIFE = 3
 
@@ -40,7 +41,11 @@ def on_lattice(
         return max(low, high - bisect_left(sizes, True, key=lambda most: fits(capped(most))))
 
     def is_bearable(trial: System) -> bool:
-        return trial.states <= _HARD_STATES and _effort(trial) <= _HARD_WORK / haste**2
+        return (
+            trial.states <= _HARD_STATES
+            and _effort(trial) <= _HARD_WORK / haste**2
+            and solve_seconds(trial) <= _HARD_SECONDS
+        )
 
     if all(c.cells or cells <= 1 for c, cells in zip(system.components, wanted, strict=True)):
         return capped(1)

@@ -12,6 +12,9 @@ from engine.models.system import Group, System
 
 # Up to this many states, one matrix for a whole group beats its binomial moves.
 _MATRIX_STATES = 500
+_TILE_COLUMNS, _TILE_STATES = 12, 50_000
+# A state that is fetched through an index table costs about this many multiply-adds.
+_GATHER_WORK = 20
 _SPREAD_UNITS = 3
 _SPREAD_STATES = 4_000_000
 
@@ -33,7 +36,7 @@ class Axis:
 
     @property
     def has_matrix(self) -> bool:
-        """Whether it wears by one matrix, rather than by binomial moves."""
+        """Whether it wears by one matrix, rather than in turn or by binomial moves."""
         return self.count == 1 or self.size <= _MATRIX_STATES
 
     @property
@@ -41,6 +44,34 @@ class Axis:
         """States touched, summed over the moves: those with a unit at either of the two levels."""
         untouched = multisets.ways(self.count, self.failed - 1)
         return math.comb(self.failed + 1, 2) * (self.size - untouched)
+
+    def work(self, columns: int) -> int:
+        """About the multiply-adds for one period of wear on one of its `columns`."""
+        if self.has_matrix:
+            return self.size * (self.size // 2 + 4)
+        return min(self._work_in_turn(columns), self._work_of_moves)
+
+    def wears_in_turn(self, columns: int) -> bool:
+        """Whether, with no matrix, a step for each unit beats a move for each pair of levels."""
+        return self._work_in_turn(columns) < self._work_of_moves
+
+    def _work_in_turn(self, columns: int) -> int:
+        # Alone, a column has short runs, which leave most lanes idle.
+        step = self.failed // 2 + 8 if self.fills_tiles(columns) else self.failed + 70
+        return self.size * self.count * step
+
+    @property
+    def _work_of_moves(self) -> int:
+        entries = self.move_entries // math.comb(self.failed + 1, 2) * self.group.unit.moves
+        return entries * (1 + self.count // (self.failed + 1) + _GATHER_WORK)
+
+    def fills_tiles(self, columns: int) -> bool:
+        """Whether to wear in turn a tile's width of its columns at once, rather than each alone."""
+        return columns >= _TILE_COLUMNS and self.size <= _TILE_STATES
+
+    def first_with(self, working: int) -> int:
+        """The first state in which at most so many units work. All later ones are such."""
+        return self.size - multisets.ways(min(working, self.count), self.failed + 1)
 
     def levels(self) -> Integers:
         return multisets.unrank(np.arange(self.size), self.count, self.failed)

@@ -1,6 +1,5 @@
 """How much work and memory a system takes."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -16,9 +15,7 @@ from engine.models.unit import MOST_LIVES_IN_A_PERIOD
 WAITING_STATES = 1_000_000
 """The largest table that keeps `cost_of_waiting`."""
 
-# A state that is fetched through an index table costs about this many multiply-adds.
-_GATHER_WORK = 20
-# The same for an entry of a sparse matrix, and for a call from Python with its passes.
+# In multiply-adds: an entry of a sparse matrix, and a call from Python with its passes.
 _SPARSE_WORK, _CALL_WORK = 6, 20_000
 _MOST_STATES = 2**31 - 1
 _MOST_WORK = 2 * 10**11
@@ -39,22 +36,16 @@ class History:
     def of(cls, states: int) -> "History":
         if states <= _PRECISE_STATES:
             return cls(20, 120, np.float64)
-        # Each one costs a pass over memory in every step, and more than three seldom pay.
-        depth = 6 if states <= _DEEP_STATES else 3
-        return cls(3, max(depth, 12_000_000 // states), np.float32)
+        # Each one is read in every step. Once they outgrow the cache, more than three seldom pay.
+        depth = max(6 if states <= _DEEP_STATES else 3, 12_000_000 // states)
+        return cls(12 if depth >= 24 else 3, depth, np.float32)
 
 
 def sweep_work(system: System) -> int:
     """About the multiply-adds of one sweep."""
     axes = lay_out(system)
-    states, work = laid_out_states(axes), 0
-    for axis in axes:
-        if axis.has_matrix:
-            work += states * (axis.size // 2 + 4)
-        else:
-            line = 1 + axis.count // (axis.failed + 1)
-            entries = axis.move_entries // math.comb(axis.failed + 1, 2) * axis.group.unit.moves
-            work += states // axis.size * entries * (line + _GATHER_WORK)
+    states = laid_out_states(axes)
+    work = sum(states // axis.size * axis.work(states // axis.size) for axis in axes)
     work *= len(system.layers)
     if not system.reacts:
         return work
@@ -101,6 +92,10 @@ def solve_bytes(system: System) -> int:
         total += variants * 8 * 3 * (axis.failed + 1) ** 2
         if axis.has_matrix:
             total += variants * 8 * 4 * axis.size**2
+        elif axis.wears_in_turn(columns := states // axis.size):
+            # The tails with their making, and a copy of the columns that the threads have in hand.
+            in_hand = min(columns + 31, 512) if axis.fills_tiles(columns) else min(columns, 16)
+            total += axis.size * (5 * axis.count + 16 + 8 * in_hand)
         else:
             total += 4 * axis.move_entries + 2 * (axis.failed * axis.count + 1) ** 2
     return total + states * per_state

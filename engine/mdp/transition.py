@@ -1,9 +1,10 @@
 """One period of wear on all states, with no transition matrix of the whole system.
 
 Units wear independently, so P is a Kronecker product, applied one axis at a time. Along an axis of
-identical units a period factors further, into binomial moves between two levels: the sources from
-the highest down, and from each first to failure, then to each lower level in turn. Under load
-sharing P depends on the number of units working, and each such layer of states has its own.
+identical units a period factors further: into a step for each unit, or, for many units on few
+levels, into binomial moves between two levels. Those take the sources from the highest down, and
+from each go first to failure, then to each lower level. Under load sharing P depends on the number
+of units working, and each such layer of states has its own.
 """
 
 import itertools
@@ -21,10 +22,12 @@ from engine.core.arrays import NEGLIGIBLE_CHANCE, Array, Counts, Integers, State
 from engine.core.threads import in_parallel
 from engine.mdp.kernels.back_substitution import back_substitute
 from engine.mdp.kernels.counts import fill_moves
+from engine.mdp.kernels.in_turn import wear_in_turn
+from engine.mdp.kernels.lanes import WIDTH
 from engine.mdp.kernels.tiles import move_units, wear_axes
 from engine.mdp.kernels.vectors import take_layer
 from engine.mdp.layout import Axis
-from engine.mdp.multisets import ways
+from engine.mdp.multisets import Tails, ways
 from engine.mdp.tiling import THREADED_STATES, AxisRun, Tiling
 from engine.models.structure import total_over_axes
 
@@ -78,7 +81,7 @@ class _Layer:
 
     working: int
     matrices: list[Array]
-    """By axis; empty for an axis of moves."""
+    """By axis; empty for an axis that has none."""
     runs: list[Array | _Moves]
 
 
@@ -133,11 +136,15 @@ class Transition(PeriodStep):
     ) -> None:
         super().__init__(tiling.size)
         self._tiling, self._failed = tiling, failed
-        self._tables = {
-            position: _move_table(axis.count, axis.failed)
-            for position, axis in enumerate(tiling.axes)
-            if not axis.has_matrix
-        }
+        self._tails: dict[int, Tails] = {}
+        self._move_tables: dict[int, tuple[States, Integers]] = {}
+        for position, axis in enumerate(tiling.axes):
+            if axis.has_matrix:
+                continue
+            if axis.wears_in_turn(tiling.size // axis.size):
+                self._tails[position] = Tails.of(axis.count, axis.failed)
+            else:
+                self._move_tables[position] = _move_table(axis.count, axis.failed)
         self._layers = [self._layer(working, units(working)) for working in layers]
 
     def under(self, layers: Sequence[int], units: UnitMatrices) -> "Transition":
@@ -155,14 +162,16 @@ class Transition(PeriodStep):
         return np.maximum(working, self._layers[-1].working, out=working)
 
     def _layer(self, working: int, units: list[Array]) -> _Layer:
-        matrices = list(map(_axis_matrix, self._tiling.axes, map(flushed, units)))
-        runs = [
-            np.concatenate([matrices[position].ravel() for position in run.positions])
-            if run.has_matrix
-            else _Moves.of(units[run.positions[0]])
-            for run in self._tiling.runs
-        ]
-        return _Layer(working, matrices, runs)
+        axes, units = self._tiling.axes, list(map(flushed, units))
+        matrices = list(map(_axis_matrix, axes, units))
+
+        def wear(run: AxisRun) -> Array | _Moves:
+            if run.has_matrix:
+                return np.concatenate([matrices[position].ravel() for position in run.positions])
+            (position,) = run.positions
+            return units[position] if position in self._tails else _Moves.of(units[position])
+
+        return _Layer(working, matrices, list(map(wear, self._tiling.runs)))
 
     def expect(self, values: Array) -> None:
         if len(self._layers) == 1:
@@ -194,6 +203,8 @@ class Transition(PeriodStep):
                 if source is not target:
                     target[:] = source
                 self._move(run, wear, layer.working, target, ahead)
+            elif not run.has_matrix:
+                self._in_turn(run, wear, layer.working, source, target, ahead)
             elif len(layer.matrices) == 1:
                 # A lone axis would fill one column of a tile, and pay for all of them.
                 target[:] = source @ layer.matrices[0] if ahead else layer.matrices[0] @ source
@@ -203,11 +214,21 @@ class Transition(PeriodStep):
             source = target
             self.heartbeat()
 
+    def _in_turn(
+        self, run: AxisRun, matrix: Array, working: int, source: Array, target: Array, ahead: bool
+    ) -> None:
+        axis, tails = self._tiling.axes[run.positions[0]], self._tails[run.positions[0]]
+        scale = WIDTH if axis.fills_tiles(run.columns) else 1
+        spans = tails.spans_from(axis.first_with(working))
+        lines = np.append(matrix if ahead else matrix.T, np.zeros(WIDTH))
+        tables = tails.places, tails.lowest, spans, tails.heads, np.ascontiguousarray(matrix), lines
+        arguments = (source, target, run.inner, scale, *tables, ahead)
+        self._tiling.split(wear_in_turn, *arguments, over=-(-run.columns // scale))
+
     def _move(self, run: AxisRun, moves: _Moves, working: int, values: Array, ahead: bool) -> None:
         axis = self._tiling.axes[run.positions[0]]
-        states, lines = self._tables[run.positions[0]]
-        # No state of this layer or a lower one has more than `working` of these units working.
-        least = axis.size - ways(min(working, axis.count), axis.failed + 1)
+        states, lines = self._move_tables[run.positions[0]]
+        least = axis.first_with(working)
         order = moves.order if ahead else moves.order[::-1].copy()
         common = (values, axis.size, run.inner, states, lines)
         if states.shape[1] * run.columns * (1 - least / axis.size) < THREADED_STATES:

@@ -1,6 +1,7 @@
 """Two levels for each component: one that calls a visit, and one that is replaced during any."""
 
 from collections.abc import Mapping
+from itertools import chain
 from typing import Any, Literal
 
 from engine.core.errors import invalid
@@ -8,7 +9,12 @@ from engine.core.progress import Advance
 from engine.core.schema import Name
 from engine.models.system import System
 from engine.models.wear.inspected import Level
-from engine.rules.pricing.limits import joint_chain_bytes, matrix_bytes, search_bytes
+from engine.rules.pricing.limits import (
+    joint_chain_bytes,
+    joint_levels_seconds,
+    matrix_bytes,
+    search_bytes,
+)
 from engine.rules.rule import PricedRule, Rule, by_entry, by_name, thoroughness
 from engine.rules.threshold import check_levels, lie_within_ages
 
@@ -44,6 +50,9 @@ class OpportunisticThresholdRule(Rule):
     def memory(self, system: System) -> int:
         chain = joint_chain_bytes(system, list(zip(*self._given(system), strict=True)))
         return matrix_bytes(system) + max(search_bytes(system), chain)
+
+    def seconds(self, system: System) -> float:
+        return joint_levels_seconds(system, [*chain(*self._given(system))])
 
     def price(self, system: System, tolerance: float, advance: Advance) -> PricedRule:
         from engine.rules.pricing.joint_levels import price_levels

@@ -8,12 +8,14 @@ from engine.core.errors import invalid
 from engine.core.progress import Advance
 from engine.core.schema import Model, one_message, whole
 from engine.core.validation import suggest
+from engine.mdp.duration import solve_seconds
 from engine.models.system import System
 from engine.models.wear.inspected import Level
 from engine.rules.pricing.figures import Figures
 from engine.rules.pricing.limits import search_bytes
 
 MAX_PERIODS = 10**12
+_ALONE_SECONDS = 0.02
 
 Periods = Annotated[
     Annotated[int, *whole(1, MAX_PERIODS)] | Literal["never"],
@@ -58,6 +60,10 @@ class Rule(Model):
     def memory(self, system: System) -> int:
         """The peak bytes of `price`, besides a matrix for each group. It builds nothing large."""
         return search_bytes(system)
+
+    def seconds(self, system: System) -> float:
+        """About how long `price` takes, counted as `solve_seconds` does."""
+        return solve_seconds(system) if self.is_joint(system) else _ALONE_SECONDS
 
     @abstractmethod
     def price(self, system: System, tolerance: float, advance: Advance) -> PricedRule:

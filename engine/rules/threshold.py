@@ -14,7 +14,7 @@ from engine.models.wear.lifetime import Lifetime
 from engine.rules.pricing.figures import Figures
 from engine.rules.pricing.independent import IndependentUnits
 from engine.rules.pricing.lattice_levels import blend, lattice_level, lie_between, place, user_level
-from engine.rules.pricing.limits import each_alone, joint_chain_bytes
+from engine.rules.pricing.limits import each_alone, joint_chain_bytes, joint_levels_seconds
 from engine.rules.pricing.renewal_cycle import RenewalCycle, entry_cycles
 from engine.rules.rule import PricedRule, Rule, by_entry, by_name, check_names, thoroughness
 
@@ -42,6 +42,11 @@ class ThresholdRule(Rule):
     def memory(self, system: System) -> int:
         given = [(level,) for level in by_entry(system, self.threshold)]
         return max(super().memory(system), joint_chain_bytes(system, given) if system.reacts else 0)
+
+    def seconds(self, system: System) -> float:
+        if system.reacts:
+            return joint_levels_seconds(system, by_entry(system, self.threshold))
+        return super().seconds(system)
 
     def price(self, system: System, tolerance: float, advance: Advance) -> PricedRule:
         given = by_entry(system, self.threshold)

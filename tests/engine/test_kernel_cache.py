@@ -14,6 +14,7 @@ from numba.core import caching, config
 
 from engine.core import kernel_cache
 from engine.core.compiled import is_uncached
+from engine.core.progress import open_to_notices
 
 SOURCES = {
     "__init__": "",
@@ -167,3 +168,14 @@ def test_a_file_that_was_cut_short_is_made_again(package, suffix, bytes_left):
     (file,) = package.rglob(f"*.{suffix}")
     file.write_bytes(file.read_bytes()[:bytes_left])
     assert [run(), run()] == [(21, True), (21, False)]
+
+
+def test_compiling_is_announced_in_the_progress_of_the_solve_and_loading_is_not(package):
+    said = []
+    with open_to_notices(lambda *news: said.append(news)) as progress:
+        progress(0.25, "Solving")
+        assert [run(), run()] == [(21, True), (21, False)]
+    assert [(done, words.split()[0]) for done, words in said] == [
+        (0.25, "Solving"),
+        (0.25, "Compiling"),
+    ]

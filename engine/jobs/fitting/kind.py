@@ -1,7 +1,8 @@
 """The two fits as kinds of job."""
 
 import math
-from collections.abc import Sequence, Sized
+from collections.abc import Sequence
+from typing import Any
 
 from engine.jobs.fitting.result import DegradationFitResult, LifetimeFitResult
 from engine.jobs.fitting.scenario import DegradationFitScenario, LifetimeFitScenario
@@ -10,13 +11,16 @@ from engine.jobs.kinds import PROCESS_MEMORY_MB, Example, Kind, Size, solver
 # The peak comes while the stored JSON, its decoded rows and their validated copies all exist.
 _BYTES_PER_ROW = 800
 _PLAIN_FIELDS, _BYTES_PER_FURTHER_FIELD = 4, 100
+_ROW_SECONDS, _GROUP_SECONDS = 5e-6, 0.04
 
 
-def _size(rows: Sequence[Sized], pointer: str, remedy: str) -> Size:
+def _size(rows: Sequence[Any], pointer: str, remedy: str) -> Size:
     further = max(sum(map(len, rows)) - _PLAIN_FIELDS * len(rows), 0)
     held = len(rows) * _BYTES_PER_ROW + further * _BYTES_PER_FURTHER_FIELD
     memory_mb = PROCESS_MEMORY_MB + math.ceil(held / 2**20)
-    return Size(memory_mb=memory_mb, pointer=pointer, remedy=remedy)
+    groups = {(row.get("group"), row.get("mode")) for row in rows}
+    seconds = len(rows) * _ROW_SECONDS + len(groups) * _GROUP_SECONDS
+    return Size(memory_mb=memory_mb, pointer=pointer, remedy=remedy, seconds=seconds)
 
 
 def _lifetime_size(scenario: LifetimeFitScenario) -> Size:

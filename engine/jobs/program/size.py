@@ -18,6 +18,8 @@ MAX_SEARCH_SECONDS = 20_000
 MAX_SIMULATION_SECONDS = 3000
 _INTERVALS_PER_SEARCH = 150
 _SEARCHES_UNDER_A_CONSTRAINT = 20
+# The time that a search usually takes, as a share of its rough processor seconds.
+_USUAL_SHARE = 0.45
 # A component in the scenario, in the solver's arrays, and in each list of the result with its JSON.
 _COMPONENT_KB, _ROW_KB = 5.0, 3.5
 _SIMULATION_MB = 60
@@ -32,11 +34,13 @@ def size(scenario: ProgramScenario) -> Size:
     memory = PROCESS_MEMORY_MB + math.ceil(kilobytes / 1024)
     memory += _SIMULATION_MB if scenario.simulate else 0
     lives = np.array([component.life().typical for component in scenario.components])
-    if excesses := [*_too_fine(scenario, lives), *_too_slow(scenario, lives)]:
+    searching, simulating = _efforts(scenario, lives)
+    if excesses := [*_too_fine(scenario, lives), *_too_slow(searching, simulating)]:
         pointer, refusal, remedy = excesses[0]
         return Size(memory, pointer=pointer, remedy=remedy, refusal=refusal)
     remedy = "Give identical components as one entry with a count, or drop compare."
-    return Size(memory, pointer="/components", remedy=remedy)
+    seconds = _USUAL_SHARE * searching + simulating
+    return Size(memory, pointer="/components", remedy=remedy, seconds=seconds)
 
 
 def simulation_seconds(components: Sequence[Component], request: Simulate, cycles: Array) -> float:
@@ -67,30 +71,35 @@ def _too_fine(scenario: ProgramScenario, lives: Array) -> _Excesses:
         )
 
 
-def _too_slow(scenario: ProgramScenario, lives: Array) -> _Excesses:
+def _efforts(scenario: ProgramScenario, lives: Array) -> tuple[float, float]:
+    """The rough processor seconds of the searches, and of the simulation."""
     effort = sum(component.effort() for component in scenario.components)
     if scenario.min_availability:
         timed = (component for component in scenario.components if component.repair_time())
         effort += _SEARCHES_UNDER_A_CONSTRAINT * sum(component.effort() for component in timed)
     intervals = _INTERVALS_PER_SEARCH if scenario.interval is None else 3
     rules = {comparison.rule for comparison in scenario.compare}
-    seconds = effort * intervals * (1 + len(rules)) / 1e6
-    if seconds > MAX_SEARCH_SECONDS:
+    searching = effort * intervals * (1 + len(rules)) / 1e6
+    if not (request := scenario.simulate):
+        return searching, 0
+    # Every life holds at least one cycle, and no cycle is shorter than an interval.
+    shortest = scenario.interval or scenario.search().min or 0
+    cycles = 1 + (request.warm_up + request.horizon) / (lives + shortest)
+    return searching, simulation_seconds(scenario.components, request, cycles)
+
+
+def _too_slow(searching: float, simulating: float) -> _Excesses:
+    if searching > MAX_SEARCH_SECONDS:
         yield (
             "/components",
-            f"This search is too large: it would take about {seconds / 3600:.0f} hours.",
+            f"This search is too large: it would take about {searching / 3600:.0f} hours.",
             "Give identical components as one entry with a count, fix the interval, or drop "
             "initial_offset where it is small.",
         )
-    if request := scenario.simulate:
-        # Every life holds at least one cycle, and no cycle is shorter than an interval.
-        shortest = scenario.interval or scenario.search().min or 0
-        cycles = 1 + (request.warm_up + request.horizon) / (lives + shortest)
-        seconds = simulation_seconds(scenario.components, request, cycles)
-        if seconds > MAX_SIMULATION_SECONDS:
-            yield (
-                "/simulate",
-                f"This simulation is too large: it would take about {seconds / 60:.3g} minutes, "
-                f"and the most is {MAX_SIMULATION_SECONDS / 60:.0f}.",
-                "Use a shorter horizon or fewer replications.",
-            )
+    if simulating > MAX_SIMULATION_SECONDS:
+        yield (
+            "/simulate",
+            f"This simulation is too large: it would take about {simulating / 60:.3g} minutes, "
+            f"and the most is {MAX_SIMULATION_SECONDS / 60:.0f}.",
+            "Use a shorter horizon or fewer replications.",
+        )

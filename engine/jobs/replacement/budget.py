@@ -10,8 +10,8 @@ from engine.models.system import System
 from engine.simulation.forecast import Forecast
 from engine.simulation.summary import Simulation, SimulationStep, spread, summarise_runs
 
-# One core draws ten million or more a second.
 MAX_UNIT_PERIODS = 10**10
+UNIT_PERIODS_PER_SECOND = 3e7
 # 0.3 / 0.1 falls just short of 3.
 _SLACK = 1 + 1e-12
 
@@ -24,14 +24,17 @@ def budget_refusal(system: System, asked: Forecast) -> str | None:
             "give it in time units, and cover at least one inspection"
         )
         raise invalid(detail, "simulate", "horizon")
-    inspections = _edges(system, asked)[-1] * system.most_inspections()
-    size = asked.replications * inspections * system.units
-    if size > MAX_UNIT_PERIODS:
+    if (size := unit_periods(system, asked)) > MAX_UNIT_PERIODS:
         return (
             f"the simulation takes {size:.3g} steps (replications × periods × units) and the limit "
             f"is {MAX_UNIT_PERIODS:.3g}: give fewer replications, or a shorter horizon or warm_up"
         )
     return None
+
+
+def unit_periods(system: System, asked: Forecast) -> float:
+    inspections = _edges(system, asked)[-1] * system.most_inspections()
+    return asked.replications * inspections * system.units
 
 
 def simulate_budget(

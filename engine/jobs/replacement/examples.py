@@ -1,4 +1,4 @@
-"""Scenarios for the docs page. Between them they reach every kernel of the exact solver."""
+"""Scenarios for the docs page. Between them they reach most kernels of the exact solver."""
 
 from engine.jobs.kinds import Example
 

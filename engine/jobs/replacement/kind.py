@@ -1,12 +1,13 @@
 """The catalog entry of `replacement_policy`."""
 
+import statistics
 from collections.abc import Iterable, Iterator
 from itertools import product
 
 from engine.core.schema import ResultWarning
 from engine.core.validation import validate
 from engine.jobs.kinds import PROCESS_MEMORY_MB, DecisionForms, Headline, Kind, Size, solver
-from engine.jobs.replacement.budget import budget_refusal
+from engine.jobs.replacement.budget import UNIT_PERIODS_PER_SECOND, budget_refusal, unit_periods
 from engine.jobs.replacement.decisions import (
     DecisionRequest,
     Decisions,
@@ -14,9 +15,11 @@ from engine.jobs.replacement.decisions import (
     ReplacementPolicyRow,
 )
 from engine.jobs.replacement.examples import EXAMPLES
+from engine.jobs.replacement.period_search import USUAL_TRIALS
 from engine.jobs.replacement.policy import ReplacementPolicy
 from engine.jobs.replacement.result import ReplacementResult
 from engine.jobs.replacement.scenario import ReplacementScenario
+from engine.mdp.duration import solve_seconds
 from engine.mdp.lattice import on_lattice
 from engine.mdp.sizing import refusal, solve_bytes
 from engine.models.system import System
@@ -24,6 +27,9 @@ from engine.rules.compare import comparison_bytes
 
 # Larger numbers are not finite to most JSON readers.
 _LARGEST_REPORTED = 10**300
+# On a lattice: a solve with the check of its lattice, in solves; and the simulation that prices its
+# table, in lives and at most in units times periods.
+_CHECKED, _PRICED_LIVES, _MOST_PRICED = 1.2, 50_000, 3e8
 _TWO_READINGS = (
     "Two readings of the two pumps of the first example",
     [{"pump": [4, 0]}, {"pump": [1, 2]}],
@@ -42,11 +48,16 @@ def _study_warnings(
 
 def _compile_rest() -> None:
     from engine.jobs.replacement import true_cost
+    from engine.mdp.states import StateSpace
     from engine.rules.pricing import sampled
 
     system = validate(ReplacementScenario, EXAMPLES["two_pumps"].scenario).system()
     sampled.compile_kernels(system)
     true_cost.compile_kernels(system)
+    measured = validate(ReplacementScenario, EXAMPLES["continuous_wear"].scenario)
+    four = measured.components[0].model_copy(update={"count": 4, "cells": 20})
+    wear = StateSpace(on_lattice(measured.model_copy(update={"components": [four]}).system()))
+    wear.transition.count_passes()
 
 
 def _size(scenario: ReplacementScenario) -> Size:
@@ -69,7 +80,21 @@ def _size(scenario: ReplacementScenario) -> Size:
         pointer=pointer,
         remedy=remedy,
         refusal=reason,
+        seconds=0 if reason else _seconds(scenario, systems),
     )
+
+
+def _seconds(scenario: ReplacementScenario, systems: list[System]) -> float:
+    """`systems` are those at the ends of the range of periods."""
+    seconds = statistics.geometric_mean(map(solve_seconds, systems))
+    seconds *= 1 + USUAL_TRIALS * bool(scenario.period_search)
+    system = systems[0]
+    if not system.is_exact:
+        steps = min(_PRICED_LIVES * max(system.lives()) * system.units, _MOST_PRICED)
+        seconds = _CHECKED * seconds + steps / UNIT_PERIODS_PER_SECOND
+    if scenario.simulate:
+        seconds += unit_periods(system, scenario.simulate) / UNIT_PERIODS_PER_SECOND
+    return seconds + sum(rule.seconds(system) for rule in scenario.compare)
 
 
 def _remedy(system: System) -> str:

@@ -21,6 +21,7 @@ MAX_LEVELS_MB = 100
 # Characters of scenario that the estimate may build and validate, and the most cases it tries.
 _TEXT_BUDGET = 1_500_000
 _MOST_TRIED = 200
+_CASE_SECONDS = 0.003
 
 
 def sweep_size(sweep: SweepScenario) -> Size:
@@ -51,11 +52,13 @@ def sweep_size(sweep: SweepScenario) -> Size:
         if faults and all_seen:
             raise faults[0].under("/base")
         return Size(PROCESS_MEMORY_MB)
+    seconds = len(cases) * (_CASE_SECONDS + sum(size.seconds for size in found) / len(sizes))
     found = [size for size in found if size.refusal is None] or found
     largest = max(found, key=_bulk)
     return replace(
         largest,
         pointer="/base" + largest.pointer,
+        seconds=seconds,
         refusal=largest.refusal if all_seen else None,
         least_memory_mb=min(size.memory_mb for size in found) if all_seen else PROCESS_MEMORY_MB,
     )

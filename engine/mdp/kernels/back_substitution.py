@@ -8,7 +8,7 @@ the later blocks' share added and P scaled by the outer diagonal entries.
 import numpy as np
 
 from engine.core.arrays import Array, Integers
-from engine.core.compiled import inlined, kernel
+from engine.core.compiled import inlined, light_kernel
 
 
 @inlined
@@ -18,7 +18,7 @@ def _add(target: Array, to: int, weight: float, source: Array, at: int, length: 
         into[i] += weight * out_of[i]
 
 
-@kernel
+@light_kernel
 def back_substitute(
     sizes: Integers, matrices: Array, base: Array, gain: Array, cap: Array
 ) -> tuple[Array, Array]:

@@ -8,7 +8,7 @@ the last is Σ C(below[l] + l - 1, l), so renewing a unit from level l lowers it
 import numpy as np
 
 from engine.core.arrays import Counts, Integers, States
-from engine.core.compiled import inlined, kernel
+from engine.core.compiled import inlined, light_kernel
 
 
 @inlined
@@ -26,7 +26,7 @@ def _all_new(count: int, failed: int) -> Integers:
     return below
 
 
-@kernel
+@light_kernel
 def fill_renewals(renewed: States, new: Counts, count: int, failed: int) -> None:
     """renewed[x] lists the states that renewing one unit leads to, or x itself for none.
 
@@ -52,7 +52,7 @@ def fill_renewals(renewed: States, new: Counts, count: int, failed: int) -> None
         _next_state(below)
 
 
-@kernel
+@light_kernel
 def fill_moves(states: States, lines: Integers, size: int, failed: int) -> None:
     """The table that `move_units` reads. The move from level s to t is row t(t - 1)/2 + s."""
     count = lines.size - 1

@@ -2,16 +2,28 @@
 
 numba does not keep a sum in vector registers across a loop whose length is known only at run
 time, which is the whole of a small matrix product. With this type the kernels say so themselves,
-and LLVM maps it to whatever vectors the processor has. The functions exist only in compiled code.
+and LLVM maps it to whatever vectors the processor has. In plain Python, NumPy's slices stand in.
 """
 
 import operator
 from collections.abc import Callable, Iterator
+from functools import wraps
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba.core import types
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import (
+    intrinsic,
+    lower_builtin,
+    models,
+    overload,
+    register_model,
+    type_callable,
+)
+from numpy.typing import NDArray
+
+from engine.core.arrays import Array
 
 WIDTH = 32
 SQUARE = 4
@@ -50,10 +62,42 @@ def _as_lanes(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(_LANE, WIDTH), None))
 
 
-@intrinsic
-def load(_: Any, array: Any, index: Any) -> Any:
-    """array[index : index + WIDTH], unchecked."""
+def load(array: NDArray[np.floating], index: Any) -> Array:
+    return array[index : index + WIDTH].astype(np.float64)
 
+
+def store(array: NDArray[np.floating], index: Any, value: Array | float) -> None:
+    array[index : index + WIDTH] = value
+
+
+def transpose(target: Array, to: int, to_gap: int, source: Array, at: int, at_gap: int) -> None:
+    for i in range(SQUARE):
+        target[to + i * to_gap :][:SQUARE] = source[at + i :: at_gap][:SQUARE]
+
+
+def lesser(left: Array, right: Array) -> Array:
+    return np.minimum(left, right)
+
+
+def greater(left: Array, right: Array) -> Array:
+    return np.maximum(left, right)
+
+
+def _compiled_form(function: Any) -> Callable[[Any], None]:
+    """Define `function` for kernels, as an intrinsic is defined. There it checks no bounds."""
+
+    def register(define: Any) -> None:
+        type_callable(function)(lambda _: wraps(function)(lambda *kinds: define(*kinds)[0]))
+
+        @lower_builtin(function, types.VarArg(types.Any))
+        def _(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return define(*signature.args)[1](context, builder, signature, arguments)
+
+    return register
+
+
+@_compiled_form(load)
+def _load(array: Any, index: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         address, vector = _address(context, builder, signature, arguments)
         value = builder.load(address, align=4, typ=vector)
@@ -62,10 +106,8 @@ def load(_: Any, array: Any, index: Any) -> Any:
     return _lanes(array, types.intp), build
 
 
-@intrinsic
-def store(_: Any, array: Any, index: Any, value: Any) -> Any:
-    """array[index : index + WIDTH] = value, unchecked. A number fills every lane."""
-
+@_compiled_form(store)
+def _store(array: Any, index: Any, value: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         address, vector = _address(context, builder, signature, arguments)
         lanes = _as_lanes(context, builder, signature.args[2], arguments[2])
@@ -74,9 +116,8 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     return types.void(array, types.intp, value), build
 
 
-@intrinsic
-def transpose(_: Any, target: Any, to: Any, to_gap: Any, source: Any, at: Any, at_gap: Any) -> Any:
-    """target[to + i·to_gap + j] = source[at + j·at_gap + i] for i, j below SQUARE, unchecked."""
+@_compiled_form(transpose)
+def _transpose(target: Any, to: Any, to_gap: Any, source: Any, at: Any, at_gap: Any) -> Any:
     line = ir.VectorType(ir.DoubleType(), SQUARE)
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
@@ -117,16 +158,6 @@ def _define(function: Any, instruction: Callable[[Any, Any, Any], Any]) -> None:
     @overload(function)
     def _(left: Any, right: Any) -> Any:
         return implementation if _lanes in (left, right) else None
-
-
-def lesser(left: Any, right: Any) -> Any:
-    """The lane-by-lane minimum."""
-    raise NotImplementedError("exists only in compiled code")
-
-
-def greater(left: Any, right: Any) -> Any:
-    """The lane-by-lane maximum."""
-    raise NotImplementedError("exists only in compiled code")
 
 
 _FUSED = ("contract",)

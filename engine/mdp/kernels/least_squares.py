@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.core.compiled import inlined, kernel
+from engine.core.compiled import inlined, light_kernel
 from engine.mdp.kernels.lanes import WIDTH, load, store
 
 _RIDGE = 1e-13
@@ -20,7 +20,7 @@ def _dot(left: Array, right: Array, sums: Array) -> float:
     return sums.sum()
 
 
-@kernel
+@light_kernel
 def best_weights(changes: Array, gram: Array, newest: int, sketch: Array, before: Array) -> Array:
     """Keep sketch - before as changes[newest], and give the w that minimises |sketch - w·changes|.
 

@@ -3,12 +3,12 @@
 import numpy as np
 
 from engine.core.arrays import Array, Flags, States
-from engine.core.compiled import kernel
+from engine.core.compiled import light_kernel
 
 _SKETCH = 4093
 
 
-@kernel
+@light_kernel
 def spread_mass(mass: Array, states: States, out: Array) -> None:
     """out = `mass` on `states`, and nothing elsewhere."""
     for x in range(out.size):
@@ -17,7 +17,7 @@ def spread_mass(mass: Array, states: States, out: Array) -> None:
         out[np.uintp(states[slot])] = mass[slot]
 
 
-@kernel
+@light_kernel
 def gather_mass(
     mass: Array, slots: States, is_down: Flags, totals: Array, start: int, stop: int
 ) -> float:
@@ -29,7 +29,7 @@ def gather_mass(
     return down
 
 
-@kernel
+@light_kernel
 def folded_change(old: Array, new: Array) -> tuple[Array, float]:
     """A short vector that every entry of new - old adds to, and the sum of their sizes.
 
@@ -44,7 +44,7 @@ def folded_change(old: Array, new: Array) -> tuple[Array, float]:
     return folded, sizes.sum()
 
 
-@kernel
+@light_kernel
 def net_gain(mass: Array, post_decision: States) -> float:
     """Replace `mass` by what the decisions add to each state, less what they take from it.
 

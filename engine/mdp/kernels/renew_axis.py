@@ -3,10 +3,10 @@
 import numpy as np
 
 from engine.core.arrays import Array, States
-from engine.core.compiled import kernel
+from engine.core.compiled import light_kernel
 
 
-@kernel
+@light_kernel
 def renew_axis(
     source: Array,
     best: Array,

@@ -8,7 +8,7 @@ done before the tile is written back, so memory is crossed once for several axes
 import numpy as np
 
 from engine.core.arrays import NEGLIGIBLE_CHANCE, Array, Integers, States
-from engine.core.compiled import inlined, kernel
+from engine.core.compiled import inlined, light_kernel
 from engine.mdp.kernels.lanes import SQUARE, WIDTH, lesser, load, store, transpose
 
 # The floats in one cache line.
@@ -49,14 +49,14 @@ def _mix(
 
 
 @inlined
-def _new_tile(rows: int) -> Array:
+def new_tile(rows: int) -> Array:
     # Vectors that straddle cache lines load at half speed.
     room = np.zeros(rows * WIDTH + _LINE)
     return room[-(room.ctypes.data // 8) % _LINE :]
 
 
 @inlined
-def _find_columns(tops: Integers, first: int, columns: int, rows: int, inner: int) -> int:
+def find_columns(tops: Integers, first: int, columns: int, rows: int, inner: int) -> int:
     """Where each column of a tile starts, in an array of shape (outer, rows, inner)."""
     outer, position = divmod(first, inner)
     width = min(WIDTH, columns - first)
@@ -69,7 +69,7 @@ def _find_columns(tops: Integers, first: int, columns: int, rows: int, inner: in
 
 
 @inlined
-def _copy(
+def copy_tile(
     tile: Array, values: Array, tops: Integers, width: int, rows: int, inner: int, to_tile: bool
 ) -> None:
     """Fill the tile from the columns of `values` that start at `tops`, or write it back."""
@@ -98,7 +98,7 @@ def _copy(
                 values[in_values] = tile[in_tile]
 
 
-@kernel
+@light_kernel
 def wear_axes(
     source: Array,
     target: Array,
@@ -111,10 +111,10 @@ def wear_axes(
 ) -> None:
     """One period of wear along neighbouring axes, each by its own matrix, for a range of tiles."""
     rows = sizes.prod()
-    tile, tops = _new_tile(rows), np.empty(WIDTH, np.int64)
+    tile, tops = new_tile(rows), np.empty(WIDTH, np.int64)
     for number in range(start, stop):
-        width = _find_columns(tops, number * WIDTH, source.size // rows, rows, inner)
-        _copy(tile, source, tops, width, rows, inner, to_tile=True)
+        width = find_columns(tops, number * WIDTH, source.size // rows, rows, inner)
+        copy_tile(tile, source, tops, width, rows, inner, to_tile=True)
         span, corner = rows * WIDTH, 0
         for size in sizes:
             gap = span // size
@@ -122,10 +122,10 @@ def wear_axes(
                 for first in range(block, block + gap, WIDTH):
                     _mix(tile, first, gap, size, matrices, corner, size, ahead)
             span, corner = gap, corner + size * size
-        _copy(tile, target, tops, width, rows, inner, to_tile=False)
+        copy_tile(tile, target, tops, width, rows, inner, to_tile=False)
 
 
-@kernel
+@light_kernel
 def renew_axes(
     source: Array,
     target: Array,
@@ -142,11 +142,11 @@ def renew_axes(
     state within an axis, so that M on the right has had its own turn.
     """
     rows = sizes.prod()
-    tile, tops = _new_tile(rows), np.empty(WIDTH, np.int64)
+    tile, tops = new_tile(rows), np.empty(WIDTH, np.int64)
     gaps = rows * WIDTH // np.cumprod(sizes)
     for number in range(start, stop):
-        width = _find_columns(tops, number * WIDTH, source.size // rows, rows, inner)
-        _copy(tile, source, tops, width, rows, inner, to_tile=True)
+        width = find_columns(tops, number * WIDTH, source.size // rows, rows, inner)
+        copy_tile(tile, source, tops, width, rows, inner, to_tile=True)
         for r in range(costs.size):
             axis, state, renewed = renewals[r, 0], renewals[r, 1], renewals[r, 2]
             gap, cost = gaps[axis], costs[r]
@@ -154,10 +154,10 @@ def renew_axes(
                 for first in range(block, block + gap, WIDTH):
                     here, there = first + state * gap, first + renewed * gap
                     store(tile, here, lesser(load(tile, here), cost + load(tile, there)))
-        _copy(tile, target, tops, width, rows, inner, to_tile=False)
+        copy_tile(tile, target, tops, width, rows, inner, to_tile=False)
 
 
-@kernel
+@light_kernel
 def move_units(
     values: Array,
     size: int,
@@ -181,7 +181,7 @@ def move_units(
     """
     count, outer = lines.size - 1, values.size // (size * inner)
     binomial = np.zeros((count + 1) * (count + 1))
-    tile, tops, line = _new_tile(count + 1), np.empty(WIDTH, np.int64), np.empty(WIDTH, np.int64)
+    tile, tops, line = new_tile(count + 1), np.empty(WIDTH, np.int64), np.empty(WIDTH, np.int64)
     for move in moves:
         _fill_binomial(binomial, count, odds[move, 0], odds[move, 1])
         table, top = states[move], 0

@@ -4,11 +4,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.core.arrays import Array, Counts, Flags, Integers, States
-from engine.core.compiled import kernel
+from engine.core.compiled import light_kernel
 from engine.mdp.kernels.lanes import WIDTH, greater, lesser, load, store
 
 
-@kernel
+@light_kernel
 def add_failure_cost(
     values: Array, down: Flags, cost: float, out: Array, start: int, stop: int
 ) -> None:
@@ -16,14 +16,14 @@ def add_failure_cost(
         out[x] = values[x] + (cost if down[x] else 0.0)
 
 
-@kernel
+@light_kernel
 def blend(old: Array, new: Array, step: float, start: int, stop: int) -> None:
     """new ← old + step · (new - old)."""
     for x in range(np.uintp(start), np.uintp(stop)):
         new[x] = old[x] + step * (new[x] - old[x])
 
 
-@kernel
+@light_kernel
 def take_layer(
     source: Array, target: Array, working: Counts, layer: int, start: int, stop: int
 ) -> None:
@@ -32,7 +32,7 @@ def take_layer(
         target[x] = source[x] if working[x] == layer else target[x]
 
 
-@kernel
+@light_kernel
 def wait_or_visit(
     values: Array, continuation: Array, renewed: Array, setup: float, start: int, stop: int
 ) -> tuple[float, float, float]:
@@ -57,7 +57,7 @@ def wait_or_visit(
     return low.min(), high.max(), top.max()
 
 
-@kernel
+@light_kernel
 def wait_unless_it_pays(
     continuation: Array, renewed: Array, setup: float, post_decision: States, start: int, stop: int
 ) -> None:
@@ -66,7 +66,7 @@ def wait_unless_it_pays(
         post_decision[x] = post_decision[x] if setup + renewed[x] < continuation[x] else np.int32(x)
 
 
-@kernel
+@light_kernel
 def sampled_change(old: Array, new: Array, sample: Integers) -> Array:
     change = np.empty(sample.size)
     for i in range(sample.size):
@@ -74,7 +74,7 @@ def sampled_change(old: Array, new: Array, sample: Integers) -> Array:
     return change
 
 
-@kernel
+@light_kernel
 def extrapolate(
     image: Array,
     previous: Array,

@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
+from engine.mdp.duration import solve_seconds
 from engine.mdp.lattice import with_fine_ages
 from engine.mdp.sizing import solve_bytes, sweep_work
 from engine.models.load import Load
@@ -18,6 +19,8 @@ MATRIX_STATES = 1500
 # them apart may always be this large, or as large as the optimiser's.
 _APART_BYTES = 250_000_000
 _APART_WORK = 1e9
+# A search for levels stops after about this long, once it has tried a few.
+_SEARCH_SECONDS, FEWEST_TRIALS = 2.5, 16
 
 
 def at_full_load(system: System, apart: Sequence[Hashable] = ()) -> System:
@@ -69,3 +72,12 @@ def joint_chain_bytes(system: System, given: Sequence[tuple[float | None, ...]])
         if is_exact(chain, system):
             return max(solve_bytes(chain), solve_bytes(at_full_load(system)))
     return max(_APART_BYTES, solve_bytes(system))
+
+
+def joint_levels_seconds(system: System, given: Sequence[object]) -> float:
+    """Of pricing these levels on the joint chain. Those that are None are searched for."""
+    one = solve_seconds(system) / 2
+    if None not in given:
+        return one
+    choices = sum(unit.failed**2 for unit in system.entry_units)
+    return max(min(choices * one, _SEARCH_SECONDS), min(FEWEST_TRIALS, choices) * one)

@@ -19,7 +19,7 @@ from engine.models.system import System
 from engine.rules.pricing.figures import TIE, Figures, OutOfWork, first_cheapest
 from engine.rules.pricing.independent import IndependentUnits
 from engine.rules.pricing.joint import Thresholds, opportunistic_policy, price_table
-from engine.rules.pricing.limits import at_full_load, is_exact
+from engine.rules.pricing.limits import FEWEST_TRIALS, at_full_load, is_exact
 from engine.rules.pricing.renewal_cycle import entry_cycles
 from engine.rules.pricing.sampled import SampledOpportunities
 
@@ -29,7 +29,7 @@ _DESCENT_WORK = 3e10
 _SWEEPS, _SWEEP_OVERHEAD, _STATE_OVERHEAD = 40, 2e5, 60
 # Lives that lie far apart take many more sweeps. A search stops at this multiple of its work.
 _OVERRUN = 3
-_FEWEST_TRIALS, _MOST_TRIALS = 16, 600
+_MOST_TRIALS = 600
 _GRID = 6
 _DIRECTIONS = ((0, -1), (0, 1), (1, 0), (-1, 0), (1, 1), (-1, -1), (1, -1), (-1, 1))
 
@@ -133,7 +133,7 @@ class OpportunisticSearch:
         halvings = math.log2(max(max(self._failed) / _GRID, 2))
         if chain.reacts:
             # Nothing simulates it on the lattice, so a short descent from the plain levels must do.
-            trials = max(affordable, _FEWEST_TRIALS)
+            trials = max(affordable, FEWEST_TRIALS)
             cost = self._exact_cost(trials, math.inf, advance)
             return self._descend(_cheapest(starts[: trials // 4], cost), moves, cost, 0.5 / _GRID)
         if affordable >= len(starts) + 6 * len(moves) * halvings:

@@ -5,7 +5,9 @@ import pytest
 
 import engine
 from engine.core import threads
+from engine.jobs import catalog
 from engine.mdp import layout, pace, tiling, time_down, value_iteration
+from engine.mdp.states import StateSpace
 from tests.engine.replacement.brute_force import BruteForce
 from tests.engine.replacement.systems import poisson, pump, random_equipment, random_system, system
 
@@ -61,12 +63,34 @@ def test_load_sharing(seed):
     assert_agrees(random_system(seed, load_sharing=True))
 
 
+@pytest.mark.parametrize("method", ["binomial moves", "in turn", "in turn, in tiles"])
 @pytest.mark.parametrize("load_sharing", [False, True])
 @pytest.mark.parametrize("seed", range(300, 310))
-def test_binomial_moves_that_large_groups_take(seed, load_sharing, monkeypatch):
+def test_the_methods_that_large_groups_take(seed, load_sharing, method, monkeypatch):
     monkeypatch.setattr(layout, "_MATRIX_STATES", 0)
     monkeypatch.setattr(layout, "_SPREAD_UNITS", 0)
+    monkeypatch.setattr(layout.Axis, "wears_in_turn", lambda *_: "in turn" in method)
+    monkeypatch.setattr(layout.Axis, "fills_tiles", lambda *_: "tiles" in method)
     assert_agrees(random_system(seed, load_sharing=load_sharing))
+
+
+@pytest.mark.parametrize("load_sharing", [0, 0.5])
+@pytest.mark.parametrize("groups", [[(4, 34)], [(6, 5), (7, 5)], [(1, 2), (5, 9), (1, 1)]])
+def test_wear_in_turn_is_that_by_moves_on_runs_of_any_length(groups, load_sharing, monkeypatch):
+    monkeypatch.setattr(layout, "_MATRIX_STATES", 0)
+    units = [
+        pump(name=f"make {at}", count=count, failure_level=failed, degradation=poisson(1 + at))
+        for at, (count, failed) in enumerate(groups)
+    ]
+    plant = catalog.parse(system(*units, min_working=2, load_sharing=load_sharing)).system()
+    found = []
+    for in_turn in True, False:
+        monkeypatch.setattr(layout.Axis, "wears_in_turn", lambda *_, answer=in_turn: answer)
+        space = StateSpace(plant)
+        values, mass = np.random.default_rng(0).random((2, space.size))
+        space.transition.expect(values)
+        found.append([values, space.transition.forward(mass)])
+    np.testing.assert_allclose(*found, rtol=1e-12)
 
 
 @pytest.mark.parametrize("setup_cost", [0, 40, 3000])
