@@ -100,7 +100,7 @@ def test_a_true_cost_that_cannot_be_had_comes_with_a_warning(work, monkeypatch):
 
 def test_four_wheelsets_cost_less_than_their_lattice_says():
     costs = {"preventive_cost": 4000, "corrective_cost": 9000}
-    unit = pump(count=4, failure_level=10, degradation=gamma_process(1, 0.2), **costs)
+    unit = pump(count=4, failure_level=10, degradation=gamma_process(1, 0.2), cells=30, **costs)
     result = result_of(system(unit, min_working=4, setup_cost=5000, system_failure_cost=50_000))
     assert result["cost_rate"] == pytest.approx(560.9, abs=0.1)
     # A separate simulation gave 545.2, with a standard error of 0.6.

@@ -22,7 +22,13 @@ def many(path, count):
 @pytest.mark.parametrize("others", [1, 2000])
 def test_the_estimate_is_that_of_the_largest_case(others):
     sweep = study(pumps(), factor(COUNT, values=[2, 40, -1, 3]), many("/setup_cost", others))
-    assert catalog.estimate(sweep) == alone(40)
+    found, largest = catalog.estimate(sweep), alone(40)
+    assert found.model_dump(exclude={"seconds"}) == largest.model_dump(exclude={"seconds"})
+
+
+def test_the_time_of_a_sweep_is_that_of_all_its_cases():
+    sweep = study(pumps(), factor(COUNT, values=[40]), many("/setup_cost", 2000))
+    assert catalog.estimate(sweep).seconds == pytest.approx(2000 * alone(40).seconds, rel=0.1)
 
 
 def test_a_sweep_is_accepted_if_any_case_fits():
