@@ -20,6 +20,7 @@ DEFAULT_MEMORY_MB = 4096
 _ENTRIES = {
     "replacement_policy": "engine.jobs.replacement.kind:KIND",
     "maintenance_program": "engine.jobs.program.kind:KIND",
+    "renewal_plan": "engine.jobs.renewal_plan.kind:KIND",
     "age_replacement": "engine.jobs.age_replacement.kind:KIND",
     "lifetime_fit": "engine.jobs.fitting.kind:LIFETIME_FIT",
     "degradation_fit": "engine.jobs.fitting.kind:DEGRADATION_FIT",

@@ -1,0 +1,99 @@
+"""One period of each class's wear, in the sparse form that the kernels take."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.core.arrays import Array, Integers
+from engine.jobs.renewal_plan.resolution import NEGLIGIBLE_MOVE, OUTLIVING
+from engine.models.distributions import Distribution
+
+# Past the horizon, ages are followed in strides of this share of the time gone by: while a new
+# asset may well still be alive, and after that.
+_FINE_STRIDE, _COARSE_STRIDE, _LIKELY_ALIVE = 1 / 512, 1 / 32, 1e-4
+# Past this cumulative hazard, its differences have no digits left.
+_HOPELESS = 1e12
+
+
+class LevelChain(NamedTuple):
+    """Working levels, each with the band of levels that it can move to."""
+
+    fail: Array
+    """The chance of failing from each level."""
+    first_move: Integers
+    """Where each level's band begins in `moves`, and where the last ends."""
+    nearest: Integers
+    """The level that each band begins at."""
+    moves: Array
+
+    @classmethod
+    def of_matrix(cls, matrix: Array) -> "LevelChain":
+        working = matrix[:-1, :-1]
+        is_move = (working > NEGLIGIBLE_MOVE) | np.eye(len(working), dtype=bool)
+        ends = len(working) - is_move[:, ::-1].argmax(axis=1)
+        bands = [working[level, level:end] for level, end in enumerate(ends)]
+        firsts = np.cumsum([0, *map(len, bands)])
+        return cls(matrix[:-1, -1].copy(), firsts, np.arange(len(bands)), np.concatenate(bands))
+
+    @classmethod
+    def of_ages(cls, fail: Array, survive: Array) -> "LevelChain":
+        """Each level leads to the next, and the last to itself."""
+        size = len(fail)
+        nearest = np.minimum(np.arange(1, size + 1), size - 1)
+        return cls(fail.copy(), np.arange(size + 1), nearest, survive.copy())
+
+    @classmethod
+    def joined(cls, chains: Sequence["LevelChain"]) -> "LevelChain":
+        """End to end. `nearest` still counts from each one's own first level."""
+        fail, firsts, nearest, moves = zip(*chains, strict=True)
+        sizes = np.concatenate([[0], *map(np.diff, firsts)])
+        return cls(np.concatenate(fail), sizes.cumsum(), *map(np.concatenate, (nearest, moves)))
+
+
+class AgeLines(NamedTuple):
+    """A row for each starting age, and a column for each stride of the rest of its life. A stride
+    is one period up to the horizon. All three are discounted to the start of their stride."""
+
+    fail: Array
+    """The chance of failing within the stride."""
+    periods: Array
+    """The periods that the asset begins within it."""
+    survive: Array
+    """The chance of outliving it."""
+
+
+def stride_starts(life: Distribution, period: float, periods: int, decay: float) -> Array:
+    """In periods from now, until no asset is left or its costs are discounted to nothing."""
+    likely, oldest = (life.quantile([1 - _LIKELY_ALIVE, 1 - OUTLIVING]) / period).tolist()
+    end = min(oldest, -math.log(OUTLIVING) / decay if decay else math.inf, 1e18)
+    later = [0, 1]
+    while later[-1] < end:
+        share = _FINE_STRIDE if later[-1] < likely else _COARSE_STRIDE
+        later.append(later[-1] + max(int(later[-1] * share), 1))
+    return np.append(np.arange(periods), periods + np.array(later, float))
+
+
+def hazards_between(life: Distribution, ages: Array) -> Array:
+    """The cumulative hazard from each age to the next, along the last axis."""
+    total = np.minimum(life.cumulative_hazard(ages), 2 * _HOPELESS)
+    return np.where(total[..., :-1] < _HOPELESS, np.maximum(np.diff(total), 0), _HOPELESS)
+
+
+def age_lines(
+    life: Distribution, ages: Array, starts: Array, period: float, decay: float
+) -> tuple[Array, AgeLines]:
+    """Also each stride's chance of failing in one of its periods. `decay` is the discount rate per
+    period. The hazard is taken as constant within a stride, and the last stride has no end."""
+    lengths, grid = np.diff(starts), ages[:, None] + period * starts
+    hazard = hazards_between(life, grid) / lengths
+    if life.hazard_trend() != "rising":
+        # Much of a heavy tail's mean lies past any age that can be followed.
+        alive, left = life.survival(grid[:, -2]), life.excess_mean(grid[:, -2])
+        np.divide(period * alive, left, out=hazard[:, -1], where=(alive > 1e-200) & (left > 0))
+    chances, rate = -np.expm1(-hazard), np.maximum(hazard + decay, 1e-200)
+    lengths[-1] = np.inf
+    periods, long = np.ones_like(rate), lengths > 1
+    periods[:, long] = np.expm1(-rate[:, long] * lengths[long]) / np.expm1(-rate[:, long])
+    return chances, AgeLines(chances * periods, periods, np.exp(-rate * lengths))
