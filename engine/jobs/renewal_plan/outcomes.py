@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.core.arrays import Array, Integers
+from engine.jobs.renewal_plan.ageing import hazards_between
 from engine.jobs.renewal_plan.bands import Banding
-from engine.jobs.renewal_plan.chains import hazards_between
 from engine.jobs.renewal_plan.dates import period_dates, period_starts
 from engine.jobs.renewal_plan.kernels import runs
 from engine.jobs.renewal_plan.result import PlanPercentiles, PlanPeriod

@@ -12,13 +12,12 @@ from typing import cast
 import numpy as np
 
 from engine.core.arrays import Array, Integers
+from engine.jobs.renewal_plan.ageing import OUTLIVING
+from engine.jobs.renewal_plan.kernels.chains import NEGLIGIBLE_MOVE
 from engine.jobs.renewal_plan.scenario import AssetClass, AssetColumns, RenewalPlanScenario
 from engine.models.wear.gains import IndependentGains
 from engine.models.wear.lifetime import Lifetime
 
-NEGLIGIBLE_MOVE = 1e-20
-OUTLIVING = 1e-12
-"""The share of new assets that outlive the ages that are told apart."""
 _LEAST_CELLS, _MOST_CELLS = 200, 400
 # Over all cohorts: the entries of the table of gains, and the steps of one recursion.
 _MOST_ENTRIES, _MOST_STEPS = 1.5e8, 1e9

@@ -9,8 +9,9 @@ import numpy as np
 
 from engine.core.arrays import Array, Flags, Integers
 from engine.core.progress import Advance
-from engine.jobs.renewal_plan.chains import LevelChain, age_lines, stride_starts
-from engine.jobs.renewal_plan.kernels.recursion import Cohorts
+from engine.jobs.renewal_plan.ageing import age_lines, stride_starts
+from engine.jobs.renewal_plan.kernels.chains import LevelChain
+from engine.jobs.renewal_plan.kernels.recursion import LEAST_GAIN, Cohorts
 from engine.jobs.renewal_plan.kernels.stationary import settle_ages, settle_levels
 from engine.jobs.renewal_plan.resolution import ClassGrid, cost_ratios, money_scale
 from engine.jobs.renewal_plan.scenario import AssetColumns, RenewalPlanScenario
@@ -20,8 +21,6 @@ from engine.models.wear.lifetime import Lifetime
 
 _NUMBERS_AT_ONCE = 2**18
 _STEPS_AT_ONCE = 2e7
-LEAST_GAIN = 1e-9
-"""A smaller gain, in units of an asset's `money_scale`, is rounding."""
 
 
 @dataclass(frozen=True)

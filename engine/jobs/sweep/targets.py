@@ -31,7 +31,7 @@ def as_written(node: Any) -> Any:
     """
     if isinstance(node, BaseModel):
         return {
-            name: as_written(getattr(node, name))
+            field.alias or name: as_written(getattr(node, name))
             for name, field in type(node).model_fields.items()
             if pointers.is_tag(field.annotation)
             or field.is_required()

@@ -16,10 +16,12 @@ from numpy.typing import NDArray
 
 from engine.core.arrays import Array, Flags, Integers
 from engine.core.compiled import borrowed, inlined, kernel
-from engine.jobs.renewal_plan.chains import LevelChain
+from engine.jobs.renewal_plan.kernels.chains import LevelChain
 
 GainTable = NDArray[np.float32]
 """A row for each period and one for the horizon, and a column for each slot."""
+LEAST_GAIN = 1e-9
+"""A smaller gain, in units of an asset's `money_scale`, is rounding."""
 VALUE, ROUNDING, RENEWALS = range(3)
 """The columns of a block's totals: its priced cost; what the rounded corners took off that; and
 its cost if all were replaced today at no price."""

@@ -16,9 +16,14 @@ from numpy.typing import NDArray
 
 from engine.core.arrays import Array, Flags, Integers
 from engine.core.compiled import borrowed, inlined, kernel
-from engine.jobs.renewal_plan.kernels.recursion import Cohorts, GainTable, Tariff, choice
+from engine.jobs.renewal_plan.kernels.recursion import (
+    LEAST_GAIN,
+    Cohorts,
+    GainTable,
+    Tariff,
+    choice,
+)
 from engine.jobs.renewal_plan.kernels.selection import choose, room_for
-from engine.jobs.renewal_plan.stock import LEAST_GAIN
 from engine.simulation.within_period import draw
 
 PLANNED, JOBS, CORRECTIVE, CONSEQUENCE, FAILURES, PAID, FAILED, CUT_OFF = range(8)

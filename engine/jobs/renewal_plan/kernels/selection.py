@@ -28,7 +28,8 @@ class Candidates(NamedTuple):
 def _sink(rank: Array, asset: Integers, size: int, at: int) -> None:
     """Of equal ranks the earlier asset comes first."""
     key, item = rank[at], asset[at]
-    while (child := 2 * at + 1) < size:
+    while 2 * at + 1 < size:
+        child = 2 * at + 1
         other = min(child + 1, size - 1)
         child += (rank[other] > rank[child]) | (
             (rank[other] == rank[child]) & (asset[other] < asset[child])

@@ -12,7 +12,7 @@ import numpy as np
 
 from engine.core.arrays import Array, Integers
 from engine.core.compiled import kernel
-from engine.jobs.renewal_plan.chains import AgeLines, LevelChain
+from engine.jobs.renewal_plan.kernels.chains import AgeLines, LevelChain
 
 _MOST_ROUNDS = 200
 
