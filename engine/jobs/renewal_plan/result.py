@@ -143,7 +143,7 @@ class WorkListRow(Model):
     """Time from now. At 0 it is firm; later it is the median under the plan, if the asset has not
     failed by then. Null: more likely than not, the plan leaves it until the horizon."""
     failure_probability: float
-    """Its chance of failing before `planned_at`, or before the horizon, if it is left until then."""
+    """Its chance of failing before `planned_at`, or else the horizon, if left until then."""
     cost_of_deferring: float | None
     """The present cost added if the job is left out of its period and competes for later budgets.
     Null where there is no planned job."""

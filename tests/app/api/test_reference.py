@@ -8,7 +8,7 @@ from tests.app.api.helpers import all_items, succeeded
 from tests.reference import assert_holds, cases
 
 
-@pytest.mark.parametrize("case", cases("optimal", "rules", "program", "fit", "equipment"))
+@pytest.mark.parametrize("case", cases("optimal", "rules", "program", "fit", "equipment", "plan"))
 def test_reference_case(service, case):
     job = succeeded(service, case["scenario"])
     assert_holds(case, job["result"])

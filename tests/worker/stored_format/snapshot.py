@@ -59,6 +59,21 @@ def scenarios():
             ],
             "simulate": {"horizon": 200, "replications": 20},
         },
+        "renewal_plan": {
+            "horizon": 3,
+            "budget": 5,
+            "time_unit": "year",
+            "as_of": "2027-01-01",
+            "classes": [
+                {"name": "fan", "degradation": wear, "cells": 8} | costs,
+                {"name": "belt", "degradation": ageing} | costs | {"failure_level": None},
+            ],
+            "assets": [
+                {"id": "F-1", "class": "fan", "level": 2.2},
+                {"id": "F-2", "class": "fan", "level": "failed"},
+                {"id": "B", "class": "belt", "age": 47.5, "count": 3, "consequence_cost": 40},
+            ],
+        },
         "age_replacement": belt("Belt Ü 泵", reference="P-7"),
         "lifetime_fit": {
             "records": [{"time": t, "failed": t < 90} for t in (31, 44, 52, 58, 67, 75, 90, 90)],
