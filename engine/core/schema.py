@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+import keyword
 import sys
 from collections.abc import Iterable
 from functools import cache, reduce
@@ -76,6 +77,7 @@ class Model(BaseModel):
         # Pydantic's `use_attribute_docstrings` reads them on import, which slows every start.
         schema = handler(core_schema)
         for name, field in handler.resolve_ref_schema(schema)["properties"].items():
+            name += "_" * keyword.iskeyword(name)
             owner = next(base for base in cls.__mro__ if name in inspect.get_annotations(base))
             if docstring := _docstrings(owner.__module__).get((owner.__name__, name)):
                 field.setdefault("description", docstring)

@@ -179,7 +179,7 @@ def alternatives(node: Any) -> list[Any]:
 
 def _fields(node: Any) -> dict[str, Any]:
     if isinstance(node, type) and issubclass(node, BaseModel):
-        return {name: field.annotation for name, field in node.model_fields.items()}
+        return {field.alias or name: field.annotation for name, field in node.model_fields.items()}
     return get_type_hints(node) if is_typeddict(node) else {}
 
 

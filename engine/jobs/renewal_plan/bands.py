@@ -25,12 +25,14 @@ class Banding:
             spacing = stock.scenario.period if grid.model.is_aged else unit_of(grid).spacing
             slots = cohorts.first_slot[np.unique(stock.cohort[grid.entries]), None]
             levels = np.arange(grid.levels)
-            self._band_of_slot[slots + levels] = first + _band(edges, spacing * levels)
+            self._band_of_slot[slots + levels] = first + _band(
+                edges, spacing * levels.astype(float)
+            )
             if grid.model.is_aged:
                 later = _band(edges, worn + stock.scenario.horizon)
                 self._band_of_slot[stock.slot[grid.entries]] = first + later
             working = (assets.tally * ~assets.is_failed)[grid.entries]
-            now = np.bincount(_band(edges, worn), working, len(edges))
+            now = np.bincount(_band(edges, worn), working, len(edges)).astype(float)
             self._classes.append((grid, labels, now, first))
             first += len(edges)
         self._totals = np.zeros(first)

@@ -52,7 +52,7 @@ def solve(scenario: RenewalPlanScenario, progress: Progress) -> Output:
         periods=outcomes.periods(best.price, failures),
         comparisons=[
             PlanComparison(
-                rule=rule,  # type: ignore[arg-type]
+                rule=rule,
                 present_cost=other,
                 standard_error=worst.std() / runs**0.5 * (rule == "worst_first"),
                 extra_cost=(other - cost) / abs(cost) if cost else None,

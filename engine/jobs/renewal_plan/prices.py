@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, sparse
 
-from engine.core.arrays import Array
+from engine.core.arrays import Array, Flags
 from engine.jobs.renewal_plan.courses import Courses, Recursions
 from engine.jobs.renewal_plan.kernels.recursion import Tariff
 
@@ -139,7 +139,7 @@ class _Master:
     def numbers(self) -> int:
         return self._spend.size + 3000
 
-    def add(self, courses: Courses, periods: Array) -> None:
+    def add(self, courses: Courses, periods: Flags) -> None:
         blocks = len(courses.cost)
         # The first columns do no planned work, and stay so that a mix always exists.
         idle = np.full(blocks, 0 if len(self._cost) else -np.inf)

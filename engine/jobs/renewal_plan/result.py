@@ -136,7 +136,8 @@ class WorkListRow(Model):
 
     id: str
     """The asset."""
-    class_: str = Field(alias="class", description="Its class.")
+    class_: str = Field(alias="class")
+    """Its class."""
     count: int
     """How many of the entry's assets this row is about. Its other figures are those of one."""
     planned_at: float | None

@@ -99,7 +99,8 @@ class PlanAsset(Model):
 
     id: Name
     """Unique within the scenario."""
-    class_: Name = Field(alias="class", description="The `name` of its class.")
+    class_: Name = Field(alias="class")
+    """The `name` of its class."""
     age: Annotated[
         NonNegative | Literal["failed"] | None,
         one_message(f'must be an age from 0 upward, without quotes, or "{FAILED}"'),

@@ -66,8 +66,16 @@ class PlanSimulator:
             )
             random = np.random.default_rng([stock.scenario.seed, stream, first])
             run_policy(
-                *(stock.cohorts, self.members, self._lattices, *self._tracks),
-                *(policy.tariff, self._table, budgets, policy.is_worst_first, random, ledger),
+                stock.cohorts,
+                self.members,
+                self._lattices,
+                *self._tracks,
+                policy.tariff,
+                self._table,
+                budgets,
+                policy.is_worst_first,
+                random,
+                ledger,
             )
             return ledger
 

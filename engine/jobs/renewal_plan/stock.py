@@ -85,8 +85,8 @@ def build_stock(
 ) -> Stock:
     ratios, scale = cost_ratios(assets), money_scale(assets)
     parts = [
-        _part(scenario, assets, grid, ratios, most, lambda _, at=at: advance(at / len(grids)))  # type: ignore[misc]
-        for at, (grid, most) in enumerate(zip(grids, most_cohorts, strict=True))
+        _part(scenario, assets, grid, ratios, most, advance)
+        for grid, most in zip(grids, most_cohorts, strict=True)
     ]
     sizes = [len(part.ratio) for part in parts]
     levels = np.array([grid.levels for grid in grids])
@@ -103,7 +103,7 @@ def build_stock(
 
     def spread(weights: Array) -> Array:
         upper = np.bincount(below + (above > 0), weights * above, slots)
-        return np.bincount(below, weights * (1 - above), slots) + upper
+        return cast(Array, np.bincount(below, weights * (1 - above), slots) + upper)
 
     def joined(field: str) -> Array:
         return np.concatenate([getattr(part, field) for part in parts])
@@ -131,7 +131,7 @@ def build_stock(
         cohorts,
         cohort,
         slot=below + (above >= 0.5),
-        heads=spread(assets.tally * 1.0),
+        heads=spread(assets.tally.astype(float)),
         is_due=cast(Flags, joined("is_due")),
         steps=np.repeat([grid.steps for grid in grids], sizes)
         + 8.0 * scenario.period_count * np.diff(first_track),
@@ -157,7 +157,7 @@ def _part(
 ) -> _Part:
     periods, decay = scenario.period_count, scenario.discount_rate * scenario.period
     cohort, ratio, dearest = _sort_by_costs(scenario, assets, grid, ratios[grid.entries], most)
-    planned, worn = 1.0 * (dearest > 0), assets.worn[grid.entries]
+    planned, worn = (dearest > 0).astype(float), assets.worn[grid.entries]
     if grid.model.is_aged:
         starts = stride_starts(life_of(grid), scenario.period, periods, decay)
         first, line = age_lines(life_of(grid), np.zeros(1), starts, scenario.period, decay)
@@ -179,7 +179,7 @@ def _part(
     if grid.model.is_aged:
         ages, age = np.unique(worn, return_inverse=True)
         keys, track = np.unique(cohort * len(ages) + age, return_inverse=True)
-        (owner, age), place = np.divmod(keys, len(ages)), track * 1.0
+        (owner, age), place = np.divmod(keys, len(ages)), track.astype(float)
     else:
         owner = age = np.empty(0, np.int64)
         place = np.minimum(worn / unit_of(grid).spacing, grid.levels - 1)
@@ -194,8 +194,17 @@ def _part(
         chances[tracks], is_due[tracks] = each[row, :periods], gains[:, :-1] > LEAST_GAIN
         track_gains[tracks] = gains[:, -1]
     return _Part(
-        *(chain, planned, ratio, dearest, np.bincount(owner, minlength=len(ratio))),
-        *(level_gains.ravel(), track_gains, chances, is_due, cohort, place),
+        chain,
+        planned,
+        ratio,
+        dearest,
+        np.bincount(owner, minlength=len(ratio)),
+        level_gains.ravel(),
+        track_gains,
+        chances,
+        is_due,
+        cohort,
+        place,
     )
 
 

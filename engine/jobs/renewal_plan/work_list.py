@@ -6,6 +6,7 @@ compressed with Zstandard.
 
 import math
 from collections.abc import Iterator, Sequence
+from datetime import date
 from functools import lru_cache
 from typing import Any
 
@@ -51,8 +52,8 @@ class WorkList:
         self._chunk = lru_cache(maxsize=4)(
             lambda number: np.frombuffer(zstandard.decompress(read(f"work/{number}")), RECORD)
         )
-        dates = [period.date and period.date.isoformat() for period in result.periods]
-        self._when: dict[int, tuple[float | None, str | None, str]] = {
+        dates = [period.date for period in result.periods]
+        self._when: dict[int, tuple[float | None, date | None, str]] = {
             index: (period.start, dates[index], "forecast" if index else "firm")
             for index, period in enumerate(result.periods)
         }
@@ -60,16 +61,21 @@ class WorkList:
         self._when[len(dates)] = None, None, "not_planned"
 
     def rows(self, start: int, stop: int) -> list[dict[str, Any]]:
-        return [dict(zip(self.columns, row, strict=True)) for row in self.flat_rows(start, stop)]
+        rows: list[dict[str, Any]] = [
+            dict(zip(self.columns, row, strict=True)) for row in self.flat_rows(start, stop)
+        ]
+        for row in rows:
+            row["planned_date"] = row["planned_date"] and row["planned_date"].isoformat()
+        return rows
 
     def flat_rows(self, start: int, stop: int) -> Iterator[Sequence[Cell]]:
         stop = min(stop, self.size)
         for first in range(start - start % _CHUNK_ROWS, stop if start < stop else 0, _CHUNK_ROWS):
             records = self._chunk(first // _CHUNK_ROWS)[max(start - first, 0) : stop - first]
             for entry, count, period, chance, deferring, cost, chance_now in records.tolist():
-                asset, (time, date, status) = self._assets[entry], self._when[period]
+                asset, (time, day, status) = self._assets[entry], self._when[period]
                 deferring = None if math.isnan(deferring) else deferring
                 yield (
                     *(asset.id, asset.class_, count, time, chance, deferring),
-                    *(date, status, cost, chance_now),
+                    *(day, status, cost, chance_now),
                 )

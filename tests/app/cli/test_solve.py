@@ -61,6 +61,8 @@ def test_every_example_has_a_summary_with_its_main_figure(maintopt, kind):
         run = maintopt("solve", example.scenario)
         if hasattr(result, "fits"):
             assert f"{result.fits[0].aic:,.2f}" in run.stdout
+        elif hasattr(result, "present_cost"):
+            assert figure(result.present_cost) in run.stdout
         else:
             rate = (result.cheapest.result if kind == "sweep" else result).cost_rate
             rate = getattr(result, "policy_cost_rate", None) or rate

@@ -53,6 +53,19 @@ def wear(units, count):
     return {"kind": "degradation_fit", "readings": readings}
 
 
+def register(names):
+    """A plan with these as its classes, its grades and its assets' ids."""
+    grades = {"type": "grades", "mean_times": [3] * (len(names) - 1), "names": names}
+    costs = {"preventive_cost": 4, "corrective_cost": 30, "degradation": grades}
+    return {
+        "kind": "renewal_plan",
+        "horizon": 4,
+        "budget": 8,
+        "classes": [costs | {"name": name} for name in names],
+        "assets": [{"id": name, "class": name, "level": name} for name in names],
+    }
+
+
 def with_awkward_names(kind):
     """A scenario with awkward text wherever its kind takes any."""
     names = [*NAMES, MARKUP, UNBROKEN]
@@ -65,6 +78,7 @@ def with_awkward_names(kind):
     scenario = {
         "replacement_policy": renamed(small, names),
         "maintenance_program": renamed(scenario_named("bogie"), names),
+        "renewal_plan": register(names),
         "age_replacement": BELT,
         "lifetime_fit": lives(60) | {"source": source},
         "degradation_fit": wear(names, 8) | {"source": source},
