@@ -13,7 +13,7 @@ from tests.reference import scenario_named
 # Names that users try, or that other maintenance software has, each with a meaning of its own.
 OTHER_WORDS = """
     spares storage_cost inspection_cost downtime_cost_rate duty structure currency budget time_unit
-    failures period_search start step systems classes assets horizon discount_rate
+    failures period_search start step systems assets horizon discount_rate
     consequence_cost level id class falls mean_times grades after group mode clock date
     renewed_value where skip_incomplete delimiter header as_of installed format gompertz
     loglogistic plant_policy renewal_plan periodic max_working min_every max_availability
@@ -72,7 +72,8 @@ def test_no_name_is_taken_for_a_misspelling_of_another(vocabularies):
     names = {name for each in vocabularies for name in each}
     confused = {frozenset((a, b)) for a in names for b in likely_meant(a, names - {a})}
     # A plural is always suggested for its singular.
-    assert all(max(pair, key=len) == min(pair, key=len) + "s" for pair in confused)
+    for singular, plural in (sorted(pair, key=len) for pair in confused):
+        assert plural == singular + ("es" if singular.endswith("s") else "s")
 
 
 @pytest.mark.parametrize(

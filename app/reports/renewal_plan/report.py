@@ -1,9 +1,9 @@
 """The report on a renewal plan."""
 
-from app.reports.shared.measures import Measures
-from app.reports.shared.page import Report, Section
 from app.reports.shared.canvas import bars
 from app.reports.shared.inputs import rule_name
+from app.reports.shared.measures import Measures
+from app.reports.shared.page import Report, Section
 from app.reports.shared.wording import percent
 from engine.jobs.renewal_plan.result import RenewalPlanResult
 from engine.jobs.renewal_plan.scenario import RenewalPlanScenario
