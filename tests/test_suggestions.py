@@ -14,7 +14,7 @@ from tests.reference import scenario_named
 OTHER_WORDS = """
     spares storage_cost inspection_cost downtime_cost_rate duty structure currency budget time_unit
     failures period_search start step systems assets horizon discount_rate
-    consequence_cost level id class falls mean_times grades after group mode clock date
+    consequence_cost level id falls mean_times grades after group mode clock date
     renewed_value where skip_incomplete delimiter header as_of installed format gompertz
     loglogistic plant_policy renewal_plan periodic max_working min_every max_availability
     failure_cost failure_rate repair_rate labour_cost holding_cost company share speed stop
