@@ -22,6 +22,7 @@ _LEAST_SECONDS = 0.01
 _ENTRIES = {
     "replacement_policy": "engine.jobs.replacement.kind:KIND",
     "maintenance_program": "engine.jobs.program.kind:KIND",
+    "renewal_plan": "engine.jobs.renewal_plan.kind:KIND",
     "age_replacement": "engine.jobs.age_replacement.kind:KIND",
     "lifetime_fit": "engine.jobs.fitting.kind:LIFETIME_FIT",
     "degradation_fit": "engine.jobs.fitting.kind:DEGRADATION_FIT",
