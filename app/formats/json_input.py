@@ -4,11 +4,13 @@ It takes the encodings that editors and shells write, and refuses what Python's 
 through in silence: repeated keys, numbers that are not finite, and lone surrogates.
 """
 
+import gc
 import json
 import math
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
@@ -17,9 +19,11 @@ from engine.core.validation import printable
 
 MAX_DEPTH = 32
 # No scenario comes near these. Within the body limit, more would take a gigabyte to refuse.
-MAX_LISTS = 1_000_000
+MAX_LISTS = MAX_OBJECTS = 1_000_000
 MAX_KEYS = 20_000
 
+# A long text may hold more objects, since no row of a scenario is shorter than this.
+_SHORTEST_ROW = 20
 _MOST_FAULTS = 20
 # Longer whole numbers are read as floats: no field takes one, and converting them is quadratic.
 _LONGEST_INTEGER = 40
@@ -68,19 +72,23 @@ class _Hooks:
 def read_json(data: bytes) -> Any:
     """The document in `data`. Raises `Unreadable`, or `InvalidInput` for a refused value."""
     text = _decode(data)
-    if text.count("[") > MAX_LISTS and _STRING.sub("", text).count("[") > MAX_LISTS:
+    if _opens_more_than(text, "[", MAX_LISTS):
         raise invalid(f"The JSON holds more than {MAX_LISTS:,} lists. Give each row as an object.")
+    if _opens_more_than(text, "{", max(MAX_OBJECTS, len(text) // _SHORTEST_ROW)):
+        detail = f"The JSON holds more than {MAX_OBJECTS:,} objects, too short to be rows."
+        raise invalid(f"{detail} Give each row all of its fields in one object.")
     hooks = _Hooks()
     # Hooks on numbers make the parser several times slower, so they are used only where needed.
     watched = _may_hold_huge_number(text)
     try:
-        document = json.loads(
-            text,
-            object_pairs_hook=hooks.object,
-            parse_float=hooks.real if watched else None,
-            parse_constant=hooks.real,
-            parse_int=hooks.integer if watched else None,
-        )
+        with _no_collection():
+            document = json.loads(
+                text,
+                object_pairs_hook=hooks.object,
+                parse_float=hooks.real if watched else None,
+                parse_constant=hooks.real,
+                parse_int=hooks.integer if watched else None,
+            )
     except json.JSONDecodeError as failure:
         hint = "" if json.detect_encoding(data).startswith("utf-8") else f" {_BINARY_HINT}"
         raise Unreadable(_explain(failure) + hint) from None
@@ -92,6 +100,22 @@ def read_json(data: bytes) -> Any:
         if faults:
             raise InvalidInput(faults)
     return document
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """A document has no cycles, and looking for them as it grows would double the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _opens_more_than(text: str, bracket: str, most: int) -> bool:
+    return text.count(bracket) > most and _STRING.sub("", text).count(bracket) > most
 
 
 def _decode(data: bytes) -> str:

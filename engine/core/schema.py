@@ -6,7 +6,7 @@ import keyword
 import sys
 from collections.abc import Iterable
 from functools import cache, reduce
-from itertools import pairwise
+from itertools import islice, pairwise
 from operator import or_
 from pkgutil import resolve_name
 from typing import Annotated, Any
@@ -19,14 +19,17 @@ from pydantic import (
     Field,
     Strict,
     WrapValidator,
+    model_validator,
 )
-from pydantic_core import PydanticCustomError
+from pydantic_core import PydanticCustomError, PydanticKnownError
 
 from engine.core.errors import invalid
 
 # Far outside any choice of units, and narrow enough that products of inputs stay finite.
 LARGEST = 1e30
 SMALLEST = 1e-30
+# No model has this many fields. It also bounds the faults that one object or list can give.
+_BATCH = 60
 
 
 def _not_vanishing(value: float) -> float:
@@ -52,6 +55,27 @@ def one_message(message: str) -> WrapValidator:
     return WrapValidator(validate)
 
 
+def until_faulty(most: int) -> tuple[Any, ...]:
+    """Metadata for a long list, whose check ends soon after its first fault."""
+
+    def validate(items: Any, handler: Any) -> Any:
+        if not isinstance(items, list) or len(items) <= _BATCH:
+            return handler(items)
+        if len(items) > most:
+            sizes = {"max_length": most, "actual_length": len(items)}
+            raise PydanticKnownError("too_long", {"field_type": "List", **sizes})
+        checked = []
+        for start in range(0, len(items), _BATCH):
+            try:
+                checked += handler(items[start : start + _BATCH])
+            except ValueError:
+                # Again from the start, so that each fault has its true place.
+                return handler(items[: start + _BATCH])
+        return checked
+
+    return Field(min_length=1, max_length=most), WrapValidator(validate)
+
+
 def whole(least: int, most: int) -> tuple[Any, ...]:
     """Metadata for a whole number in a range: `Annotated[int, *whole(1, 10)]`."""
     return Strict(), Field(ge=least, le=most), BeforeValidator(_whole)
@@ -71,6 +95,14 @@ class Model(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, hide_input_in_errors=True
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_most_unknown_fields(cls, data: Any) -> Any:
+        if not (isinstance(data, dict) and len(data) > _BATCH):
+            return data
+        known = {field.alias or name for name, field in cls.model_fields.items()}
+        return {key: data[key] for key in (*islice(data, _BATCH), *known) if key in data}
 
     @classmethod
     def __get_pydantic_json_schema__(cls, core_schema: Any, handler: Any) -> dict[str, Any]:

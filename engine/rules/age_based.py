@@ -4,7 +4,6 @@ from typing import Literal
 
 from engine.core.errors import invalid
 from engine.core.progress import Advance
-from engine.core.schema import Name
 from engine.models.system import System
 from engine.rules.pricing.curves import EVERY_PERIOD_UNTIL
 from engine.rules.pricing.figures import NEVER
@@ -12,6 +11,7 @@ from engine.rules.pricing.independent import IndependentUnits
 from engine.rules.pricing.limits import curve_bytes, curve_columns, each_alone, search_bytes
 from engine.rules.pricing.renewal_cycle import MOST_LIVES, entry_cycles
 from engine.rules.rule import (
+    ByName,
     Periods,
     PricedRule,
     Rule,
@@ -28,7 +28,7 @@ class AgeBasedRule(Rule):
 
     rule: Literal["age_based"]
     """The rule."""
-    age: dict[Name, Periods | None] | None = None
+    age: ByName[Periods] | None = None
     """Age in periods, or "never", by component name. Left out, optimised."""
 
     def check(self, system: System, *path: str | int) -> None:

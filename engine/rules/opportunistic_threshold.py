@@ -6,7 +6,6 @@ from typing import Any, Literal
 
 from engine.core.errors import invalid
 from engine.core.progress import Advance
-from engine.core.schema import Name
 from engine.models.system import System
 from engine.models.wear.inspected import Level
 from engine.rules.pricing.limits import (
@@ -15,7 +14,7 @@ from engine.rules.pricing.limits import (
     matrix_bytes,
     search_bytes,
 )
-from engine.rules.rule import PricedRule, Rule, by_entry, by_name, thoroughness
+from engine.rules.rule import ByName, PricedRule, Rule, by_entry, by_name, thoroughness
 from engine.rules.threshold import check_levels, lie_within_ages
 
 
@@ -24,9 +23,9 @@ class OpportunisticThresholdRule(Rule):
 
     rule: Literal["opportunistic_threshold"]
     """The rule."""
-    threshold: dict[Name, Level | None] | None = None
+    threshold: ByName[Level] | None = None
     """Level that calls for a visit, by component name. Left out, optimised."""
-    opportunistic_threshold: dict[Name, Level | None] | None = None
+    opportunistic_threshold: ByName[Level] | None = None
     """Level from which a unit is replaced during any visit, by component name: past new, and at
     most its `threshold`. Left out, optimised."""
 

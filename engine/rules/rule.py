@@ -2,11 +2,13 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple, TypeVar
+
+from pydantic import Field
 
 from engine.core.errors import invalid
 from engine.core.progress import Advance
-from engine.core.schema import Model, one_message, whole
+from engine.core.schema import Model, Name, one_message, whole
 from engine.core.validation import suggest
 from engine.mdp.duration import solve_seconds
 from engine.models.system import System
@@ -17,6 +19,8 @@ from engine.rules.pricing.limits import search_bytes
 MAX_PERIODS = 10**12
 _ALONE_SECONDS = 0.02
 
+T = TypeVar("T")
+ByName = Annotated[dict[Name, T | None], Field(fail_fast=True)]
 Periods = Annotated[
     Annotated[int, *whole(1, MAX_PERIODS)] | Literal["never"],
     one_message(f'must be a whole number of periods from 1 to {MAX_PERIODS:,}, or "never"'),

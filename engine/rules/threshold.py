@@ -5,7 +5,6 @@ from typing import Any, Literal
 
 from engine.core.errors import invalid
 from engine.core.progress import Advance
-from engine.core.schema import Name
 from engine.core.validation import quoted
 from engine.models.aged_unit import AgedUnit
 from engine.models.system import System
@@ -16,7 +15,7 @@ from engine.rules.pricing.independent import IndependentUnits
 from engine.rules.pricing.lattice_levels import blend, lattice_level, lie_between, place, user_level
 from engine.rules.pricing.limits import each_alone, joint_chain_bytes, joint_levels_seconds
 from engine.rules.pricing.renewal_cycle import RenewalCycle, entry_cycles
-from engine.rules.rule import PricedRule, Rule, by_entry, by_name, check_names, thoroughness
+from engine.rules.rule import ByName, PricedRule, Rule, by_entry, by_name, check_names, thoroughness
 
 
 class ThresholdRule(Rule):
@@ -24,7 +23,7 @@ class ThresholdRule(Rule):
 
     rule: Literal["threshold"]
     """The rule."""
-    threshold: dict[Name, Level | None] | None = None
+    threshold: ByName[Level] | None = None
     """Level by component name: past new, and at most the failure level. Left out, optimised."""
 
     def check(self, system: System, *path: str | int) -> None:

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from app.formats.json_input import MAX_DEPTH, MAX_KEYS, MAX_LISTS, read_json
+from app.formats.json_input import MAX_DEPTH, MAX_KEYS, MAX_LISTS, MAX_OBJECTS, read_json
 from engine.core.errors import InvalidInput, Unreadable
 
 DOCUMENT = {"name": "Ü 泵 🔧", "values": [1, -2.5, True, None], "seed": 2**63 - 1}
@@ -85,6 +85,7 @@ def test_nesting_up_to_the_limit_is_read():
 
 def test_absurd_numbers_of_lists_or_keys_are_refused():
     assert "lists" in str(refusal(b"[" + b"[]," * MAX_LISTS + b"0]"))
+    assert "objects" in str(refusal(b"[" + b"{}," * MAX_OBJECTS + b"{}]"))
     assert "keys" in str(refusal(json.dumps(dict.fromkeys(range(MAX_KEYS + 1))).encode()))
     text = '"' + "[" * (MAX_LISTS + 1)
     assert read_json(json.dumps([text]).encode()) == [text]

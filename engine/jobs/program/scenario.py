@@ -13,6 +13,7 @@ from engine.core.schema import (
     Probability,
     Scenario,
     require_unique_names,
+    until_faulty,
 )
 from engine.jobs.program.policies import AnyComponent
 from engine.simulation.summary import Simulate
@@ -68,7 +69,7 @@ class ProgramScenario(Scenario):
     """The kind of job."""
     setup_cost: NonNegative
     """Money for each scheduled down, with or without work."""
-    components: Annotated[list[AnyComponent], Field(min_length=1, max_length=MAX_COMPONENTS)]
+    components: Annotated[list[AnyComponent], *until_faulty(MAX_COMPONENTS)]
     """The components, each with its policy."""
     interval: Positive | None = None
     """Time units between scheduled downs. Left out, it is optimised."""

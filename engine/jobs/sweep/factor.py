@@ -8,7 +8,7 @@ from engine.core.errors import invalid
 from engine.core.schema import Model, Name, Number
 
 MAX_CASES = 10_000
-_DEEPEST_VALUE = 8
+_DEEPEST_VALUE, _LARGEST, _NUMBERS = 8, 1e308, (int, float)
 
 Pointer = Annotated[str, Strict(), Field(min_length=1, max_length=500)]
 _Levels = Field(min_length=1, max_length=MAX_CASES)
@@ -51,20 +51,21 @@ def _require_json(value: Any, *path: str | int) -> None:
     """Levels are stored and echoed whether or not their case is valid, so they must encode."""
     if len(path) > _DEEPEST_VALUE:
         raise invalid("is nested more deeply than any field of a scenario", *path)
-    if isinstance(value, list):
-        for index, item in enumerate(value):
-            _require_json(item, *path, index)
-    elif isinstance(value, dict):
-        for key, item in value.items():
-            if not isinstance(key, str):
-                raise invalid("must have text as its keys", *path)
-            _require_json(key, *path)
-            _require_json(item, *path, key)
+    if isinstance(value, dict):
+        if not all(isinstance(key, str) for key in value):
+            raise invalid("must have text as its keys", *path)
+        _require_json("".join(value), *path)
+    if isinstance(value, list | dict):
+        # There may be millions of numbers, so a sound one costs no call.
+        most = _LARGEST if len(path) < _DEEPEST_VALUE else 0
+        for step, item in value.items() if isinstance(value, dict) else enumerate(value):
+            if not (type(item) in _NUMBERS and -most < item < most):
+                _require_json(item, *path, step)
     elif isinstance(value, str):
         if value.encode(errors="ignore").decode() != value:
             raise invalid("holds a broken character (a lone surrogate): remove it", *path)
     elif isinstance(value, int | float):
-        if not abs(value) < 1e308:
+        if not abs(value) < _LARGEST:
             raise invalid("must be a finite number", *path)
     elif value is not None:
         raise invalid("must be a number, text, a list, an object, true, false or null", *path)
