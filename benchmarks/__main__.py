@@ -9,7 +9,16 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks import delivery, fits, large_systems, peers, programs, start_up
+from benchmarks import (
+    delivery,
+    expected_times,
+    fits,
+    large_systems,
+    peers,
+    programs,
+    refusals,
+    start_up,
+)
 from benchmarks.measure import Row
 from engine.core.threads import machine_cores
 
@@ -49,6 +58,8 @@ def main() -> None:
         "fits": fits.run,
         "delivery": delivery.run,
         "start_up": start_up.run,
+        "refusals": refusals.run,
+        "expected_times": expected_times.run,
     }
     if unknown := set(options.only or ()) - set(groups):
         parser.error(f"no group {', '.join(sorted(unknown))}: choose from {', '.join(groups)}")

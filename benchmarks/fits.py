@@ -3,12 +3,13 @@
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from datetime import datetime
 from typing import NamedTuple
 
 import httpx
 import numpy as np
 
-from benchmarks.measure import Json, Row, new_service, worker_peaks
+from benchmarks.measure import EXPECTED_TIMES, Json, Row, new_service, worker_peaks
 from engine.jobs import catalog
 from tests.service import Service
 
@@ -107,7 +108,10 @@ def _compare(fit: _Fit, size: int) -> Row:
         small = min((_watch(service, fit, size // 10) for _ in range(3)), key=lambda r: r.seconds)
         large = _watch(service, fit, size)
         stored = service.client.get(large.job["links"]["scenario"]).json()
-    estimate = catalog.estimate(catalog.parse(stored)).memory_mb
+    expected = catalog.estimate(catalog.parse(stored))
+    began, ended = (datetime.fromisoformat(large.job[at]) for at in ("started_at", "finished_at"))
+    EXPECTED_TIMES[f"{size:,} {fit.rows}"] = expected.seconds, (ended - began).total_seconds()
+    estimate = expected.memory_mb
     return Row(
         work=f"{size:,} {fit.rows}: CSV upload to {fit.route} fit, all families",
         beside=f"{size // 10:,} {fit.rows}",

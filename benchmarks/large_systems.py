@@ -7,9 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.measure import Json, Row, fastest, new_service, solved, timed, worker_peaks
+from benchmarks.measure import (
+    EXPECTED_TIMES,
+    Json,
+    Row,
+    fastest,
+    new_service,
+    solved,
+    timed,
+    worker_peaks,
+)
 from benchmarks.numpy_baseline import Plain, Tuned
-from benchmarks.systems import different, identical
+from benchmarks.systems import different, identical, two_makes, wheelsets
 from engine.jobs import catalog
 from engine.mdp.bellman import Bellman
 from engine.mdp.states import StateSpace
@@ -40,6 +49,10 @@ class Job(NamedTuple):
         work, ratio = f"{self.name}, the whole job", seconds / self.seconds
         return Row(work, name, target, ratio, self.seconds, seconds, self.note)
 
+    def as_multiple_of(self, other: "Job", target: str) -> Row:
+        ratio = self.seconds / other.seconds
+        return Row(self.name, other.name, target, ratio, self.seconds, other.seconds, self.note)
+
 
 def run(quick: bool) -> Iterator[Row]:
     repeats = 2 if quick else 3
@@ -52,10 +65,11 @@ def run(quick: bool) -> Iterator[Row]:
             if units == 8:
                 yield jobs[0].beside(f"{name} on 8 different", other, "1×")
 
+    yield from _beside_eight_different(jobs[1], quick)
+
     normal = _whole_job("7 different", different(7), 5)
     slow = _whole_job("7 different with wear 100 times slower", different(7, 100), repeats)
-    seconds = slow.seconds, normal.seconds
-    yield Row(slow.name, "normal wear", "at most 10×", seconds[0] / seconds[1], *seconds, slow.note)
+    yield slow.as_multiple_of(normal, "at most 10×")
 
     yield from _one_sweep(8 if quick else 9)
     yield _decisions(8 if quick else 9)
@@ -67,10 +81,19 @@ def run(quick: bool) -> Iterator[Row]:
         yield Row(work, "its measured peak", "1× to 2×", ratio, note=f"{job.estimate_mb:,} MB")
 
 
+def _beside_eight_different(eight: Job, quick: bool) -> Iterator[Row]:
+    makes = _whole_job("two makes, 8 of each", two_makes(8), 3)
+    yield makes.as_multiple_of(eight, "at most 3×")
+    for count in (5,) if quick else (5, 8):
+        job = _whole_job(f"{count} wheelsets", wheelsets(count), 2 if count == 5 else 1)
+        row = job.as_multiple_of(eight, "at most 10×" if count == 5 else "under a minute")
+        cells, cost = job.result["components"][0]["cells"], job.result["policy_cost_rate"]
+        yield row._replace(note=f"{row.note}; {cells} cells, true cost {cost:.1f}")
+
+
 def _largest() -> dict[str, Json]:
     gamma = {"type": "gamma_process", "shape_rate": 1, "scale": 0.7}
     worn = [unit | {"degradation": gamma, "cells": 150} for unit in different(3)["components"]]
-    makes = [unit | {"count": 12} for unit in different(2)["components"]]
     # With so dear a visit, a decision can end in nearly every state.
     patient = {"min_working": 1, "setup_cost": 3000, "system_failure_cost": 3000}
     return {
@@ -79,7 +102,7 @@ def _largest() -> dict[str, Json]:
         "8 different under load sharing": different(8) | {"load_sharing": 0.5},
         "9 different with rare visits": different(9) | patient,
         "3 different on 150 cells": different(3) | {"components": worn},
-        "two makes, 12 of each": different(23) | {"components": makes},
+        "two makes, 12 of each": two_makes(12),
     }
 
 
@@ -89,10 +112,11 @@ def _whole_job(name: str, scenario: Json, repeats: int) -> Job:
         solved(service, different(7))
         with worker_peaks(service) as peaks:
             seconds, job = fastest(lambda: solved(service, scenario), repeats)
-        estimate = service.client.post("/v1/estimates", json=scenario).json()["memory_mb"]
+        estimate = service.client.post("/v1/estimates", json=scenario).json()
+    EXPECTED_TIMES[name] = estimate["seconds"], seconds
     cost = job["result"]["cost_rate"]
     assert abs(cost / _KNOWN_COSTS.get(name, cost) - 1) <= 1e-6, (name, cost)
-    return Job(name, seconds, job["result"], max(peaks), estimate)
+    return Job(name, seconds, job["result"], max(peaks), estimate["memory_mb"])
 
 
 def _numpy_seconds(job: Job, baseline: type[Plain], units: int, repeats: int) -> float:

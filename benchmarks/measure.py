@@ -24,6 +24,10 @@ class Row(NamedTuple):
     note: str = ""
 
 
+EXPECTED_TIMES: dict[str, tuple[float, float]] = {}
+"""Of each job of this run so far: the `seconds` of its estimate, and those that it took."""
+
+
 def timed(action: Callable[[], T]) -> tuple[float, T]:
     began = time.perf_counter()
     answer = action()

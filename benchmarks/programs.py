@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 import engine
-from benchmarks.measure import Json, Row, fastest, peak_mb
+from benchmarks.measure import EXPECTED_TIMES, Json, Row, fastest, peak_mb
 from engine.core.arrays import Array
 from engine.jobs.program.kind import EXAMPLES
 from tests.reference import scenario_named
@@ -98,6 +98,7 @@ class Run(NamedTuple):
     peak_mb: float
     growth_mb: float
     estimate_mb: int
+    estimate_seconds: float
 
 
 def _solve_text(components: int, text: str) -> Run:
@@ -106,8 +107,8 @@ def _solve_text(components: int, text: str) -> Run:
     began = time.perf_counter()
     json.dumps(engine.solve(json.loads(text)).result)
     seconds, peak = time.perf_counter() - began, peak_mb()
-    estimate = engine.estimate(json.loads(text))["memory_mb"]
-    return Run(components, seconds, peak, peak - idle, estimate)
+    estimate = engine.estimate(json.loads(text))
+    return Run(components, seconds, peak, peak - idle, estimate["memory_mb"], estimate["seconds"])
 
 
 def _in_new_process(components: int, **fields: Any) -> Run:
@@ -119,7 +120,9 @@ def _in_new_process(components: int, **fields: Any) -> Run:
     parts = [random_component(rng, 0.7, offsets=False) for _ in range(components)]
     text = json.dumps(program(*parts, setup_cost=100 * components, **fields))
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_solve_text, components, text).result()
+        run = pool.submit(_solve_text, components, text).result()
+    EXPECTED_TIMES[f"a program of {components:,}"] = run.estimate_seconds, run.seconds
+    return run
 
 
 def _growth(small: Run, large: Run) -> Row:

@@ -10,13 +10,16 @@ from tests.service import MAINTOPT
 
 
 def run(quick: bool) -> Iterator[Row]:
-    works = {"The first two-pump solve after an install": ["solve", "examples/two_pumps.json"]}
+    works = [("The first solve of two pumps", ["solve", "examples/two_pumps.json"], "at most 4×")]
     if not quick:
-        works["Compiling every kernel"] = ["compile"]
-    for work, arguments in works.items():
+        works.append(("The first solve of a program", ["solve", "examples/bogie.json"], ""))
+        works.append(("Compiling every kernel", ["compile"], ""))
+    for work, arguments, target in works:
         with tempfile.TemporaryDirectory() as cache:
-            cold, warm = _seconds(arguments, cache, 1), _seconds(arguments, cache, 2)
-            yield Row(work, "a new process, with the cache filled", "", None, cold, warm)
+            cold = _seconds(arguments, cache, 1)
+        # `make bench` has filled the usual cache, which a job that ran as Python would not.
+        warm = _seconds(arguments, "", 2)
+        yield Row(work, "a new process, with the cache filled", target, cold / warm, cold, warm)
     yield Row("maintopt --help", "", "", None, _seconds(["--help"], "", 3))
 
 
