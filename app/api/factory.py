@@ -10,7 +10,7 @@ from anyio import CapacityLimiter
 from fastapi import FastAPI, Response
 from fastapi_offline import FastAPIOffline
 
-from app.api import openapi
+from app.api import openapi, pages
 from app.api.routes import fits, jobs, results, service
 from app.api.shared.access import BrowserGuard
 from app.api.shared.addressing import HeadAsGet, PathPrefix
@@ -51,7 +51,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     install_handlers(app)
     for router in (jobs.all_jobs, jobs.one_job, jobs.estimates, results.router, fits.router):
         app.include_router(router)
-    app.include_router(service.router)
+    for router in (service.router, *pages.ROUTERS):
+        app.include_router(router)
     return app
 
 

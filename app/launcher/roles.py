@@ -65,7 +65,7 @@ def serve(host: str, port: int, data_dir: Path | None, concurrency: int | None) 
         supervisor.start(Child("API", api, environment, pass_fds=[listener.fileno()]))
         supervisor.start(Child("worker", _worker_command(concurrency), environment))
         if supervisor.await_starts():
-            log.info("Serving at %s/docs (Ctrl-C stops)", url_of(listener))
+            log.info("Serving at %s (Ctrl-C stops)", url_of(listener))
             supervisor.run()
         log.info("Stopping")
 

@@ -5,7 +5,7 @@ They are loaded on use, since matplotlib and the engine are slow to import.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from app.reports.shared.terminal import Json, PolicyRows, facts, figure, plain, prose
 
@@ -14,6 +14,11 @@ if TYPE_CHECKING:
 
 
 def render_report(job: "SolvedJob") -> str:
+    return str(report_parts(job))
+
+
+def report_parts(job: "SolvedJob") -> Any:
+    """The report's `opening` and `details`, for a page that shows more between them."""
     from app.reports.shared.page import render
 
     report = import_module(f"{__name__}.{job.scenario.kind}.report").describe(job)

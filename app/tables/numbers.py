@@ -55,6 +55,12 @@ def _marks(text: str) -> list[str]:
     return [mark for mark, pattern in _STYLES.items() if pattern.fullmatch(text)]
 
 
+def plain_forms(cell: str) -> dict[str, str]:
+    """By each decimal mark under which the cell is a number, that number as Python writes it."""
+    text = _tidy(cell)
+    return {mark: text.translate(_TO_PLAIN[mark]) for mark in _marks(text)}
+
+
 def is_number(cell: RawCell) -> bool:
     if not isinstance(cell, str):
         return True

@@ -50,7 +50,7 @@ _READINGS = json_body("Today's readings.", *(each.request.__name__ for each in _
 async def get_policy(request: Request, job: OwnedJob) -> Response:
     query = parse_query(request, TableQuery)
     _require_kind(job, kind_has(job, "open_policy"), "policy table")
-    _require_result(job)
+    require_result(job)
 
     def read() -> Response:
         table = _paged_policy(store_of(request), job)
@@ -73,11 +73,11 @@ async def get_policy(request: Request, job: OwnedJob) -> Response:
 )
 async def get_decisions(request: Request, job: OwnedJob) -> Response:
     _require_kind(job, kind_has(job, "decisions"), "decisions on readings")
-    _require_result(job)
+    require_result(job)
     store = store_of(request)
 
     def decide(body: bytes) -> Response:
-        return model_answer(_open(store, job).decide(read_json(body)))
+        return model_answer(open_job(store, job).decide(read_json(body)))
 
     response = await parse_body(request, decide)
     await store.renew(job)
@@ -97,7 +97,7 @@ async def get_cases(request: Request, job: OwnedJob) -> Response:
 
     def read() -> Response:
         if query.format != "json":
-            cases = flat_cases(_open(store_of(request), job))
+            cases = flat_cases(open_job(store_of(request), job))
             return _file_answer(request, cases, query.format, job)
         start = _position(query.cursor, job.case_count)
         items, size = [], 0
@@ -118,10 +118,10 @@ async def get_report(request: Request, job: OwnedJob) -> Response:
     """One self-contained HTML page with the recommendation, plots, tables and inputs. Open it in a
     browser, print it, or save it and send it on."""
     _require_kind(job, job.kind in catalog.KIND_NAMES, "report in this release")
-    _require_result(job)
+    require_result(job)
 
     def render() -> Response:
-        page = render_report(_open(store_of(request), job))
+        page = render_report(open_job(store_of(request), job))
         return HTMLResponse(page, headers={"Content-Security-Policy": CONTENT_SECURITY_POLICY})
 
     # Plotting holds the interpreter, so reports take turns and leave room for other requests.
@@ -134,7 +134,7 @@ def _require_kind(job: JobRecord, fits: bool, what: str) -> None:
         raise Refusal(WRONG_KIND, detail)
 
 
-def _require_result(job: JobRecord) -> None:
+def require_result(job: JobRecord) -> None:
     if job.status == "succeeded":
         return
     remedy = {
@@ -144,7 +144,7 @@ def _require_result(job: JobRecord) -> None:
     raise Refusal(NO_RESULT, remedy)
 
 
-def _open(store: JobStore, job: JobRecord) -> SolvedJob:
+def open_job(store: JobStore, job: JobRecord) -> SolvedJob:
     """A stored job. This and its methods block, so they are for worker threads."""
     scenario = catalog.parse(json.loads(from_thread.run(store.scenario, job)))
     stored = from_thread.run(store.result, job)
@@ -157,7 +157,7 @@ def _open(store: JobStore, job: JobRecord) -> SolvedJob:
 @lru_cache(maxsize=2)
 def _paged_policy(store: JobStore, job: JobRecord) -> PolicyTable:
     """Kept from one page to the next, since a large program takes a second to open."""
-    return _open(store, job).policy()
+    return open_job(store, job).policy()
 
 
 def _case_documents(store: JobStore, job: JobRecord, start: int, stop: int) -> Iterator[bytes]:

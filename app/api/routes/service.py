@@ -15,8 +15,8 @@ router = APIRouter(tags=["Service"], responses={403: refusal(403)})
 
 
 @router.get("/", include_in_schema=False)
-async def lead_to_docs(request: Request) -> Response:
-    return RedirectResponse(request.scope.get("root_path", "") + "/docs")
+async def lead_to_the_pages(request: Request) -> Response:
+    return RedirectResponse(request.scope.get("root_path", "") + "/ui/")
 
 
 @router.get("/healthz", summary="Is the API alive?", responses={200: answer("It is.", "Health")})

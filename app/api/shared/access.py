@@ -34,7 +34,7 @@ def _owner_of(key: bytes, owners: Mapping[str, str]) -> str | None:
     return found[0] if found else None
 
 
-async def _owner(request: Request) -> str:
+async def owner_of_request(request: Request) -> str:
     owners = request.app.state.settings.api_keys
     if not owners:
         _require_local_name(request)
@@ -50,7 +50,7 @@ async def _owner(request: Request) -> str:
     return owner
 
 
-Owner = Annotated[str, Depends(_owner)]
+Owner = Annotated[str, Depends(owner_of_request)]
 
 
 def _presented_key(authorization: str) -> bytes:

@@ -54,7 +54,11 @@ class Refusal(Exception):
 
     def response(self) -> Response:
         problem = Problem(**self.type.json(str(self)), errors=self.errors or None)
-        response = Response(problem.model_dump_json(), problem.status, media_type=MEDIA_TYPE)
+        return self.as_answer(Response(problem.model_dump_json(), media_type=MEDIA_TYPE))
+
+    def as_answer(self, response: Response) -> Response:
+        """Gives `response` this refusal's status and headers."""
+        response.status_code = self.type.status
         if self.type.retry_seconds:
             response.headers["Retry-After"] = str(self.type.retry_seconds)
         if self.type is NO_KEY:
@@ -87,10 +91,10 @@ async def _answer(request: Request, failure: Exception) -> Response:
         return response
     if isinstance(failure, HTTPException):
         return Refusal(NOT_FOUND, f"There is no such route. {docs} lists them all.").response()
-    return _as_refusal(failure).response()
+    return as_refusal(failure).response()
 
 
-def _as_refusal(failure: Exception) -> Refusal:
+def as_refusal(failure: Exception) -> Refusal:
     if isinstance(failure, Refusal):
         return failure
     if isinstance(failure, ClientDisconnect):

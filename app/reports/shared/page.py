@@ -15,8 +15,8 @@ from app.reports.shared.measures import Measures
 from app.reports.shared.wording import visible
 from engine.core.schema import Result, Scenario
 
-_STYLE = (resources.files(__package__) / "templates" / "report.css").read_text(encoding="utf-8")
-_STYLE_HASH = base64.b64encode(hashlib.sha256(_STYLE.encode()).digest()).decode()
+STYLE = (resources.files(__package__) / "templates" / "report.css").read_text(encoding="utf-8")
+_STYLE_HASH = base64.b64encode(hashlib.sha256(STYLE.encode()).digest()).decode()
 # The empty icon, a data URL, stops browsers from asking the server for one.
 _POLICY_IN_PAGE = (
     f"default-src 'none'; style-src 'sha256-{_STYLE_HASH}'; img-src data:; "
@@ -84,7 +84,7 @@ def _finalize(value: Any) -> Any:
     return visible(value) if isinstance(value, str) and not isinstance(value, Markup) else value
 
 
-_TEMPLATES = Environment(
+TEMPLATES = Environment(
     loader=PackageLoader(__package__),
     autoescape=True,
     undefined=StrictUndefined,
@@ -94,13 +94,15 @@ _TEMPLATES = Environment(
 )
 
 
-def render(scenario: Scenario, result: Result, report: Report) -> str:
-    return _TEMPLATES.get_template("report.html").render(
-        scenario=scenario,
-        warnings=[_FIELD_NAME.sub(r"“\1”", warning.message) for warning in result.warnings],
-        report=report,
-        measures=Measures.of(scenario, result),
-        style=Markup(_STYLE),
-        content_security_policy=Markup(_POLICY_IN_PAGE),
-        version=metadata.version("maintopt"),
-    )
+def render(scenario: Scenario, result: Result, report: Report) -> Any:
+    """As text, it is the whole page. Its `opening` and `details` are the halves of the body."""
+    values = {
+        "scenario": scenario,
+        "warnings": [_FIELD_NAME.sub(r"“\1”", warning.message) for warning in result.warnings],
+        "report": report,
+        "measures": Measures.of(scenario, result),
+        "style": Markup(STYLE),
+        "content_security_policy": Markup(_POLICY_IN_PAGE),
+        "version": metadata.version("maintopt"),
+    }
+    return TEMPLATES.get_template("report.html").make_module(values)

@@ -1,0 +1,72 @@
+"""A fit's models, each with the forms that it can fill."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from app.reports.shared.inputs import in_words
+from app.reports.shared.wording import capitalised
+from app.web.forms.form import Form
+from app.web.forms.shapes import Misfit
+from app.web.questions import QUESTIONS
+from app.web.scenarios import shape_for
+from engine.core.schema import Model
+
+# With more groups, each shows only its best model.
+_FEW_GROUPS = 12
+
+
+class UsableModel(NamedTuple):
+    group: str
+    """Empty for all records together."""
+    words: str
+    is_best: bool
+    scenarios: dict[str, dict[str, Any]]
+    """By the label of each use, the scenario as far as the fit knows it."""
+
+
+def usable_models(scenario: Any, result: Any) -> list[UsableModel]:
+    """Of all records and then of each group, the best first. None for a job that is no fit."""
+    if not hasattr(result, "fits"):
+        return []
+    found = []
+    for findings in (result, *result.groups):
+        group = getattr(findings, "name", "")
+        known = {"$part": group[:200] or "part", "$oldest_age": getattr(findings, "oldest_age", None)}
+        name = ": ".join(filter(None, [scenario.name, group]))[:1000]
+        labels = {"name": name or None, "time_unit": result.time_unit, "currency": result.currency}
+        for rank, (takes, model) in enumerate(_models(findings)):
+            if rank and group and len(result.groups) > _FEW_GROUPS:
+                break
+            known["$model"] = model.model_dump(mode="json", exclude_none=True)
+            uses = (use for use in QUESTIONS["uses"] if use["takes"] == takes)
+            filled = {use["label"]: _filled(use["scenario"], known) | labels for use in uses}
+            words = ("repairs without renewal: " if takes == "repairs" else "") + in_words(model, 4)
+            scenarios = {label: each for label, each in filled.items() if _has_a_form(each)}
+            found.append(UsableModel(group, capitalised(words), rank == 0, scenarios))
+    return found
+
+
+def _models(findings: Any) -> Iterator[tuple[str, Model]]:
+    repairs = getattr(findings, "repairs", None)
+    if repairs and findings.use == "repairs":
+        yield "repairs", repairs.distribution
+    for fit in findings.fits:
+        yield ("wear", fit.degradation) if hasattr(fit, "degradation") else ("life", fit.distribution)
+    if repairs and findings.use != "repairs":
+        yield "repairs", repairs.distribution
+
+
+def _filled(template: Any, known: dict[str, Any]) -> Any:
+    if isinstance(template, dict):
+        return {key: _filled(item, known) for key, item in template.items()}
+    if isinstance(template, list):
+        return [_filled(item, known) for item in template]
+    return known.get(template, template)
+
+
+def _has_a_form(document: dict[str, Any]) -> bool:
+    try:
+        Form.filled(shape_for(document["kind"]), document)
+    except Misfit:
+        return False
+    return True

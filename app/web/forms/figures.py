@@ -1,0 +1,83 @@
+"""The figures in a scenario that a study can vary, under the labels of its form."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from app.web.forms.shapes import (
+    Branching,
+    FieldGroup,
+    FormField,
+    NamedRows,
+    OneOption,
+    OneValue,
+    RowList,
+    Shape,
+    Spot,
+    ValueList,
+)
+
+_MOST_NAMED_ROWS = 30
+
+
+class VariedInput(NamedTuple):
+    spot: Spot
+    every: Spot
+    """The same input in all rows."""
+    field: FormField
+    value: Any
+    is_listed: bool
+    """False far down a long list."""
+
+
+def inputs_of(
+    shape: Shape, value: Any, spot: Spot, every: Spot, is_listed: bool = True
+) -> Iterator[VariedInput]:
+    if isinstance(shape, Branching) and isinstance(value, dict):
+        yield from inputs_of(shape.branches[shape.branch_of(value)], value, spot, every, is_listed)
+    elif isinstance(shape, FieldGroup) and isinstance(value, dict):
+        for name, field in shape.fields.items():
+            here, everywhere = spot.within(name, field.label), every.within(name, field.label)
+            inner = field.shape
+            if isinstance(inner, OneOption) or (
+                isinstance(inner, OneValue | ValueList) and inner.typing.numbers
+            ):
+                yield VariedInput(here, everywhere, field, value.get(name), is_listed)
+            else:
+                yield from inputs_of(inner, value.get(name), here, everywhere, is_listed)
+    elif isinstance(shape, RowList) and not isinstance(shape, NamedRows) and value:
+        everywhere = Spot(f"{every.pointer}/*", (*every.trail[:-1], f"Every {shape.noun}"))
+        for index, row in _telling_rows(shape, value):
+            name = row.get("name", "") if isinstance(row, dict) else ""
+            title = shape.titled(str(name or ""), index + 1)
+            here = Spot(f"{spot.pointer}/{index}", (*spot.trail[:-1], title))
+            is_named = is_listed and len(value) <= _MOST_NAMED_ROWS
+            yield from inputs_of(shape.row, row, here, everywhere, is_named)
+
+
+def _telling_rows(shape: RowList, rows: list[Any]) -> Iterator[tuple[int, Any]]:
+    """Of a long table, one row for each set of cells that are filled."""
+    if not shape.columns or len(rows) <= _MOST_NAMED_ROWS:
+        return enumerate(rows)
+    kinds = {tuple(map(bool, row.values())): (at, row) for at, row in enumerate(rows) if row}
+    return iter(kinds.values())
+
+
+def offered_inputs(shape: Shape, scenario: Any) -> dict[str, str]:
+    """By pointer, the label of each input, and of each in all rows where there are several."""
+    found = list(inputs_of(shape, scenario, Spot(), Spot()))
+    offered = {each.spot.pointer: str(each.spot) for each in found if each.is_listed}
+    seen: set[str] = set()
+    for each in found:
+        if each.every.pointer in seen or not each.is_listed:
+            offered[each.every.pointer] = str(each.every)
+        seen.add(each.every.pointer)
+    return offered
+
+
+def costs_of(shape: Shape, scenario: Any) -> dict[str, list[str]]:
+    """By label, the pointers that between them name a cost wherever it is given."""
+    costs: dict[str, dict[str, None]] = {}
+    for each in inputs_of(shape, scenario, Spot(), Spot()):
+        if each.field.unit.startswith("money") and "cost" in each.field.name and each.value:
+            costs.setdefault(each.field.label, {})[each.every.pointer] = None
+    return {label: list(pointers) for label, pointers in costs.items()}

@@ -1,0 +1,39 @@
+"""Each kind of job as the question that it answers."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from importlib import resources
+
+from app.reports.shared.wording import capitalised
+from engine.jobs import catalog
+
+QUESTIONS = tomllib.loads((resources.files(__package__) / "questions.toml").read_text("utf-8"))
+
+
+@dataclass(frozen=True)
+class KindWords:
+    name: str
+    title: str
+    question: str
+    about: str
+    example: str = ""
+    """The one that its form opens with, if that is not the first."""
+    also: Mapping[str, str] = field(default_factory=dict)
+    """By example, a further link on the first page."""
+    upload: str = ""
+    """The kind of file that makes such a job."""
+    table: str = "Table"
+
+
+def words_for(kind: str) -> KindWords:
+    """Also for a later release's kind, which a list of jobs may hold."""
+    title = capitalised(kind.replace("_", " "))
+    about = catalog.get(kind).scenario.__doc__ if kind in catalog.KIND_NAMES else ""
+    plain = {"title": title, "question": title, "about": " ".join((about or "").split())}
+    return KindWords(kind, **plain | QUESTIONS["kinds"].get(kind, {}))
+
+
+def all_questions() -> list[KindWords]:
+    names = dict.fromkeys([*QUESTIONS["kinds"], *catalog.KIND_NAMES])
+    return [words_for(name) for name in names if name in catalog.KIND_NAMES]
