@@ -5,24 +5,23 @@ They are loaded on use, since matplotlib and the engine are slow to import.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from app.reports.shared.terminal import Json, PolicyRows, facts, figure, plain, prose
 
 if TYPE_CHECKING:
+    from app.reports.shared.page import Report
     from engine.jobs.solution import SolvedJob
 
 
 def render_report(job: "SolvedJob") -> str:
-    return str(report_parts(job))
-
-
-def report_parts(job: "SolvedJob") -> Any:
-    """The report's `opening` and `details`, for a page that shows more between them."""
     from app.reports.shared.page import render
 
-    report = import_module(f"{__name__}.{job.scenario.kind}.report").describe(job)
-    return render(job.scenario, job.result, report)
+    return str(render(job.scenario, job.result, describe(job)))
+
+
+def describe(job: "SolvedJob") -> "Report":
+    return import_module(f"{__name__}.{job.scenario.kind}.report").describe(job)
 
 
 def summary(name: str | None, result: Json, policy_rows: PolicyRows) -> list[str]:

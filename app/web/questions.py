@@ -7,6 +7,7 @@ from importlib import resources
 
 from app.reports.shared.wording import capitalised
 from engine.jobs import catalog
+from engine.jobs.kinds import Example
 
 QUESTIONS = tomllib.loads((resources.files(__package__) / "questions.toml").read_text("utf-8"))
 
@@ -17,13 +18,18 @@ class KindWords:
     title: str
     question: str
     about: str
-    example: str = ""
-    """The one that its form opens with, if that is not the first."""
+    more_examples: Mapping[str, str] = field(default_factory=dict)
+    """By the name of a file in examples/, its summary. The form opens with the first."""
     also: Mapping[str, str] = field(default_factory=dict)
     """By example, a further link on the first page."""
     upload: str = ""
     """The kind of file that makes such a job."""
     table: str = "Table"
+
+    @property
+    def examples(self) -> dict[str, Example]:
+        more = {name: Example(text, f"{name}.json") for name, text in self.more_examples.items()}
+        return more | dict(catalog.get(self.name).examples)
 
 
 def words_for(kind: str) -> KindWords:

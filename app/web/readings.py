@@ -92,10 +92,10 @@ class ReadingsForm:
 
     def _hint(self, part: ReplacementComponent) -> str:
         if isinstance(part.degradation, Lifetime):
-            return f"its age in {self.measures.units}, counting only the time that it has run"
+            return f"the age in {self.measures.units}, counting only the time spent running"
         if grades := _grades(part):
-            return f"its grade, from new to failed: {', '.join(map(str, grades[:30]))}"
-        what = "its measurement" if part.is_measured else f"its {part.degradation.noun}"
+            return f"the grade, from new to failed: {', '.join(map(str, grades[:30]))}"
+        what = "the measurement" if part.is_measured else f"the {part.degradation.noun}"
         return f"{what}, from {as_given(part.new_level)} (new) to {as_given(part.failed_level)} (failed)"
 
     def fill_with_new(self) -> None:

@@ -41,8 +41,8 @@ class ScenarioForm:
     def of_example(cls, kind: str, example: str, memory_mb: int) -> "ScenarioForm":
         """Empty for a name that is no example's."""
         shape_for(kind)
-        examples = catalog.get(kind).examples
-        found = examples.get(example or words_for(kind).example or next(iter(examples), ""))
+        examples = words_for(kind).examples
+        found = examples.get(example or next(iter(examples), ""))
         page = cls.holding(found.scenario if found else {"kind": kind}, memory_mb)
         if found:
             page.origin = f"Example: {found.summary}. Run it as it is, or type over it."
@@ -64,10 +64,6 @@ class ScenarioForm:
     @property
     def document(self) -> dict[str, Any]:
         return {"kind": self.kind, **self.form.document}
-
-    @property
-    def examples(self) -> dict[str, str]:
-        return {name: each.summary for name, each in catalog.get(self.kind).examples.items()}
 
     @property
     def measures(self) -> Measures:

@@ -1,11 +1,14 @@
 """An uploaded file's page: how it is read, what is open, and the settings that answer it."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from app.reports.shared.measures import Measures
+from app.reports.shared.wording import shorten
+from app.tables.cells import key
 from app.uploads import Reader
-from app.uploads.preview import TableChoice, TablePreview, preview
+from app.uploads.preview import TableChoice, TableColumn, TablePreview, preview
 from app.web.forms import wording
 from app.web.forms.draft import Draft
 from app.web.forms.form import Form
@@ -23,11 +26,12 @@ class UploadForm:
         self.preview: TablePreview | None = None
         self.fits: Mapping[str, str] = {}
         self.is_unanswered = False
+        self.action = dict(fields).get("do", "")
         self._shape, draft = shape_of(reader.options, "upload"), Draft.posted(fields)
         typed = dict(fields)
-        if typed.get("do") == "answer":
+        if self.action == "answer":
             self._answer(draft, typed.get("choice", ""), fields)
-        elif (name := typed.get("do", "").removeprefix("forget ")) in self._shape.fields:
+        elif (name := self.action.removeprefix("forget ")) in self._shape.fields:
             draft[name].copy_from(Draft())
         self.form = Form(self._shape, draft, typed.get("decimal", ""), self.owners)
 
@@ -68,7 +72,7 @@ class UploadForm:
     def offers(self) -> dict[str, Any]:
         seen = self.preview
         return {
-            "columns": [column.name for column in seen.columns] if seen else [],
+            "columns": _column_options(seen.columns if seen else []),
             "sheets": seen.sheets if seen else [],
             "fits": self.fits,
         }
@@ -94,6 +98,17 @@ class UploadForm:
     def blanks(self, choice: TableChoice) -> list[Any]:
         """The fields that the user fills in for this choice."""
         return [self._shape.fields[n] for n, value in choice.parameters.items() if value is None]
+
+
+def _column_options(columns: Sequence[TableColumn]) -> dict[str, str]:
+    """A column goes by its number where its header could mean something else."""
+    uses = Counter(["none", *(key(column.name) for column in columns)])
+
+    def is_clear(name: str) -> bool:
+        return uses[key(name)] == 1 and name[:1].isalpha() and len(name) <= 100
+
+    named = {c.name if is_clear(c.name) else str(c.number): shorten(c.name) for c in columns}
+    return named | {"none": "No column"}
 
 
 def _in_words(shape: Any, value: Any) -> str:

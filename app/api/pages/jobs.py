@@ -12,9 +12,9 @@ from app.api.shared.access import Owner
 from app.api.shared.answers import kind_has, summarise
 from app.api.shared.inputs import JobId, OwnedJob, parse_body, settings_of, store_of
 from app.api.shared.problems import NOT_FOUND, WRONG_KIND, Refusal
-from app.reports import report_parts
 from app.web.fitted import usable_models
 from app.web.readings import ReadingsForm, takes_readings
+from app.web.report import report_on_page
 from app.web.scenarios import ScenarioForm, as_document, costs_in, off_by_half
 from engine.core.schema import Scenario
 from engine.jobs import catalog
@@ -39,7 +39,7 @@ async def job_page(request: Request, job: OwnedJob) -> Response:
         solved = open_job(store, job)
         return show(
             "result",
-            report=report_parts(solved),
+            report=report_on_page(solved),
             models=usable_models(solved.scenario, solved.result),
             has_groups=bool(getattr(solved.result, "groups", None)),
             costs=list(costs_in(solved.scenario)),

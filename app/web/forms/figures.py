@@ -63,15 +63,10 @@ def _telling_rows(shape: RowList, rows: list[Any]) -> Iterator[tuple[int, Any]]:
 
 
 def offered_inputs(shape: Shape, scenario: Any) -> dict[str, str]:
-    """By pointer, the label of each input, and of each in all rows where there are several."""
+    """By pointer, the label of each input, and of each in all rows at once."""
     found = list(inputs_of(shape, scenario, Spot(), Spot()))
     offered = {each.spot.pointer: str(each.spot) for each in found if each.is_listed}
-    seen: set[str] = set()
-    for each in found:
-        if each.every.pointer in seen or not each.is_listed:
-            offered[each.every.pointer] = str(each.every)
-        seen.add(each.every.pointer)
-    return offered
+    return offered | {each.every.pointer: str(each.every) for each in found}
 
 
 def costs_of(shape: Shape, scenario: Any) -> dict[str, list[str]]:

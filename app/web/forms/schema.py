@@ -60,6 +60,8 @@ class _ShapeMaker:
         unit = outer_unit if unit == "inherited" else unit
         required, default = name in owner.get("required", ()), schema.get("default")
         shape = Carried() if said.get("hidden") else self._shape(schema, said, unit, required)
+        is_found = isinstance(shape, OneOption) or _offers(schema) == "columns"
+        is_found &= not required
         return FormField(
             name,
             shape,
@@ -69,7 +71,8 @@ class _ShapeMaker:
             required,
             not (required or said.get("common")),
             default,
-            said.get("empty", _in_words(shape, default)),
+            said.get("empty", _in_words(shape, default) or ("Automatic" if is_found else "")),
+            said.get("unless", {}),
         )
 
     def _branches(self, schema: JsonSchema) -> list[JsonSchema]:

@@ -4,6 +4,7 @@
 """
 
 import json
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -92,6 +93,8 @@ class OneValue(Shape):
 
     def fill(self, draft: Draft, value: Any) -> None:
         draft.text = self.typing.write(value)
+        if self.typing.numbers and not self.typing.text and re.fullmatch(r"\d{6,15}", draft.text):
+            draft.text = f"{int(draft.text):,}".replace(",", " ")
 
     def value(self, draft: Draft, spot: Spot, reading: FormReading) -> Any:
         return self.typing.read(draft.text, reading.decimal) if draft.text.strip() else LEFT_OUT
@@ -188,6 +191,8 @@ class FormField:
     default: Any = None
     empty: str = ""
     """What an empty input stands for."""
+    unless: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """By the name of a choice beside it, the branches under which it has no meaning."""
 
 
 @dataclass
@@ -201,6 +206,10 @@ class FieldGroup(Shape):
     def fields(self) -> dict[str, FormField]:
         return {each.name: each for each in self.list_fields()}
 
+    def applies(self, which: FormField, draft: Draft) -> bool:
+        """If not, the field is neither shown nor read, but keeps what was typed."""
+        return not any(draft[n].text in no for n, no in which.unless.items() if n in self.fields)
+
     def fill(self, draft: Draft, value: Any) -> None:
         for name, each in self.fields.items():
             given = value.get(name)
@@ -211,6 +220,7 @@ class FieldGroup(Shape):
         values = (
             (name, each.shape.read(draft[name], spot.within(name, each.label), reading))
             for name, each in self.fields.items()
+            if self.applies(each, draft)
         )
         return {name: value for name, value in values if value is not LEFT_OUT}
 
@@ -285,7 +295,8 @@ class RowList(Shape):
     def columns(self) -> list[FormField]:
         """The fields of a row, if each fits in one cell of a table."""
         fields = list(self.row.fields.values()) if isinstance(self.row, FieldGroup) else []
-        return [] if any(each.shape.is_wide for each in fields) else fields
+        is_wide = any(each.shape.is_wide for each in fields)
+        return [] if is_wide else sorted(fields, key=lambda each: not each.required)
 
     @cached_property
     def _row_fields(self) -> list[FormField]:

@@ -31,6 +31,8 @@ _PLAINER = {
     ", in quotes": "",
     "Left out": "Left empty",
     "Leave it out": "Leave it empty",
+    "`true`": "Yes",
+    "`false`": "No",
     "If true,": "If yes,",
     "If false,": "If no,",
     "True if": "Yes if",
@@ -87,7 +89,8 @@ def plainly(text: str, owners: Iterable[str] = ()) -> str:
     def named(name: str) -> str:
         if name in WORDS["options"] and name not in WORDS["fields"]:
             return f"“{option_label(name)}”"
-        return f"“{about(owners, name)['label']}”"
+        is_field = "_" in name or any(key in WORDS["fields"] for key in (name, f"upload.{name}"))
+        return f"“{about(owners, name)['label'] if is_field else name}”"
 
     def known(match: re.Match[str]) -> str:
         # Outside backticks a word may be the user's own.

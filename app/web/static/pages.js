@@ -9,7 +9,7 @@ const byId = (id) => document.getElementById(id);
 
 let turn = Promise.resolve(); // Requests go one at a time, each from the page that the last left.
 let edits = 0; // An estimate of what has changed since is dropped.
-let estimateTimer, table, isLeaving;
+let estimateTimer, table, tableName, isLeaving;
 
 function inTurn(action) {
   turn = turn.then(() => isLeaving || action()).catch(() => complain(AWAY));
@@ -131,12 +131,14 @@ document.addEventListener("submit", (event) => {
 
 document.addEventListener("change", ({ target }) => {
   const file = target.files?.[0];
-  if ("redraws" in target.dataset) act("redraw");
+  if (target.matches("[data-redraws], [data-sends-table] select[name^='f.']")) act("redraw");
   else if (file && "table" in target.dataset) {
     // A copy, since the file may be saved again while its questions are answered.
     inTurn(async () => (table = new Blob([await file.arrayBuffer()])));
     // What was said of the last file may not hold for this one.
     if (table) for (const input of all("form details [name]")) input[stateOf(input)] = "";
+    if (["", tableName].includes(byId("f.name").value)) byId("f.name").value = file.name;
+    tableName = file.name;
     act("read");
   } else if (file && target.dataset.load) {
     inTurn(async () => {
@@ -182,6 +184,8 @@ document.addEventListener("paste", (event) => {
 });
 
 document.addEventListener("click", (event) => {
+  // Or a file that was mended and is chosen again would not count as a change.
+  if (event.target.matches("[data-table]")) event.target.value = "";
   const link = event.target.closest(".faults a[href^='#']");
   if (!link) return;
   event.preventDefault();
