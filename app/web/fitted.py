@@ -31,7 +31,10 @@ def usable_models(scenario: Any, result: Any) -> list[UsableModel]:
     found = []
     for findings in (result, *result.groups):
         group = getattr(findings, "name", "")
-        known = {"$part": group[:200] or "part", "$oldest_age": getattr(findings, "oldest_age", None)}
+        known = {
+            "$part": group[:200] or "part",
+            "$oldest_age": getattr(findings, "oldest_age", None),
+        }
         name = ": ".join(filter(None, [scenario.name, group]))[:1000]
         labels = {"name": name or None, "time_unit": result.time_unit, "currency": result.currency}
         for rank, (takes, model) in enumerate(_models(findings)):
@@ -51,7 +54,9 @@ def _models(findings: Any) -> Iterator[tuple[str, Model]]:
     if repairs and findings.use == "repairs":
         yield "repairs", repairs.distribution
     for fit in findings.fits:
-        yield ("wear", fit.degradation) if hasattr(fit, "degradation") else ("life", fit.distribution)
+        yield (
+            ("wear", fit.degradation) if hasattr(fit, "degradation") else ("life", fit.distribution)
+        )
     if repairs and findings.use != "repairs":
         yield "repairs", repairs.distribution
 

@@ -31,6 +31,7 @@ class UnitInput:
     """Where it is in a reading, and in a decision."""
     text: str = ""
     fault: str = ""
+    has_failed: bool = False
     replace: bool = False
 
     @property
@@ -96,7 +97,8 @@ class ReadingsForm:
         if grades := _grades(part):
             return f"the grade, from new to failed: {', '.join(map(str, grades[:30]))}"
         what = "the measurement" if part.is_measured else f"the {part.degradation.noun}"
-        return f"{what}, from {as_given(part.new_level)} (new) to {as_given(part.failed_level)} (failed)"
+        new, failed = as_given(part.new_level), as_given(part.failed_level)
+        return f"{what}, from {new} (new) to {failed} (failed)"
 
     def fill_with_new(self) -> None:
         for unit in self.units:
@@ -125,10 +127,13 @@ class ReadingsForm:
         try:
             if not text:
                 raise Mistyped("needs a reading")
-            level = text if text in names else alike[0] if alike else read_number(text, self.decimal)
+            level = (
+                text if text in names else alike[0] if alike else read_number(text, self.decimal)
+            )
             if level is None and len(names) == 1:
                 raise Mistyped(f"{quoted(text)} is neither a number nor “{FAILED}”")
-            unit.component.worn(level := text if level is None else level)
+            level = text if level is None else level
+            unit.has_failed = unit.component.worn(level) >= unit.component.span
             return level
         except (Mistyped, InvalidInput) as fault:
             self.doubts_mark |= isinstance(fault, DoubtfulMark)
@@ -149,10 +154,12 @@ class ReadingsForm:
             if waiting := decision.get("cost_of_waiting"):
                 more = f"Waiting for the next inspection would cost {money(waiting)} more"
                 self.remarks.append(f"{more}, on average.")
-            return
-        self.headline = "Replace nothing now"
-        self.remarks.append("Read the units again at the next inspection.")
-        if "urgency" in decision:
+        else:
+            self.headline = "Replace nothing now"
+            self.remarks.append("Read the units again at the next inspection.")
+        if left := [unit.title for unit in self.units if unit.has_failed and not unit.replace]:
+            self.remarks.append(f"Failed, but cheaper to leave for now: {listed(left, 30)}.")
+        if not due and "urgency" in decision:
             nearness = f"The plant is at {decision['urgency']:.2f} on a scale from 0 (all new) to 1"
             self.remarks.append(f"{nearness} (a visit is due).")
             anyway = listed([unit.title for unit in flagged("replace_if_visiting")], 200)

@@ -18,6 +18,6 @@ def report_on_page(job: SolvedJob) -> Any:
         for each in job.result.warnings
     ]
     report = describe(job)
-    sections = [each for each in report.sections if each and not each.code]
+    sections = [each for each in report.sections if each and not each.is_to_copy]
     report = replace(report, subject=words_for(job.scenario.kind).title, sections=sections)
     return render(job.scenario, job.result.model_copy(update={"warnings": warnings}), report)

@@ -101,7 +101,7 @@ def estimate_in_words(estimate: catalog.Estimate) -> str:
     if not estimate.accepted:
         return "Too large to run. “Check” shows how to make it smaller."
     size = f"{counted(estimate.states, 'combination')} of wear, " if estimate.states else ""
-    seconds = getattr(estimate, "seconds", 0)
+    seconds = estimate.seconds or 0
     span = next((name for name, length in _SPANS.items() if seconds >= 1.5 * length), None)
     time = f"about {roughly(round(seconds / _SPANS[span]))} {span}s" if span else "about a second"
     return f"Estimated time: {time}. Size: {size}{estimate.memory_mb:,} MB of memory."

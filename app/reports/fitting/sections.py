@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, TypeVar
 
 from app.reports.fitting.parameters import estimates
@@ -49,12 +50,13 @@ def to_paste(
     def line(model: Model) -> str:
         return json.dumps(model.model_dump(exclude_none=True))
 
+    section = partial(Section, "Using the fit", advice, is_to_copy=True)
     if not by_group:
-        return Section("Using the fit", advice, code=line(pooled)) if pooled else None
+        return section(code=line(pooled)) if pooled else None
     named = [*by_group.items(), ("All together", pooled)]
     rows = [(shorten(name), line(model)) for name, model in named if model]
     table = Table(("Group", "Model"), rows, prose=[1])
-    return Section("Using the fit", advice, tables=[table]) if rows else None
+    return section(tables=[table]) if rows else None
 
 
 def inputs_section(inputs: dict[str, str], source: FileSource | None) -> Section:

@@ -61,6 +61,8 @@ class Section:
     beside: Table | None = None
     """A narrow table that takes the place of one more plot."""
     code: str = ""
+    is_to_copy: bool = False
+    """It gives JSON to copy, for which a job's web page has buttons."""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""What is typed in a form, as a tree. An input's name is its path, such as `f.components.0.name`."""
+"""What is typed in a form, as a tree. An input is named by its path: `f.components.0.name`."""
 
 from collections.abc import Iterable, Iterator
 

@@ -7,11 +7,11 @@ from app.web.forms.shapes import (
     Branching,
     FieldGroup,
     FormField,
+    InputShape,
     NamedRows,
     OneOption,
     OneValue,
     RowList,
-    Shape,
     Spot,
     ValueList,
 )
@@ -30,7 +30,7 @@ class VariedInput(NamedTuple):
 
 
 def inputs_of(
-    shape: Shape, value: Any, spot: Spot, every: Spot, is_listed: bool = True
+    shape: InputShape, value: Any, spot: Spot, every: Spot, is_listed: bool = True
 ) -> Iterator[VariedInput]:
     if isinstance(shape, Branching) and isinstance(value, dict):
         yield from inputs_of(shape.branches[shape.branch_of(value)], value, spot, every, is_listed)
@@ -58,21 +58,21 @@ def _telling_rows(shape: RowList, rows: list[Any]) -> Iterator[tuple[int, Any]]:
     """Of a long table, one row for each set of cells that are filled."""
     if not shape.columns or len(rows) <= _MOST_NAMED_ROWS:
         return enumerate(rows)
-    kinds = {tuple(map(bool, row.values())): (at, row) for at, row in enumerate(rows) if row}
+    kinds = {frozenset(filter(row.get, row)): (at, row) for at, row in enumerate(rows) if row}
     return iter(kinds.values())
 
 
-def offered_inputs(shape: Shape, scenario: Any) -> dict[str, str]:
+def offered_inputs(shape: InputShape, scenario: Any) -> dict[str, str]:
     """By pointer, the label of each input, and of each in all rows at once."""
     found = list(inputs_of(shape, scenario, Spot(), Spot()))
     offered = {each.spot.pointer: str(each.spot) for each in found if each.is_listed}
     return offered | {each.every.pointer: str(each.every) for each in found}
 
 
-def costs_of(shape: Shape, scenario: Any) -> dict[str, list[str]]:
+def costs_of(shape: InputShape, scenario: Any) -> dict[str, list[str]]:
     """By label, the pointers that between them name a cost wherever it is given."""
     costs: dict[str, dict[str, None]] = {}
     for each in inputs_of(shape, scenario, Spot(), Spot()):
-        if each.field.unit.startswith("money") and "cost" in each.field.name and each.value:
+        if each.field.unit.startswith("money") and each.value and isinstance(each.value, float):
             costs.setdefault(each.field.label, {})[each.every.pointer] = None
     return {label: list(pointers) for label, pointers in costs.items()}

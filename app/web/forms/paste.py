@@ -12,10 +12,10 @@ from app.web.forms.shapes import (
     MAX_ROWS,
     Branching,
     FieldGroup,
+    InputShape,
     OneOption,
     OneValue,
     RowList,
-    Shape,
     ValueList,
 )
 from app.web.forms.texts import Mistyped
@@ -25,7 +25,7 @@ _MOST_CHARACTERS = 500_000
 
 
 class _PasteTarget(NamedTuple):
-    shape: Shape
+    shape: InputShape
     draft: Draft
     headers: tuple[str, ...]
     """The first is the one to suggest."""
@@ -33,7 +33,11 @@ class _PasteTarget(NamedTuple):
 
 
 def _targets(
-    shape: Shape, draft: Draft, headers: tuple[str, ...], like: Draft | None, is_rare: bool = False
+    shape: InputShape,
+    draft: Draft,
+    headers: tuple[str, ...],
+    like: Draft | None,
+    is_rare: bool = False,
 ) -> Iterator[_PasteTarget]:
     """A row's inputs. What lies below a choice is only looked at once the caller has made it.
 
@@ -104,7 +108,9 @@ def pasted_rows(rows: RowList, draft: Draft) -> list[Draft]:
     if len(content) > _MOST_CHARACTERS:
         raise too_many
     try:
-        lines = [(n, [str(c).strip() for c in cells]) for n, cells in text.split(content, delimiter)]
+        lines = [
+            (n, [str(c).strip() for c in cells]) for n, cells in text.split(content, delimiter)
+        ]
     except InvalidInput as fault:
         raise Mistyped(str(fault)) from None
     if len(lines) < 2:

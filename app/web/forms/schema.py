@@ -11,11 +11,11 @@ from app.web.forms.shapes import (
     Carried,
     FieldGroup,
     FormField,
+    InputShape,
     NamedRows,
     OneOption,
     OneValue,
     RowList,
-    Shape,
     SomeOptions,
     ValueList,
     ValueMatrix,
@@ -83,7 +83,9 @@ class _ShapeMaker:
             return [leaf for each in schema["anyOf"] for leaf in self._branches(each)]
         return [] if schema.get("type") == "null" else [schema]
 
-    def _shape(self, schema: JsonSchema, said: dict[str, Any], unit: str, required: bool) -> Shape:
+    def _shape(
+        self, schema: JsonSchema, said: dict[str, Any], unit: str, required: bool
+    ) -> InputShape:
         branches = self._branches(schema)
         first = branches[0]
         if "discriminator" in first:
@@ -105,7 +107,9 @@ class _ShapeMaker:
             return OneOption(options)
         return OneValue(_typing(branches), said.get("offers", _offers(schema)))
 
-    def _tagged(self, union: JsonSchema, said: dict[str, Any], unit: str, required: bool) -> Shape:
+    def _tagged(
+        self, union: JsonSchema, said: dict[str, Any], unit: str, required: bool
+    ) -> InputShape:
         tag, usual = union["propertyName"], list(wording.WORDS["options"])
         names = sorted(union["mapping"], key=lambda n: usual.index(n) if n in usual else len(usual))
         branches = {
@@ -116,9 +120,11 @@ class _ShapeMaker:
 
     def _list(
         self, item: JsonSchema, said: dict[str, Any], unit: str, required: bool, or_one: bool
-    ) -> Shape:
+    ) -> InputShape:
         branches = self._branches(item)
-        if "offers" in said or any(b.get("type") == "object" or "discriminator" in b for b in branches):
+        if "offers" in said or any(
+            b.get("type") == "object" or "discriminator" in b for b in branches
+        ):
             row = self._shape(item, said, unit, True)
             return RowList(row, said.get("row", "row"), required)
         if options := _options(branches):
@@ -127,7 +133,9 @@ class _ShapeMaker:
             return ValueMatrix(_typing(self._branches(branches[0].get("items", {}))))
         return ValueList(_typing(branches), or_one)
 
-    def _map(self, schema: JsonSchema, said: dict[str, Any], unit: str, required: bool) -> Shape:
+    def _map(
+        self, schema: JsonSchema, said: dict[str, Any], unit: str, required: bool
+    ) -> InputShape:
         inner = {"value": said.get("value", "Value"), "row": "row"}
         items = self._shape(schema.get("additionalProperties", {}), inner, unit, True)
         noun = "system" if items.is_wide else "component"
@@ -163,7 +171,7 @@ def _typing(branches: list[JsonSchema]) -> Typing:
     return Typing(numbers, "string" in types, words, is_name=numbers and types[0] == "string")
 
 
-def _in_words(shape: Shape, default: Any) -> str:
+def _in_words(shape: InputShape, default: Any) -> str:
     if default is None or isinstance(default, list | dict):
         return ""
     if isinstance(shape, OneOption):

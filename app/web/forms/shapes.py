@@ -51,7 +51,7 @@ class FormReading:
     doubts_mark: bool = False
 
 
-class Shape:
+class InputShape:
     widget = "line"
     is_wide = False
     """It takes a whole line of the form."""
@@ -62,7 +62,7 @@ class Shape:
     def value(self, draft: Draft, spot: Spot, reading: FormReading) -> Any:
         raise NotImplementedError
 
-    def parts(self, draft: Draft) -> Iterator[tuple["Shape", Draft]]:
+    def parts(self, draft: Draft) -> Iterator[tuple["InputShape", Draft]]:
         """The inputs that are shown within this one."""
         return iter(())
 
@@ -78,7 +78,7 @@ class Shape:
             reading.doubts_mark |= isinstance(fault, DoubtfulMark)
             return LEFT_OUT
 
-    def walk(self, draft: Draft) -> Iterator[tuple["Shape", Draft]]:
+    def walk(self, draft: Draft) -> Iterator[tuple["InputShape", Draft]]:
         self.begin(draft)
         yield self, draft
         for shape, part in self.parts(draft):
@@ -86,7 +86,7 @@ class Shape:
 
 
 @dataclass
-class OneValue(Shape):
+class OneValue(InputShape):
     typing: Typing
     offers: str = ""
     """Names a list of values that the page may offer for it, such as the components' names."""
@@ -101,7 +101,7 @@ class OneValue(Shape):
 
 
 @dataclass
-class ValueList(Shape):
+class ValueList(InputShape):
     widget = "list"
     typing: Typing
     or_one: bool = False
@@ -119,7 +119,7 @@ class ValueList(Shape):
 
 
 @dataclass
-class ValueMatrix(Shape):
+class ValueMatrix(InputShape):
     widget, is_wide = "lines", True
     typing: Typing
 
@@ -132,7 +132,7 @@ class ValueMatrix(Shape):
 
 
 @dataclass
-class OneOption(Shape):
+class OneOption(InputShape):
     widget = "select"
     options: Mapping[str, str]
     """By value, its label."""
@@ -151,7 +151,7 @@ class OneOption(Shape):
 
 
 @dataclass
-class SomeOptions(Shape):
+class SomeOptions(InputShape):
     widget, is_wide = "ticks", True
     options: Mapping[str, str]
 
@@ -166,7 +166,7 @@ class SomeOptions(Shape):
         return self.ticked(draft) or LEFT_OUT
 
 
-class Carried(Shape):
+class Carried(InputShape):
     """Goes through the form unseen."""
 
     widget = "hidden"
@@ -181,7 +181,7 @@ class Carried(Shape):
 @dataclass
 class FormField:
     name: str
-    shape: Shape
+    shape: InputShape
     label: str
     help: str = ""
     unit: str = ""
@@ -196,7 +196,7 @@ class FormField:
 
 
 @dataclass
-class FieldGroup(Shape):
+class FieldGroup(InputShape):
     widget, is_wide = "group", True
     list_fields: Callable[[], Sequence[FormField]]
     """Called on first use, since a block may hold blocks."""
@@ -224,16 +224,16 @@ class FieldGroup(Shape):
         )
         return {name: value for name, value in values if value is not LEFT_OUT}
 
-    def parts(self, draft: Draft) -> Iterator[tuple[Shape, Draft]]:
+    def parts(self, draft: Draft) -> Iterator[tuple[InputShape, Draft]]:
         return ((each.shape, draft[name]) for name, each in self.fields.items())
 
 
 @dataclass
-class Branching(Shape):
+class Branching(InputShape):
     """A choice on which the inputs below it depend. The other branches keep what was typed."""
 
     widget, is_wide = "branching", True
-    branches: Mapping[str, Shape]
+    branches: Mapping[str, InputShape]
     options: Mapping[str, str]
     tag: str = ""
     """The field that names the branch. Without one, the value's type tells it."""
@@ -277,17 +277,17 @@ class Branching(Shape):
         value = self.branches[draft.text].value(draft[draft.text], spot, reading)
         return {self.tag: draft.text, **value} if self.tag else value
 
-    def parts(self, draft: Draft) -> Iterator[tuple[Shape, Draft]]:
+    def parts(self, draft: Draft) -> Iterator[tuple[InputShape, Draft]]:
         if draft.text in self.branches:
             yield self.branches[draft.text], draft[draft.text]
 
 
 @dataclass
-class RowList(Shape):
+class RowList(InputShape):
     """Rows that can be added and removed. A long list is carried whole, in `kept`."""
 
     widget, is_wide = "rows", True
-    row: Shape
+    row: InputShape
     noun: str
     required: bool = False
 
@@ -344,7 +344,7 @@ class RowList(Shape):
             values.append(None if value is LEFT_OUT else value)
         return values or LEFT_OUT
 
-    def parts(self, draft: Draft) -> Iterator[tuple[Shape, Draft]]:
+    def parts(self, draft: Draft) -> Iterator[tuple[InputShape, Draft]]:
         return ((self.row, row) for row in draft.rows)
 
 

@@ -41,7 +41,7 @@ _PLAINER = {
 }
 _NAME = re.compile(r"`([\w.]+)`|'([a-z]+(?:_[a-z]+)*)'(?= and |, |$)|\b([a-z]+(?:_[a-z]+)+)\b(?!=)")
 _LACKS_SUBJECT = re.compile(r"(is|must|has|needs|cannot|names|holds|may|takes|would|applies)\b")
-_SETTING = re.compile(r"\b([a-z_]+)=(?=\S)")
+_SETTING = re.compile(r"\b([Ss]et |and )?([a-z_]+)=(?=\S)")
 
 
 def about(owners: Iterable[str], name: str) -> dict[str, Any]:
@@ -77,6 +77,10 @@ def help_from(description: str, owners: Iterable[str]) -> str:
     return plainly(_SAID_BY_THE_UNIT.sub("", " ".join(description.split())), owners)
 
 
+def _has_words(name: str) -> bool:
+    return any(key in WORDS["fields"] for key in (name, f"upload.{name}"))
+
+
 def as_sentence(detail: str) -> str:
     """A fault, to stand by itself under its input."""
     text = f"This {detail}" if _LACKS_SUBJECT.match(detail) else capitalised(detail)
@@ -89,7 +93,7 @@ def plainly(text: str, owners: Iterable[str] = ()) -> str:
     def named(name: str) -> str:
         if name in WORDS["options"] and name not in WORDS["fields"]:
             return f"“{option_label(name)}”"
-        is_field = "_" in name or any(key in WORDS["fields"] for key in (name, f"upload.{name}"))
+        is_field = "_" in name or _has_words(name)
         return f"“{about(owners, name)['label'] if is_field else name}”"
 
     def known(match: re.Match[str]) -> str:
@@ -99,8 +103,10 @@ def plainly(text: str, owners: Iterable[str] = ()) -> str:
         return named(name) if is_ours else match[0]
 
     def setting(match: re.Match[str]) -> str:
-        is_ours = any(key in WORDS["fields"] for key in (match[1], f"upload.{match[1]}"))
-        return f"{named(match[1])} to " if is_ours and "upload" in owners else match[0]
+        verb, name = match.groups()
+        if not (_has_words(name) and "upload" in owners):
+            return match[0]
+        return f"{verb}{named(name)} to " if verb else f"{named(name)} set to "
 
     for written, spoken in _PLAINER.items():
         text = text.replace(written, spoken)

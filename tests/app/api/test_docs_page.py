@@ -37,7 +37,7 @@ def page(browser, service):
     page.route(lambda url: not url.startswith(service.url), stop_outside)
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("pageerror", faults.append)
-    page.goto(service.url)
+    page.goto(f"{service.url}/docs")
     yield page
     page.close()
     assert faults == []
@@ -60,7 +60,6 @@ def execute(operation):
 
 
 def test_an_example_of_each_kind_runs_from_try_it_out(page, service, tmp_path):
-    assert page.url.startswith(f"{service.url}/docs")
     operation = try_out(page, "create_job")
     expect(operation.get_by_placeholder("Prefer")).to_have_value("wait=60")
     job = service.wait(execute(operation))

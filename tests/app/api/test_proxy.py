@@ -83,7 +83,7 @@ def test_every_link_leads_through_the_proxy_and_works_without_it_too(proxied):
     links = posted.json()["links"]
     assert posted.headers["location"] == links["self"] == f"/maintopt/v1/jobs/{posted.json()['id']}"
     assert client.post(links.pop("decisions"), json={"readings": [{"pump": [4, 0]}]}).is_success
-    page = client.get("/maintopt/", follow_redirects=True).text
+    page = client.get("/maintopt/docs").text
     assets = re.findall(r"""["'](/[\w./-]+\.\w+)["']""", page)
     assert len(assets) >= 4
     for path in [*links.values(), *assets]:
@@ -109,7 +109,7 @@ def test_the_docs_page_works_over_plain_http(proxied, browser):
     page, faults = browser.new_page(), []
     page.set_default_timeout(PATIENCE * 1000)
     page.on("response", lambda answer: answer.status >= 400 and faults.append(answer.url))
-    page.goto(f"{site(proxied, 'plant')}/maintopt/")
+    page.goto(f"{site(proxied, 'plant')}/maintopt/docs")
     assert not page.evaluate("isSecureContext")
     job = proxied.client.post("/maintopt/v1/jobs", json=BELT).json()
     operation = try_out(page, "delete_job")

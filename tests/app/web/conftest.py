@@ -1,0 +1,1 @@
+from tests.service import service  # noqa: F401
