@@ -33,7 +33,7 @@ route's *Schema* tab, and in *Schemas* at the foot of the page.
 TAGS = [
     {"name": "Jobs", "description": "Post a scenario, and follow it to its result."},
     {"name": "Results", "description": "Tables, decisions and reports of a job."},
-    {"name": "Fits", "description": "From a spreadsheet of your own records to a model."},
+    {"name": "Fits", "description": "From a spreadsheet of your own records to a model or a plan."},
     {"name": "Service", "description": "Health and metrics. These need no key."},
 ]
 _SECURITY_SCHEMES = {

@@ -1,8 +1,8 @@
 """The commands of `maintopt fit`. Their flags are the file routes' query parameters."""
 
 import re
+from collections.abc import Callable, Sequence
 from itertools import pairwise
-from pathlib import Path
 from typing import Any
 
 import click
@@ -36,25 +36,39 @@ def fit_commands() -> list[click.Command]:
 
 
 def _command(name: str, reader: Reader) -> click.Command:
-    route, model = f"/v1/fits/{name}", reader.options
+    def fit(options: Any, given: dict[str, Any], **shared: Any) -> None:
+        run(lambda data: reader.read(data, options), f"/v1/fits/{name}", given, **shared)
 
-    def fit(file: Path, url: str | None, as_json: bool, report: Path | None, **flags: Any) -> None:
-        given = {field: value for field, value in flags.items() if value not in (None, (), "")}
+    about = f"Fit {reader.models}.\n\nFILE holds {reader.rows}."
+    return file_command(name, about, reader.options, fit)
+
+
+def file_command(
+    name: str,
+    about: str,
+    model: type[BaseModel],
+    act: Callable[..., None],
+    outputs: Sequence[click.Parameter] = (),
+) -> click.Command:
+    """`act` takes the flags of `model` as that model and as they were given, then all others."""
+
+    def command(**flags: Any) -> None:
+        own = {field: flags.pop(field) for field in model.model_fields}
+        given = {field: value for field, value in own.items() if value not in (None, (), "")}
         try:
             options = validate(model, given)
         except InvalidInput as failure:
             faults = [(_flag(option_at(at)), detail) for at, detail in failure.errors]
             raise _with_flags(refused(faults), model) from None
         try:
-            run(lambda data: reader.read(data, options), route, given, file, url, as_json, report)
+            act(options, given, **flags)
         except InvalidInput as failure:
             raise _with_flags(refused(failure.errors), model) from None
         except Failure as failure:
             raise _with_flags(failure, model) from None
 
-    flags = [*shared_parameters(), *map(_option, parameters(model))]
-    about = f"Fit {reader.models}.\n\nFILE holds {reader.rows}. {_COLUMNS}"
-    return _FileCommand(name, callback=fit, params=flags, help=about)
+    flags = [*shared_parameters(), *outputs, *map(_option, parameters(model))]
+    return _FileCommand(name, callback=command, params=flags, help=f"{about} {_COLUMNS}")
 
 
 def _flag(name: str) -> str:
@@ -62,13 +76,14 @@ def _flag(name: str) -> str:
 
 
 def _option(parameter: Parameter) -> click.Option:
-    choices = parameter.schema.get("items", parameter.schema).get("enum", ())
+    values = parameter.schema.get("items", parameter.schema)
+    choices = values.get("enum", ())
     notes = [f"Choose from {', '.join(choices)}."] if choices else []
     notes += [f" [default: {default}]"] if (default := parameter.schema.get("default")) else []
     return click.Option(
         [_flag(parameter.name)],
         multiple=parameter.is_list,
-        metavar=_PLACEHOLDERS.get(parameter.schema.get("type", ""), "TEXT"),
+        metavar=_PLACEHOLDERS.get(values.get("type", ""), "TEXT"),
         help=" ".join([parameter.description, *notes]),
     )
 

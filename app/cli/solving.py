@@ -1,4 +1,4 @@
-"""`maintopt solve`, and the way from a file to a printed result that `fit` shares with it."""
+"""`maintopt solve`, and the way from a file to a printed result that the others share."""
 
 import json
 from collections.abc import Callable, Mapping
@@ -20,7 +20,7 @@ _OUTPUT_FILE = click.Path(dir_okay=False, readable=False, writable=True, path_ty
 
 
 def shared_parameters() -> list[click.Parameter]:
-    """What `solve` and `fit` both take."""
+    """What `solve`, `fit` and `plan` all take."""
     file = click.Path(exists=True, dir_okay=False, allow_dash=True, path_type=Path)
     return [
         click.Argument(["file"], type=file),
@@ -57,14 +57,15 @@ def solve(**shared: Any) -> None:
     def read(data: bytes) -> "Scenario":
         return catalog.parse(read_json(data))
 
-    def require_table(data: bytes) -> None:
+    def with_table(data: bytes) -> bytes:
         for format in filter(shared.get, ("csv", "xlsx")):
             kind = read(data).kind
             if not (catalog.get(kind).open_policy or catalog.get(kind).open_cases):
                 message = f"A job of kind {kind} has no table: leave --{format} out."
                 raise Failure(Exit.BAD_INPUT, message)
+        return data
 
-    run(read, "/v1/jobs", {}, **shared, check=require_table)
+    run(read, "/v1/jobs", {}, **shared, prepare=with_table)
 
 
 def run(
@@ -77,12 +78,11 @@ def run(
     report: Path | None,
     csv: Path | None = None,
     xlsx: Path | None = None,
-    check: Callable[[bytes], object] = id,
+    prepare: Callable[[bytes], bytes] = bytes,
 ) -> None:
     """Make a job of the file: here with `read`, or on a service by posting it to `route`."""
     require_writable(file, report, csv, xlsx)
-    data = read_file(file)
-    check(data)
+    data = prepare(read_file(file))
     with ExitStack() as connections:
         with progress_bar() as progress:
             if url is None:

@@ -4,6 +4,11 @@ import re
 import unicodedata
 
 MAX_COLUMNS = 1000
+CURRENCY = (
+    r"(?:US|AU?|CA?|NZ|HK|R|S)?\$|[€£¥₹₩₺₽]|EUR(?:OS?)?|USD|GBP|CHF|CAD|AUD|NZD|SGD|HKD|JPY|CNY|INR"
+    "|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|ZAR|AED|SAR|kr\\.?|zł|Kč"
+)
+"""A pattern for the sign or the code of a currency."""
 
 RawCell = str | float
 """Text as it was typed, or a workbook's number. An empty cell is ''."""
@@ -11,7 +16,7 @@ Row = tuple[int, list[RawCell]]
 """A row's number, as a spreadsheet shows it, and its cells."""
 
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00\x1a\u200b-\u200f\u2060\ufeff]")
-_FIGURE = re.compile(r"([-+−]|[<>≤≥] ?)?[.,]?\d[\d\s.,'’/:+-]*([eET][-+]?[\d:.+-]+Z?)?")
+_FIGURE = re.compile(r"([-+−]|[<>≤≥$€£¥₹] ?)?[.,]?\d[\d\s.,'’/:+-]*([eET][-+]?[\d:.+-]+Z?)?")
 _AFTER_CLOCK = re.compile(r"(?<=:\d\d) ?([ap]m|utc)$", re.IGNORECASE)
 _WORDED_FIGURE = re.compile(r"\d[\d\s.,'-]*[^\d]{1,12}[\d\s:]*|[^\W\d]{3,9}\.? \d\d?,? \d{4}.*")
 _LONG_DATE = re.compile(r"[^\W\d]{3,10},? ([^\W\d]{3,9} \d\d?,|\d\d?\.? [^\W\d]{3,9}) \d{4}")

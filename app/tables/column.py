@@ -35,6 +35,10 @@ class Column:
     """The number of each cell's row, as a spreadsheet shows it."""
     has_twin: bool = False
     """Whether another column has the same header."""
+    unit: str = ""
+    """What stands below the header in a row of units."""
+    names: Sequence[str] = ()
+    """What each cell's row is about, for a refusal to name."""
 
     def __post_init__(self) -> None:
         self.name = self.header or f"column {self.index + 1}"
@@ -76,8 +80,11 @@ class Column:
         return list(dict.fromkeys(self.rows[index] for index in indices))
 
     def pointing_at(self, indices: Iterable[int], detail: str) -> str:
+        indices = list(indices)
         first, *others = self.row_numbers(indices)
         more = f" Likewise {row_list(others).lower()}." if others else ""
+        if names := [self.names[index] for index in indices if self.names and self.names[index]]:
+            more += f" This concerns {listed(names)}."
         return f"Row {first}, column {self}: {detail}.{more}"
 
     def fault(self, indices: Iterable[int], detail: str) -> InvalidInput:
@@ -116,4 +123,5 @@ def named(columns: Sequence[Column], name: str) -> list[Column]:
         wanted = spelling(name)
         if wanted and (found := [each for each in columns if spelling(each.name) == wanted]):
             return found
-    return [column for column in columns if str(column.index + 1) == name]
+    number = name.removeprefix("column ")
+    return [column for column in columns if str(column.index + 1) == number]

@@ -15,7 +15,7 @@ from engine.core.arrays import Array
 from engine.core.errors import invalid
 from engine.core.validation import quoted
 
-_DAYS_IN = {"hours": 1 / 24, "days": 1, "weeks": 7, "months": 365.25 / 12, "years": 365.25}
+DAYS_IN = {"hours": 1 / 24, "days": 1, "weeks": 7, "months": 365.25 / 12, "years": 365.25}
 _DAY_ZERO = datetime(1899, 12, 30)
 # From 1927 to 2119: a smaller or larger number among dates is a slip, or a year by itself.
 _SERIALS = (10_000, 80_000)
@@ -141,10 +141,13 @@ def holds_dates_or_serials(column: Column) -> bool:
     )
 
 
+def is_year(cell: RawCell) -> bool:
+    return bool(re.fullmatch(r"(1[89]|20)\d\d([.,]\d*)?", folded(cell)))
+
+
 def holds_years(column: Column) -> bool:
     """Whether every value could be a year of the calendar, whatever the header says."""
-    years = (re.fullmatch(r"(1[89]|20)\d\d([.,]\d*)?", folded(cell)) for cell in column.sample)
-    return bool(column.sample) and all(years)
+    return bool(column.sample) and all(map(is_year, column.sample))
 
 
 def holds_calendar_years(column: Column) -> bool:
@@ -202,12 +205,15 @@ def _without_order(table: RawTable, column: Column, cell: RawCell) -> float | No
     return math.nan if is_missing(cell) and "#" not in str(cell) else None
 
 
-def read_dates(table: RawTable, columns: list[Column]) -> list[Array]:
-    """Each column in days, with NaN for an empty cell. All share one order of day and month."""
+def read_dates(table: RawTable, columns: list[Column], lone_years: bool = False) -> list[Array]:
+    """Each column in days, with NaN for an empty cell. All share one order of day and month.
+
+    With `lone_years`, a year may stand among full dates.
+    """
     days: dict[RawCell, float] = {}
     unsure = []
     for column in columns:
-        faulty, years = [], holds_years(column)
+        faulty, years = [], lone_years or holds_years(column)
         for cell in dict.fromkeys(column.cells):
             found = _days_by_order(cell)
             if _ANY_ORDER in found:
@@ -235,8 +241,9 @@ def read_dates(table: RawTable, columns: list[Column]) -> list[Array]:
     read = [np.fromiter(map(days.__getitem__, column.cells), np.float64) for column in columns]
     for column, values in zip(columns, read, strict=True):
         unreal = np.flatnonzero((values < _REAL_DAYS[0]) | (values >= _REAL_DAYS[1]))
+        fillers = {column.cells[index] for index in unreal}
         column.refuse_values(
-            [] if holds_years(column) else {column.cells[index] for index in unreal},
+            [c for c in fillers if not (holds_years(column) or (lone_years and is_year(c)))],
             "looks like a filler for an unknown date. Give the real date, or empty the cell",
         )
     return read
@@ -268,4 +275,4 @@ def stated_date(parameter: str, text: str, order: str | None) -> float:
 
 def in_time_unit(days: Array, unit: str) -> Array:
     # Whole milliseconds, so that a span does not depend on how its two dates were written.
-    return np.round(days * 86_400_000) / 86_400_000 / _DAYS_IN[unit]
+    return np.round(days * 86_400_000) / 86_400_000 / DAYS_IN[unit]

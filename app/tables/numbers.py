@@ -93,6 +93,13 @@ def _settle_mark(
     return _mark_by_custom(table, column, doubtful, list(texts.values()))
 
 
+def ask_for_mark(column: Column, cell: RawCell) -> InvalidInput:
+    return ask(
+        column.quoting([cell], "may hold decimals or thousands"),
+        *(choice(f"decimals follow a {each}", decimal=each) for each in _STYLES),
+    )
+
+
 def _mark_by_custom(table: RawTable, column: Column, doubtful: list[str], texts: list[str]) -> str:
     """For a column whose every mark is followed by exactly three digits."""
     delimiter, marked = table.delimiter, [_tidy(cell) for cell in doubtful]
@@ -107,10 +114,7 @@ def _mark_by_custom(table: RawTable, column: Column, doubtful: list[str], texts:
     else:
         mark = (_CUSTOM_IF_THOUSANDS if like_thousands else _CUSTOM).get((signs, delimiter))
     if mark is None:
-        raise ask(
-            column.quoting(doubtful[:1], "may hold decimals or thousands"),
-            *(choice(f"decimals follow a {each}", decimal=each) for each in _STYLES),
-        )
+        raise ask_for_mark(column, doubtful[0])
     if delimiter != "," or (signs == "," and not like_thousands):
         table.warn(
             "decimal_mark_assumed",

@@ -24,7 +24,7 @@ def _one_character(given: str) -> str:
     return mark
 
 
-def _listed(value: Any) -> Any:
+def as_list(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
 
 
@@ -50,7 +50,7 @@ class TableOptions(Model):
     """`none` if the first row is data. Columns are then named by their numbers."""
     where: Annotated[
         Annotated[list[Annotated[Name, AfterValidator(_condition)]], Field(max_length=100)] | None,
-        BeforeValidator(_listed),
+        BeforeValidator(as_list),
     ] = None
     """Keep only the rows with this value, as `COLUMN=VALUE`. Repeat it for other values, of which
     any will do, or for other columns, which must all match."""

@@ -16,7 +16,7 @@ class Blank(NamedTuple):
     """The values of which it is a list, if it is one."""
 
 
-COLUMN, DATE = Blank("COLUMN"), Blank("YYYY-MM-DD")
+COLUMN, DATE, NUMBER = Blank("COLUMN"), Blank("YYYY-MM-DD"), Blank("NUMBER")
 
 
 class Nameable(Protocol):
@@ -69,10 +69,9 @@ def ask(question: str, *choices: Choice, kind: type[OpenQuestion] = OpenQuestion
     return asked
 
 
-def missing_values(fault: str, rows: Sequence[int]) -> OpenQuestion:
-    asked = ask(
-        fault, choice("such rows can be left out", skip_incomplete="true"), kind=MissingValues
-    )
+def missing_values(fault: str, rows: Sequence[int], *choices: Choice) -> OpenQuestion:
+    skip = choice("such rows can be left out", skip_incomplete="true")
+    asked = ask(fault, *choices, skip, kind=MissingValues)
     assert isinstance(asked, MissingValues)
     asked.rows = rows
     return asked

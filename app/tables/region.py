@@ -75,8 +75,8 @@ class Region:
         data = [cells for _, cells in self.head[self.first_data :]]
         if not data:
             return self.score, False, 0
-        # In a grid of grades, only the header has figures.
-        if not any(
+        # In a grid of grades, only the header has figures. A register of grades may have none.
+        if self.score < 3 * EXACT and not any(
             any(map(is_figure, filled(cells))) for _, cells in self.head[self.header or 0 :]
         ):
             return 0, False, 0

@@ -34,6 +34,7 @@ _SUBTOTALS = frozenset(
 _UNITS = terms("""
     h hr hrs hours d days weeks months years s sec min km mi miles cycles m mm cm um μm in inch
     inches pct percent pcs no id date text yyyymmdd ddmmyyyy mmddyyyy fs yn
+    yr yrs year yyyy eur usd gbp chf k keur
 """)
 
 
@@ -120,7 +121,12 @@ class RawTable:
         self._names = self._padded(names)
         headers = [printable(text_of(name)) for name in self._names]
         times = Counter(headers)
-        return [Column(i, text, [], has_twin=times[text] > 1) for i, text in enumerate(headers)]
+        in_units = self._region.head[self._region.first_data : self._skip]
+        units = map(text_of, self._padded(in_units[0][1] if in_units else []))
+        return [
+            Column(index, text, [], has_twin=times[text] > 1, unit=unit)
+            for index, (text, unit) in enumerate(zip(headers, units, strict=True))
+        ]
 
     def _rows(self) -> Iterator[Row]:
         rows: Iterator[Row] = islice(self._region.rows(), self._skip, None)

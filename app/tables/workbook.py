@@ -5,7 +5,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -27,6 +27,7 @@ _STRICT_NAMES = {
     b"spreadsheetml/main": b"spreadsheetml/2006/main",
     b"officeDocument/relationships": b"officeDocument/2006/relationships",
 }
+_LEADING_ZEROS = re.compile("0{2,30}")
 _FORMULA = re.compile(
     rb"<(?:\w+:)?c\b([^<>]*)>\s*<(?:\w+:)?f\b[^<>]*(?:/>|>[^<]*</[\w:]+>)\s*(?:<(?:\w+:)?v>([^<]*))?"
 )
@@ -66,6 +67,13 @@ def _cell(value: Any) -> RawCell:
     return str(value)
 
 
+def _as_shown(cell: Any) -> Any:
+    """An id such as 00123 may be stored as 123, under a format of five zeros."""
+    if type(cell.value) is int and _LEADING_ZEROS.fullmatch(cell.number_format):
+        return str(cell.value).zfill(len(cell.number_format))
+    return cell.value
+
+
 def cell_name(row: int, column: int) -> str:
     from openpyxl.utils.cell import get_column_letter
 
@@ -100,13 +108,19 @@ class Sheet(NamedTuple):
             cells = [coordinate_to_tuple(place[1].decode()) for place in places if place]
         return [(row, column - 1) for row, column in cells]
 
+    def _values(self) -> Iterator[Sequence[Any]]:
+        # Asking each cell for its format is slow, so it is done only where one adds zeros.
+        if not any(map(_LEADING_ZEROS.fullmatch, self.worksheet.parent._number_formats)):
+            return self.worksheet.iter_rows(values_only=True)
+        return (list(map(_as_shown, cells)) for cells in self.worksheet.iter_rows())
+
     def rows(self) -> Iterator[Row]:
         """The rows that hold anything."""
         size = 0
         with _damage_is_unreadable():
             # Some programs write a wrong extent, and rows outside it would be lost.
             self.worksheet.reset_dimensions()
-            for number, values in enumerate(self.worksheet.iter_rows(values_only=True), 1):
+            for number, values in enumerate(self._values(), 1):
                 size += len(values)
                 if number > _EXCEL_ROWS or size > _MAX_CELLS:
                     raise invalid(f"The worksheet is too large at row {number}. {_SAVE_AS_CSV}")

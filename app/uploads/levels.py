@@ -21,7 +21,7 @@ _MOST_GRADES = 12
 _CLEAR_MAJORITY = 0.75
 
 
-def _grade(name: RawCell) -> str | float:
+def as_grade(name: RawCell) -> str | float:
     """'7', '7.0' and 7 are the number 7."""
     try:
         number = float(text_of(name).replace(",", "."))
@@ -39,8 +39,8 @@ def _grade(name: RawCell) -> str | float:
 def holds_grades(column: Column, options: DegradationOptions) -> bool:
     """Those that were given or, with none, a few words under a header such as 'Condition'."""
     if options.grades:
-        known = {folded(str(_grade(name))) for name in options.grades}
-        return column.mostly(lambda cell: folded(str(_grade(cell))) in known)
+        known = {folded(str(as_grade(name))) for name in options.grades}
+        return column.mostly(lambda cell: folded(str(as_grade(cell))) in known)
     few = len(set(column.sample)) <= _MOST_GRADES and not column.mostly(is_figure)
     return few and bool(column.words & _GRADE_WORDS - {"class", "category", "note"})
 
@@ -58,9 +58,9 @@ def read_levels(
             )
         numbers = upload.numbers(column, math.nan if gaps else None).tolist()
         return [None if math.isnan(number) else number for number in numbers] if gaps else numbers
-    spelt = {folded(str(grade)): grade for grade in ("failed", *map(_grade, options.grades))}
+    spelt = {folded(str(grade)): grade for grade in ("failed", *map(as_grade, options.grades))}
     grades = {
-        cell: spelt.get(folded(str(_grade(cell))), None if is_missing(cell) else _grade(cell))
+        cell: spelt.get(folded(str(as_grade(cell))), None if is_missing(cell) else as_grade(cell))
         for cell in set(column.cells)
     }
     if not gaps:
@@ -73,7 +73,7 @@ def direction(
 ) -> dict[str, Any]:
     """The scenario's `grades` or `falls`."""
     if options.grades:
-        return {"grades": list(map(_grade, options.grades))}
+        return {"grades": list(map(as_grade, options.grades))}
     if options.falls is not None:
         return {"falls": options.falls}
     level = np.array(levels, np.float64)

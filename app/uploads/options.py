@@ -8,6 +8,8 @@ from app.tables.options import TableOptions
 from engine.core.schema import LARGEST, Model, Name
 from engine.jobs.fitting.scenario import DegradationFamily, LifetimeFamily
 
+CalendarUnit = Literal["hours", "days", "weeks", "months", "years"]
+
 
 def _split_at_commas(value: Any) -> Any:
     items = [value] if isinstance(value, str) else value
@@ -22,7 +24,7 @@ class _AgeOptions(Model):
     """Column of ages, by its header or its number from 1. Any column is named in these ways."""
     start: Name | None = None
     """Column of installation dates, from which ages are counted."""
-    time_unit: Literal["hours", "days", "weeks", "months", "years"] = "days"
+    time_unit: CalendarUnit = "days"
     """Unit of the ages worked out from dates; years, if only years are given. A year is 365.25
     days, a month a twelfth of it. For ages given as numbers it is only a label."""
     place: Name | None = None
@@ -31,13 +33,17 @@ class _AgeOptions(Model):
     """Column of classes, such as makes or duties. Each is also fitted apart."""
 
 
-class FileOptions(TableOptions, _AgeOptions):
-    """What both kinds of file take."""
+class UploadOptions(TableOptions):
+    """What every kind of file takes."""
 
     name: Annotated[str, Field(max_length=1000)] | None = None
     """Free text, shown in job lists and reports."""
     reference: Annotated[str, Field(max_length=200)] | None = None
     """Your own id for this job, such as an asset number."""
+
+
+class FileOptions(UploadOptions, _AgeOptions):
+    """What the files for both kinds of fit take."""
 
 
 class LifetimeOptions(FileOptions):

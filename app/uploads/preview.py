@@ -1,4 +1,4 @@
-"""How a file would be read, for a client to show before anything is fitted."""
+"""How a file would be read, for a client to show before anything is solved."""
 
 from collections.abc import Mapping
 from typing import Literal
@@ -11,9 +11,9 @@ from app.tables.column import Column
 from app.tables.dates import holds_dates
 from app.tables.numbers import holds_numbers
 from app.tables.questions import Blank, Choice, OpenQuestion
-from app.uploads.options import FileOptions
-from app.uploads.readers import READERS
-from app.uploads.roles import LISTINGS, Upload
+from app.uploads.options import UploadOptions
+from app.uploads.readers import READERS, Reader
+from app.uploads.roles import LISTINGS, RoleTable
 from engine.core.errors import InvalidInput, Unreadable
 from engine.core.schema import Model
 from engine.core.validation import printable
@@ -59,7 +59,7 @@ class TablePreview(Model):
     """A file's table, and what would be made of it."""
 
     kind: str
-    """What it is read for: `lifetime` or `degradation`, as in the route that takes it."""
+    """What it is read for: `lifetime`, `degradation` or `plan`."""
     sheets: list[str]
     """A workbook's worksheets. Empty for a text file."""
     delimiter: str | None
@@ -80,7 +80,7 @@ class TablePreview(Model):
     """What the job's own route would answer, for a question or a fault. Null if it accepts."""
 
 
-def _column(column: Column, upload: Upload) -> TableColumn:
+def _column(column: Column, upload: RoleTable) -> TableColumn:
     figures = "dates" if holds_dates(column) else "numbers" if holds_numbers(column) else "text"
     return TableColumn(
         number=column.index + 1,
@@ -102,11 +102,13 @@ def as_shown(choice: Choice) -> TableChoice:
     return TableChoice(when=choice.when, parameters=parameters, values=values)
 
 
-def _as_kind(data: bytes, kind: str, options: FileOptions, sheets: list[str]) -> TablePreview:
-    opened: list[Upload] = []
+def _as_kind(
+    data: bytes, kind: str, reader: Reader, options: UploadOptions, sheets: list[str]
+) -> TablePreview:
+    opened: list[RoleTable] = []
     scenario, refusal, questions = None, None, []
     try:
-        scenario = READERS[kind].read(data, options, opened.append)
+        scenario = reader.read(data, options, opened.append)
     except Unreadable:
         raise
     except InvalidInput as failure:
@@ -131,16 +133,17 @@ def _as_kind(data: bytes, kind: str, options: FileOptions, sheets: list[str]) ->
     )
 
 
-def preview(data: bytes, kinds: Mapping[str, FileOptions]) -> TablePreview:
-    """As the first of these kinds for which the file has a telling column, or else the first."""
+def preview(data: bytes, kinds: Mapping[str, tuple[Reader, UploadOptions]]) -> TablePreview:
+    """As the first of these kinds for which the file has telling columns, or else the first fit."""
     books = workbook.sheets(data) if workbook.is_workbook(data) else []
     sheets = [printable(sheet.name) for sheet in books]
     tried: list[TablePreview] = []
-    for kind, options in kinds.items():
-        found = _as_kind(data, kind, options, sheets)
+    for kind, (reader, options) in kinds.items():
+        found = _as_kind(data, kind, reader, options, sheets)
         roles = {role.split()[0] for column in found.columns for role in column.roles}
         # A fault in a later kind more likely shows that the file is not of it.
-        if roles & READERS[kind].telling and not (tried and found.refusal and not found.questions):
+        if reader.telling(roles) and not (tried and found.refusal and not found.questions):
             return found
-        tried.append(found)
-    return tried[0]
+        if kind in READERS:
+            tried.append(found)
+    return tried[0] if tried else found

@@ -7,24 +7,25 @@ from app.tables.cells import terms
 from app.tables.questions import MissingValues
 from app.uploads import degradation, lifetime
 from app.uploads.headers import DEGRADATION_ROLES, LIFETIME_ROLES, OUTCOME_WORDS
-from app.uploads.options import DegradationOptions, FileOptions, LifetimeOptions
-from app.uploads.roles import Role, Upload
+from app.uploads.options import DegradationOptions, LifetimeOptions, UploadOptions
+from app.uploads.roles import Role, RoleTable, Upload
 from engine.core.schema import Scenario
 
 
 class Reader(NamedTuple):
     models: str
-    """What is fitted."""
+    """What is made of it."""
     rows: str
     """What the file holds."""
-    options: type[FileOptions]
+    options: type[UploadOptions]
     roles: Mapping[str, Role]
-    telling: frozenset[str]
-    """The roles that show a file to be of this kind."""
-    build: Callable[[Upload, Any], Scenario]
+    telling: Callable[[set[str]], object]
+    """Whether columns with these roles show a file to be of this kind."""
+    build: Callable[[Any, Any], Scenario]
+    table: type[RoleTable] = Upload
 
     def read(
-        self, data: bytes, options: FileOptions, opened: Callable[[Upload], object] = id
+        self, data: bytes, options: UploadOptions, opened: Callable[[RoleTable], object] = id
     ) -> Scenario:
         """The scenario that a CSV, TSV or xlsx file stands for, or `InvalidInput`.
 
@@ -32,7 +33,7 @@ class Reader(NamedTuple):
         """
         skipped: frozenset[int] = frozenset()
         while True:
-            upload = Upload(data, options, self.roles, OUTCOME_WORDS, skipped)
+            upload = self.table(data, options, self.roles, OUTCOME_WORDS, skipped)
             opened(upload)
             try:
                 upload.choose_named()
@@ -50,7 +51,7 @@ READERS = {
         "failures and suspensions, histories of assets, or inspections",
         LifetimeOptions,
         LIFETIME_ROLES,
-        terms("failed failures after"),
+        terms("failed failures after").intersection,
         lifetime.build,
     ),
     "degradation": Reader(
@@ -58,7 +59,7 @@ READERS = {
         "inspection readings or condition grades",
         DegradationOptions,
         DEGRADATION_ROLES,
-        terms("level"),
+        terms("level").intersection,
         degradation.build,
     ),
 }

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping
 from functools import cache, lru_cache
 from itertools import islice, takewhile
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from app.tables.numbers import peek_numbers, read_numbers
 from app.tables.questions import COLUMN, Choice, ask
 from app.tables.region import EXACT, PARTIAL, KnownHeaders
 from app.tables.table import RawTable
-from app.uploads.options import FileOptions
+from app.uploads.options import FileOptions, UploadOptions
 from engine.core.arrays import Array, Integers
 from engine.core.errors import InvalidInput, invalid
 from engine.core.schema import Scenario
@@ -24,15 +24,14 @@ from engine.jobs.fitting.records import MAX_ROWS
 from engine.jobs.fitting.scenario import FileSource
 
 S = TypeVar("S", bound=Scenario)
+Options = TypeVar("Options", bound=UploadOptions)
 ColumnTest = Callable[[Column], object]
 FindCell = Callable[[int, str], tuple[Column, int]]
 """Finds the cell behind a field of one of a scenario's rows."""
 
 _PASSED_ON = {"name", "reference", "families", "initial"}
-LISTINGS = ("records", "events", "exposures", "readings")
+LISTINGS = ("records", "events", "exposures", "readings", "classes", "assets")
 _LABELS = ("unit", "place", "group", "mode")
-# A column of failure dates or modes also says which units failed, and a class may be one asset.
-_SHARING = ({"failed", "end"}, {"failed", "mode"}, {"unit", "group"}, {"place", "group"})
 _OTHER_UNITS = terms("hours days weeks months years cycles km miles")
 # Columns with no role are evidence too, and one pass over the file reads so many of them.
 _MOST_WITNESSES = 12
@@ -70,21 +69,26 @@ def either(role: str, candidates: list[Column]) -> list[Choice]:
     return [Choice(f"it is {column}", {role: column}) for column in candidates[:8]]
 
 
-class Upload:
+class RoleTable(Generic[Options]):
     """A table, and the column chosen for each role. Each role has an option that names one."""
+
+    sharing: ClassVar[tuple[set[str], ...]] = ()
+    """The pairs of roles that one column may have."""
+    required: ClassVar[tuple[str, ...]] = ()
+    """The roles that cannot be `none`."""
 
     def __init__(
         self,
         data: bytes,
-        options: FileOptions,
+        options: Options,
         roles: Mapping[str, Role],
         values: frozenset[str],
         skipped: frozenset[int],
     ) -> None:
-        self._named = {role: name for role in roles if (name := getattr(options, role))}
+        self.named = {role: name for role in roles if (name := getattr(options, role))}
         # This option is a date, and not the name of a column.
-        self._named.pop("observed_until", None)
-        given = set(map(folded, self._named.values())) - {"none"}
+        self.named.pop("observed_until", None)
+        given = set(map(folded, self.named.values())) - {"none"}
 
         @cache
         def score(cell: RawCell) -> int:
@@ -94,27 +98,20 @@ class Upload:
         self.options, self.roles = options, roles
         self.chosen: dict[str, Column] = {}
         self.declined: set[str] = set()
-        self.time_unit: str | None = None
-        """That of the ages, once they are worked out from dates."""
 
     def choose_named(self) -> None:
         """Give their roles to the columns that the options name."""
         columns = self.table.columns
-        for role, name in self._named.items():
+        for role, name in self.named.items():
             if self.offer(role, named(columns, name)):
                 continue
-            if folded(name) == "none" and role not in ("time", "level"):
+            if folded(name) == "none" and role not in self.required:
                 self.declined.add(role)
                 continue
             remedy = suggest(name, (column.name for column in columns))
             if role == "end" and is_figure(name):
                 remedy = "the end of observation is given as observed_until=YYYY-MM-DD"
             raise invalid(f"{role}={quoted(name)} names no column: {remedy}")
-
-    @property
-    def clock(self) -> Column:
-        """The column of ages or, in a file of dates, that of the later ones."""
-        return self.chosen.get("time") or self.chosen.get("date") or self.chosen["end"]
 
     def is_open(self, role: str) -> bool:
         return role not in self.chosen and role not in self.declined
@@ -126,8 +123,11 @@ class Upload:
 
     def matching(self, role: str, suits: ColumnTest) -> list[Column]:
         """The suitable columns without a role whose headers match this one best."""
+        return self.like(self.roles[role], suits)
+
+    def like(self, usual: Role, suits: ColumnTest) -> list[Column]:
         taken = self.chosen.values()
-        scores = {c: self.roles[role].match(c.header) for c in self.table.columns if c not in taken}
+        scores = {c: usual.match(c.header) for c in self.table.columns if c not in taken}
         scores = {column: score for column, score in scores.items() if score and suits(column)}
         top = max(scores.values(), default=0)
         return [column for column, score in scores.items() if score == top]
@@ -139,7 +139,7 @@ class Upload:
         if len(candidates) > 1:
             raise ask(f"Several columns could be '{role}'.", *either(role, candidates))
         for other, column in self.chosen.items():
-            if column is candidates[0] and {role, other} not in _SHARING:
+            if column is candidates[0] and {role, other} not in self.sharing:
                 raise invalid(f"{other} and {role} name the same column. Give each its own.")
         self.chosen[role] = candidates[0]
         return True
@@ -158,12 +158,6 @@ class Upload:
         remedy = " and ".join(f"{role}=COLUMN" for role in roles)
         self.table.warn("column_assumed", f"{what}. If that is wrong, set {remedy}.")
 
-    def warn_left_out(self, indices: Integers, reason: str) -> None:
-        """Warn of these rows of the table, if there are any."""
-        if indices.size:
-            numbers = self.clock.row_numbers(np.sort(indices).tolist())
-            self.table.warn("rows_left_out", f"{row_list(numbers)}: {reason}.")
-
     def missing(self, role: str, what: str, *choices: Choice, hint: str = "") -> InvalidInput:
         """No header tells which column has this role."""
         self.table.require_calculated()
@@ -174,6 +168,39 @@ class Upload:
         if not any(role in each.parameters for each in choices):
             choices = Choice(f"a column holds the {what}", {role: COLUMN}), *choices
         return ask(question + hint, *choices)
+
+    def source(self) -> FileSource:
+        table, notes = self.table, self.table.notes
+        if unused := self.free():
+            notes = [*notes, f"Columns not used: {listing(unused)}."]
+        return FileSource(
+            columns={role: column.name for role, column in islice(self.chosen.items(), 20)},
+            sheet=printable(table.sheet.name) if table.sheet else None,
+            notes=notes[:50],
+            warnings=table.warnings[:50],
+        )
+
+
+class Upload(RoleTable[FileOptions]):
+    """The table of a fit."""
+
+    # A column of failure dates or modes also says which units failed, and a class may be one asset.
+    sharing = ({"failed", "end"}, {"failed", "mode"}, {"unit", "group"}, {"place", "group"})
+    required = ("time", "level")
+
+    time_unit: str | None = None
+    """That of the ages, once they are worked out from dates."""
+
+    @property
+    def clock(self) -> Column:
+        """The column of ages or, in a file of dates, that of the later ones."""
+        return self.chosen.get("time") or self.chosen.get("date") or self.chosen["end"]
+
+    def warn_left_out(self, indices: Integers, reason: str) -> None:
+        """Warn of these rows of the table, if there are any."""
+        if indices.size:
+            numbers = self.clock.row_numbers(np.sort(indices).tolist())
+            self.table.warn("rows_left_out", f"{row_list(numbers)}: {reason}.")
 
     def require_one_measure(self, what: str, measures: frozenset[str]) -> None:
         """Refuse a column that gives each row its own unit of measure, such as hours or days."""
@@ -231,17 +258,6 @@ class Upload:
             )
             return None
         return label
-
-    def source(self) -> FileSource:
-        table, notes = self.table, self.table.notes
-        if unused := self.free():
-            notes = [*notes, f"Columns not used: {listing(unused)}."]
-        return FileSource(
-            columns={role: column.name for role, column in islice(self.chosen.items(), 20)},
-            sheet=printable(table.sheet.name) if table.sheet else None,
-            notes=notes[:50],
-            warnings=table.warnings[:50],
-        )
 
     def scenario(self, model: type[S], rows: dict[str, Any], find_cell: FindCell) -> S:
         """The validated scenario, or a refusal that points at cells."""

@@ -14,7 +14,7 @@ SOURCES = {
     for path in (ROOT / top).rglob("*.py")
 }
 # These exist to make a job of one kind from a spreadsheet.
-UPLOADS = ("app.uploads", "app.api.routes.fits", "app.cli.fitting")
+UPLOADS = ("app.uploads", "app.registers", "app.api.routes.fits", "app.cli.fitting")
 PACKAGES = {name: entry.rpartition(".")[0] for name, entry in catalog._ENTRIES.items()}
 
 

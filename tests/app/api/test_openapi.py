@@ -48,6 +48,7 @@ def test_routes_and_operation_ids_are_those_that_clients_were_generated_from():
         "estimate_job": "post /v1/estimates",
         "fit_lifetime": "post /v1/fits/lifetime",
         "fit_degradation": "post /v1/fits/degradation",
+        "create_plan": "post /v1/plans",
         "read_table": "post /v1/tables",
         "get_health": "get /healthz",
         "get_readiness": "get /readyz",
