@@ -23,7 +23,7 @@ _RATES = ("shape_rate", "drift", "rate")
 
 
 def describe_source(result: Json) -> Block:
-    if not (source := result["source"]):
+    if not (source := result.get("source")):
         return []
     sheet = [("sheet", source["sheet"])] if source["sheet"] else []
     read = table(["Read as", "Column"], [*sheet, *source["columns"].items()], "<<")
