@@ -53,7 +53,7 @@ def file_command(
     """`act` takes the flags of `model` as that model and as they were given, then all others."""
 
     def command(**flags: Any) -> None:
-        own = {field: flags.pop(field) for field in model.model_fields}
+        own = {each.name: flags.pop(each.name) for each in parameters(model)}
         given = {field: value for field, value in own.items() if value not in (None, (), "")}
         try:
             options = validate(model, given)
@@ -90,7 +90,7 @@ def _option(parameter: Parameter) -> click.Option:
 
 def _with_flags(failure: Failure, model: type[BaseModel]) -> Failure:
     """A file's faults name their remedy as a query parameter; here it is a flag."""
-    named = re.compile(rf"\b({'|'.join(model.model_fields)})=")
+    named = re.compile(rf"\b({'|'.join(each.name for each in parameters(model))})=")
     message = named.sub(lambda found: _flag(found[1]) + "=", failure.message)
     failure.message = message  # type: ignore[misc]
     return failure

@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, create_model
+from pydantic import BeforeValidator, Field
 
 from app.tables.options import as_list
 from app.uploads.options import CalendarUnit, UploadOptions
@@ -57,17 +57,14 @@ class _PlanOptions(Model):
     a group or alone, stands for the fit of all records together."""
 
 
-# The word is reserved in Python, so no class body can hold this field.
-_CLASS: Any = {"class": (Name | None, Field(None, description="Column of classes, or `none`."))}
-_ClassOption: Any = create_model("_ClassOption", __base__=_PlanOptions, **_CLASS)
-
-
-class RegisterOptions(UploadOptions, _ClassOption):
+class RegisterOptions(UploadOptions, _PlanOptions):
     """How to read an asset register, and what to plan for."""
 
     id: Name | None = None
     """Column that names each asset, by its header or its number from 1. Any column is named in
     these ways. With `none`, assets are named by their rows."""
+    class_: Name | None = Field(None, alias="class")
+    """Column of classes, or `none`."""
     place: Name | None = None
     """Column that tells apart assets of one name, such as a site."""
     repeated_ids: Literal["separate", "first", "last"] | None = None

@@ -17,7 +17,7 @@ from app.uploads.roles import LISTINGS, RoleTable
 from engine.core.errors import InvalidInput, Unreadable
 from engine.core.schema import Model
 from engine.core.validation import printable
-from engine.jobs.fitting.scenario import FileSource
+from engine.jobs.file_source import FileSource
 
 _FIRST_ROWS = 10
 

@@ -20,8 +20,8 @@ from engine.core.arrays import Array, Integers
 from engine.core.errors import InvalidInput, invalid
 from engine.core.schema import Scenario
 from engine.core.validation import listed, printable, quoted, suggest, validate
+from engine.jobs.file_source import FileSource
 from engine.jobs.fitting.records import MAX_ROWS
-from engine.jobs.fitting.scenario import FileSource
 
 S = TypeVar("S", bound=Scenario)
 Options = TypeVar("Options", bound=UploadOptions)
@@ -85,7 +85,8 @@ class RoleTable(Generic[Options]):
         values: frozenset[str],
         skipped: frozenset[int],
     ) -> None:
-        self.named = {role: name for role in roles if (name := getattr(options, role))}
+        stated = options.model_dump(by_alias=True)
+        self.named = {role: stated[role] for role in roles if stated[role]}
         # This option is a date, and not the name of a column.
         self.named.pop("observed_until", None)
         given = set(map(folded, self.named.values())) - {"none"}

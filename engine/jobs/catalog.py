@@ -92,6 +92,8 @@ def solve(
             "Check the inputs for a wrong unit or exponent."
         ) from failure
     labels = scenario.model_dump(include={"time_unit", "currency"}, exclude_none=True)
+    if source := getattr(scenario, "source", None):
+        labels |= {"source": source, "warnings": [*source.warnings, *output.result.warnings]}
     return replace(output, result=output.result.model_copy(update=labels))
 
 

@@ -5,17 +5,17 @@ from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
 from app.reports.fitting.parameters import estimates
-from app.reports.shared.inputs import label
+from app.reports.shared.inputs import label, source_rows
 from app.reports.shared.page import Section, Table, warns
 from app.reports.shared.wording import capitalised, figure, listed, quoted, shorten
 from engine.core.schema import Model
+from engine.jobs.file_source import FileSource
 from engine.jobs.fitting.result import (
     DegradationFitResult,
     DegradationGroup,
     LifetimeFitResult,
     LifetimeGroup,
 )
-from engine.jobs.fitting.scenario import FileSource
 from engine.models.distributions import Distribution
 
 G = TypeVar("G", LifetimeGroup, DegradationGroup)
@@ -59,11 +59,7 @@ def to_paste(
 
 def inputs_section(inputs: dict[str, str], source: FileSource | None) -> Section:
     """With how a file was read. An empty value is left out."""
-    rows = [row for row in inputs.items() if row[1]]
-    if source:
-        rows += [("Worksheet", source.sheet)] if source.sheet else []
-        rows += [(f"Column read as {role}", header) for role, header in source.columns.items()]
-        rows += [("Note", note) for note in source.notes]
+    rows = [row for row in inputs.items() if row[1]] + source_rows(source)
     return Section("Inputs", tables=[Table((), rows)])
 
 

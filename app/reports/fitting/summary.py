@@ -15,19 +15,11 @@ from app.reports.shared.terminal import (
     plain,
     prose,
     short,
-    table,
+    source,
 )
 
 _MOST_GROUPS = 12
 _RATES = ("shape_rate", "drift", "rate")
-
-
-def describe_source(result: Json) -> Block:
-    if not (source := result.get("source")):
-        return []
-    sheet = [("sheet", source["sheet"])] if source["sheet"] else []
-    read = table(["Read as", "Column"], [*sheet, *source["columns"].items()], "<<")
-    return read + [line for note in source["notes"] for line in prose(note)]
 
 
 def parameter_rows(
@@ -71,7 +63,7 @@ def to_paste(
 
 def with_groups(result: Json, describe: Callable[[Json, Measures], Blocks]) -> Blocks:
     """The source, the fit of all together, and that of each group with its own warnings."""
-    yield describe_source(result)
+    yield source(result)
     yield facts(("Time unit", result["time_unit"])) if result.get("time_unit") else []
     groups, measures = result.get("groups", []), measures_of(result)
     for group in groups[:_MOST_GROUPS]:

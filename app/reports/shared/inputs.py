@@ -17,6 +17,7 @@ from app.reports.shared.wording import (
     figure,
     shorten,
 )
+from engine.jobs.file_source import FileSource
 from engine.models.blocks import StructureBlock
 from engine.models.distributions import BY_NAME
 from engine.simulation.summary import Simulate, Simulation
@@ -126,6 +127,15 @@ def _components(components: list[Any], shown: Sequence[str]) -> Table:
     columns = ("Component", "Units", "Preventive cost", "Corrective cost", "Model")
     note = f"These are {len(shown)} of {len(components):,}. The job's scenario has them all."
     return Table(columns, rows, "Components", note if len(components) > len(shown) else "", [4])
+
+
+def source_rows(source: FileSource | None) -> list[tuple[str, str]]:
+    """How a file was read, as names and values."""
+    if not source:
+        return []
+    rows = [("Worksheet", source.sheet)] if source.sheet else []
+    rows += [(f"Column read as {role}", header) for role, header in source.columns.items()]
+    return rows + [("Note", note) for note in source.notes]
 
 
 def by_cause(breakdown: BaseModel, measures: Measures = UNLABELLED) -> Plot:

@@ -100,6 +100,14 @@ def listing(header: Sequence[str], rows: list[list[str]], align: str) -> Block:
     return [*table(header, rows[:_MOST_ROWS], align), *more] if rows else []
 
 
+def source(result: Json) -> Block:
+    if not (read := result.get("source")):
+        return []
+    sheet = [("sheet", read["sheet"])] if read["sheet"] else []
+    lines = table(["Read as", "Column"], [*sheet, *read["columns"].items()], "<<")
+    return lines + [line for note in read["notes"] for line in prose(note)]
+
+
 def costs(result: Json) -> list[tuple[str, str]]:
     measures, total = measures_of(result), result["cost_rate"]
     parts = [part for part in result["cost_breakdown"].items() if denoised(part[1], total)]

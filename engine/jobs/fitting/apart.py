@@ -12,7 +12,6 @@ from engine.core.validation import listed
 from engine.jobs.fitting.groups import EVERYTHING, Grouping, Subset
 from engine.jobs.fitting.ranking import NOT_FITTED
 from engine.jobs.fitting.result import DegradationFindings, LifetimeFindings
-from engine.jobs.fitting.scenario import FileSource
 
 Found = TypeVar("Found", LifetimeFindings, DegradationFindings)
 # Each group picks its own family, and a small one fits its own noise, so each adds to the margin.
@@ -25,12 +24,9 @@ def _advance(progress: Progress, done: int, count: int, fraction: float, message
 
 
 def fit_apart(
-    grouping: Grouping,
-    fit: Callable[[Subset, Progress], Found],
-    source: FileSource | None,
-    progress: Progress,
+    grouping: Grouping, fit: Callable[[Subset, Progress], Found], progress: Progress
 ) -> dict[str, Any]:
-    """The fields of a result: the findings on all the data, `groups` and `source`."""
+    """The fields of a result: the findings on all the data, and `groups`."""
     subsets = [EVERYTHING, *grouping.subsets]
     found: list[Found] = [
         fit(subset, partial(_advance, progress, done, len(subsets)))
@@ -44,9 +40,7 @@ def fit_apart(
     classes: list[Found] = [findings for subset, findings in parts if subset.mode is None]
     return dict(pooled) | {
         "groups": [subset._asdict() | dict(findings) for subset, findings in parts],
-        "source": source,
         "warnings": [
-            *(source.warnings if source else []),
             *([] if grouping.without_group else _about_pooling(pooled, classes)),
             *pooled.warnings,
             *_about_groups(grouping, empty),

@@ -158,4 +158,4 @@ def fit_degradation(scenario: DegradationFitScenario, progress: Progress) -> Deg
             fits, warnings = _fit_measured(scenario, own, initial, progress)
         return DegradationFindings(units=len(own.names), fits=fits, warnings=warnings)
 
-    return DegradationFitResult(**fit_apart(grouping, fit, scenario.source, progress))
+    return DegradationFitResult(**fit_apart(grouping, fit, progress))

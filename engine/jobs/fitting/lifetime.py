@@ -37,4 +37,4 @@ def fit_lifetime(scenario: LifetimeFitScenario, progress: Progress) -> LifetimeF
                 found.warnings.append(_MODES_MIDWAY)
         return found
 
-    return LifetimeFitResult(**fit_apart(data.grouping, fit, scenario.source, progress))
+    return LifetimeFitResult(**fit_apart(data.grouping, fit, progress))

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from engine.core.schema import Model, Result, ResultWarning
-from engine.jobs.fitting.scenario import FileSource
+from engine.jobs.file_source import FileSource
 from engine.models.distributions import AnyDistribution
 from engine.models.distributions.weibull import Weibull
 from engine.models.wear.gamma_process import GammaProcess

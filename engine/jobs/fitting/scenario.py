@@ -7,7 +7,8 @@ from pydantic import Field, PlainSerializer, Strict, model_validator
 
 from engine.core.errors import invalid
 from engine.core.figures import figure
-from engine.core.schema import Model, ResultWarning, Scenario
+from engine.core.schema import Scenario
+from engine.jobs.file_source import FileSource
 from engine.jobs.fitting.groups import Grouping
 from engine.jobs.fitting.histories import Histories
 from engine.jobs.fitting.levels import GradeScale, measured_levels
@@ -35,7 +36,6 @@ else:
     LifetimeFamily = Literal[*DEFAULT_FAMILIES, *BY_NAME]
 DegradationFamily = Literal["gamma_process", "wiener", "power_law", "poisson", "grades"]
 
-_Text = Annotated[str, Strict(), Field(max_length=2000)]
 _ROWS = Field(min_length=1, max_length=MAX_ROWS, fail_fast=True)
 # Written in one native call, a million rows would hold up the other threads of the API.
 _ROW_BY_ROW = PlainSerializer(lambda rows: (row for row in rows), when_used="json")
@@ -43,19 +43,6 @@ _NO_FAILURE = (
     "there is no failure, and suspensions alone only show that lives are longer than the ages "
     "seen: add at least one failure, or check which status means failed"
 )
-
-
-class FileSource(Model):
-    """How an uploaded file was read."""
-
-    columns: Annotated[dict[_Text, _Text], Field(max_length=20)]
-    """The header of the column that was read as each field, such as `{"time": "Hours"}`."""
-    sheet: _Text | None = None
-    """The worksheet, for a workbook."""
-    notes: Annotated[list[_Text], Field(max_length=50)] = Field(default_factory=list)
-    """What else was decided: the meaning of each status, the order of dates, the unit of ages."""
-    warnings: Annotated[list[ResultWarning], Field(max_length=50)] = Field(default_factory=list)
-    """Rows left out and assumptions to check. The result's `warnings` repeat them."""
 
 
 class LifetimeFitScenario(Scenario):

@@ -6,6 +6,7 @@ from typing import Literal
 from pydantic import Field
 
 from engine.core.schema import Model, Result
+from engine.jobs.file_source import FileSource
 
 
 class PlanPercentiles(Model):
@@ -127,6 +128,8 @@ class RenewalPlanResult(Result):
     """The plan beside running to failure, worst first, and having no budget."""
     classes: list[ClassProfile]
     """Ages, grades or levels, for each class that has assets."""
+    source: FileSource | None = None
+    """For an uploaded register: which column was read as what."""
 
 
 class WorkListRow(Model):

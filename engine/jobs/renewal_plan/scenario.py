@@ -21,6 +21,7 @@ from engine.core.schema import (
     whole,
 )
 from engine.core.validation import quoted, suggest
+from engine.jobs.file_source import FileSource
 from engine.models.component import ReplacementComponent
 from engine.models.wear import AnyInspectedWear
 from engine.models.wear.inspected import FAILED, MAX_LEVELS, Level
@@ -165,6 +166,8 @@ class RenewalPlanScenario(Scenario):
     """The register."""
     seed: Annotated[int, *whole(0, 2**63 - 1)] = 0
     """For the simulation that prices the plan. The same seed gives the same figures."""
+    source: FileSource | None = None
+    """Filled in when the assets come from an uploaded register. It has no effect on the plan."""
 
     @property
     def period_count(self) -> int:
