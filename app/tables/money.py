@@ -91,11 +91,14 @@ def read_money(table: RawTable, column: Column, beside: Iterable[Column] = ()) -
         f"is not in {quoted(usual)}, like the others. Convert all costs to one currency",
     )
     bare = column.with_cells(figures)
-    amounts = read_numbers(table, bare, math.nan, beside)
     marked = [cell for cell, text in figures.items() if re.search("[.,]", str(text))]
-    if signs and marked and not (sizes or table.options.decimal):
-        # Prices seldom have three decimals, whatever the rest of the file suggests.
-        doubtful = all(_THREE_DECIMALS.fullmatch(str(figures[cell])) for cell in marked)
-        if doubtful and amounts[column.cells.index(marked[0])] < 1000:
+    doubtful = all(_THREE_DECIMALS.fullmatch(str(figures[cell])) for cell in marked)
+    if signs and marked and doubtful and not (sizes or table.options.decimal):
+        # Prices seldom have three decimals: thousands need no warning, and decimals a question.
+        with table.quietly():
+            amounts = read_numbers(table, bare, math.nan, beside)
+        if amounts[column.cells.index(marked[0])] < 1000:
             raise ask_for_mark(column, marked[0])
+        return amounts
+    amounts = read_numbers(table, bare, math.nan, beside)
     return amounts * np.array([sizes.get(cell, 1) for cell in column.cells]) if sizes else amounts

@@ -35,7 +35,7 @@ class PeriodPlots:
         spreads = [getattr(period, field) for period in self._periods]
         low, high = ([getattr(each, end) for each in spreads] for end in ("p05", "p95"))
         style = {"fill": True, "color": PALE_BLUE, "lw": 0, "label": "Nine runs in ten"}
-        canvas.axes.stairs(high, self._edges, baseline=low, **style)
+        canvas.axes.stairs(high, self._edges, baseline=low, zorder=0.9, **style)
 
     def _line(self, canvas: Canvas, values: Sequence[float], name: str, **style: object) -> None:
         canvas.axes.stairs(values, self._edges, baseline=None, label=name, lw=1.6, **style)

@@ -1,14 +1,15 @@
 """The report on a renewal plan."""
 
+import numpy as np
+
 from app.reports.renewal_plan import plots, tables
-from app.reports.renewal_plan.tables import RULES, mean_count, saving_in_words, saving_over, total
+from app.reports.renewal_plan.tables import RULES, saving_in_words, saving_over, total
 from app.reports.shared.canvas import bars, thinned
 from app.reports.shared.inputs import in_words, source_rows
 from app.reports.shared.measures import Measures
 from app.reports.shared.page import Report, Section, Table
 from app.reports.shared.terminal import Json
 from app.reports.shared.wording import (
-    NOT_APPLICABLE,
     as_given,
     counted,
     figure,
@@ -91,10 +92,11 @@ def _outside_the_budget(result: Json, measures: Measures) -> str:
         for field in ("preventive_spend", "corrective_spend", "consequence")
     )
     outside = ", outside the budget" * tables.is_limited(result)
-    further = f" Failures cause a further loss of {loss}." * (total(result, "consequence") > 0)
+    further = f" They cause a further loss of {loss}." * (total(result, "consequence") > 0)
     return (
         f"In an average period, planned work takes {planned}, and replacing failed assets takes "
-        f"{corrective}{outside}.{further}"
+        f"{corrective}{outside}.{further} The expected number of failures up to the horizon is "
+        f"{tables.failures_in_words(result)}."
     )
 
 
@@ -116,14 +118,11 @@ def _budget(result: Json, measures: Measures) -> str:
 
 
 def _accuracy(result: Json, measures: Measures) -> str:
-    bound = measures.money(figure(result["lower_bound"]))
-    gap = percent(max(result["optimality_gap"], 0))
-    if result["discretisation_error"] is None:
-        return f"No plan can cost less than {bound}, and this one lies {gap} above that."
-    return (
-        f"No plan should cost less than {bound}, and this one lies {gap} above that. The bound "
-        "allows for an estimated error from solving on a lattice."
-    )
+    cost, bound = (measures.money(result[field]) for field in ("present_cost", "lower_bound"))
+    gap, is_proven = max(result["optimality_gap"], 0), result["discretisation_error"] is None
+    text = f"No plan {'can' if is_proven else 'should'} cost less than {bound}. This one, at "
+    text += f"{cost}, lies {percent(gap)} above that." if gap else f"{cost}, reaches that bound."
+    return text + " The bound allows for an estimated error of its lattice." * (not is_proven)
 
 
 def _key_figures(result: Json, measures: Measures) -> dict[str, str]:
@@ -131,13 +130,11 @@ def _key_figures(result: Json, measures: Measures) -> dict[str, str]:
         amount = sign * saving_over(result, rule)
         return measures.money(roughly(amount)) if amount > 0 else "None"
 
-    failures = (mean_count(total(result, f"failure_{each}count")) for each in ("", "based_"))
     return {
         "Present cost": measures.money(roughly(result["present_cost"])),
         "Saving over running to failure": saving("failure_based"),
         "Saving over worst first": saving("worst_first"),
         "Cost of the budget limit": saving("no_budget", -1) * tables.is_limited(result),
-        "Failures, with and without the plan": " and ".join(failures),
     }
 
 
@@ -172,11 +169,8 @@ def _comparisons(result: Json, measures: Measures) -> Section:
         "left at the horizon, so that no plan gains by putting work off past it. For this plan "
         f"that is {measures.money(roughly(result['end_charge']))}."
     )
-    note = (
-        f"The standard error of this plan's cost is {roughly(result['standard_error'])}."
-        if result["standard_error"]
-        else ""
-    )
+    error = result["standard_error"]
+    note = f"The standard error of this plan's cost is {figure(error, 2)}." if error else ""
     plot = bars("Present cost", costs, measures.money_label("Present cost"), True, note)
     return Section("Against other ways", [text], [plot])
 
@@ -212,24 +206,22 @@ def _inputs(
         "Budget for a period": "no limit" if scenario.budget is None else in_words(scenario.budget),
         "Discount rate": f"{as_given(scenario.discount_rate)} {measures.per}",
     }
-    counts = {state.name: state.count for state in result.classes}
-    largest = sorted(scenario.classes, key=lambda each: -counts.get(each.name, 0))[:_MOST_CLASSES]
-    rows = [
-        (
-            shorten(each.name),
-            f"{counts.get(each.name, 0):,}",
-            *(
-                NOT_APPLICABLE if cost is None else as_given(cost)
-                for cost in (each.preventive_cost, each.corrective_cost, each.consequence_cost)
-            ),
-            in_words(each.degradation, 4)
-            + ("" if each.failure_level is None else f"; fails at {as_given(each.failure_level)}"),
-        )
-        for each in largest
-    ]
-    note = "An asset's own costs take the place of its class's."
-    if len(scenario.classes) > len(rows):
-        note += f" These are the largest {len(rows)} of {len(scenario.classes):,} classes."
-    columns = ("Class", "Assets", "Preventive cost", "Corrective cost", "Further loss", "Model")
     facts = [row for row in given.items() if row[1]] + source_rows(scenario.source)
-    return Section("Inputs", tables=[Table((), facts), Table(columns, rows, "Classes", note, [5])])
+    return Section("Inputs", tables=[Table((), facts), _classes(scenario)])
+
+
+def _classes(scenario: RenewalPlanScenario) -> Table:
+    assets, rows = scenario.columns(), []
+    counts = np.bincount(assets.group, assets.tally)
+    used = np.flatnonzero(counts)
+    for place in sorted(used, key=lambda place: -counts[place])[:_MOST_CLASSES]:
+        each, members = scenario.classes[place], assets.group == place
+        costs = (assets.preventive[members], assets.corrective[members], assets.consequence[members])
+        ranges = (" to ".join(map(figure, sorted({cost.min(), cost.max()}))) for cost in costs)
+        model = in_words(getattr(each.degradation, "distribution", each.degradation), 4)
+        if each.failure_level is not None:
+            model += f"; fails at {as_given(each.failure_level)}"
+        rows.append((shorten(each.name), f"{counts[place]:,.0f}", *ranges, model))
+    note = f"These are the largest {len(rows)} of {used.size:,} classes." * (used.size > len(rows))
+    columns = ("Class", "Assets", "Preventive cost", "Corrective cost", "Further loss", "Model")
+    return Table(columns, rows, "Classes", note, [5])

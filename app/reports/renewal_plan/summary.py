@@ -1,7 +1,6 @@
 """A renewal plan in a screenful of text."""
 
 from app.reports.renewal_plan import tables
-from app.reports.renewal_plan.tables import mean_count, total
 from app.reports.shared import terminal
 from app.reports.shared.terminal import Blocks, Json, PolicyRows, share, short
 from app.reports.shared.wording import NOT_APPLICABLE, counted, figure
@@ -13,7 +12,6 @@ def describe(result: Json, policy_rows: PolicyRows) -> Blocks:
     measures, first = terminal.measures_of(result), result["periods"][0]
     money, names = measures.money, tables.period_names(result)
     jobs = f"{first['preventive_count']:,.0f} of {counted(result['asset_count'], 'asset')}"
-    failures = (mean_count(total(result, f"failure_{each}count")) for each in ("", "based_"))
 
     def saving(rule: str) -> str:
         lead = "minus " * (tables.saving_over(result, rule) < 0 and rule != "no_budget")
@@ -25,7 +23,7 @@ def describe(result: Json, policy_rows: PolicyRows) -> Blocks:
         "Optimality gap": share(max(result["optimality_gap"], 0)),
         "Saving over running to failure": saving("failure_based"),
         "Saving over worst first": saving("worst_first"),
-        "Failures": "{}, against {} with no plan".format(*failures),
+        "Failures": tables.failures_in_words(result),
     }
     if tables.is_limited(result):
         facts["Cost of the budget limit"] = saving("no_budget")

@@ -71,6 +71,11 @@ def mean_count(count: float) -> str:
     return figure(round(count, 2), 2 if count < 10 else 3)
 
 
+def failures_in_words(result: Json) -> str:
+    planned, unplanned = (total(result, f"failure_{each}count") for each in ("", "based_"))
+    return f"{mean_count(planned)}, against {mean_count(unplanned)} with no plan"
+
+
 def amounts_like(largest: float) -> Callable[[float], str]:
     """Writes a column of money with the decimals that its largest amount needs."""
     decimals = max(3 - math.floor(math.log10(largest)), 0) if largest > 0 else 0
