@@ -147,9 +147,7 @@ def _worksheet(table: FlatTable) -> Iterator[str]:
     dated = {at for at, name in zip(letters, table.columns, strict=True) if name in table.dates}
     start = 2
     for rows in chain([first], table.pieces):
-        yield "".join(
-            _row(str(number), letters, dated, row) for number, row in enumerate(rows, start)
-        )
+        yield "".join(_row(str(at), letters, dated, row) for at, row in enumerate(rows, start))
         start += len(rows)
     yield (
         f'</sheetData><autoFilter ref="{extent}"/>'

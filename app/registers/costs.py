@@ -1,17 +1,25 @@
 """The three costs of each asset, and the number of assets in each row."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
 
-from app.registers.headers import COST_WORDS, COSTS, FAILURE_COST, VAGUE_COST
+from app.registers import denominations
+from app.registers.headers import (
+    COST_WORDS,
+    COSTS,
+    FAILURE_COST,
+    MAYBE_COUNT,
+    PAST_COSTS,
+    VAGUE_COST,
+)
 from app.registers.rows import Register
 from app.tables.column import Column, listing
-from app.tables.money import denomination, holds_money, same_currency
+from app.tables.money import denomination, holds_money
 from app.tables.numbers import holds_numbers
 from app.tables.questions import COLUMN, NUMBER, Choice, ask, choice
 from engine.core.arrays import Array, Integers
-from engine.core.errors import invalid
 from engine.core.schema import LARGEST
 from engine.core.validation import quoted
 
@@ -29,9 +37,8 @@ class AssetCosts(NamedTuple):
 
 
 def _is_priced(column: Column) -> bool:
-    return bool(
-        column.words & COST_WORDS or denomination(column).currency or "kosten" in column.key
-    )
+    joined = re.search("(kosten|cost|price)$", column.key)
+    return bool(column.words & COST_WORDS or denomination(column).currency or joined)
 
 
 def choose_columns(register: Register) -> None:
@@ -52,14 +59,29 @@ def choose_columns(register: Register) -> None:
         register.offer("corrective_cost", failure)
         what = f"{failure[0]} was read as all that a failure costs, the new asset included"
         register.assume(what, "corrective_cost", "consequence_cost")
-    register.find("count", holds_numbers)
+    denominations.choose_columns(register)
+    if not register.find("count", holds_numbers) and register.is_open("count"):
+        for column in register.like(MAYBE_COUNT, _may_count):
+            raise ask(
+                f"Column {column} may say how many assets each row stands for.",
+                choice("it does", count=column),
+                choice("each row is one asset", count="none"),
+            )
+
+
+def _may_count(column: Column) -> bool:
+    """'Number of poles' may. So may 'Number', unless it comes first, as an id does."""
+    is_id = column.index == 0 and not column.repeats
+    bare = column.key in MAYBE_COUNT.keys
+    return holds_numbers(column) and (not is_id if bare else "of" in column.words)
 
 
 def require_columns(register: Register) -> None:
     for role in COSTS[:2]:
         if register.has(role):
             continue
-        spare = sorted(register.free(holds_money), key=lambda column: not _is_priced(column))
+        spare = register.free(holds_money)
+        spare = list(filter(_is_priced, spare)) or spare
         choices = [Choice(f"it is {column}", {role: column}) for column in spare[:4]]
         if planned := register.chosen.get("preventive_cost"):
             choices.append(Choice("it is the same as that of a planned one", {role: planned}))
@@ -79,8 +101,9 @@ def read_amounts(register: Register, role: str, column: Array | None = None) -> 
         )
     if role in register.stated:
         register.table.note(f"{role} is as given: {quoted(register.stated[role])}.")
-    in_column = register.numbers(role, open_rows) if column is None else column
-    return np.where(open_rows, in_column, stated)
+    if column is None:
+        column = denominations.for_whole_assets(register, role, register.numbers(role, open_rows))
+    return np.where(open_rows, column, stated)
 
 
 def read_costs(register: Register) -> AssetCosts:
@@ -96,8 +119,16 @@ def read_costs(register: Register) -> AssetCosts:
         detail = "no loss from a failure is given, so it was taken as 0"
         register.warn("consequence_missing", np.isnan(loss), detail)
     amounts["consequence_cost"] = np.nan_to_num(loss)
+    for role in COSTS[:2]:
+        free = (amounts[role] == 0) & (role == "preventive_cost" or np.nan_to_num(loss) == 0)
+        register.warn("zero_cost", free, f"the {_WHAT[role]} is 0. If it is unknown, fill it in")
+    spare = register.free(
+        lambda c: holds_money(c) and _is_priced(c) and not PAST_COSTS.search(c.key)
+    )
+    if spare and register.is_open("consequence_cost") and not register.has("consequence_cost"):
+        register.assume(f"No loss from a failure was read in {listing(spare)}", "consequence_cost")
     _require_plausible(register, {role: values[register.kept] for role, values in amounts.items()})
-    return AssetCosts(amounts, _currency(register))
+    return AssetCosts(amounts, denominations.read_currency(register))
 
 
 def _require_plausible(register: Register, amounts: dict[str, Array]) -> None:
@@ -127,28 +158,6 @@ def _require_plausible(register: Register, amounts: dict[str, Array]) -> None:
                 Choice("it is the cost of one", {role: column}),
                 Choice("another column holds that", {role: COLUMN}),
             )
-
-
-def _currency(register: Register) -> str | None:
-    columns = [column for role, column in register.chosen.items() if role in COSTS]
-    found, label = list(map(denomination, columns)), register.options.currency
-    currency = max((each.currency for each in found), key=len, default="")
-    sizes = {each.size for each in found}
-    if len(sizes) > 1 or not all(same_currency(c, currency) for c, _ in found if c):
-        raise invalid(
-            f"The costs in {listing(columns)} are not all in one currency, or not all in thousands "
-            "or millions. Convert them to one unit, and head them alike."
-        )
-    if size := "".join(sizes):
-        register.table.warn(
-            "costs_scaled",
-            f"The costs are in {'thousands' if size == 'k' else 'millions'}, as their headers say. "
-            "So are the budget, any cost given as a parameter, and all results.",
-        )
-        return label or (
-            size + currency if currency else "thousands" if size == "k" else "millions"
-        )
-    return label or currency or None
 
 
 def read_counts(register: Register) -> Integers:

@@ -1,5 +1,7 @@
 """The usual names of a register's columns."""
 
+import re
+
 from app.tables.cells import terms
 from app.uploads.headers import DATE_WORDS, GONE, LIFETIME_ROLES
 from app.uploads.roles import Role
@@ -8,7 +10,11 @@ COSTS = ("preventive_cost", "corrective_cost", "consequence_cost")
 AMOUNTS = (*COSTS, "shape", "scale", "mean_life", "failure_level")
 """These may be stated for all assets, or by class, in place of a column."""
 
-COST_WORDS = terms("cost costs price value capex amount kosten preis cout coste costo kost")
+COST_WORDS = terms(
+    "cost costs price prices value values capex amount kosten preis cout coste costo"
+)
+PAST_COSTS = re.compile("acqui|purchase|original|historic|book|depreci|anschaffung|buchwert")
+"""In the key of a column of money that has no bearing on a plan."""
 _WHEN = DATE_WORDS | terms("year yr jahr annee")
 _NO_COST = _WHEN | terms("""
     age life id code type class score rating rank index factor ratio multiplier rate hour hourly
@@ -16,13 +22,13 @@ _NO_COST = _WHEN | terms("""
 """)
 _CORRECTIVE = terms("""
     corrective unplanned emergency reactive unscheduled breakdown ungeplant korrektiv correctif
-    correctivo correctief
+    correctivo correctief ungeplante ungeplanter
 """)
 _CONSEQUENCE = terms("""
     consequence consequences consequential outage downtime loss losses lost damage penalty
     interruption folgekosten
 """)
-_FAILURE = terms("failure failures failed fail")
+_FAILURE = terms("failure failures failed fail defaillance panne fallo falla")
 _NOT_NAMES = COST_WORDS | _WHEN | terms("""
     type class category group family age status state condition life count parent owner location
     site model description of
@@ -33,16 +39,24 @@ RENEWAL_WORDS = terms(
 )
 
 VAGUE_COST = Role(terms("cost unitcost price unitprice costperunit costeach kosten cout coste"))
-FAILURE_COST = Role(terms("cf cof"), _FAILURE | {"ausfallkosten"}, _NO_COST | terms("level mode"))
+FAILURE_COST = Role(
+    terms("cf cof failcost failurecost ausfallkosten storingskosten faalkosten"),
+    _FAILURE,
+    _NO_COST | terms("level mode"),
+)
 """The whole cost of a failure, or only the loss from it."""
 OTHER_NAMES = Role(
-    terms("asset name tag equipment unit item no nr number ref reference anlage equipo"),
-    terms("asset name tag equipment serial no nr number ref reference code"),
+    terms(
+        "asset name tag equipment unit item no nr number ref reference anlage equipo objectid fid"
+    ),
+    terms("asset name tag equipment serial no nr number ref reference code codigo repere"),
     _NOT_NAMES | terms("units assets quantity"),
 )
 OTHER_CLASSES = Role(
     terms("type assettype equipmenttype category group family kind typ tipo kategorie"),
-    terms("type category group family cohort typ anlagentyp"),
+    terms("""
+        type category group family cohort typ anlagentyp anlagenart objektart famille soort subtype
+    """),
     _NOT_CLASSES,
 )
 OTHER_STARTS = Role(
@@ -51,10 +65,22 @@ OTHER_STARTS = Role(
     COST_WORDS,
 )
 
+MAYBE_COUNT = Role(
+    terms("number no nos num"),
+    terms("number no nr num"),
+    terms("""
+        failures faults repairs breaks bursts leaks defects inspections customers properties
+        connections phases cores operations starts cycles years days hours
+    """),
+)
+
 _START = LIFETIME_ROLES["start"]
 REGISTER_ROLES = {
     "id": Role(
-        terms("id assetid assetno assetnumber assettag assetcode assetref equipmentid equipmentno"),
+        terms("""
+            id assetid assetno assetnum assetnumber assettag assetcode assetref equipmentid
+            equipmentno equipmentnumber equnr facilityid anlagennummer objectnummer
+        """),
         terms("id identifier"),
         _NOT_NAMES,
     ),
@@ -71,8 +97,13 @@ REGISTER_ROLES = {
     ),
     "installed": Role(
         _START.keys - terms("from begin")
-        | terms("inservicesince inserviceyear yearinservice vintage bouwjaar einbaujahr"),
-        _START.hints - {"start"} | terms("construction vintage energised energized inbetriebnahme"),
+        | terms("""
+            inservicesince inserviceyear yearinservice installyear vintage bouwjaar aanlegjaar
+            einbaujahr startupdate datedemiseenservice anneedemiseenservice miseenservice
+        """),
+        _START.hints - {"start"} | terms("""
+            construction vintage energised energized laid inbetriebnahme instalacion pose
+        """),
         _START.vetoes | COST_WORDS | terms("capacity power type location"),
     ),
     "renewed": Role(
@@ -100,15 +131,18 @@ REGISTER_ROLES = {
         vetoes=LIFETIME_ROLES["count"].vetoes | terms("customer customers phase operation fault"),
     ),
     "status": Role(
-        terms("status state inservice active failed lifecycle statut estado") | GONE,
+        terms("status state inservice active failed lifecycle lifecyclestatus statut estado") | GONE,
         terms("status lifecycle"),
         _WHEN | terms("inspection approval order warranty data"),
     ),
     "preventive_cost": Role(
-        terms("preventive planned preventivecost cp pmcost capex wiederbeschaffungswert"),
+        terms("""
+            preventive planned preventivecost cp pmcost capex replacecost replacementcost replcost
+            wiederbeschaffungswert vervangingskosten vervangingswaarde
+        """),
         terms("""
             preventive preventative planned scheduled proactive replacement replace renewal geplant
-            ersatzkosten preventif preventivo preventief
+            geplante geplanter ersatzkosten remplacement reposicion preventif preventivo preventief
         """),
         _NO_COST | _CORRECTIVE | _CONSEQUENCE | _FAILURE,
     ),
@@ -120,11 +154,21 @@ REGISTER_ROLES = {
         _CONSEQUENCE,
         _NO_COST,
     ),
-    "shape": Role(terms("shape beta β weibullk"), terms("shape beta β")),
-    "scale": Role(terms("scale eta η characteristiclife"), terms("scale eta η characteristic")),
+    "shape": Role(
+        terms("shape beta β weibullk weibullshape formparameter forme forma"),
+        terms("shape beta β formparameter"),
+        # A map's export has Shape_Length and Shape_Area.
+        terms("length leng len area stlength starea"),
+    ),
+    "scale": Role(
+        terms("scale eta η characteristiclife weibullscale skalenparameter echelle escala"),
+        terms("scale eta η characteristic charakteristische"),
+    ),
     "mean_life": Role(terms("meanlife meanlifeyears mttf meantimetofailure averagelife")),
     "failure_level": Role(
         terms("failurelevel failurethreshold failurelimit wearlimit minimumthickness minthickness")
     ),
+    "length": Role(terms("length"), terms("length lange laenge longueur longitud lengte"), COST_WORDS),
+    "currency_column": Role(terms("currency curr crcy currencycode wahrung devise moneda valuta")),
     "place": Role(frozenset()),
 }  # fmt: skip

@@ -6,6 +6,7 @@ from collections.abc import Collection
 
 import numpy as np
 
+from app.registers import outline
 from app.registers.headers import OTHER_CLASSES, OTHER_NAMES
 from app.registers.rows import Register, class_key
 from app.tables.cells import is_missing, key, terms, text_of, words
@@ -19,19 +20,19 @@ from engine.core.errors import invalid
 from engine.core.validation import listed
 
 ONE_CLASS = "assets"
-_TOTALS = terms("total totals subtotal sum summe gesamt ergebnis totaal")
 _ENDED = GONE | terms("""
     removed abandoned demolished dismantled deleted writtenoff stillgelegt ausgebaut verschrottet
 """)
-_WORKING = terms(
-    "installed commissioned live energised energized online existing aktiv actif activo"
-)
+_WORKING = terms("""
+    installed inst commissioned live energised energized online existing aktiv actif activo
+""")
 _STATES = {
     "working_value": "are to be planned for",
     "ended_value": "are gone, or otherwise no part of the plan",
     "failed_value": "have failed, and must be replaced at once",
 }
 _LONGEST_NAME = 150
+_FILL_DOWN = choice("a class is written once, for the rows below it", fill_down="true")
 
 
 def choose_class(register: Register, groups: Collection[str]) -> None:
@@ -62,30 +63,12 @@ def choose_id(register: Register) -> None:
 def choose_status(register: Register) -> None:
     def suits(column: Column) -> bool:
         known = any(_usual_state(column, cell) for cell in column.sample)
-        return known or (column.key == "status" and bool(column.sample))
+        return known or (column.key.endswith("status") and len(set(column.sample)) > 1)
 
     register.find("status", suits)
     given = [name for name in _STATES if getattr(register.options, name)]
     if given and "status" not in register.chosen:
         raise register.missing("status", f"statuses for {given[0]}=")
-
-
-def leave_out_totals(register: Register, descriptions: list[Column]) -> None:
-    """Rows such as 'Pumps total', and a last one that has nothing but sums."""
-    described = np.zeros(register.kept.size, bool)
-    for column in descriptions:
-        described |= ~column.among([""])
-    first = register.table.columns[0]
-    labels = [
-        first,
-        *(register.chosen[role] for role in ("id", "class") if role in register.chosen),
-    ]
-    totals = np.zeros_like(described)
-    for index in np.flatnonzero(~described).tolist():
-        found = [word for column in labels for word in words(column.cells[index])]
-        last = index == totals.size - 1 and bool(register.ids) and not found
-        totals[index] = last or not _TOTALS.isdisjoint(found)
-    register.leave_out(totals, "as totals")
 
 
 def _usual_state(column: Column, cell: object) -> str | None:
@@ -97,7 +80,8 @@ def _usual_state(column: Column, cell: object) -> str | None:
             return state if marked else "working_value"
         # 'Not in service' may be gone, failed or only resting.
         return "working_value" if marked and column.key in ("inservice", "active") else None
-    if word in _ENDED:
+    # SAP lists several statuses in one cell, of which DLFL is its flag for deletion.
+    if word in _ENDED or "dlfl" in words(str(cell)):
         return "ended_value"
     if word in _WORKING or said(word) is Said.RUNNING:
         return "working_value"
@@ -161,19 +145,34 @@ def _ask_about(register: Register, column: Column, unknown: list) -> Exception:
 
 
 def read_classes(register: Register) -> None:
-    if "class" not in register.chosen:
+    options = register.options
+    undecided = not (options.skip_incomplete or "fill_down" in options.model_fields_set)
+    if undecided and outline.looks_sectioned(register):
+        raise ask(
+            f"Row {register.rows[0]} has nothing but its first cell.",
+            _FILL_DOWN,
+            choice("it is an asset", fill_down="false"),
+        )
+    if options.fill_down:
+        texts = outline.classes_from_above(register)
+    elif "class" in register.chosen:
+        texts = register.texts("class")
+    else:
         register.classes = [ONE_CLASS] * register.kept.size
         return
-    texts, spellings = register.texts("class"), dict[str, str]()
+    spellings = dict[str, str]()
     names = {
         text: "" if is_missing(text) else spellings.setdefault(class_key(text), text)
         for text in dict.fromkeys(re.sub(r"^(\d+)\.0$", r"\1", text) for text in texts)
     }
     if any(name and name != text for text, name in names.items()):
-        column = register.chosen["class"]
-        register.table.note(f"Classes in {column} that differ only in case or spaces are one.")
+        register.table.note("Classes that differ only in case or spaces are one.")
     register.classes = [names.get(text, text.removesuffix(".0")) for text in texts]
-    register.require("class", np.array(register.classes, object) == "", "no class")
+
+
+def require_classes(register: Register) -> None:
+    above = [_FILL_DOWN] * bool(register.classes[0] and not register.options.fill_down)
+    register.require("class", np.array(register.classes, object) == "", "no class", *above)
     _require_short(register, "class", register.classes)
 
 

@@ -1,7 +1,8 @@
 """How each asset wears out: by a Weibull life from the register, or by a fit of its class."""
 
+import re
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 from scipy import special
@@ -10,14 +11,16 @@ from app.registers import ages
 from app.registers.costs import read_amounts
 from app.registers.fitted import ClassFits, FitOfRecords, FittedModel
 from app.registers.rows import Register
-from app.tables.cells import terms
 from app.tables.numbers import holds_numbers
 from app.tables.questions import COLUMN, NUMBER, Blank, Choice, ask, choice
+from app.uploads.options import CalendarUnit
 from engine.core.arrays import Array, Flags, Integers
 from engine.core.errors import invalid
 from engine.core.validation import listed
 
 _WEIBULL = ("shape", "scale", "mean_life")
+_LIFE = re.compile("life|mtbf|lebensdauer|nutzungsdauer|levensduur|vidautil|dureedevie")
+_HIGH_SHAPE, _LONG_LIFE = 15, 500
 _FIT = choice("a fit of your records gives the models", fit=Blank("JOB_ID"))
 
 
@@ -51,16 +54,18 @@ def require_columns(register: Register, fits: Sequence[FitOfRecords]) -> None:
         for role in _WEIBULL:
             register.unused(role, "a Weibull life needs both a shape and a scale")
         return
-    lives = register.free(lambda c: c.words & terms("life lifetime mtbf") and holds_numbers(c))
-    lives = [column for column in lives if not column.words & terms("remaining residual left")]
+    lives = register.free(lambda column: _LIFE.search(column.key) and holds_numbers(column))
+    lives = [column for column in lives if not re.search("remain|resid|left|^rest", column.key)]
     if has_length:
         same = choice("it is the same for all assets", shape=NUMBER)
         column = choice("a column holds it", shape=COLUMN)
         raise register.missing("shape", "the Weibull shape", column, same, _FIT)
     shape = {} if register.has("shape") else {"shape": NUMBER}
     means = (Choice(f"{c} is the mean life", {"mean_life": c, **shape}) for c in lives[:3])
+    scales = register.free(lambda c: c.words & {"alpha", "lambda", "weibull"} and holds_numbers(c))
+    named = (Choice(f"{c} is the Weibull scale", {"scale": c, **shape}) for c in scales + lives[:1])
     columns = Choice("a Weibull life is known", {"scale": COLUMN, **dict.fromkeys(shape, COLUMN)})
-    raise register.missing("scale", "the assets' lives", _FIT, *means, columns)
+    raise register.missing("scale", "the assets' lives", _FIT, *means, *named, columns)
 
 
 def read_models(register: Register, fits: Sequence[FitOfRecords]) -> AssetModels:
@@ -97,6 +102,8 @@ def read_models(register: Register, fits: Sequence[FitOfRecords]) -> AssetModels
     else:
         register.require("shape", np.isnan(shape), "no Weibull shape")
         register.require("scale" if register.has("scale") else "mean_life", lacking, "no life")
+    if register.options.life_unit and not register.chosen.keys() & {"scale", "mean_life"}:
+        raise invalid("life_unit= has no use, as no column of lives is read. Leave it out.")
     matched.account()
     oldest = np.array([*(model.oldest_age for model in fitted.values()), np.inf])[of_row]
     models: list[dict[str, Any]] = [{"degradation": m.degradation} for m in fitted.values()]
@@ -110,14 +117,37 @@ def read_models(register: Register, fits: Sequence[FitOfRecords]) -> AssetModels
 
 def _read_weibulls(register: Register, wanted: Flags) -> tuple[Array, Array]:
     role = "scale" if register.has("scale") else "mean_life"
-    _require_clear_unit(register, role)
+    if not (unit := register.options.life_unit):
+        _require_clear_unit(register, role)
     shape = read_amounts(register, "shape", register.numbers("shape", wanted))
-    length = read_amounts(register, role, ages.in_plan_unit(register, role, wanted))
+    length = read_amounts(register, role, ages.in_plan_unit(register, role, wanted, unit))
     register.refuse(
         "shape", (shape < 0.01) | (shape > 1e6), "the shape is out of range. Correct it"
     )
     register.refuse(role, length <= 0, f"the {role.replace('_', ' ')} must be above 0. Correct it")
+    _require_likely(register, role, shape, length)
     return shape, length if role == "scale" else length / special.gamma(1 + 1 / shape)
+
+
+def _require_likely(register: Register, role: str, shape: Array, length: Array) -> None:
+    """Ask about shapes that look like scales, and about lives that look like hours."""
+    options, column = register.options, register.chosen.get(role)
+    known = register.kept & ~np.isnan(shape * length)
+    if column is None or not known.any():
+        return
+    shapes = register.chosen.get("shape") if "shape" not in register.named else None
+    if shapes and np.median(shape[known]) > max(_HIGH_SHAPE, np.median(length[known])):
+        raise ask(
+            f"The values in {shapes} are very high for a Weibull shape.",
+            Choice("the two are named the other way round", {"shape": column, role: shapes}),
+            choice("they are shapes all the same", shape=shapes),
+        )
+    is_stated = options.life_unit or ages.unit_of(column)
+    if not is_stated and options.time_unit == "years" and np.median(length[known]) > _LONG_LIFE:
+        raise ask(
+            f"Column {column} names no unit, and its lives are very long for years.",
+            *(choice(f"it is in {unit}", life_unit=unit) for unit in get_args(CalendarUnit)),
+        )
 
 
 def _require_clear_unit(register: Register, role: str) -> None:

@@ -65,6 +65,8 @@ class RegisterOptions(UploadOptions, _PlanOptions):
     these ways. With `none`, assets are named by their rows."""
     class_: Name | None = Field(None, alias="class")
     """Column of classes, or `none`."""
+    fill_down: bool = False
+    """Whether a class is written once, in a merged cell or as a heading, for the rows below."""
     place: Name | None = None
     """Column that tells apart assets of one name, such as a site."""
     repeated_ids: Literal["separate", "first", "last"] | None = None
@@ -73,6 +75,8 @@ class RegisterOptions(UploadOptions, _PlanOptions):
     """Column of ages, or `none`."""
     installed: Name | None = None
     """Column of installation dates or years, or `none`."""
+    ages_on: Name | None = None
+    """The day on which the column of ages was right, as YYYY-MM-DD. Left out: `as_of`."""
     renewed: Name | None = None
     """Column of the dates of past replacements, from which ages then count, or `none`."""
     retired: Name | None = None
@@ -96,11 +100,17 @@ class RegisterOptions(UploadOptions, _PlanOptions):
     """Money spent on replacing one that has failed, given in the same ways."""
     consequence_cost: _Stated | None = None
     """The further loss from a failure, given in the same ways, or `none`."""
+    length: Name | None = None
+    """Column of lengths, for costs with a header such as `Cost per m`, or `none`."""
+    currency_column: Name | None = None
+    """Column that names the currency of each row's costs, or `none`."""
     shape: _Stated | None = None
     """Weibull shape of the life: a column, one number for all, or `CLASS=NUMBER`."""
     scale: _Stated | None = None
     """Weibull scale of the life, in time units, given in the same ways."""
     mean_life: _Stated | None = None
     """Mean of that life, in place of `scale`."""
+    life_unit: CalendarUnit | None = None
+    """Unit of the column of scales or mean lives. Left out: as its header says, or `time_unit`."""
     failure_level: _Stated | None = None
     """The level of measured wear at which an asset has failed, given in the same ways."""

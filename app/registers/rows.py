@@ -21,6 +21,8 @@ from engine.core.validation import listed, quoted, suggest
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?", re.ASCII)
 _PAIR = re.compile(r"([^=]+)=([^=]*?)(?:[,;](?=[^=]*=)|$)")
+_TOO_LARGE = re.compile(r"[2-9]\d|\d{3}")
+"""For a Weibull shape: 20 and over."""
 _MOST_NAMED = 30
 
 
@@ -76,6 +78,8 @@ class Register(RoleTable[RegisterOptions]):
         place = next((each for each in columns if str(each.index + 1) == given), None)
         if place is None or not holds_money(place):
             return True
+        if role == "shape" and place.mostly(lambda cell: bool(_TOO_LARGE.match(text_of(cell)))):
+            return True
         headed = {other for other, usual in self.roles.items() if usual.match(place.header)}
         if role in headed:
             return False
@@ -114,7 +118,9 @@ class Register(RoleTable[RegisterOptions]):
         if role not in self.chosen:
             return np.full(self.kept.size, math.nan)
         column = self.column(role, wanted)
-        beside = [c for other, c in self.chosen.items() if other in (*AMOUNTS, "age", "level")]
+        beside = [
+            c for other, c in self.chosen.items() if other in (*AMOUNTS, "age", "level", "length")
+        ]
         if role in COSTS:
             return read_money(self.table, column, beside)
         return read_numbers(self.table, column, math.nan, beside)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from app.registers import ages, condition, costs, identity, models
+from app.registers import ages, condition, costs, identity, models, outline
 from app.registers.fitted import FitOfRecords, groups_of
 from app.registers.headers import COSTS, REGISTER_ROLES
 from app.registers.options import RegisterOptions
@@ -21,6 +21,7 @@ from engine.core.errors import InvalidInput, invalid
 from engine.core.schema import Scenario
 from engine.core.validation import quoted
 from engine.jobs import catalog
+from engine.jobs.renewal_plan.scenario import MAX_CLASSES
 
 _PASSED_ON = {"name", "reference", "time_unit", "horizon", "period", "discount_rate"}
 _HIGH_YEARLY_DISCOUNT = 0.3
@@ -45,12 +46,13 @@ def _build(register: Register, options: RegisterOptions, fits: Sequence[FitOfRec
     levels = condition.level_candidates(register)
     register.read_rows(register.table.columns[0], *levels)
     states = [c for role, c in register.chosen.items() if role in ("age", "installed", "level")]
-    identity.leave_out_totals(register, states + levels)
+    outline.leave_out_totals(register, states + levels)
+    identity.read_classes(register)
     failed = identity.read_status(register)
     ages.leave_out_retired(register, today)
     counts = costs.read_counts(register)
     identity.read_ids(register)
-    identity.read_classes(register)
+    identity.require_classes(register)
     lives = models.read_models(register, fits)
     priced = costs.read_costs(register)
     present = condition.read_states(register, lives, failed, today)
@@ -79,7 +81,11 @@ def _choose_columns(register: Register, fits: Sequence[FitOfRecords]) -> None:
     identity.choose_status(register)
     identity.choose_class(register, groups_of(fits))
     identity.choose_id(register)
-    if "class" not in register.chosen and groups_of(fits) and not options.fit_group:
+    if (
+        "class" not in register.chosen
+        and groups_of(fits)
+        and not (options.fit_group or options.fill_down)
+    ):
         pooled = choice("the fit of all records will do for every asset", fit_group="all")
         raise register.missing("class", "classes", pooled)
     costs.require_columns(register)
@@ -115,6 +121,12 @@ def _classes_and_assets(
     members: dict[tuple[str, int], list[int]] = {}
     for place, (index, model) in enumerate(zip(rows, lives.of_row[rows].tolist(), strict=True)):
         members.setdefault((register.classes[index], model), []).append(place)
+    if len(members) > MAX_CLASSES:
+        raise invalid(
+            f"The assets have {len(members):,} different classes and lives, and the limit is "
+            f"{MAX_CLASSES:,}. Round the Weibull parameters so that more assets share them, or "
+            "name a column with fewer classes in class=COLUMN."
+        )
     variants = Counter(name for name, _ in members)
     classes = []
     assets: list[dict[str, Any]] = [{"id": register.ids[index]} for index in rows]

@@ -6,7 +6,7 @@ import unicodedata
 MAX_COLUMNS = 1000
 CURRENCY = (
     r"(?:US|AU?|CA?|NZ|HK|R|S)?\$|[€£¥₹₩₺₽]|EUR(?:OS?)?|USD|GBP|CHF|CAD|AUD|NZD|SGD|HKD|JPY|CNY|INR"
-    "|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|ZAR|AED|SAR|kr\\.?|zł|Kč"
+    "|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|ZAR|AED|SAR|kr\\.?|Rs\\.?|zł|Kč"
 )
 """A pattern for the sign or the code of a currency."""
 

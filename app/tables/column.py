@@ -84,7 +84,7 @@ class Column:
         first, *others = self.row_numbers(indices)
         more = f" Likewise {row_list(others).lower()}." if others else ""
         if names := [self.names[index] for index in indices if self.names and self.names[index]]:
-            more += f" This concerns {listed(names)}."
+            more += f" This concerns {listed(list(dict.fromkeys(names)))}."
         return f"Row {first}, column {self}: {detail}.{more}"
 
     def fault(self, indices: Iterable[int], detail: str) -> InvalidInput:

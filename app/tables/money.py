@@ -24,9 +24,13 @@ _BARE = re.compile(r"[\d.,]*")
 _IN_HEADER = re.compile(
     rf"(?<![a-z])(?P<before>[ktm] ?)?(?P<sign>{CURRENCY})(?P<after> ?[km])?(?![a-z])", re.IGNORECASE
 )
-_THOUSANDS = re.compile(r"thousand|\btsd\b|(?<![\d,])'?000s?\b|1[,.]?000|\(k\)", re.IGNORECASE)
-_MILLIONS = re.compile(r"million|\b(mio|mn)\b", re.IGNORECASE)
-_THREE_DECIMALS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_SIZES = {
+    "M": r"million|\b(mio|mn)\b",
+    "k": r"thousand|tausend|\btsd\b|(?<![\d,])'?000s?\b|(?<!\d)1[,.]?000|\(k\)",
+    "lakh": r"\b(lakh|lac)s?\b",
+    "crore": r"\bcrores?\b",
+}
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _CODES = {"€": "EUR", "£": "GBP", "₹": "INR", "US$": "USD", "EURO": "EUR", "EUROS": "EUR"}
 
 
@@ -35,11 +39,11 @@ class Denomination(NamedTuple):
 
     currency: str = ""
     size: str = ""
-    """'k' or 'M', if its header says so."""
+    """Such as 'k' or 'M', if its header says so."""
 
 
 def _code(sign: str) -> str:
-    return _CODES.get(sign.upper(), sign.upper() if len(sign) == 3 else sign)
+    return _CODES.get(sign.upper(), sign.upper() if len(sign) == 3 and sign.isalpha() else sign)
 
 
 def same_currency(one: str, other: str) -> bool:
@@ -60,15 +64,34 @@ def holds_money(column: Column) -> bool:
     return column.mostly(lambda cell: is_number(cell) or bool(_sign(_parts(cell))))
 
 
+def denomination_in(heading: str) -> Denomination:
+    """That of a text such as 'Cost (kEUR)' or 'All values in $000'."""
+    found = _IN_HEADER.search(heading)
+    letter = (found["before"] or found["after"] or "").strip().lower() if found else ""
+    worded = (size for size, pattern in _SIZES.items() if re.search(pattern, heading.lower()))
+    size = next(worded, {"t": "k", "m": "M"}.get(letter, letter))
+    return Denomination(_code(found["sign"]) if found else "", size)
+
+
 def denomination(column: Column) -> Denomination:
     """As its header and its first cells show it."""
-    heading = f"{column.header} {column.unit}"
-    found = _IN_HEADER.search(heading)
-    size = (found["before"] or found["after"] or "").strip().lower() if found else ""
-    size = "k" if _THOUSANDS.search(heading) else "m" if _MILLIONS.search(heading) else size
+    headed = denomination_in(f"{column.header} {column.unit}")
     in_cells = next(filter(None, (_sign(_parts(cell)) for cell in column.sample)), "")
-    currency = in_cells or (_code(found["sign"]) if found else "")
-    return Denomination(currency, {"t": "k", "m": "M"}.get(size, size))
+    return headed._replace(currency=in_cells or headed.currency)
+
+
+def _without_thousands(
+    table: RawTable, column: Column, figures: dict[RawCell, RawCell], currency: str
+) -> dict[RawCell, RawCell]:
+    """Prices seldom have three decimals. So '€1.250' is 1250, unless the file's habits differ."""
+    marked = {cell: str(text) for cell, text in figures.items() if re.search("[.,]", str(text))}
+    marks = {text[-4:-3] for text in marked.values()}
+    if len(marks) != 1 or not all(map(_THOUSANDS.fullmatch, marked.values())):
+        return {}
+    by_point = table.delimiter == "," or currency in ("$", "USD", "GBP")
+    if by_point if marks == {"."} else table.delimiter == ";":
+        raise ask_for_mark(column, next(iter(marked)))
+    return {cell: re.sub("[.,]", "", text) for cell, text in marked.items()}
 
 
 def read_money(table: RawTable, column: Column, beside: Iterable[Column] = ()) -> Array:
@@ -90,15 +113,7 @@ def read_money(table: RawTable, column: Column, beside: Iterable[Column] = ()) -
         [cell for sign, cells in signs.items() if not same_currency(sign, usual) for cell in cells],
         f"is not in {quoted(usual)}, like the others. Convert all costs to one currency",
     )
-    bare = column.with_cells(figures)
-    marked = [cell for cell, text in figures.items() if re.search("[.,]", str(text))]
-    doubtful = all(_THREE_DECIMALS.fullmatch(str(figures[cell])) for cell in marked)
-    if signs and marked and doubtful and not (sizes or table.options.decimal):
-        # Prices seldom have three decimals: thousands need no warning, and decimals a question.
-        with table.quietly():
-            amounts = read_numbers(table, bare, math.nan, beside)
-        if amounts[column.cells.index(marked[0])] < 1000:
-            raise ask_for_mark(column, marked[0])
-        return amounts
-    amounts = read_numbers(table, bare, math.nan, beside)
+    if signs and not (sizes or table.options.decimal or denomination(column).size):
+        figures |= _without_thousands(table, column, figures, usual)
+    amounts = read_numbers(table, column.with_cells(figures), math.nan, beside)
     return amounts * np.array([sizes.get(cell, 1) for cell in column.cells]) if sizes else amounts

@@ -216,7 +216,11 @@ def _classes(scenario: RenewalPlanScenario) -> Table:
     used = np.flatnonzero(counts)
     for place in sorted(used, key=lambda place: -counts[place])[:_MOST_CLASSES]:
         each, members = scenario.classes[place], assets.group == place
-        costs = (assets.preventive[members], assets.corrective[members], assets.consequence[members])
+        costs = (
+            assets.preventive[members],
+            assets.corrective[members],
+            assets.consequence[members],
+        )
         ranges = (" to ".join(map(figure, sorted({cost.min(), cost.max()}))) for cost in costs)
         model = in_words(getattr(each.degradation, "distribution", each.degradation), 4)
         if each.failure_level is not None:
