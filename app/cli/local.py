@@ -29,7 +29,7 @@ def solve_here(read: Callable[[], Scenario], progress: Progress) -> Outcome:
     def table(format: str) -> Iterator[bytes]:
         # A long table's rows would have the collector walk every loaded library again and again.
         gc.freeze()
-        flat = flat_cases(job) if job.kind.case else flat_policy(job.policy(), job.scenario.kind)
+        flat = flat_cases(job) if job.kind.case else flat_policy(job.policy())
         return TABLE_FILES[format].write(flat)
 
     return Outcome(

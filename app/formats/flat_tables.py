@@ -1,11 +1,9 @@
 """A job's table as plain rows, which each format writes a piece at a time."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date
 from itertools import islice
 from typing import NamedTuple
 
-from engine.core.validation import alternatives
 from engine.jobs import catalog
 from engine.jobs.kinds import Cell, PolicyTable
 from engine.jobs.solution import SolvedJob
@@ -20,20 +18,12 @@ class FlatTable(NamedTuple):
     size: int
     """Number of rows."""
     pieces: Iterator[list[Sequence[Cell]]]
-    dates: frozenset[str] = frozenset()
-    """The columns whose text is a date, as YYYY-MM-DD."""
 
 
-def flat_policy(table: PolicyTable, kind: str) -> FlatTable:
+def flat_policy(table: PolicyTable) -> FlatTable:
     step = max(1, _CELLS_PER_PIECE // len(table.columns))
     pieces = (list(table.flat_rows(start, start + step)) for start in range(0, table.size, step))
-    dates = frozenset(
-        field.alias or name
-        for row in alternatives(catalog.get(kind).policy_row)
-        for name, field in getattr(row, "model_fields", {}).items()
-        if date in alternatives(field.annotation)
-    )
-    return FlatTable("policy", table.columns, table.size, pieces, dates)
+    return FlatTable("policy", table.columns, table.size, pieces)
 
 
 def flat_cases(job: SolvedJob) -> FlatTable:

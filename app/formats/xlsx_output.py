@@ -27,8 +27,6 @@ MAX_CELL_CHARACTERS = 32_767
 
 _CUT = "… [cut to fit a cell: the CSV has the whole text]"
 _DAY_ZERO = date(1899, 12, 30)
-# Excel has no earlier dates, or counts them a day off, so those stay text.
-_FIRST_DAY = "1900-03-01"
 _ROWS_MEASURED = 200
 # What XML cannot hold, and an underscore that Excel would take for the start of such an escape.
 _ESCAPED = re.compile("[&<>\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
@@ -144,10 +142,9 @@ def _worksheet(table: FlatTable) -> Iterator[str]:
         '<pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/></sheetView>'
         f'</sheetViews><cols>{widths}</cols><sheetData><row r="1">{"".join(header)}</row>'
     )
-    dated = {at for at, name in zip(letters, table.columns, strict=True) if name in table.dates}
     start = 2
     for rows in chain([first], table.pieces):
-        yield "".join(_row(str(at), letters, dated, row) for at, row in enumerate(rows, start))
+        yield "".join(_row(str(number), letters, row) for number, row in enumerate(rows, start))
         start += len(rows)
     yield (
         f'</sheetData><autoFilter ref="{extent}"/>'
@@ -161,16 +158,15 @@ def _width(header: str, *cells: Cell) -> int:
     return min(max(len(header) + 2, *lengths, 6) + 2, 50)
 
 
-def _row(number: str, letters: list[str], dated: set[str], cells: Sequence[Cell]) -> str:
+def _row(number: str, letters: list[str], cells: Sequence[Cell]) -> str:
     xml = [f'<row r="{number}">']
     for letter, cell in zip(letters, cells, strict=True):
         if isinstance(cell, bool):
             xml.append(f'<c r="{letter}{number}" t="b"><v>{cell:d}</v></c>')
         elif isinstance(cell, int) or (isinstance(cell, float) and math.isfinite(cell)):
             xml.append(f'<c r="{letter}{number}"><v>{cell}</v></c>')
-        elif cell and letter in dated and str(cell) >= _FIRST_DAY:
-            days = (date.fromisoformat(str(cell)) - _DAY_ZERO).days
-            xml.append(f'<c r="{letter}{number}" s="{_DATE}"><v>{days}</v></c>')
+        elif isinstance(cell, date):
+            xml.append(f'<c r="{letter}{number}" s="{_DATE}"><v>{(cell - _DAY_ZERO).days}</v></c>')
         elif cell is not None:
             xml.append(_text(letter + number, str(cell), _TEXT))
     return "".join(xml) + "</row>"

@@ -49,6 +49,11 @@ def choose_columns(register: Register) -> None:
     for role in reversed(COSTS):
         register.find(role, suits, warn_of_rivals=True)
     if not register.has("preventive_cost"):
+        # A lone column of costs may have been named as the corrective one.
+        both = register.chosen.get("corrective_cost")
+        usual = register.roles["preventive_cost"], VAGUE_COST
+        if both and any(each.match(both.header) for each in usual):
+            register.offer("preventive_cost", [both])
         register.offer("preventive_cost", register.like(VAGUE_COST, holds_money))
     failure = register.like(FAILURE_COST, lambda c: holds_money(c) and (len(c.key) < 4 or suits(c)))
     if failure and register.has("corrective_cost") != register.has("consequence_cost"):
@@ -82,6 +87,7 @@ def require_columns(register: Register) -> None:
             continue
         spare = register.free(holds_money)
         spare = list(filter(_is_priced, spare)) or spare
+        spare.sort(key=lambda column: bool(PAST_COSTS.search(column.key)))
         choices = [Choice(f"it is {column}", {role: column}) for column in spare[:4]]
         if planned := register.chosen.get("preventive_cost"):
             choices.append(Choice("it is the same as that of a planned one", {role: planned}))
@@ -122,9 +128,7 @@ def read_costs(register: Register) -> AssetCosts:
     for role in COSTS[:2]:
         free = (amounts[role] == 0) & (role == "preventive_cost" or np.nan_to_num(loss) == 0)
         register.warn("zero_cost", free, f"the {_WHAT[role]} is 0. If it is unknown, fill it in")
-    spare = register.free(
-        lambda c: holds_money(c) and _is_priced(c) and not PAST_COSTS.search(c.key)
-    )
+    spare = register.free(lambda c: _is_priced(c) and not PAST_COSTS.search(c.key))
     if spare and register.is_open("consequence_cost") and not register.has("consequence_cost"):
         register.assume(f"No loss from a failure was read in {listing(spare)}", "consequence_cost")
     _require_plausible(register, {role: values[register.kept] for role, values in amounts.items()})

@@ -16,7 +16,7 @@ from engine.core.arrays import Array, Flags
 
 _NO_YEAR = re.compile(r"(0+|9999)([.,]0)?")
 _ONE_YEAR = terms("year yr jahr baujahr einbaujahr annee ano jaar bouwjaar aanlegjaar")
-_SHORT_YEAR = re.compile(r"'?\d\d?", re.ASCII)
+_SHORT_YEAR = re.compile(r"'?\d\d?$", re.ASCII)
 _WITH_SHORT_YEAR = re.compile(r"(\d\d?|[a-z]{3})[-/. ](\w+[-/. ])?\d\d( .*)?", re.IGNORECASE)
 # Where two digits give an age past this, the register may well reach back over a century.
 _NEAR_A_CENTURY_DAYS = 85 * 365.25
@@ -38,19 +38,16 @@ def start_of_plan(register: Register) -> float:
 def _dated(register: Register, role: str, wanted: Flags | bool) -> Column:
     column = emptied(register.column(role, wanted))
     texts = {cell: text_of(cell) for cell in set(column.cells)}
-    changed: dict[RawCell, RawCell] = {
-        c: "" for c, text in texts.items() if _NO_YEAR.fullmatch(text)
-    }
-    if column.words & _ONE_YEAR and column.mostly(lambda c: _SHORT_YEAR.fullmatch(text_of(c))):
-        latest = date.today().year
+    changed: dict[RawCell, RawCell] = {c: "" for c in texts if _NO_YEAR.fullmatch(texts[c])}
+    if column.words & _ONE_YEAR and column.mostly(lambda c: bool(_SHORT_YEAR.match(text_of(c)))):
+        last = date.today().year
+        # A lone 0 stands for an unknown year, and 00 for 2000.
         changed |= {
-            cell: str(latest - (latest - int(text.lstrip("'"))) % 100)
+            cell: str(last - (last - int(text.lstrip("'"))) % 100)
             for cell, text in texts.items()
-            if _SHORT_YEAR.fullmatch(text) and text != "0"
+            if _SHORT_YEAR.match(text) and text != "0"
         }
-        message = (
-            f"The years in {column} have two digits, and were read as {latest - 99} to {latest}."
-        )
+        message = f"The years in {column} have two digits, and were read as {last - 99} to {last}."
         register.table.warn("century_assumed", message)
     return column.with_cells(changed)
 
@@ -91,8 +88,6 @@ def days_since(register: Register, role: str, wanted: Flags, today: float) -> Ar
     register.warn("year_may_be_unknown", filler, "1900 was taken as the real year. Check it")
     if (old := today - days > _NEAR_A_CENTURY_DAYS).any():
         short = column.among([c for c in set(column.cells) if _WITH_SHORT_YEAR.fullmatch(str(c))])
-        detail = (
-            "the year has two digits, and was put in the last century. Check that, and whether "
-        )
-        register.warn("century_assumed", old & short, detail + "any young asset is 100 years older")
+        detail = "two digits were read as a year of the last century. Write all years in full"
+        register.warn("century_assumed", old & short, detail)
     return np.maximum(today - began_by(column, days, np.full(days.size, today)), 0)

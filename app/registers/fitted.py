@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, get_args
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
-from app.registers.ages import calendar_unit, conversion
 from app.registers.rows import Register, by_class, class_key
+from app.registers.time_units import calendar_unit, conversion
 from app.tables.questions import Blank, Choice, ask, choice
 from app.uploads.options import CalendarUnit
 from engine.core.errors import invalid

@@ -10,9 +10,7 @@ COSTS = ("preventive_cost", "corrective_cost", "consequence_cost")
 AMOUNTS = (*COSTS, "shape", "scale", "mean_life", "failure_level")
 """These may be stated for all assets, or by class, in place of a column."""
 
-COST_WORDS = terms(
-    "cost costs price prices value values capex amount kosten preis cout coste costo"
-)
+COST_WORDS = terms("cost costs price value values capex amount kosten preis cout coste costo")
 PAST_COSTS = re.compile("acqui|purchase|original|historic|book|depreci|anschaffung|buchwert")
 """In the key of a column of money that has no bearing on a plan."""
 _WHEN = DATE_WORDS | terms("year yr jahr annee")
@@ -131,7 +129,8 @@ REGISTER_ROLES = {
         vetoes=LIFETIME_ROLES["count"].vetoes | terms("customer customers phase operation fault"),
     ),
     "status": Role(
-        terms("status state inservice active failed lifecycle lifecyclestatus statut estado") | GONE,
+        terms("status state inservice active failed lifecycle lifecyclestatus statut estado")
+        | GONE,
         terms("status lifecycle"),
         _WHEN | terms("inspection approval order warranty data"),
     ),
@@ -168,7 +167,9 @@ REGISTER_ROLES = {
     "failure_level": Role(
         terms("failurelevel failurethreshold failurelimit wearlimit minimumthickness minthickness")
     ),
-    "length": Role(terms("length"), terms("length lange laenge longueur longitud lengte"), COST_WORDS),
+    "length": Role(
+        terms("length"), terms("length lange laenge longueur longitud lengte"), COST_WORDS
+    ),
     "currency_column": Role(terms("currency curr crcy currencycode wahrung devise moneda valuta")),
     "place": Role(frozenset()),
 }  # fmt: skip

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple, get_args
 import numpy as np
 from scipy import special
 
-from app.registers import ages
 from app.registers.costs import read_amounts
 from app.registers.fitted import ClassFits, FitOfRecords, FittedModel
 from app.registers.rows import Register
+from app.registers.time_units import in_plan_unit, unit_of
 from app.tables.numbers import holds_numbers
 from app.tables.questions import COLUMN, NUMBER, Blank, Choice, ask, choice
 from app.uploads.options import CalendarUnit
@@ -120,7 +120,7 @@ def _read_weibulls(register: Register, wanted: Flags) -> tuple[Array, Array]:
     if not (unit := register.options.life_unit):
         _require_clear_unit(register, role)
     shape = read_amounts(register, "shape", register.numbers("shape", wanted))
-    length = read_amounts(register, role, ages.in_plan_unit(register, role, wanted, unit))
+    length = read_amounts(register, role, in_plan_unit(register, role, wanted, unit))
     register.refuse(
         "shape", (shape < 0.01) | (shape > 1e6), "the shape is out of range. Correct it"
     )
@@ -142,7 +142,7 @@ def _require_likely(register: Register, role: str, shape: Array, length: Array) 
             Choice("the two are named the other way round", {"shape": column, role: shapes}),
             choice("they are shapes all the same", shape=shapes),
         )
-    is_stated = options.life_unit or ages.unit_of(column)
+    is_stated = options.life_unit or unit_of(column)
     if not is_stated and options.time_unit == "years" and np.median(length[known]) > _LONG_LIFE:
         raise ask(
             f"Column {column} names no unit, and its lives are very long for years.",
@@ -153,7 +153,7 @@ def _require_likely(register: Register, role: str, shape: Array, length: Array) 
 def _require_clear_unit(register: Register, role: str) -> None:
     """Where only one of the ages and the lives names its unit, the other may share it or not."""
     columns = [register.chosen.get("age"), register.chosen.get(role)]
-    units = {ages.unit_of(column) if column else None for column in columns}
+    units = {unit_of(column) if column else None for column in columns}
     if "time_unit" in register.options.model_fields_set or not columns[0] or None not in units:
         return
     for unit in units - {None, "years"}:

@@ -23,6 +23,7 @@ _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?", re.ASCII)
 _PAIR = re.compile(r"([^=]+)=([^=]*?)(?:[,;](?=[^=]*=)|$)")
 _TOO_LARGE = re.compile(r"[2-9]\d|\d{3}")
 """For a Weibull shape: 20 and over."""
+_NUMERIC = (*AMOUNTS, "age", "level", "length")
 _MOST_NAMED = 30
 
 
@@ -118,9 +119,7 @@ class Register(RoleTable[RegisterOptions]):
         if role not in self.chosen:
             return np.full(self.kept.size, math.nan)
         column = self.column(role, wanted)
-        beside = [
-            c for other, c in self.chosen.items() if other in (*AMOUNTS, "age", "level", "length")
-        ]
+        beside = [c for other, c in self.chosen.items() if other in _NUMERIC]
         if role in COSTS:
             return read_money(self.table, column, beside)
         return read_numbers(self.table, column, math.nan, beside)

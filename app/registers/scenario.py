@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from app.registers import ages, condition, costs, identity, models, outline
+from app.registers import ages, condition, costs, dating, identity, models, outline
 from app.registers.fitted import FitOfRecords, groups_of
 from app.registers.headers import COSTS, REGISTER_ROLES
 from app.registers.options import RegisterOptions
@@ -42,14 +42,14 @@ def plan_reader(fits: Sequence[FitOfRecords] = ()) -> Reader:
 
 def _build(register: Register, options: RegisterOptions, fits: Sequence[FitOfRecords]) -> Scenario:
     _choose_columns(register, fits)
-    today = ages.start_of_plan(register)
+    today = dating.start_of_plan(register)
     levels = condition.level_candidates(register)
     register.read_rows(register.table.columns[0], *levels)
     states = [c for role, c in register.chosen.items() if role in ("age", "installed", "level")]
     outline.leave_out_totals(register, states + levels)
     identity.read_classes(register)
     failed = identity.read_status(register)
-    ages.leave_out_retired(register, today)
+    dating.leave_out_retired(register, today)
     counts = costs.read_counts(register)
     identity.read_ids(register)
     identity.require_classes(register)
@@ -81,11 +81,8 @@ def _choose_columns(register: Register, fits: Sequence[FitOfRecords]) -> None:
     identity.choose_status(register)
     identity.choose_class(register, groups_of(fits))
     identity.choose_id(register)
-    if (
-        "class" not in register.chosen
-        and groups_of(fits)
-        and not (options.fit_group or options.fill_down)
-    ):
+    classless = "class" not in register.chosen and not options.fill_down
+    if classless and groups_of(fits) and not options.fit_group:
         pooled = choice("the fit of all records will do for every asset", fit_group="all")
         raise register.missing("class", "classes", pooled)
     costs.require_columns(register)

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any, Protocol
@@ -13,7 +14,7 @@ from engine.core.schema import Model, Result, ResultWarning, Scenario
 ReadPart = Callable[[str], bytes]
 """Gives one of a solution's `parts` by name."""
 
-Cell = str | int | float | bool | None
+Cell = str | int | float | bool | date | None
 
 # Python, NumPy, SciPy, the compiler and the loaded kernels, before any job's own arrays.
 PROCESS_MEMORY_MB = 300

@@ -94,8 +94,9 @@ def test_every_example_table_fits(folder):
     commands = {
         "synthetic_pump_lives.csv": "lifetime --observed-until 2025-12-31",
         "synthetic_liner_wear.csv": "degradation",
+        "synthetic_substation_history.csv": "lifetime --observed-until 2026-12-31",
     }
-    for file in ROOT.glob("examples/*.csv"):
+    for file in set(ROOT.glob("examples/*.csv")) - set(ROOT.glob("examples/*_register.csv")):
         fitted = shell(f"maintopt fit {commands.pop(file.name)} --json examples/{file.name}")
         assert json.loads(fitted)["fits"]
     assert not commands

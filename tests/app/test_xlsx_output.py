@@ -1,6 +1,6 @@
 import io
 import zipfile
-from datetime import datetime
+from datetime import date, datetime
 
 import openpyxl
 import pytest
@@ -12,12 +12,12 @@ from engine.core.errors import TooLarge
 
 
 def sheet_of(columns, *pieces):
-    table = FlatTable("policy", columns, sum(map(len, pieces)), iter(pieces), {"f"})
+    table = FlatTable("policy", columns, sum(map(len, pieces)), iter(pieces))
     return openpyxl.load_workbook(io.BytesIO(b"".join(as_xlsx(table)))).active
 
 
 def test_each_value_has_its_own_type_and_every_digit():
-    row = [-3, -0.1 - 0.2, 1e-30, True, None, "2031-02-28", "007"]
+    row = [-3, -0.1 - 0.2, 1e-30, True, None, date(2031, 2, 28), "007"]
     sheet = sheet_of(list("abcdefg"), [row])
     assert [cell.value for cell in sheet[2]] == [*row[:5], datetime(2031, 2, 28), "007"]
     assert [cell.data_type for cell in sheet[2]] == list("nnnbnds")

@@ -55,7 +55,7 @@ async def get_policy(request: Request, job: OwnedJob) -> Response:
     def read() -> Response:
         table = _paged_policy(store_of(request), job)
         if query.format != "json":
-            return _file_answer(request, flat_policy(table, job.kind), query.format, job)
+            return _file_answer(request, flat_policy(table), query.format, job)
         start = _position(query.cursor, table.size)
         limit = min(query.limit, MAX_POLICY_PAGE_CELLS // len(table.columns))
         rows = table.rows(start, start + limit)

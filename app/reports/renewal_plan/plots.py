@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from typing import Any
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
@@ -13,6 +14,9 @@ from app.reports.shared.wording import capitalised, counted, quoted
 from engine.jobs.renewal_plan.result import ClassProfile, RenewalPlanResult
 from engine.jobs.renewal_plan.scenario import RenewalPlanScenario
 
+_BAND: dict[str, Any] = {"fill": True, "color": PALE_BLUE, "lw": 0, "zorder": 0.9}
+_PALE: dict[str, Any] = {"color": PALE_BLUE, "edgecolor": BLUE, "lw": 0.6}
+_HATCHED: dict[str, Any] = {"color": "white", "edgecolor": ORANGE, "hatch": "//////", "lw": 0.6}
 _MOST_BARS = 40
 # A budget further above all spending would flatten the bars.
 _BUDGET_IN_VIEW = 4
@@ -34,10 +38,9 @@ class PeriodPlots:
     def _band(self, canvas: Canvas, field: str) -> None:
         spreads = [getattr(period, field) for period in self._periods]
         low, high = ([getattr(each, end) for each in spreads] for end in ("p05", "p95"))
-        style = {"fill": True, "color": PALE_BLUE, "lw": 0, "label": "Nine runs in ten"}
-        canvas.axes.stairs(high, self._edges, baseline=low, zorder=0.9, **style)
+        canvas.axes.stairs(high, self._edges, baseline=low, label="Nine runs in ten", **_BAND)
 
-    def _line(self, canvas: Canvas, values: Sequence[float], name: str, **style: object) -> None:
+    def _line(self, canvas: Canvas, values: Sequence[float], name: str, **style: Any) -> None:
         canvas.axes.stairs(values, self._edges, baseline=None, label=name, lw=1.6, **style)
 
     def _finish(self, canvas: Canvas, up: str, title: str, note: str, columns: int = 2) -> Plot:
@@ -63,11 +66,14 @@ class PeriodPlots:
         with drawing(3.4) as canvas:
             starts, widths = self._edges[:-1], np.diff(self._edges)
             if len(planned) <= _MOST_BARS:
-                hatched = {"color": "white", "edgecolor": ORANGE, "hatch": "//////", "lw": 0.6}
                 bar = canvas.axes.bar
                 bar(starts + 0.3 * widths, planned, 0.42 * widths, color=BLUE, label="Planned")
                 bar(
-                    starts + 0.72 * widths, corrective, 0.34 * widths, label="Corrective", **hatched
+                    starts + 0.72 * widths,
+                    corrective,
+                    0.34 * widths,
+                    label="Corrective",
+                    **_HATCHED,
                 )
             else:
                 self._line(canvas, planned, "Planned", **LINES[0])
@@ -114,8 +120,7 @@ def profile(state: ClassProfile, measures: Measures) -> Plot:
     bands, rows = state.bands, np.arange(len(state.bands))
     with drawing(1.25 + min(0.24 * max(len(bands), 3), 0.17 * len(bands) + 1)) as canvas:
         axes = canvas.axes
-        pale = {"color": PALE_BLUE, "edgecolor": BLUE, "lw": 0.6}
-        axes.barh(rows - 0.2, [band.now for band in bands], 0.4, label="Today", **pale)
+        axes.barh(rows - 0.2, [band.now for band in bands], 0.4, label="Today", **_PALE)
         later = [band.at_horizon for band in bands]
         axes.barh(rows + 0.2, later, 0.4, color=BLUE, label="At the horizon")
         canvas.label_rows([canvas.name(band.label, 18) for band in bands])

@@ -216,11 +216,7 @@ def _classes(scenario: RenewalPlanScenario) -> Table:
     used = np.flatnonzero(counts)
     for place in sorted(used, key=lambda place: -counts[place])[:_MOST_CLASSES]:
         each, members = scenario.classes[place], assets.group == place
-        costs = (
-            assets.preventive[members],
-            assets.corrective[members],
-            assets.consequence[members],
-        )
+        costs = (own[members] for own in (assets.preventive, assets.corrective, assets.consequence))
         ranges = (" to ".join(map(figure, sorted({cost.min(), cost.max()}))) for cost in costs)
         model = in_words(getattr(each.degradation, "distribution", each.degradation), 4)
         if each.failure_level is not None:
