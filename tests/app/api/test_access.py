@@ -28,7 +28,7 @@ def operations(service, containing):
 
 def test_every_job_route_needs_a_key(keyed):
     found = operations(keyed, "/v1/")
-    assert len(found) == 14
+    assert len(found) == 15
     for method, path in found:
         answer = keyed.client.request(method, path.format(id="0" * 32), json=BELT)
         problem(answer, 401)
