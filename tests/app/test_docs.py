@@ -60,12 +60,11 @@ def test_the_command_line_page(service, folder):  # noqa: F811
     assert f"Job: {service.url}/v1/jobs/" in shell(remote)
 
 
-def test_the_integration_page(service, folder, capsys):  # noqa: F811
-    client, use = blocks("integration.md", "python", service.url)
-    source = (ROOT / "examples" / "client.py").read_text()
-    assert client[client.index("class ") :] in source
+def test_the_integration_page(service, folder, capsys, monkeypatch):  # noqa: F811
+    (use,) = blocks("integration.md", "python", service.url)
+    monkeypatch.syspath_prepend(ROOT / "examples")
     names = {}
-    exec(client + use, names)
+    exec(use, names)
     names["client"].http.close()
     assert use.endswith(f"# {capsys.readouterr().out}")
 

@@ -29,7 +29,7 @@ importlib.import_module("app.cli").main()
 
 
 def test_the_page_adds_a_kind_of_wear_and_a_rule(tmp_path):
-    page = (ROOT / "docs/architecture.md").read_text()
+    page = (ROOT / "docs/extending.md").read_text()
     wear, rule = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
     (tmp_path / "shocks.py").write_text(wear)
     # A map by component is the one shape of parameter that the page's rule lacks.
