@@ -1,4 +1,4 @@
-"""The kind of wear and the rule that the architecture page adds, put in as it says."""
+"""The kind of wear and the rule that docs/extending.md adds, put in as it says."""
 
 import json
 import os
