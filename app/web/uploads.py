@@ -1,7 +1,7 @@
 """An uploaded file's page: how it is read, what is open, and the settings that answer it."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from app.reports.shared.measures import Measures
@@ -24,16 +24,19 @@ class UploadForm:
         self.kind, self.reader = kind, reader
         self.owners = ("upload", reader.options.__name__)
         self.preview: TablePreview | None = None
-        self.fits: Mapping[str, str] = {}
+        self.fits: dict[str, str] = {}
+        """By id, the owner's fits."""
         self.is_unanswered = False
-        self.action = dict(fields).get("do", "")
         self._shape, draft = shape_of(reader.options, "upload"), Draft.posted(fields)
         typed = dict(fields)
-        if self.action == "answer":
+        self.action = typed.get("do", "")
+        verb, _, name = self.action.partition(" ")
+        if verb == "answer":
             self._answer(draft, typed.get("choice", ""), fields)
-        elif (name := self.action.removeprefix("forget ")) in self._shape.fields:
+        elif verb == "forget" and name in self._shape.fields:
             draft[name].copy_from(Draft())
         self.form = Form(self._shape, draft, typed.get("decimal", ""), self.owners)
+        self.form.change(verb, name)
 
     def _answer(self, draft: Draft, choice: str, fields: Sequence[tuple[str, str]]) -> None:
         """An input of a choice is named after it and a setting, as in `2.observed_until`."""
@@ -60,7 +63,7 @@ class UploadForm:
         return self.form.accepted(lambda document: validate(self.reader.options, document))
 
     def look_at(self, data: bytes, options: Any) -> None:
-        self.preview = preview(data, {self.kind: options})
+        self.preview = preview(data, {self.kind: (self.reader, options)})
 
     @property
     def measures(self) -> Measures:
@@ -73,6 +76,7 @@ class UploadForm:
         seen = self.preview
         return {
             "columns": _column_options(seen.columns if seen else []),
+            "headers": [column.name for column in seen.columns] if seen else [],
             "sheets": seen.sheets if seen else [],
             "fits": self.fits,
         }

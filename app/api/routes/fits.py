@@ -33,11 +33,11 @@ _FILE = {
 
 
 # A register comes first, since its ages and statuses would also pass for records to fit.
-_KINDS = {"plan": plan_reader()} | READERS
+FILE_KINDS = {"plan": plan_reader()} | READERS
 
 
 class _KindQuery(Model):
-    kind: Literal[*_KINDS] | None = None  # type: ignore[valid-type]
+    kind: Literal[*FILE_KINDS] | None = None  # type: ignore[valid-type]
     """What to read the file for. Left out: what its columns suggest."""
 
 
@@ -83,10 +83,10 @@ async def create_plan(request: Request, owner: Owner) -> Response:
     their usual names, so try it with `horizon` alone: a refusal names what else to set. The
     result's `source` says which column was read as what, and the `policy` is the work list."""
     options = parse_query(request, RegisterOptions)
-    return await _create(request, owner, await _plan_reader(request, owner, options), options)
+    return await _create(request, owner, await plan_reader_for(request, owner, options), options)
 
 
-async def _plan_reader(request: Request, owner: str, options: RegisterOptions) -> Reader:
+async def plan_reader_for(request: Request, owner: str, options: RegisterOptions) -> Reader:
     """With the results of the owner's fits that the options name."""
     store, fits = store_of(request), []
     for job_id in options.fit or ():
@@ -134,14 +134,14 @@ async def read_table(request: Request, owner: Owner) -> Response:
     question's choice, and ask again until `refusal` is null."""
     kind = parse_query(request, _KindQuery, request.query_params.keys() - {"kind"}).kind
     kinds, refusals = {}, []
-    for name in [kind] if kind else _KINDS:
+    for name in [kind] if kind else FILE_KINDS:
         try:
-            kinds[name] = _KINDS[name], parse_query(request, _KINDS[name].options, {"kind"})
+            kinds[name] = FILE_KINDS[name], parse_query(request, FILE_KINDS[name].options, {"kind"})
         except Refusal as refusal:
             refusals.append(refusal)
     if not kinds:
         # Of equally faulty readings, that for a fit is the likelier.
         raise min(refusals[1:] + refusals[:1], key=lambda refusal: len(refusal.errors))
     if "plan" in kinds and isinstance(options := kinds["plan"][1], RegisterOptions):
-        kinds["plan"] = await _plan_reader(request, owner, options), options
+        kinds["plan"] = await plan_reader_for(request, owner, options), options
     return model_answer(await parse_body(request, partial(preview, kinds=kinds)))

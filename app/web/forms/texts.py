@@ -14,6 +14,9 @@ from engine.core.errors import InvalidInput
 
 _ITEM = re.compile(r'(?:(?<![^\s;,:\[{])"(?:\\.|[^"\\\n])*+"|[^;\t\n])++')
 _CURRENCY_SIGN = re.compile(r"^[$€£¥₹]\s*|\s*[$€£¥₹]$")
+_SEVERAL = re.compile(r"[-+\d.,\s]{0,400}\d[,\s][-+\d.,\s]+")
+# No number of a list would be written 000.
+_ROUND_THOUSANDS = re.compile(r"\d{1,3}([,\s]\d{3})*[,\s]000")
 _LONGEST_NUMBER = 400
 _CONSTANTS = {"true": True, "false": False, "null": None}
 
@@ -118,7 +121,7 @@ class Typing:
             items = [item for item in _ITEM.findall(text) if item.strip()]
         elif ", " in text:
             items = [item for item in text.split(", ") if item.strip()]
-        elif self.numbers and re.fullmatch(r"[-+\d.,\s]*\d[,\s]+[-+\d.,\s]+", text):
+        elif self.numbers and _SEVERAL.fullmatch(text) and not _ROUND_THOUSANDS.fullmatch(text):
             raise Mistyped(
                 f"{quoted(text)} may be one number or several. Put semicolons between numbers, "
                 "and type a single one with no comma or space"

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 
 import numpy as np
 import pytest
+from openpyxl import load_workbook
 from playwright.sync_api import expect, sync_playwright
 
 from engine.jobs import catalog
@@ -13,7 +14,7 @@ from tests.app.api.helpers import BELT, succeeded
 from tests.app.api.test_docs_page import BROWSER
 from tests.app.web.test_forms import EXAMPLES
 from tests.app.web.visitor import Visitor, fetch_axe
-from tests.service import empty_service
+from tests.service import ROOT, empty_service
 
 pytestmark = [
     pytest.mark.slow,
@@ -147,6 +148,30 @@ def test_from_a_pump_station_to_todays_decision(site, sign_in):
     user.sees(f"That costs EUR {decision['cost_now']:,.0f}")
     user.type("pump 2", "0")
     expect(user.page.locator("#decision")).to_have_count(0)
+
+
+def test_from_a_history_and_a_register_to_a_work_list(site, sign_in, tmp_path):
+    user = sign_in()
+    user.follow("Upload failures or work orders")
+    user.upload(ROOT / "examples" / "synthetic_substation_history.csv")
+    user.type("Records are complete until", "2026-12-31")
+    user.press("Continue")
+    user.choose("Class", "Class")
+    user.press("Fit the life")
+    user.sees("Each class takes its model from this fit")
+    user.follow("Upload your asset register")
+    user.type("Time ahead", "10")
+    user.type("Budget for each period", "900 000")
+    user.upload(register := ROOT / "examples" / "synthetic_substation_register.csv")
+    user.audits("Ready: ")
+    user.press("Make the plan")
+    user.audits("Work list for Excel")
+    scenario = scenario_of(site, user)
+    assert (scenario["horizon"], scenario["budget"]) == (10, 900_000)
+    header, *rows = load_workbook(user.download("Work list for Excel", tmp_path)).active.values
+    assets = [line.partition(",")[0] for line in register.read_text().splitlines()[1:]]
+    assert sorted(row[header.index("id")] for row in rows) == sorted(assets)
+    assert rows[0][header.index("planned_at")] == 0
 
 
 def test_a_mistake_in_a_form_and_its_repair(site, sign_in, tmp_path):
