@@ -114,6 +114,7 @@ def read_amounts(register: Register, role: str, column: Array | None = None) -> 
 
 def read_costs(register: Register) -> AssetCosts:
     amounts = {role: read_amounts(register, role) for role in COSTS}
+    currency = denominations.read_currency(register)
     for role, values in amounts.items():
         faulty = (values < 0) | (values > LARGEST)
         register.refuse(role, faulty, f"the {_WHAT[role]} is below 0, or far too large. Correct it")
@@ -132,7 +133,7 @@ def read_costs(register: Register) -> AssetCosts:
     if spare and register.is_open("consequence_cost") and not register.has("consequence_cost"):
         register.assume(f"No loss from a failure was read in {listing(spare)}", "consequence_cost")
     _require_plausible(register, {role: values[register.kept] for role, values in amounts.items()})
-    return AssetCosts(amounts, denominations.read_currency(register))
+    return AssetCosts(amounts, currency)
 
 
 def _require_plausible(register: Register, amounts: dict[str, Array]) -> None:

@@ -183,6 +183,8 @@ def _best(findings: _Findings) -> Any:
 def _stretched(life: Distribution, factor: float) -> dict[str, Any]:
     """The distribution of so many times the life."""
     fields = life.model_dump()
+    if "mean" in fields:
+        return fields | {"mean": fields["mean"] * factor}
     for name, (measure, from_logarithm) in life.fitted_fields.items():
         if measure == LOG_SCALE:
             is_logarithm = from_logarithm(0) == 0

@@ -64,11 +64,11 @@ def _headline(result: Json, measures: Measures) -> str:
         return f"Replace {counted(count, 'asset')} now, for {cost}{besides}"
     if total(result, "preventive_count"):
         if failed:
-            return f"Replace only the {counted(failed, 'failed asset')} now"
+            return f"For now, replace only what has failed: {counted(failed, 'asset')}"
         return "Replace nothing now: the planned work comes later"
     if saving_over(result, "no_budget"):
         return "The budget allows none of the replacements that would pay"
-    return "At these costs, run every asset to failure"
+    return "No planned replacement pays before the horizon"
 
 
 def _savings(result: Json, horizon: str, measures: Measures) -> str:

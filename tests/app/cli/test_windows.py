@@ -29,9 +29,11 @@ main()
     [
         "solve examples/two_pumps.json --csv {0}/out.csv --xlsx {0}/out.xlsx --report {0}/out.html",
         "fit degradation examples/synthetic_liner_wear.csv --report {}/out.html",
+        "plan examples/synthetic_substation_register.csv --shape 3.0 --scale 40 --horizon 2 "
+        "--xlsx {0}/out.xlsx --report {0}/out.html",
     ],
 )
-def test_solving_and_fitting_make_no_posix_call(command, tmp_path):
+def test_solving_fitting_and_planning_make_no_posix_call(command, tmp_path):
     arguments = [word.format(tmp_path) for word in command.split()]
     done = subprocess.run(
         [sys.executable, "-c", WITHOUT_POSIX, *arguments],
