@@ -21,7 +21,7 @@ from engine.core.errors import InvalidInput, invalid
 from engine.core.schema import Scenario
 from engine.core.validation import quoted
 from engine.jobs import catalog
-from engine.jobs.renewal_plan.scenario import MAX_CLASSES
+from engine.jobs.renewal_plan.scenario import MAX_CLASSES, MAX_ENTRIES
 
 _PASSED_ON = {"name", "reference", "time_unit", "horizon", "period", "discount_rate"}
 _HIGH_YEARLY_DISCOUNT = 0.3
@@ -50,6 +50,11 @@ def _build(register: Register, options: RegisterOptions, fits: Sequence[FitOfRec
     identity.read_classes(register)
     failed = identity.read_status(register)
     dating.leave_out_retired(register, today)
+    if (size := int(register.kept.sum())) > MAX_ENTRIES:
+        raise invalid(
+            f"The register has {size:,} rows of assets, and the limit is {MAX_ENTRIES:,}. Give "
+            "equal assets one row with a count, or plan one part at a time with where=COLUMN=VALUE."
+        )
     counts = costs.read_counts(register)
     identity.read_ids(register)
     identity.require_classes(register)

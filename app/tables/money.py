@@ -3,13 +3,15 @@
 import math
 import re
 from collections.abc import Iterable
+from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from app.tables.cells import CURRENCY, RawCell, text_of
 from app.tables.column import Column
-from app.tables.numbers import ask_for_mark, is_number, read_numbers
+from app.tables.numbers import ask_for_mark, is_number, mark_shown_by, read_numbers
 from app.tables.table import RawTable
 from engine.core.arrays import Array
 from engine.core.validation import quoted
@@ -20,6 +22,7 @@ _AMOUNT = re.compile(
     rf" ?(?P<size>k|mn?|mio\.?)? ?(?P<after>{CURRENCY})?",
     re.IGNORECASE,
 )
+_TO_ZEROS = str.maketrans("123456789", "0" * 9)
 _BARE = re.compile(r"[\d.,]*")
 _IN_HEADER = re.compile(
     rf"(?<![a-z])(?P<before>[ktm] ?)?(?P<sign>{CURRENCY})(?P<after> ?[km])?(?![a-z])", re.IGNORECASE
@@ -52,16 +55,36 @@ def same_currency(one: str, other: str) -> bool:
     return one == other or ("$" in (one, other) and {one[-1:], other[-1:]} <= {"$", "D", "N"})
 
 
-def _parts(cell: RawCell) -> re.Match[str] | None:
-    return _AMOUNT.fullmatch(text_of(cell)[:100]) if isinstance(cell, str) else None
+class _Layout(NamedTuple):
+    currency: str
+    size: float
+    minus: str
+    figure: slice
 
 
-def _sign(parts: re.Match[str] | None) -> str:
-    return _code(parts["before"] or parts["after"] or "") if parts else ""
+@lru_cache(1000)
+def _layout(pattern: str) -> _Layout | None:
+    """Of an amount whose digits are all 0. A long column has only a few such patterns."""
+    if _BARE.fullmatch(pattern) or not (parts := _AMOUNT.fullmatch(pattern)):
+        return None
+    size = 1 if not parts["size"] else 1e3 if parts["size"] in "kK" else 1e6
+    currency = _code(parts["before"] or parts["after"] or "")
+    return _Layout(currency, size, parts["minus"], slice(*parts.span("figure")))
+
+
+def _split(cell: RawCell) -> tuple[RawCell, str, float]:
+    """Its bare figure, its currency, and what a 'k' or an 'M' multiplies it by."""
+    text = text_of(cell)[:100] if isinstance(cell, str) else ""
+    if not (layout := _layout(text.translate(_TO_ZEROS))):
+        return cell, "", 1
+    figure = text[layout.figure]
+    # An accountant's format shows 0 as '$ -'.
+    is_nil = layout.currency and figure in "-–—"
+    return "0" if is_nil else layout.minus + figure, layout.currency, layout.size
 
 
 def holds_money(column: Column) -> bool:
-    return column.mostly(lambda cell: is_number(cell) or bool(_sign(_parts(cell))))
+    return column.mostly(lambda cell: is_number(cell) or bool(_split(cell)[1]))
 
 
 def denomination_in(heading: str) -> Denomination:
@@ -76,7 +99,7 @@ def denomination_in(heading: str) -> Denomination:
 def denomination(column: Column) -> Denomination:
     """As its header and its first cells show it."""
     headed = denomination_in(f"{column.header} {column.unit}")
-    in_cells = next(filter(None, (_sign(_parts(cell)) for cell in column.sample)), "")
+    in_cells = next(filter(None, (_split(cell)[1] for cell in column.sample)), "")
     return headed._replace(currency=in_cells or headed.currency)
 
 
@@ -100,20 +123,19 @@ def read_money(table: RawTable, column: Column, beside: Iterable[Column] = ()) -
     sizes: dict[RawCell, float] = {}
     signs: dict[str, list[RawCell]] = {}
     for cell in dict.fromkeys(column.cells):
-        if not _BARE.fullmatch(str(cell)) and (parts := _parts(cell)):
-            sign, figure = _sign(parts), parts["figure"]
-            # An accountant's format shows 0 as '$ -'.
-            figures[cell] = "0" if sign and figure in "-–—" else parts["minus"] + figure
-            if parts["size"]:
-                sizes[cell] = 1e3 if parts["size"] in "kK" else 1e6
-            if sign:
-                signs.setdefault(sign, []).append(cell)
+        figures[cell], sign, size = _split(cell)
+        if size != 1:
+            sizes[cell] = size
+        if sign:
+            signs.setdefault(sign, []).append(cell)
     usual = max(signs, key=lambda sign: len(signs[sign]), default="")
     column.refuse_values(
         [cell for sign, cells in signs.items() if not same_currency(sign, usual) for cell in cells],
         f"is not in {quoted(usual)}, like the others. Convert all costs to one currency",
     )
-    if signs and not (sizes or table.options.decimal or denomination(column).size):
+    beside = [replace(c, sample=[_split(cell)[0] for cell in c.sample]) for c in (column, *beside)]
+    is_settled = table.options.decimal or mark_shown_by(beside)
+    if signs and not (is_settled or sizes or denomination(column).size):
         figures |= _without_thousands(table, column, figures, usual)
     amounts = read_numbers(table, column.with_cells(figures), math.nan, beside)
     return amounts * np.array([sizes.get(cell, 1) for cell in column.cells]) if sizes else amounts

@@ -86,11 +86,14 @@ def _settle_mark(
                 doubtful.append(cell)
     if not doubtful:
         return "point"
-    others = (_tidy(cell) for other in beside for cell in other.sample if isinstance(cell, str))
-    shown = {marks[0] for marks in map(_marks, others) if len(marks) == 1}
-    if len(shown) == 1:
-        return shown.pop()
-    return _mark_by_custom(table, column, doubtful, list(texts.values()))
+    return mark_shown_by(beside) or _mark_by_custom(table, column, doubtful, list(texts.values()))
+
+
+def mark_shown_by(columns: Iterable[Column]) -> str | None:
+    """The decimal mark that the first cells of these columns leave beyond doubt."""
+    texts = (_tidy(cell) for column in columns for cell in column.sample if isinstance(cell, str))
+    shown = {marks[0] for marks in map(_marks, texts) if len(marks) == 1}
+    return shown.pop() if len(shown) == 1 else None
 
 
 def ask_for_mark(column: Column, cell: RawCell) -> InvalidInput:

@@ -4,7 +4,7 @@ import pytest
 
 from app.registers.fitted import as_fit
 from engine import solve
-from engine.jobs.renewal_plan.scenario import MAX_CLASSES
+from engine.jobs.renewal_plan.scenario import MAX_CLASSES, MAX_ENTRIES
 from tests.app.registers.files import aged, assets, models, plan, states
 from tests.app.tables.files import refusal
 from tests.app.uploads.files import offered, warned
@@ -167,6 +167,16 @@ def test_too_many_lives_are_refused_with_a_remedy():
     rows = (f"A{i},1,5,9,3,{40 + i / 1e4:.4f}" for i in range(MAX_CLASSES + 1))
     file = "\n".join([f"Asset,Age,{COSTS},Shape,Scale", *rows])
     assert "Round the Weibull parameters" in refusal(plan, file)
+
+
+def test_too_many_rows_are_refused_before_their_cells_are_read():
+    file = f"Age,{COSTS}\n" + "1,5,9\n" * MAX_ENTRIES + "1,5,much\n"
+    assert "one row with a count" in refusal(aged, file)
+
+
+def test_one_column_shows_what_the_commas_in_another_mean():
+    file = "Asset;Age;Planned cost;Corrective cost\nA;3;€366,000;€1,490,000"
+    assert assets(aged(file))[0][4:6] == (366_000, 1_490_000)
 
 
 @pytest.mark.parametrize(
