@@ -28,12 +28,13 @@ def level_candidates(register: Register) -> list[Column]:
 def read_states(
     register: Register, models: AssetModels, failed: Flags, today: float
 ) -> list[dict[str, Any]]:
-    """For each row, an asset's `age` or `level`. Those that say so there are added to `failed`."""
+    """For each row, an asset's `age` or `level`."""
     by_age = models.rows("lifetime")
     by_level = ~by_age & register.kept & ~failed
     _choose_level(register, models, by_level)
     for column in map(register.column, register.chosen.keys() & {"level", "age"}):
-        failed |= column.among([c for c in set(column.cells) if str(c).strip().lower() == FAILED])
+        saying = [cell for cell in set(column.cells) if str(cell).strip().lower() == FAILED]
+        failed = failed | column.among(saying)
     states: list[dict[str, Any]] = [{"level": FAILED}] * failed.size
     if (aged := by_age & register.kept & ~failed).any():
         found = ages.read_ages(register, aged, today)

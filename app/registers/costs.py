@@ -126,9 +126,6 @@ def read_costs(register: Register) -> AssetCosts:
         detail = "no loss from a failure is given, so it was taken as 0"
         register.warn("consequence_missing", np.isnan(loss), detail)
     amounts["consequence_cost"] = np.nan_to_num(loss)
-    for role in COSTS[:2]:
-        free = (amounts[role] == 0) & (role == "preventive_cost" or np.nan_to_num(loss) == 0)
-        register.warn("zero_cost", free, f"the {_WHAT[role]} is 0. If it is unknown, fill it in")
     spare = register.free(lambda c: _is_priced(c) and not PAST_COSTS.search(c.key))
     if spare and register.is_open("consequence_cost") and not register.has("consequence_cost"):
         register.assume(f"No loss from a failure was read in {listing(spare)}", "consequence_cost")

@@ -62,7 +62,6 @@ def _build(register: Register, options: RegisterOptions, fits: Sequence[FitOfRec
     priced = costs.read_costs(register)
     present = condition.read_states(register, lives, failed, today)
     register.chosen = {r: register.chosen[r] for r in REGISTER_ROLES if r in register.chosen}
-    register.warn("failed_assets", failed, "failed, and so replaced at once, outside the budget")
 
     rows = np.flatnonzero(register.kept)
     classes, assets = _classes_and_assets(register, lives, priced.amounts)

@@ -7,6 +7,7 @@ import shlex
 import shutil
 import subprocess
 
+import openpyxl
 import pytest
 from click.testing import CliRunner
 
@@ -118,6 +119,25 @@ def test_the_recipes_for_files(folder):
 def test_the_question_on_the_page_of_files(service, folder):  # noqa: F811
     (question,) = map(json.loads, blocks("records.md", "json", service.url))
     assert json.loads(shell(blocks("records.md", "sh", service.url)[-1]))["questions"] == [question]
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("curl"), reason="curl is not installed")
+def test_the_page_of_registers(service, folder):  # noqa: F811
+    two_commands, post, *recipes = blocks("registers.md", "sh", service.url)
+    assert "Replace now" in shell(two_commands)
+    sheet = openpyxl.load_workbook(folder / "work.xlsx").active
+    assert sheet.max_row == 1 + 120 and "<h1>Replace " in (folder / "plan.html").read_text()
+    history = (ROOT / "examples" / "synthetic_substation_history.csv").read_bytes()
+    query = {"group": "Class", "observed_until": "2026-12-31", "families": "weibull"}
+    fit = service.client.post("/v1/fits/lifetime", content=history, params=query).json()
+    job = json.loads(shell(post, FIT=service.wait(fit)["id"]))
+    assert service.wait(job)["result"]["asset_count"] == 120
+    for table, command in zip(blocks("registers.md", "text", ""), recipes, strict=True):
+        _, *arguments = shlex.split(command.replace("\\\n", ""))
+        (folder / arguments[1]).write_text(table)
+        run = CliRunner().invoke(main, [*arguments, "--json"])
+        assert json.loads(run.stdout)["periods"][0]["preventive_count"], run.output
 
 
 def test_the_python_page(folder, capsys):

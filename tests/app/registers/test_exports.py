@@ -104,8 +104,8 @@ READ_AT_ONCE = {
         None,
     ),
     "water mains by the metre": (
-        "Pipe ID,Class,Year laid,Length (km),Replacement cost (£/m),Emergency cost per m,Outage cost\n"
-        "M1,iron,1930,0.12,450,600,8000\n",
+        "Pipe ID,Class,Year laid,Length (km),Replacement cost (£/m),Emergency cost per m,"
+        "Outage cost\nM1,iron,1930,0.12,450,600,8000\n",
         [("M1", "iron", 96.5, 1, 54000, 72000, 8000)],
         "GBP",
     ),
@@ -144,7 +144,8 @@ def test_a_register_needs_no_option_but_its_model(layout):
 @pytest.mark.parametrize(
     "file",
     [
-        "Class,Asset,Age,Planned cost,Corrective cost\nPumps,P1,10,5,9\n,P2,12,5,9\nValves,V1,5,1,3\n",
+        "Class,Asset,Age,Planned cost,Corrective cost\nPumps,P1,10,5,9\n"
+        ",P2,12,5,9\nValves,V1,5,1,3\n",
         "Asset,Age,Planned cost,Corrective cost\nPumps\nP1,10,5,9\nP2,12,5,9\nValves\nV1,5,1,3\n",
     ],
     ids=["merged cells", "sections"],

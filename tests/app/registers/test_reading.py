@@ -123,7 +123,6 @@ def test_what_cannot_be_right_is_refused(file, hint):
 @pytest.mark.parametrize(
     ("file", "code"),
     [
-        (table("Age", "3").replace("5,9", "0,9"), "zero_cost"),
         (table("Age,Condition", "3,poor"), "condition_not_used"),
         (table("Age,Environmental cost", "3,700"), "column_assumed"),
         (table("Installed", "15-Mar-30"), "century_assumed"),
