@@ -38,16 +38,23 @@ _RELATIONS = f"{_FORMATS}/officeDocument/2006/relationships"
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 # Places among the styles below. With `quotePrefix`, text stays text when its cell is edited.
 _TEXT, _HEADER, _DATE = 1, 2, 3
+# A computed figure keeps all its digits, but shows about four: from each size up, in this style.
+_ROUNDED = ((1e9, 0), (1000, 4), (10, 5), (0.001, 6))
+_LONGEST_SHOWN_WHOLE = 12
 _STYLES = (
-    f'<styleSheet {_MAIN}><numFmts count="1"><numFmt numFmtId="164" formatCode="yyyy-mm-dd"/>'
-    '</numFmts><fonts count="2"><font><sz val="11"/><name val="Calibri"/></font>'
+    f'<styleSheet {_MAIN}><numFmts count="2"><numFmt numFmtId="164" formatCode="yyyy-mm-dd"/>'
+    '<numFmt numFmtId="165" formatCode="0.0000"/></numFmts>'
+    '<fonts count="2"><font><sz val="11"/><name val="Calibri"/></font>'
     '<font><b/><sz val="11"/><name val="Calibri"/></font></fonts>'
     '<fills count="2"><fill><patternFill patternType="none"/></fill>'
     '<fill><patternFill patternType="gray125"/></fill></fills>'
     '<borders count="1"><border/></borders><cellStyleXfs count="1"><xf/></cellStyleXfs>'
-    '<cellXfs count="4"><xf xfId="0"/><xf xfId="0" quotePrefix="1"/>'
+    '<cellXfs count="7"><xf xfId="0"/><xf xfId="0" quotePrefix="1"/>'
     '<xf xfId="0" fontId="1" applyFont="1" quotePrefix="1"/>'
-    '<xf xfId="0" numFmtId="164" applyNumberFormat="1"/></cellXfs><cellStyles count="1">'
+    '<xf xfId="0" numFmtId="164" applyNumberFormat="1"/>'
+    '<xf xfId="0" numFmtId="3" applyNumberFormat="1"/>'
+    '<xf xfId="0" numFmtId="2" applyNumberFormat="1"/>'
+    '<xf xfId="0" numFmtId="165" applyNumberFormat="1"/></cellXfs><cellStyles count="1">'
     '<cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles></styleSheet>'
 )
 
@@ -164,12 +171,18 @@ def _row(number: str, letters: list[str], cells: Sequence[Cell]) -> str:
         if isinstance(cell, bool):
             xml.append(f'<c r="{letter}{number}" t="b"><v>{cell:d}</v></c>')
         elif isinstance(cell, int) or (isinstance(cell, float) and math.isfinite(cell)):
-            xml.append(f'<c r="{letter}{number}"><v>{cell}</v></c>')
+            digits = str(cell)
+            style = _rounding(abs(cell)) if len(digits) > _LONGEST_SHOWN_WHOLE else ""
+            xml.append(f'<c r="{letter}{number}"{style}><v>{digits}</v></c>')
         elif isinstance(cell, date):
             xml.append(f'<c r="{letter}{number}" s="{_DATE}"><v>{(cell - _DAY_ZERO).days}</v></c>')
         elif cell is not None:
             xml.append(_text(letter + number, str(cell), _TEXT))
     return "".join(xml) + "</row>"
+
+
+def _rounding(size: float) -> str:
+    return next((f' s="{style}"' for least, style in _ROUNDED if size >= least), "")
 
 
 def _text(place: str, text: str, style: int) -> str:

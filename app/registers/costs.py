@@ -164,7 +164,7 @@ def _require_plausible(register: Register, amounts: dict[str, Array]) -> None:
 
 def read_counts(register: Register) -> Integers:
     counts = register.numbers("count")
-    faulty = (counts < 0) | (counts % 1 > 0) | (counts > 1e15)
+    faulty = (counts < 0) | (np.floor(counts) < counts) | (counts > 1e15)
     register.refuse("count", faulty, "is no whole number of assets. Correct it, or set count=none")
     if "count" in register.chosen:
         register.warn("count_missing", np.isnan(counts), "there is no count, so it was taken as 1")

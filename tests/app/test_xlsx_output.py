@@ -63,3 +63,10 @@ def test_bytes_leave_while_rows_are_still_to_be_read():
 def test_a_table_past_a_limit_is_refused_before_any_row_is_read(rows, columns, what):
     with pytest.raises(TooLarge, match=f"{what}.*CSV"):
         next(as_xlsx(FlatTable("policy", ["a"] * columns, rows, None)))
+
+
+def test_only_computed_figures_are_shown_rounded():
+    row = [1e5 / 3, -100 / 3, 1 / 30, 1e-5 / 3, 1e20 / 3, 10000.25]
+    cells = sheet_of(list("abcdef"), [row])[2]
+    assert [cell.number_format for cell in cells] == ["#,##0", "0.00", "0.0000", *["General"] * 3]
+    assert [cell.value for cell in cells] == row

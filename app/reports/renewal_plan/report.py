@@ -80,7 +80,8 @@ def _savings(result: Json, horizon: str, measures: Measures) -> str:
 
     cost = measures.money(roughly(result["present_cost"]))
     return (
-        f"Over {horizon} the plan costs {cost} at present value, losses from failures included. "
+        f"Over {horizon} the plan costs {cost} at present value, with the losses from failures and "
+        "the wear that is left at the end. "
         f"It {against('failure_based', 'running every asset to failure')}, and "
         f"{against('worst_first', 'replacing the worst first')}."
     )
@@ -92,7 +93,7 @@ def _outside_the_budget(result: Json, measures: Measures) -> str:
         for field in ("preventive_spend", "corrective_spend", "consequence")
     )
     outside = ", outside the budget" * tables.is_limited(result)
-    further = f" They cause a further loss of {loss}." * (total(result, "consequence") > 0)
+    further = f" Failures cause a further loss of {loss}." * (total(result, "consequence") > 0)
     return (
         f"In an average period, planned work takes {planned}, and replacing failed assets takes "
         f"{corrective}{outside}.{further} The expected number of failures up to the horizon is "
@@ -109,11 +110,13 @@ def _budget(result: Json, measures: Measures) -> str:
         text = "The limit on the budget costs next to nothing."
     if (at := tables.tightest(result)) is None:
         return text
-    name, price = tables.period_names(result)[at], result["periods"][at]["budget_price"]
-    when = f"the period from {name}" if at else "the first period"
+    price, when = (
+        result["periods"][at]["budget_price"],
+        tables.period_in_words(result, at, measures),
+    )
     return (
-        f"{text} More money is worth most in {when}, where each further {measures.money(1)} saves "
-        f"{measures.money(figure(price, 2))} beyond its own cost."
+        f"{text} A little more would be worth most in {when}, where each unit of money saves "
+        f"{figure(price, 2)} beyond its own cost."
     )
 
 

@@ -10,7 +10,7 @@ _FIRST_JOBS = 10
 
 def describe(result: Json, policy_rows: PolicyRows) -> Blocks:
     measures, first = terminal.measures_of(result), result["periods"][0]
-    money, names = measures.money, tables.period_names(result)
+    money = measures.money
     jobs = f"{first['preventive_count']:,.0f} of {counted(result['asset_count'], 'asset')}"
 
     def saving(rule: str) -> str:
@@ -29,7 +29,8 @@ def describe(result: Json, policy_rows: PolicyRows) -> Blocks:
         facts["Cost of the budget limit"] = saving("no_budget")
     if (at := tables.tightest(result)) is not None:
         price = figure(result["periods"][at]["budget_price"], 2)
-        facts["One more unit of budget"] = f"saves up to {price}, in the period from {names[at]}"
+        when = tables.period_in_words(result, at, measures)
+        facts["One more unit of budget"] = f"saves up to {price}, in {when}"
     yield terminal.source(result)
     yield terminal.facts(*facts.items())
     header, rows = tables.by_period(result, measures, in_full=False)

@@ -62,17 +62,26 @@ def period_names(result: Json) -> list[str]:
     return [date[:4] for date in dates] if is_yearly else dates
 
 
+def period_in_words(result: Json, at: int, measures: Measures) -> str:
+    name, is_dated = period_names(result)[at], period_names(result)[0] != "0"
+    start = f"from {name}" if is_dated else f"that starts in {measures.time(name)}"
+    return f"the period {start}" if at else "the first period"
+
+
 def start_header(result: Json, measures: Measures, text: str) -> str:
     is_dated = period_names(result)[0] != "0"
     return text if is_dated else f"{text} ({measures.units} from now)"
 
 
 def mean_count(count: float) -> str:
-    return figure(round(count, 2), 2 if count < 10 else 3)
+    return figure(round(count, 4), 2 if count < 10 else 3)
 
 
 def failures_in_words(result: Json) -> str:
     planned, unplanned = (total(result, f"failure_{each}count") for each in ("", "based_"))
+    if not total(result, "preventive_count"):
+        # The two differ only by the noise of the simulation.
+        return mean_count(unplanned)
     return f"{mean_count(planned)}, against {mean_count(unplanned)} with no plan"
 
 

@@ -33,7 +33,7 @@ def test_the_page_has_the_result_s_figures():
     assert figures["Saving over running to failure"] == f"kEUR {roughly(saved['failure_based'])}"
     assert figures["Cost of the budget limit"] == f"kEUR {roughly(-saved['no_budget'])}"
     price = max(period.budget_price for period in result.periods)
-    assert f"each further kEUR 1 saves kEUR {price:.2g}" in page.prose
+    assert f"each unit of money saves {price:.2g}" in page.prose
     second = result.periods[1]
     budget, planned, corrective = (float(cell.replace(",", "")) for cell in page.row("2028")[:3])
     shown = pytest.approx((400, second.preventive_spend, second.corrective_spend), abs=0.5)
