@@ -150,6 +150,10 @@ def _schemas() -> Spec:
                 # Pydantic leaves out a field's description where it repeats its model's.
                 model = schemas[described["$ref"].rpartition("/")[2]]
                 described.setdefault("description", model.get("description", ""))
+            # Python's generator refuses the number in "a number or a constant", but not an enum's.
+            for branch in described.get("anyOf", ()):
+                if "const" in branch:
+                    branch["enum"] = [branch.pop("const")]
             if "description" in described:
                 described["description"] = _unwrapped(described["description"])
         # A union's tag has a default for Python's sake, but JSON must always give it.
