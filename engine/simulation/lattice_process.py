@@ -120,16 +120,21 @@ class LatticeProcess(NamedTuple):
 
 
 @inlined
-def _uniform(process: LatticeProcess, unit: int) -> float:
-    """The next number of a unit's life, in (0, 1): SplitMix64 (Steele, Lea and Flood, 2014)."""
-    mixed = np.uint64(process.life[unit])
-    for offset in (np.uint64(0), np.uint64(process.draws[unit])):
+def mixed_uniform(life: int, draw: int) -> float:
+    """A life's number in (0, 1) for each draw: SplitMix64 (Steele, Lea and Flood, 2014)."""
+    mixed = np.uint64(life)
+    for offset in (np.uint64(0), np.uint64(draw)):
         mixed += (offset + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
         mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
         mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
         mixed ^= mixed >> np.uint64(31)
-    process.draws[unit] += 1
     return (float(mixed >> np.uint64(12)) + 0.5) / 2.0**52
+
+
+@inlined
+def _uniform(process: LatticeProcess, unit: int) -> float:
+    process.draws[unit] += 1
+    return mixed_uniform(process.life[unit], process.draws[unit] - 1)
 
 
 @inlined

@@ -1,0 +1,1 @@
+"""Many systems that share the cost of a visit."""

@@ -1,0 +1,108 @@
+"""Finds a plant's policy: the cheapest of its own family, the classical rules, and doing nothing."""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from engine.core.progress import Progress, stage
+from engine.jobs.plant.designs import Plant
+from engine.jobs.plant.gains import GainPolicies
+from engine.jobs.plant.model import Candidate, PlantModel
+from engine.jobs.plant.outlook import Outlooks, Settings
+from engine.jobs.plant.pricing import cheapest
+from engine.jobs.plant.rules import (
+    PeriodicRule,
+    PlantFailureRule,
+    PlantOpportunisticRule,
+    PlantRule,
+    PlantThresholdRule,
+)
+from engine.jobs.plant.search import Trials
+from engine.jobs.plant.thresholds import LevelRules
+from engine.jobs.plant.tuning import best_periodic, best_policy, regular_interval
+
+# Each use of random numbers has its own, whatever else the scenario asks for.
+TUNING, RULES, PERIODIC, RACING, PRICING, GIVING_UP = range(6)
+_LEVEL_RULES = (
+    PlantOpportunisticRule(rule="opportunistic_threshold"),
+    PlantThresholdRule(rule="threshold"),
+    PlantFailureRule(rule="failure_based"),
+)
+
+
+class TunedRule(NamedTuple):
+    candidate: Candidate
+    parameters: dict[str, Any]
+
+
+class Planner:
+    def __init__(self, plant: Plant, progress: Progress) -> None:
+        self.plant, self._progress = plant, progress
+        self._done, self._message = 0.0, "Solving each system alone"
+        self._rules: dict[str, TunedRule] = {}
+        self._periodic: dict[tuple[int, int | None], Settings] = {}
+
+    def report(self, done: float, message: str | None = None) -> None:
+        """Progress never goes back, and 0 only says that the work goes on."""
+        self._done, self._message = max(done, self._done), message or self._message
+        self._progress(self._done, self._message)
+
+    def beat(self) -> None:
+        self.report(0)
+
+    def seed(self, use: int) -> list[int]:
+        return [self.plant.scenario.seed, use]
+
+    @cached_property
+    def _own(self) -> GainPolicies:
+        return GainPolicies(Outlooks(PlantModel(self.plant, self.plant.designs, self.beat)))
+
+    @cached_property
+    def _split(self) -> Outlooks:
+        return Outlooks(PlantModel(self.plant, self.plant.split, self.beat))
+
+    @cached_property
+    def _regular(self) -> float:
+        return regular_interval(self._own.outlooks)
+
+    def _trials(self, model: PlantModel, use: int) -> Trials:
+        return Trials(model, self.seed(use), self.report)
+
+    def _periodic_settings(self, policies: GainPolicies, every: int | None = None) -> Settings:
+        key = id(policies.outlooks), every
+        if key not in self._periodic:
+            trials = self._trials(policies.model, PERIODIC)
+            self._periodic[key] = best_periodic(policies, self._regular, every, trials)
+        return self._periodic[key]
+
+    def rule(self, rule: PlantRule) -> TunedRule:
+        key = rule.model_dump_json()
+        if key in self._rules:
+            return self._rules[key]
+        if isinstance(rule, PeriodicRule):
+            candidate = self._own.periodic(self._periodic_settings(self._own, rule.every))
+            self._rules[key] = TunedRule(candidate, {"every": candidate.every})
+        else:
+            rules = LevelRules(self._split, rule)
+            candidate = rules.best(self._regular, self._trials(self._split.model, RULES))
+            self._rules[key] = TunedRule(candidate, rules.parameters(candidate))
+        return self._rules[key]
+
+    def _tuned(self, policies: GainPolicies, start: float, end: float) -> Candidate:
+        periodic, trials = self._periodic_settings(policies), self._trials(policies.model, TUNING)
+        self.report(start, "Tuning the policy")
+        return best_policy(policies, self._regular, periodic, trials, stage(self.report, start, end))
+
+    def policy(self, others: list[Candidate]) -> Candidate:
+        """`others` were found elsewhere, and come first."""
+        field = [*others, self._tuned(self._own, 0.1, 0.45)]
+        designs = zip(self.plant.designs, self.plant.split, strict=True)
+        if any(whole.system.cells != split.system.cells for whole, split in designs):
+            # Finer lattices may be worth more than solving those systems whole.
+            field.append(self._tuned(GainPolicies(self._split), 0.45, 0.55))
+        self.report(0.55, "Tuning the classical rules")
+        asked = [rule for rule in self.plant.scenario.compare if not isinstance(rule, PeriodicRule)]
+        rules = {id(c): c for c, _ in map(self.rule, [*_LEVEL_RULES, *asked])}
+        self.report(0.7, "Choosing among the policies")
+        return cheapest([*field, *rules.values()], self.seed(RACING), stage(self.report, 0.7, 0.75))
