@@ -21,6 +21,7 @@ _LEAST_SECONDS = 0.01
 # Loaded on first use, so that a job imports only its own kind.
 _ENTRIES = {
     "replacement_policy": "engine.jobs.replacement.kind:KIND",
+    "plant_policy": "engine.jobs.plant.kind:KIND",
     "maintenance_program": "engine.jobs.program.kind:KIND",
     "renewal_plan": "engine.jobs.renewal_plan.kind:KIND",
     "age_replacement": "engine.jobs.age_replacement.kind:KIND",

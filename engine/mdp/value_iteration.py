@@ -37,6 +37,8 @@ class Optimum:
     """The extra cost of doing nothing for a period, in each state of a small system. It is infinite
     where that is not allowed."""
     iterations: int
+    continuation: Array | None
+    """K, for a small system."""
 
 
 def optimise(space: StateSpace, tolerance: float, progress: Progress) -> Optimum:
@@ -96,10 +98,11 @@ class _ValueIteration:
         (low, high, rounding), image = bounds, self._accelerator.image
         space, bellman, units = self._space, self._bellman, self._space.system.units
         del self._accelerator, self._gauss_seidel
-        waiting = None
+        waiting = continuation = None
         if space.system.states <= WAITING_STATES:
             waiting = np.maximum(bellman.continuation - bellman.continuation[0] - image, 0)
             waiting *= bellman.money / bellman.theta
+            continuation = bellman.continuation * bellman.money
         tie = max(0.01 * min(self._tolerance, 1e-6) * max(low, 0) / units, rounding)
         margin = tie * bellman.theta * bellman.shortest
         policy = bellman.replacements.policy(bellman.continuation, image, margin)
@@ -108,7 +111,8 @@ class _ValueIteration:
         # Costs are never negative, and no optimum is dearer than abandoning the system.
         high = min(high + rounding + tie * units, bellman.cost_if_abandoned)
         low = min(max(low - rounding, 0), high)
-        return Optimum(low * bellman.money, high * bellman.money, policy, waiting, self.sweeps)
+        low, high = low * bellman.money, high * bellman.money
+        return Optimum(low, high, policy, waiting, self.sweeps, continuation)
 
     def _sweep(self) -> CostBounds:
         self.sweeps += 1

@@ -97,6 +97,14 @@ class Structure:
 
         return self._fold(counts, block)
 
+    def fewest_to_work(self, counts: Sequence[int]) -> int:
+        """The fewest working units that can keep it up."""
+
+        def block(spare: int, own: list[int], inner: list[int]) -> int:
+            return sum(sorted([1] * sum(own) + inner, reverse=True)[spare:])
+
+        return self._fold(counts, block)
+
     def diagram(self, counts: Sequence[int]) -> "Diagram":
         homes = np.append(np.repeat(self.home, counts), self.outer[:-1]).astype(np.int64)
         first = np.append(0, np.bincount(homes).cumsum())

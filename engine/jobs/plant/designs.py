@@ -1,13 +1,15 @@
 """The distinct systems of a plant, and how each is solved: whole, or split into its units."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from engine.jobs.plant.scenario import PlantScenario
 from engine.jobs.plant.systems import PlantSystem
+from engine.mdp.duration import solve_seconds
 from engine.mdp.layout import laid_out_states, lay_out
+from engine.mdp.sizing import refusal
 from engine.models.aged_unit import AgedUnit
 from engine.models.component import ReplacementComponent
 from engine.models.system import Group, System
@@ -20,6 +22,8 @@ _MOST_TIED_STATES = 1500
 # A unit alone has this many cells, and one in a whole system at least the first.
 _FEWEST_CELLS, _FAIR_CELLS, _MOST_CELLS, _MOST_AGES = 20, 48, 160, 400
 _MOST_LAYERS = 16
+# What may be solved as one: several systems by the work of a sweep, and a lone one by its table.
+_JOINT_WORK, _LONE_STATES, _LONE_SECONDS = 5_000_000, 300_000, 10
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,10 @@ class Design:
     def layer_step(self) -> int:
         """The failed units from one simulated load to the next."""
         return math.ceil(len(self.system.layers) / _MOST_LAYERS)
+
+    @property
+    def layers(self) -> int:
+        return len(self.system.layers[:: self.layer_step])
 
     @property
     def usual_working(self) -> int:
@@ -130,7 +138,9 @@ class Plant:
         measured = sum(c.is_measured for system in systems for c in system.components)
         most = min(max(math.isqrt(_WORK // max(measured, 1)), 32), _MOST_CELLS)
         return [
-            Design(system.with_cells([_cells(system, c, most) for c in system.components]), n, False)
+            Design(
+                system.with_cells([_cells(system, c, most) for c in system.components]), n, False
+            )
             for system, n in zip(systems, counts, strict=True)
         ]
 
@@ -138,7 +148,25 @@ class Plant:
     def designs(self) -> list[Design]:
         """Each system whole, if that can be afforded."""
         work = min(max(_WORK // len(self.split), _LEAST_WORK), _MOST_WORK)
-        return [as_whole(design, work) or design for design in self.split]
+        return [
+            _as_whole(design, lambda s: s.units == 1 or sweep_work(s) <= work) or design
+            for design in self.split
+        ]
+
+    def as_one(self) -> list[Design] | None:
+        """The designs on which the plant can be solved as one, if it is so small."""
+        if self.is_one_system:
+            lone = _as_whole(self.split[0], _suits_the_exact_solver)
+            return [lone] if lone else None
+        states, work = 1, 0.0
+        for design in self.designs:
+            if not (design.is_whole and design.system.is_exact) or design.count > 30:
+                return None
+            size = laid_out_states(lay_out(design.system))
+            states, work = states * size**design.count, work + design.count * design.work / size
+            if states * work > _JOINT_WORK:
+                return None
+        return self.designs
 
     @cached_property
     def longest_life(self) -> float:
@@ -164,11 +192,16 @@ def period_work(designs: Sequence[Design]) -> tuple[float, float]:
     return by_events + min(events, 1) * (0.2 + units / 50), by_periods
 
 
-def as_whole(design: Design, work: int) -> Design | None:
-    """On the finest lattices at which a sweep takes no more than `work`, if they are fair."""
+def _suits_the_exact_solver(system: System) -> bool:
+    is_small = laid_out_states(lay_out(system)) <= _LONE_STATES and not refusal(system)
+    return is_small and solve_seconds(system) <= _LONE_SECONDS
+
+
+def _as_whole(design: Design, fits: Callable[[System], bool]) -> Design | None:
+    """On the finest lattices that fit, if they are fair."""
     system, cells = design.system, design.system.cells
     most = max(cells)
-    while system.units > 1 and sweep_work(system) > work:
+    while not fits(system):
         most = most * 7 // 8
         if most < _FEWEST_CELLS:
             return None

@@ -52,7 +52,7 @@ class GainPolicies:
         is_lost |= self._given_up[model.design_of_part]
         saving = np.maximum(tables.saving, parts.by_state(np.where(outlooks.is_split, -np.inf, 0)))
         call, potential, near, far = tables.call, tables.potential, np.empty(0), np.empty(0)
-        weights = np.zeros((len(model.designs), len(RISK_WEIGHTS)))
+        weights = np.zeros((len(model.designs), RISK_WEIGHTS))
         if not model.is_whole.all():
             near = far = outlooks.failing
         if self.has_risk:
@@ -66,7 +66,9 @@ class GainPolicies:
             weights = np.column_stack([loss, money, loss, money / horizons]) * factors
         if is_lost.any():
             lost = parts.by_state(is_lost)
-            saving = np.where(lost, parts.by_state(np.where(outlooks.is_split, -NO_CALLS, 0)), saving)
+            saving = np.where(
+                lost, parts.by_state(np.where(outlooks.is_split, -NO_CALLS, 0)), saving
+            )
             units = np.array([1 if d.is_whole else d.system.units for d in model.designs])
             lasting = outlooks.loss_while_down / units[model.design_of_part]
             call, potential = np.where(lost, parts.by_state(lasting), call), potential * ~lost

@@ -1,6 +1,6 @@
 """A plant cut into parts, with the arrays that its simulators need."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from scipy import sparse
 from engine.core.arrays import Array, Integers
 from engine.jobs.plant.designs import Design, Plant, period_work
 from engine.jobs.plant.kernels.by_events import UnitMoves
+from engine.jobs.plant.kernels.by_periods import TrueProcesses
 from engine.jobs.plant.kernels.choice import PolicyArrays
 from engine.jobs.plant.kernels.runs import Controls, FailureChances, PlantArrays
 from engine.jobs.plant.parts import (
@@ -19,11 +20,19 @@ from engine.jobs.plant.parts import (
     Parts,
     moves_of,
     offsets,
+    unit_costs,
     whole_member,
 )
 from engine.jobs.plant.tables import Numbering, blank_policy
-from engine.jobs.plant.wear import failing, fine_chances, lattice_chances, series_loss, true_processes, unit_moves
-from engine.jobs.plant.kernels.by_periods import TrueProcesses
+from engine.jobs.plant.wear import (
+    failing,
+    fine_chances,
+    lattice_chances,
+    series_loss,
+    true_processes,
+    unit_moves,
+)
+from engine.models.component import ReplacementComponent
 
 
 class PlantModel:
@@ -47,6 +56,16 @@ class PlantModel:
         within = (np.arange(len(design)) - first_group[design]) * ~self.is_whole[design]
         self.part_of_group = self.first_part[design] + within
 
+    def components(self) -> Iterator[tuple[str, ReplacementComponent, Integers]]:
+        """Each, with its system's name and the numbers of its units."""
+        places, first = self.numbering.places, 0
+        for entry in self.plant.entries:
+            own = places[first : first + entry.count * entry.units].reshape(entry.count, -1)
+            first += own.size
+            ends = np.cumsum([component.count for component in entry.components])
+            for component, units in zip(entry.components, np.hsplit(own, ends[:-1]), strict=True):
+                yield entry.name, component, units.ravel()
+
     @cached_property
     def members(self) -> list[Member]:
         """By part. The loss of a unit is as if it were in series."""
@@ -58,8 +77,12 @@ class PlantModel:
                 continue
             for group in system.groups:
                 exposure = system.exposure(design.usual_working)
-                axis = PartAxis.of_unit(moves_of(group.unit.transition(exposure)), group.unit.component)
-                members.append(Member([axis], 0, series_loss(system, failing(group.unit, exposure))))
+                axis = PartAxis.of_unit(
+                    moves_of(group.unit.transition(exposure)), unit_costs(group.unit)
+                )
+                members.append(
+                    Member([axis], 0, series_loss(system, failing(group.unit, exposure)))
+                )
                 self.beat()
         return members
 
@@ -113,7 +136,7 @@ class PlantModel:
         """It takes Φ to its expected change, for each row of a split system's unit."""
         moves, first_state = self.moves, self.parts.first_state
         design = self.numbering.design_of_group
-        layers = np.array([len(d.system.layers[:: d.layer_step]) for d in self.designs])[design]
+        layers = np.array([d.layers for d in self.designs])[design]
         levels = np.array([group.unit.failed + 1 for group in self.numbering.groups])
         group = np.repeat(np.arange(len(levels)), levels * layers)
         rows = np.arange(len(group))
@@ -135,7 +158,9 @@ class PlantModel:
 
     @cached_property
     def _exact_pieces(self) -> np.ndarray:
-        is_exact = self.numbering.by_system([d.is_whole and d.system.is_exact for d in self.designs])
+        is_exact = self.numbering.by_system(
+            [d.is_whole and d.system.is_exact for d in self.designs]
+        )
         return is_exact.all(keepdims=True) if self.is_joint else is_exact
 
     @cached_property

@@ -16,9 +16,9 @@ from engine.jobs.plant.designs import is_tied
 from engine.jobs.plant.kernels.alone import Outlook, PartArrays, PartValues, expect, improve
 from engine.mdp.layout import Axis
 from engine.mdp.states import StateSpace
-from engine.models.component import ReplacementComponent
 from engine.models.structure import Structure
 from engine.models.system import System
+from engine.models.unit import Unit
 
 Heartbeat = Callable[[], object]
 
@@ -36,10 +36,10 @@ class PartAxis(NamedTuple):
     costs: Array
 
     @classmethod
-    def of_unit(cls, moves: sparse.csr_array, component: ReplacementComponent) -> "PartAxis":
+    def of_unit(cls, moves: sparse.csr_array, costs: Array) -> "PartAxis":
+        """`costs` are the preventive and the corrective one."""
         size = moves.shape[0]
         kinds = np.append(np.ones(size - 2), 2), np.zeros(size - 1, int), np.append(0, range(size))
-        costs = np.array([component.preventive_cost, component.corrective_cost], float)
         return cls(moves, sparse.csr_array(kinds, shape=moves.shape), costs)
 
 
@@ -59,24 +59,38 @@ def moves_of(matrix: Array) -> sparse.csr_array:
     return sparse.csr_array((moves[rows, columns], columns, first), shape=moves.shape)
 
 
-def whole_member(system: System, heartbeat: Heartbeat) -> Member:
-    """Its states are those of the exact solver."""
-    space = StateSpace(system)
-    loss = space.down.astype(float)
+def unit_costs(unit: Unit) -> Array:
+    return np.array([unit.component.preventive_cost, unit.component.corrective_cost], float)
+
+
+def period_loss(space: StateSpace, heartbeat: Heartbeat) -> Array:
+    """By post-decision state."""
+    system, loss = space.system, space.down.astype(float)
     with space.transition.watched(heartbeat):
         space.transition.expect(loss)
         loss *= system.system_failure_cost
         if system.downtime_cost_rate:
             loss += system.downtime_cost * space.time_down
+    return loss
+
+
+def whole_member(system: System, heartbeat: Heartbeat) -> Member:
+    """Its states are those of the exact solver."""
+    space = StateSpace(system)
+    loss = period_loss(space, heartbeat)
     if is_tied(system):
         return Member([_as_one_axis(space, heartbeat)], system.setup_cost, loss)
-    return Member([_own_axis(system, axis, heartbeat) for axis in space.axes], system.setup_cost, loss)
+    return Member(
+        [_own_axis(system, axis, heartbeat) for axis in space.axes], system.setup_cost, loss
+    )
 
 
 def _own_axis(system: System, axis: Axis, heartbeat: Heartbeat) -> PartAxis:
     unit = axis.group.unit
     if axis.count == 1:
-        return PartAxis.of_unit(moves_of(system.transition(axis.group, system.units)), unit.component)
+        return PartAxis.of_unit(
+            moves_of(system.transition(axis.group, system.units)), unit_costs(unit)
+        )
     components = [unit.component.model_copy(update={"count": axis.count})]
     alone = replace(system, components=components, structure=Structure.flat(0, 1), lattices=[unit])
     return _as_one_axis(StateSpace(alone), heartbeat)
@@ -87,13 +101,14 @@ def _as_one_axis(space: StateSpace, heartbeat: Heartbeat) -> PartAxis:
     for row in matrix:
         space.transition.advance(row)
         heartbeat()
-    entries, costs = [], []
+    entries = []
+    costs: list[float] = []
     for axis, own, stride in zip(space.axes, space.axis_states, space.tiling.strides, strict=True):
         place = states // stride % axis.size
         jumps = (own.renewed[place] - place[:, None]) * stride
         rows, column = np.nonzero(jumps)
         entries.append((len(costs) + 1.0 + (column == 0), rows, rows + jumps[rows, column]))
-        costs += [axis.group.unit.component.preventive_cost, axis.group.unit.component.corrective_cost]
+        costs.extend(unit_costs(axis.group.unit))
     kinds, rows, columns = map(np.concatenate, zip(*entries, strict=True))
     renewals = sparse.csr_array((kinds, (rows, columns)), shape=matrix.shape)
     return PartAxis(moves_of(matrix), renewals, np.array(costs, float))
@@ -109,7 +124,10 @@ class Parts:
         self.sizes = np.diff(self.first_state)
         self.loss = np.concatenate([_joint_loss(members) for members in parts])
         self.money = np.array(
-            [max(m.setup_cost + axis.costs.max() for m in part for axis in m.axes) for part in parts]
+            [
+                max(m.setup_cost + axis.costs.max() for m in part for axis in m.axes)
+                for part in parts
+            ]
         )
         """By part, the most that one replacement costs."""
         rows, moves = np.diff(arrays.first_row), np.diff(arrays.first_move[arrays.first_row])

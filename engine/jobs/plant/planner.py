@@ -7,10 +7,11 @@ import numpy as np
 
 from engine.core.progress import Progress, stage
 from engine.jobs.plant.designs import Plant
+from engine.jobs.plant.figures import PlantFigures, in_user_terms
 from engine.jobs.plant.gains import GainPolicies
 from engine.jobs.plant.model import Candidate, PlantModel
 from engine.jobs.plant.outlook import Outlooks, Settings
-from engine.jobs.plant.pricing import cheapest
+from engine.jobs.plant.pricing import cheapest, pilot
 from engine.jobs.plant.rules import (
     PeriodicRule,
     PlantFailureRule,
@@ -24,6 +25,7 @@ from engine.jobs.plant.tuning import best_periodic, best_policy, regular_interva
 
 # Each use of random numbers has its own, whatever else the scenario asks for.
 TUNING, RULES, PERIODIC, RACING, PRICING, GIVING_UP = range(6)
+_NEARLY = 0.97
 _LEVEL_RULES = (
     PlantOpportunisticRule(rule="opportunistic_threshold"),
     PlantThresholdRule(rule="threshold"),
@@ -55,8 +57,12 @@ class Planner:
         return [self.plant.scenario.seed, use]
 
     @cached_property
+    def model(self) -> PlantModel:
+        return PlantModel(self.plant, self.plant.designs, self.beat)
+
+    @cached_property
     def _own(self) -> GainPolicies:
-        return GainPolicies(Outlooks(PlantModel(self.plant, self.plant.designs, self.beat)))
+        return GainPolicies(Outlooks(self.model))
 
     @cached_property
     def _split(self) -> Outlooks:
@@ -92,11 +98,34 @@ class Planner:
     def _tuned(self, policies: GainPolicies, start: float, end: float) -> Candidate:
         periodic, trials = self._periodic_settings(policies), self._trials(policies.model, TUNING)
         self.report(start, "Tuning the policy")
-        return best_policy(policies, self._regular, periodic, trials, stage(self.report, start, end))
+        return best_policy(
+            policies, self._regular, periodic, trials, stage(self.report, start, end)
+        )
+
+    def _with_less(self, candidate: Candidate) -> list[Candidate]:
+        """Policies that abandon the systems, or the plant, that cost more to keep than to lose."""
+        model, outlooks, found = self.model, self._own.outlooks, []
+        figures = PlantFigures.of(pilot(candidate, self.seed(GIVING_UP), lambda _: self.beat()))
+        breakdown, systems = in_user_terms(candidate, figures)
+        # A lone system also saves the visits by being given up.
+        visits = breakdown.setup * self.plant.is_one_system
+        given_up = np.zeros(len(model.designs), bool)
+        for entry, own, number in zip(
+            self.plant.entries, systems, self.plant.design_of_entry, strict=True
+        ):
+            design, cost = model.designs[number], (own.cost_rate + visits) / entry.count
+            loss = design.system.loss_while_down / self.plant.scenario.period
+            given_up[number] = not design.is_whole and cost > _NEARLY * loss
+        if given_up.any() and not given_up.all():
+            found.append(self._tuned(GainPolicies(outlooks, given_up), 0, 0))
+        if figures.cost > _NEARLY * self.plant.cost_if_abandoned:
+            found.insert(0, GainPolicies(outlooks, np.ones_like(given_up)).candidate({}))
+        return found
 
     def policy(self, others: list[Candidate]) -> Candidate:
         """`others` were found elsewhere, and come first."""
         field = [*others, self._tuned(self._own, 0.1, 0.45)]
+        field += self._with_less(field[-1])
         designs = zip(self.plant.designs, self.plant.split, strict=True)
         if any(whole.system.cells != split.system.cells for whole, split in designs):
             # Finer lattices may be worth more than solving those systems whole.

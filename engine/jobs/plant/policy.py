@@ -17,7 +17,6 @@ import zstandard
 from engine.core.arrays import Integers
 from engine.core.errors import invalid
 from engine.jobs.kinds import Cell, ReadPart
-from engine.jobs.plant.kernels.choice import ChoiceRoom, PolicyArrays, piece_call, piece_set
 from engine.jobs.plant.decisions import (
     FlagsBySystem,
     PlantDecision,
@@ -25,6 +24,7 @@ from engine.jobs.plant.decisions import (
     PlantDecisions,
     PlantPolicyRow,
 )
+from engine.jobs.plant.kernels.choice import ChoiceRoom, PolicyArrays, piece_call, piece_set
 from engine.jobs.plant.result import PlantResult
 from engine.jobs.plant.scenario import PlantScenario
 from engine.jobs.plant.systems import plant_wear

@@ -45,15 +45,21 @@ def _periods(model: PlantModel, work: float, runs: int, most_work: float) -> flo
     return min(max(work / per_period, _LIVES * model.plant.longest_life), most_work / per_period)
 
 
+def pilot(
+    candidate: Candidate, seed: Sequence[int], advance: Advance, length: int = 1
+) -> PlantRuns:
+    periods = _periods(candidate.model, _PILOT_WORK, RUNS // 4, MOST_WORK / 100)
+    return _run(candidate, seed, RUNS // 4, length * periods, advance)
+
+
 def cheapest(candidates: Sequence[Candidate], seed: Sequence[int], advance: Advance) -> Candidate:
     """The first, unless another is cheaper by more than the noise that a long race leaves."""
-    runs, field = RUNS // 4, list(candidates)
-    periods = _periods(field[0].model, _PILOT_WORK, runs, MOST_WORK / 100)
+    field = list(candidates)
     for race in range(_RACES):
         if len(field) == 1:
             break
-        done = race / _RACES
-        own = [_run(c, [*seed, race], runs, periods * 4**race, lambda _, at=done: advance(at)) for c in field]
+        advance(race / _RACES)
+        own = [pilot(each, [*seed, race], lambda _: advance(0), 4**race) for each in field]
         costs, errors = np.array([(each.cost, each.standard_error) for each in own]).T
         best = int(costs.argmin())
         behind = (costs - costs[best]) / np.maximum(np.hypot(errors, errors[best]), 1e-300)
@@ -76,7 +82,13 @@ def price(
     periods = _periods(model, _LEAST_WORK, RUNS, most_work / 2)
     most = max(most_work / RUNS / model.period_work[is_drawn(model)], periods)
     for attempt in range(3):
-        runs = _run(candidate, [*seed, attempt], RUNS, periods, stage(advance, 1 - 2.0**-attempt, 1 - 2.0 ** -(attempt + 1)))
+        runs = _run(
+            candidate,
+            [*seed, attempt],
+            RUNS,
+            periods,
+            stage(advance, 1 - 2.0**-attempt, 1 - 2.0 ** -(attempt + 1)),
+        )
         wanted = WANTED_ERROR * (runs.cost + inspection_cost)
         if runs.standard_error <= 0.8 * wanted or periods >= most or not wanted:
             break

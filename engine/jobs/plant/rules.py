@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
-from engine.core.errors import invalid
+from engine.core.errors import FieldError, InvalidInput, invalid, pointer
 from engine.core.schema import Model, Name, one_of, whole
 from engine.core.validation import suggest
 from engine.jobs.plant.systems import MAX_SYSTEMS
@@ -40,7 +40,14 @@ class PlantRule(Model):
         for name in dict.fromkeys(name for levels in given.values() for name in levels):
             own = {field: levels.get(name) for field, levels in given.items()}
             rule = OpportunisticThresholdRule(rule="opportunistic_threshold", **own)
-            rule.check(systems[name], *path, within=(name,))
+            try:
+                rule.check(systems[name])
+            except InvalidInput as fault:
+                # The system's name comes between the field and the component.
+                at, detail = fault.errors[0]
+                _, field, component = at.split("/")
+                where = f"{pointer(*path, field, name)}/{component}"
+                raise InvalidInput([FieldError(where, detail)]) from None
 
 
 class PlantFailureRule(PlantRule):

@@ -11,20 +11,17 @@ from engine.core.arrays import Array
 from engine.core.progress import Advance
 from engine.core.threads import in_parallel
 from engine.jobs.plant.kernels.by_events import EventState, run_by_events
-from engine.jobs.plant.kernels.by_periods import PeriodRoom, TrueProcesses, run_by_periods
+from engine.jobs.plant.kernels.by_periods import PeriodRoom, run_by_periods
 from engine.jobs.plant.kernels.choice import ChoiceRoom
 from engine.jobs.plant.kernels.runs import (
     ESTIMATE,
     PERIODS,
     RUN_TOTALS,
-    FailureChances,
     Schedule,
     Stream,
 )
 from engine.jobs.plant.model import Candidate
 from engine.jobs.plant.wear import no_chances
-from engine.jobs.plant.parts import offsets
-from engine.simulation.true_process import TrueProcess
 
 _STREAMS = 32
 # Steps of work between two calls of `advance`. One takes about a tenth of a microsecond.
@@ -94,7 +91,9 @@ def run_plant(
             )
     else:
         known = plant, model.chances, model.moves, policy, controls, schedule
-        for stream, first in zip(streams, np.random.default_rng(seed).integers(2**62, size=count), strict=True):
+        for stream, first in zip(
+            streams, np.random.default_rng(seed).integers(2**62, size=count), strict=True
+        ):
             own = EventState.of(plant, first), ChoiceRoom.of(policy)
             calls.append(partial(run_by_events, *known, stream, *own, totals, at_once))
     left = float(runs)

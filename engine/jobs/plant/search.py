@@ -58,7 +58,10 @@ class Trials:
         options = list({tuple(each.items()): each for each in map(_rounded, options)}.values())
         while len(options) > 1:
             ranked = self.ranked(build, options, length)
-            options, length = [each.settings for each in ranked[: (len(ranked) + 1) // 3]], 3 * length
+            options, length = (
+                [each.settings for each in ranked[: (len(ranked) + 1) // 3]],
+                3 * length,
+            )
         return options[0]
 
 
@@ -66,7 +69,10 @@ class Evolution:
     """A normal distribution over the settings in `steps`, which moves toward its best draws."""
 
     def __init__(self, start: Settings, steps: Mapping[str, float]) -> None:
-        self._start, self._names = start, [name for name in steps if name != "call" or name in start]
+        self._start, self._names = (
+            start,
+            [name for name in steps if name != "call" or name in start],
+        )
         self._mean = np.array([start.get(name, 0.0) for name in self._names])
         self._covariance = np.diag([steps[name] ** 2 for name in self._names])
         self.found: list[Settings] = [start]

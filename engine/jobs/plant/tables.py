@@ -99,7 +99,7 @@ def blank_policy(
         first_block=numbering.first_block[systems],
         end_block=np.where(has_risk, numbering.end_block, numbering.first_block)[systems],
         own_setup=np.zeros(len(first_unit) - 1),
-        weights=np.zeros(len(RISK_WEIGHTS) * (len(first_unit) - 1)),
+        weights=np.zeros(RISK_WEIGHTS * (len(first_unit) - 1)),
         diagram=numbering.diagram,
         terms=np.concatenate(terms),
         call=none,

@@ -5,7 +5,6 @@ not grow with the plant. Where components are few, their levels are then moved o
 """
 
 import math
-from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
@@ -17,7 +16,6 @@ from engine.jobs.plant.outlook import Outlooks, Settings
 from engine.jobs.plant.rules import LevelsBySystem, PlantRule
 from engine.jobs.plant.search import Evolution, Trials
 from engine.jobs.plant.tuning import intervals, set_steps
-from engine.models.component import ReplacementComponent
 from engine.models.wear.inspected import Level
 
 FIELDS = "threshold", "opportunistic_threshold"
@@ -41,22 +39,12 @@ class LevelRules:
         self._given = np.full((len(FIELDS), self._model.plant.scenario.units), np.nan)
         """By unit, the wear that the scenario gives."""
         levels = rule.levels()
-        for name, component, units in self._components():
+        for name, component, units in self._model.components():
             for row, field in enumerate(FIELDS):
                 if (level := levels.get(field, {}).get(name, {}).get(component.name)) is not None:
                     # An age that is a sum of periods may fall just short of its multiple.
                     worn = component.worn(level)
                     self._given[row, units] = worn * (1 - 1e-12 * (worn < component.span))
-
-    def _components(self) -> Iterator[tuple[str, ReplacementComponent, Integers]]:
-        """Each, with its system's name and the numbers of its units."""
-        places, first = self._model.numbering.places, 0
-        for entry in self._model.plant.entries:
-            own = places[first : first + entry.count * entry.units].reshape(entry.count, -1)
-            first += own.size
-            ends = np.cumsum([component.count for component in entry.components])
-            for component, units in zip(entry.components, np.hsplit(own, ends[:-1]), strict=True):
-                yield entry.name, component, units.ravel()
 
     def best(self, regular: float, trials: Trials) -> Candidate:
         outlooks = self._outlooks
@@ -121,9 +109,13 @@ class LevelRules:
     def _candidate(self, levels: Integers, controls: Controls) -> Candidate:
         worn = np.where(levels == self._failed, self._span, (levels - self._shift) * self._spacing)
         given = self._given if self._is_opportunistic else self._given[[0, 0]]
-        upper, lower = np.where(np.isnan(given), worn[:, self._model.numbering.group_of_unit], given)
+        upper, lower = np.where(
+            np.isnan(given), worn[:, self._model.numbering.group_of_unit], given
+        )
         upper = np.where(np.isnan(given[1]), upper, np.maximum(upper, lower))
-        policy = self._model.blank._replace(upper=upper, lower=np.minimum(lower, upper), least_call=0.0)
+        policy = self._model.blank._replace(
+            upper=upper, lower=np.minimum(lower, upper), least_call=0.0
+        )
         return Candidate(self._model, policy, controls, np.empty(0, np.int64))
 
     def parameters(self, candidate: Candidate) -> dict[str, LevelsBySystem]:
@@ -134,8 +126,10 @@ class LevelRules:
         for field in FIELDS[: 1 + self._is_opportunistic]:
             worn = candidate.policy.upper if field == FIELDS[0] else candidate.policy.lower
             own = found[field] = {}
-            for name, component, (unit, *_) in self._components():
-                own.setdefault(name, {})[component.name] = threshold_reading(candidate, unit, worn[unit])
+            for name, component, (unit, *_) in self._model.components():
+                own.setdefault(name, {})[component.name] = threshold_reading(
+                    candidate, unit, worn[unit]
+                )
         return found
 
 

@@ -2,39 +2,21 @@
 
 import numpy as np
 
-from engine.core.arrays import Array, States
-from engine.core.errors import invalid
+from engine.core.arrays import States
 from engine.core.progress import Progress
 from engine.models.readings import wear_read
 from engine.models.system import System
 from engine.simulation.forecast import Forecast
-from engine.simulation.summary import Simulation, SimulationStep, spread, summarise_runs
-
-MAX_UNIT_PERIODS = 10**10
-UNIT_PERIODS_PER_SECOND = 3e7
-# 0.3 / 0.1 falls just short of 3.
-_SLACK = 1 + 1e-12
+from engine.simulation.summary import Simulation
 
 
 def budget_refusal(system: System, asked: Forecast) -> str | None:
-    """Why the simulation is too long, if it is. One that is too short is an invalid input."""
-    if asked.horizon * _SLACK < system.period and not system.is_noticed:
-        detail = (
-            f"is shorter than the period, {system.period:.12g}: "
-            "give it in time units, and cover at least one inspection"
-        )
-        raise invalid(detail, "simulate", "horizon")
-    if (size := unit_periods(system, asked)) > MAX_UNIT_PERIODS:
-        return (
-            f"the simulation takes {size:.3g} steps (replications × periods × units) and the limit "
-            f"is {MAX_UNIT_PERIODS:.3g}: give fewer replications, or a shorter horizon or warm_up"
-        )
-    return None
+    return asked.refusal(system.period, system.most_inspections() * system.units, system.is_noticed)
 
 
 def unit_periods(system: System, asked: Forecast) -> float:
-    inspections = _edges(system, asked)[-1] * system.most_inspections()
-    return asked.replications * inspections * system.units
+    readings = system.most_inspections() * system.units
+    return asked.unit_periods(system.period, readings, system.is_noticed)
 
 
 def simulate_budget(
@@ -43,7 +25,7 @@ def simulate_budget(
     from engine.simulation.policies import TablePolicy
     from engine.simulation.simulator import simulate
 
-    warm_up, *cuts, end = _edges(system, asked).tolist()
+    warm_up, *cuts, end = asked.edges(system.period, system.is_noticed).tolist()
     runs = simulate(
         system,
         TablePolicy.of(system, post_decision),
@@ -56,27 +38,5 @@ def simulate_budget(
         advance=lambda done: progress(done, "Simulating the policy"),
     )
     duration = asked.horizon if system.is_noticed else (end - warm_up) * system.period
-    simulation = summarise_runs(runs.spend, runs.loss(system), duration)
-    if asked.step is None:
-        return simulation
-    steps = [
-        SimulationStep(
-            start=float(f"{asked.warm_up + number * asked.step:.14g}"),
-            spend=spread(step.spend),
-            loss=step.loss(system).mean(),
-            preventive_count=step.preventive.mean(),
-            corrective_count=step.corrective.mean(),
-        )
-        for number, step in enumerate(runs.steps())
-    ]
-    return simulation.model_copy(update={"steps": steps})
-
-
-def _edges(system: System, asked: Forecast) -> Array:
-    """In periods: the end of the warm-up, and of each step. They are whole for hidden failures."""
-    times = np.append(np.arange(asked.step_count) * (asked.step or 0), asked.horizon)
-    edges = (asked.warm_up + times) * (_SLACK / system.period)
-    if not system.is_noticed:
-        edges = np.floor(edges)
-        edges[-1] = max(edges[-1], edges[0] + 1)
-    return edges
+    steps = [(s.spend, s.loss(system), s.preventive, s.corrective) for s in runs.steps()]
+    return asked.summarise(np.stack(steps, axis=2), duration)

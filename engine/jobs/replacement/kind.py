@@ -7,7 +7,7 @@ from itertools import product
 from engine.core.schema import ResultWarning
 from engine.core.validation import validate
 from engine.jobs.kinds import PROCESS_MEMORY_MB, DecisionForms, Headline, Kind, Size, solver
-from engine.jobs.replacement.budget import UNIT_PERIODS_PER_SECOND, budget_refusal, unit_periods
+from engine.jobs.replacement.budget import budget_refusal, unit_periods
 from engine.jobs.replacement.decisions import (
     DecisionRequest,
     Decisions,
@@ -24,6 +24,7 @@ from engine.mdp.lattice import on_lattice
 from engine.mdp.sizing import refusal, solve_bytes
 from engine.models.system import System
 from engine.rules.compare import comparison_bytes
+from engine.simulation.forecast import UNIT_PERIODS_PER_SECOND
 
 # Larger numbers are not finite to most JSON readers.
 _LARGEST_REPORTED = 10**300

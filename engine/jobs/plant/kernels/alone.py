@@ -90,7 +90,11 @@ def improve(
     parts, outlook, values = borrowed((parts, outlook, values))
     for part in range(first, end):
         start, stop = parts.first_state[part], parts.first_state[part + 1]
-        post, best, found = values.post[start:stop], values.best[start:stop], values.found[start:stop]
+        post, best, found = (
+            values.post[start:stop],
+            values.best[start:stop],
+            values.found[start:stop],
+        )
         new, time = np.empty(stop - start), np.empty(stop - start)
         share = _DAMPING if parts.first_axis[part + 1] > parts.first_axis[part] + 1 else 0.95
         values.change[part] = _NEVER
@@ -127,9 +131,7 @@ def expect(parts: PartArrays, values: Array, first: int, end: int) -> None:
 
 
 @inlined
-def _best_sets(
-    parts: PartArrays, part: int, post: Array, best: Array, after: Integers
-) -> None:
+def _best_sets(parts: PartArrays, part: int, post: Array, best: Array, after: Integers) -> None:
     """The axes of one system share its set-up, and the systems are taken in turn."""
     size, first = len(post), parts.first_axis[part]
     so_far, reached = post.copy(), np.arange(size)

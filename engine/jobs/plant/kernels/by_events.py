@@ -119,7 +119,9 @@ def run_by_events(
         for piece in range(pieces):
             if state.soonest[piece] <= now:
                 before = stream.potential[piece]
-                _update(plant, table, moves, policy, controls, schedule, stream, state, room, piece, now)
+                _update(
+                    plant, table, moves, policy, controls, schedule, stream, state, room, piece, now
+                )
                 own[ESTIMATE] += is_visit * (stream.potential[piece] - before)
             call, rate = call + state.call[piece], rate + state.rate[piece]
             soonest = min(soonest, state.soonest[piece])

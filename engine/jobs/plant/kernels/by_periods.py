@@ -106,7 +106,9 @@ def run_by_periods(
             if is_exact:
                 before, state = potential_of(policy, controls, piece, worn, room)
                 expected = before + controls.rate[state]
-            for system in range(plant.first_system[piece], plant.first_system[piece + 1] * (now > 0)):
+            for system in range(
+                plant.first_system[piece], plant.first_system[piece + 1] * (now > 0)
+            ):
                 down, time_down, refund = _wear(
                     plant, table, wears, policy, system, worn, work, room, random
                 )
@@ -128,7 +130,11 @@ def run_by_periods(
             for piece in range(pieces):
                 if stream.saving[piece] > 0:
                     paid += renew(plant, policy.span, piece, stream, own, step > 0)
-            own[ESTIMATE], own[PAID], own[VISITS] = own[ESTIMATE] + paid, own[PAID] + paid, own[VISITS] + 1
+            own[ESTIMATE], own[PAID], own[VISITS] = (
+                own[ESTIMATE] + paid,
+                own[PAID] + paid,
+                own[VISITS] + 1,
+            )
         ended, step = step, step_after(schedule, step, now, is_visit)
         for piece in range(pieces * (step > ended)):
             potential = potential_of(policy, controls, piece, worn, room)[0]
@@ -155,7 +161,11 @@ def _wear(
     """One period of a system: whether it ends down, its time down, and a cost whose mean is 0."""
     first, end, at = plant.first_unit[system], plant.first_unit[system + 1], wears.places[system]
     count, is_by_chance = end - first, table.layers[system] > 0
-    worn, span, diagram = all_worn[first:end], policy.span[first:end], diagram_of(plant, policy, system)
+    worn, span, diagram = (
+        all_worn[first:end],
+        policy.span[first:end],
+        diagram_of(plant, policy, system),
+    )
     layer = layer_of(plant, table, policy.span, system, all_worn)
     for unit in range(first, end):
         work.failed[unit - first] = all_worn[unit] >= policy.span[unit]

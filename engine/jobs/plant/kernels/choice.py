@@ -20,7 +20,7 @@ from engine.models.structure import Diagram
 
 SPLIT = -1
 # The weights of a split piece's risks: in its choice of a set, and in its call.
-SET_NEAR, SET_FAR, CALL_NEAR, CALL_FAR = RISK_WEIGHTS = range(4)
+SET_NEAR, SET_FAR, CALL_NEAR, CALL_FAR, RISK_WEIGHTS = range(5)
 # Below this risk, each replacement lowers it by less than the one before.
 _DIMINISHING = 0.25
 # A large system takes one more unit at a time for each so many that it has.
@@ -53,7 +53,7 @@ class PolicyArrays(NamedTuple):
     own_setup: Array
     """What the set of a split piece must save."""
     weights: Array
-    """`RISK_WEIGHTS`, end to end."""
+    """There are `RISK_WEIGHTS` for each."""
     diagram: Diagram
     terms: Integers
     """What a unit at a level adds to its piece's state, by its place among its sorted peers."""
@@ -115,7 +115,7 @@ def piece_call(policy: PolicyArrays, piece: int, worn: Array, room: ChoiceRoom) 
         diagram = blocks_between(policy.diagram, policy.first_block[piece], policy.end_block[piece])
         for which in range(CALL_NEAR, CALL_FAR + 1):
             chances = room.near_chances if which == CALL_NEAR else room.far_chances
-            weight = policy.weights[len(RISK_WEIGHTS) * piece + which]
+            weight = policy.weights[RISK_WEIGHTS * piece + which]
             total += weight * diagram.chance_down(chances[: end - first], room.blocks)
     return total
 
@@ -224,7 +224,7 @@ def _lower_risk(policy: PolicyArrays, piece: int, replace: Flags, room: ChoiceRo
         for which in range(SET_NEAR, SET_FAR + 1):
             chances = (room.near_chances if which == SET_NEAR else room.far_chances)[:count]
             table = policy.near if which == SET_NEAR else policy.far
-            weight = policy.weights[len(RISK_WEIGHTS) * piece + which]
+            weight = policy.weights[RISK_WEIGHTS * piece + which]
             chance = diagram.chance_down(chances, room.blocks)
             risk += weight * chance
             if round_ > 0:
@@ -287,6 +287,12 @@ def _importances(diagram: Diagram, chances: Array, room: ChoiceRoom) -> None:
             room.importances[member] = decisive * room.importances[units + block]
 
 
-STEPS: tuple[Callable[..., Any], ...] = (piece_call, piece_set, blocks_between, unit_level, piece_state)
+STEPS: tuple[Callable[..., Any], ...] = (
+    piece_call,
+    piece_set,
+    blocks_between,
+    unit_level,
+    piece_state,
+)
 STEPS += (_mark_difference, _lower_risk, _importances)
 """Those that a kernel needs compiled."""
