@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, Generic, TypeVar
 
 import zstandard
@@ -37,6 +37,10 @@ class SolvedJob(Generic[S, R]):
 
     def policy(self) -> Any:
         """Its `PolicyTable`."""
+        return self._policy
+
+    @cached_property
+    def _policy(self) -> Any:
         if self.kind.open_policy is None:
             raise MaintoptError(f"A {self.scenario.kind} has no policy table: see its result.")
         return self.kind.open_policy(self.scenario, self.result, self.read_part)

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache, partial
 from itertools import chain, islice
 
@@ -22,7 +23,6 @@ from app.formats.table_files import TABLE_FILES
 from app.reports import render_report
 from app.reports.shared.page import CONTENT_SECURITY_POLICY
 from engine.jobs import catalog
-from engine.jobs.kinds import PolicyTable
 from engine.jobs.solution import SolvedJob
 from worker.jobs.errors import BadCursor
 from worker.jobs.record import JobRecord, case_batches
@@ -53,7 +53,7 @@ async def get_policy(request: Request, job: OwnedJob) -> Response:
     _require_result(job)
 
     def read() -> Response:
-        table = _paged_policy(store_of(request), job)
+        table = _kept_open(store_of(request), job).policy()
         if query.format != "json":
             return _file_answer(request, flat_policy(table), query.format, job)
         start = _position(query.cursor, table.size)
@@ -77,7 +77,7 @@ async def get_decisions(request: Request, job: OwnedJob) -> Response:
     store = store_of(request)
 
     def decide(body: bytes) -> Response:
-        return model_answer(_open(store, job).decide(read_json(body)))
+        return model_answer(_kept_open(store, job).decide(read_json(body)))
 
     response = await parse_body(request, decide)
     await store.renew(job)
@@ -154,10 +154,13 @@ def _open(store: JobStore, job: JobRecord) -> SolvedJob:
     return SolvedJob(scenario, result, partial(store.read_part, job), cases)
 
 
-@lru_cache(maxsize=2)
-def _paged_policy(store: JobStore, job: JobRecord) -> PolicyTable:
-    """Kept from one page to the next, since a large program takes a second to open."""
-    return _open(store, job).policy()
+def _kept_open(store: JobStore, job: JobRecord) -> SolvedJob:
+    """A job that has succeeded, kept between requests, since a large one takes a second to open."""
+    # Only its expiry can still change.
+    return _recently_opened(store, replace(job, expires_at=None))
+
+
+_recently_opened = lru_cache(maxsize=4)(_open)
 
 
 def _case_documents(store: JobStore, job: JobRecord, start: int, stop: int) -> Iterator[bytes]:

@@ -26,6 +26,7 @@ _WHOLE_LIST, _SHORT_LIST = 40, 20
 _LABELS = {
     "setup_cost": "set-up cost",
     "setup": "set-up",
+    "system_setup": "systems' own set-up",
     "cost_rate": "cost per time unit",
     "min_working": "units that must work",
     "min_availability": "least availability allowed",

@@ -28,6 +28,13 @@ _READINGS = {
         {"pump": [1, 1], "fan": [2.5], "belt": ["failed"]},
     ]
 }
+_PLANT_READINGS = {
+    "readings": [
+        {"station": [{"pump": [at, 0]}, {"pump": [1, at]}]}
+        | {"hall": [{"pump": [0, 1, 1, 2, at, at, 0], "fan": [0.4, 2.5, 1, at]}]}
+        for at in (0, 1, 3)
+    ]
+}
 
 
 def scenarios():
@@ -35,20 +42,32 @@ def scenarios():
     wear = {"type": "gamma_process", "shape_rate": 2, "scale": 0.3}
     lifetime = {"type": "weibull", "scale": 50, "shape": 6}
     ageing = {"type": "lifetime", "distribution": lifetime}
+    pumps = {"name": "pump", "count": 2, "degradation": {"type": "poisson", "rate": 0.4}} | costs
+    fans = {"name": "fan", "degradation": wear, "cells": 4} | costs
     return {
         "replacement_policy": {
             "min_working": 2,
             "setup_cost": 4,
             "system_failure_cost": 300,
             "components": [
-                {"name": "pump", "count": 2, "degradation": {"type": "poisson", "rate": 0.4}}
-                | costs,
-                {"name": "fan", "degradation": wear, "cells": 4} | costs,
+                pumps,
+                fans,
                 {"name": "belt", "degradation": ageing, "cells": 3}
                 | costs
                 | {"failure_level": None},
             ],
             "simulate": {"horizon": 200, "replications": 20},
+        },
+        "plant_policy": {
+            "setup_cost": 20,
+            "systems": [
+                {"name": "station", "count": 2, "min_working": 1, "system_failure_cost": 300}
+                | {"setup_cost": 2, "components": [pumps]},
+                {"name": "hall", "min_working": 9, "downtime_cost_rate": 300}
+                | {"components": [pumps | {"count": 7}, fans | {"count": 4}]},
+            ],
+            "compare": [{"rule": "threshold"}, {"rule": "periodic"}],
+            "simulate": {"horizon": 20, "replications": 20},
         },
         "maintenance_program": {
             "setup_cost": 600,
@@ -143,7 +162,7 @@ def _answers(client, job):
     requests += [
         (f"{path}/policy", None),
         (f"{path}/cases", None),
-        (f"{path}/decisions", _READINGS),
+        (f"{path}/decisions", _PLANT_READINGS if job["kind"] == "plant_policy" else _READINGS),
     ]
     for url, body in requests:
         answer = client.request("POST" if body else "GET", url, json=body, headers=KEY)
