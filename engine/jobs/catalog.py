@@ -71,7 +71,7 @@ def parse(data: Any) -> Scenario:
 
 def estimate(scenario: Scenario, memory_mb: int = DEFAULT_MEMORY_MB) -> Estimate:
     size = get(scenario.kind).size(scenario)
-    reason = _refusal(size, memory_mb)
+    reason = _refusal(scenario, size, memory_mb)
     seconds = float(f"{(_LEAST_SECONDS + size.seconds) * slowness():.2g}")
     return Estimate(
         states=size.states,
@@ -84,7 +84,7 @@ def estimate(scenario: Scenario, memory_mb: int = DEFAULT_MEMORY_MB) -> Estimate
 
 def require_within_limits(scenario: Scenario, memory_mb: int = DEFAULT_MEMORY_MB) -> None:
     size = get(scenario.kind).size(scenario)
-    if reason := _refusal(size, memory_mb):
+    if reason := _refusal(scenario, size, memory_mb):
         raise TooLarge([FieldError(size.pointer, reason)])
 
 
@@ -104,7 +104,14 @@ def solve(
             "Check the inputs for a wrong unit or exponent."
         ) from failure
     labels = scenario.model_dump(include={"time_unit", "currency"}, exclude_none=True)
-    return replace(output, result=output.result.model_copy(update=labels))
+    code = get(scenario.kind).outgrown_warning
+    warnings = [
+        w.model_copy(update={"message": _with_other_ways(w.message, scenario)})
+        if w.code == code
+        else w
+        for w in output.result.warnings
+    ]
+    return replace(output, result=output.result.model_copy(update=labels | {"warnings": warnings}))
 
 
 def open_cases(scenario: Scenario) -> CaseSet:
@@ -126,13 +133,20 @@ def compile_kernels() -> Iterator[str]:
         yield name
 
 
-def _refusal(size: Size, memory_mb: int) -> str | None:
-    if size.refusal:
-        return f"{size.refusal} {size.remedy}".strip()
-    if (size.least_memory_mb or size.memory_mb) <= memory_mb:
-        return None
-    states = "" if size.states is None else f"has {in_words(size.states)} states and "
-    return (
-        f"This job {states}needs about {in_words(size.memory_mb)} MB, "
-        f"and the limit is {memory_mb:,} MB (MAINTOPT_JOB_MEMORY_MB). {size.remedy}"
-    ).strip()
+def _refusal(scenario: Scenario, size: Size, memory_mb: int) -> str | None:
+    reason = size.refusal
+    if not reason:
+        if (size.least_memory_mb or size.memory_mb) <= memory_mb:
+            return None
+        states = "" if size.states is None else f"has {in_words(size.states)} states and "
+        reason = (
+            f"This job {states}needs about {in_words(size.memory_mb)} MB, "
+            f"and the limit is {memory_mb:,} MB (MAINTOPT_JOB_MEMORY_MB)."
+        )
+    return _with_other_ways(f"{reason} {size.remedy}", scenario) if size.remedy else reason
+
+
+def _with_other_ways(message: str, scenario: Scenario) -> str:
+    """Followed by how other kinds would take a scenario that is too large for its own."""
+    ways = (kind.takes_over(scenario) for kind in kinds().values() if kind.takes_over)
+    return " ".join([message, *filter(None, ways)])

@@ -171,3 +171,7 @@ class Kind:
     """Takes the scenarios of a sweep's cases, and the fields that its factors change."""
     compile_rest: Callable[[], None] | None = None
     """Calls the kernels that none of the `examples` reaches."""
+    outgrown_warning: str | None = None
+    """The code of its warning that a job was too large to be solved accurately."""
+    takes_over: Callable[[Scenario], str | None] | None = None
+    """Takes a scenario that is too large for its own kind, and says how to post it as this one."""

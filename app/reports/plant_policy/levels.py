@@ -65,7 +65,8 @@ def rule_settings(scenario: PlantScenario, rule: PlantComparison) -> str:
     texts = []
     for field, levels in rule.parameters.items():
         each = [
-            f"{_written(c, levels[s.name][c.name], measures)} for {quoted(named(scenario, s.name, c.name))}"
+            f"{_written(c, levels[s.name][c.name], measures)} "
+            f"for {quoted(named(scenario, s.name, c.name))}"
             for s in scenario.systems
             for c in s.components
         ]

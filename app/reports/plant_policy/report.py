@@ -27,6 +27,11 @@ _WHEN = {
     "thresholds": "Visit as soon as any unit reaches the level at which it calls a visit. No finer "
     "rule was found to be cheaper for this plant.",
 }
+_ALONE = (
+    "The table shows each component with all other units new. Wear elsewhere brings a visit "
+    "sooner, and may add to its work. For today's answer, post the readings to the job's decisions."
+)
+_BY_LEVELS = "During a visit, replace every unit that has reached the lower level."
 _MOST_COMPONENTS = 60
 
 
@@ -58,14 +63,7 @@ def describe(job: SolvedJob[PlantScenario, PlantResult]) -> Report:
         sections=[
             Section(
                 "When to visit, and what to replace",
-                [
-                    _WHEN[result.method],
-                    "The table shows each component with all other units new. Wear elsewhere brings "
-                    "a visit sooner, and may add to its work. For today's answer, post the readings "
-                    "to this job's decisions."
-                    if result.method != "thresholds"
-                    else "During a visit, replace every unit that has reached the lower level.",
-                ],
+                [_WHEN[result.method], _BY_LEVELS if result.method == "thresholds" else _ALONE],
                 tables=[levels.policy_table(scenario, result, rows, table.size)],
             ),
             Section(
@@ -207,7 +205,7 @@ def _inputs(scenario: PlantScenario, shown: list[PlantSystem]) -> Section:
         for c in system.components
     ][:_MOST_COMPONENTS]
     entries = sum(len(system.components) for system in scenario.systems)
-    note = f"These are {len(components)} of {counted(entries, 'component')}. The job's scenario has them all."
+    note = f"These are {len(components)} of {entries:,}. The job's scenario has them all."
     columns = "Component", "Units", "Preventive cost", "Corrective cost", "Wear"
     tables = [
         Table(("System", "Count", "Model"), systems, "Systems", prose=[2]),

@@ -4,7 +4,7 @@ Besides the `outlook`, they have these settings. The first is no logarithm.
 
 | Setting | Is |
 |---|---|
-| `call` | how far the expected cost of one more period must exceed the plant's mean. Left out, any |
+| `call` | how far the cost of one more period must exceed the plant's mean. Left out, any |
 | `saving` | what a visit must save, over its cost |
 | `own_saving` | the same for a split system's set, over its own set-up cost |
 | `horizon` | how far a split system's risk looks ahead, over the time between its visits |

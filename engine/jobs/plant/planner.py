@@ -1,4 +1,4 @@
-"""Finds a plant's policy: the cheapest of its own family, the classical rules, and doing nothing."""
+"""Finds a plant's policy: the cheapest of its own family, the classical rules and doing nothing."""
 
 from functools import cached_property
 from typing import Any, NamedTuple

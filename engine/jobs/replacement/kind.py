@@ -124,4 +124,5 @@ KIND = Kind(
     headline=Headline(),
     study_warnings=_study_warnings,
     compile_rest=_compile_rest,
+    outgrown_warning="coarse_lattice",
 )

@@ -66,6 +66,19 @@ def register(names):
     }
 
 
+def plant(components, names):
+    """A system of each name, with one of the components."""
+    systems = [
+        {"name": name, "min_working": 1, "system_failure_cost": 30, "components": [component]}
+        for name, component in zip(names, components, strict=True)
+    ]
+    start = {s["name"]: [{s["name"]: [1]}] for s in systems}
+    return {"kind": "plant_policy", "setup_cost": 10, "systems": systems} | {
+        "compare": [{"rule": "failure_based"}, {"rule": "threshold"}],
+        "simulate": {"horizon": 20, "step": 10, "replications": 20, "start": start},
+    }
+
+
 def with_awkward_names(kind):
     """A scenario with awkward text wherever its kind takes any."""
     names = [*NAMES, MARKUP, UNBROKEN]
@@ -78,6 +91,7 @@ def with_awkward_names(kind):
     scenario = {
         "replacement_policy": renamed(small, names),
         "maintenance_program": renamed(scenario_named("bogie"), names),
+        "plant_policy": plant(renamed(small, names)["components"], names),
         "renewal_plan": register(names),
         "age_replacement": BELT,
         "lifetime_fit": lives(60) | {"source": source},

@@ -178,7 +178,7 @@ def _sweep(
     time: Array,
     found: Array,
 ) -> None:
-    """`worn[a]` is the mix of the V_j after a period on the first a axes, and then of their times."""
+    """`worn[a]` is the mix of the V_j after a period on the first a axes, then of their times."""
     first, size, phases = parts.first_axis[part], len(post), outlook.phases
     axes, width, chance = parts.first_axis[part + 1] - first, 2 * phases, outlook.chance[part]
     worn, moved = np.empty((axes, size, width)), np.empty((axes, width))
