@@ -111,6 +111,8 @@ def solve(
         else w
         for w in output.result.warnings
     ]
+    if source := getattr(scenario, "source", None):
+        labels, warnings = labels | {"source": source}, [*source.warnings, *warnings]
     return replace(output, result=output.result.model_copy(update=labels | {"warnings": warnings}))
 
 

@@ -13,7 +13,7 @@ from app.reports.shared.inputs import (
 )
 from app.reports.shared.measures import Measures
 from app.reports.shared.page import Report, Section, Table
-from app.reports.shared.wording import as_given, counted, figure, percent, saving
+from app.reports.shared.wording import as_given, figure, percent, saving
 from engine.jobs.plant.result import PlantComparison, PlantResult
 from engine.jobs.plant.scenario import PlantScenario
 from engine.jobs.plant.systems import PlantSystem

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.core.arrays import Array, Flags, Integers
-from engine.core.compiled import borrowed, inlined, kernel
 from engine.jobs.plant.kernels.choice import SPLIT, ChoiceRoom, PolicyArrays, piece_call, piece_set
+from engine.jobs.plant.kernels.lean import lean, lean_kernel
 from engine.jobs.plant.kernels.runs import (
     ESTIMATE,
     FOUND_DOWN,
@@ -86,7 +86,7 @@ class EventState(NamedTuple):
         return cls._make([life, *whole, *real, unshared(pieces, bool)])
 
 
-@kernel
+@lean_kernel
 def run_by_events(
     plant: PlantArrays,
     table: FailureChances,
@@ -104,9 +104,6 @@ def run_by_events(
 
     `totals` is by run and step, where step 0 is the warm-up.
     """
-    plant, table, moves, policy, controls, schedule, stream, state, room, totals = borrowed(
-        (plant, table, moves, policy, controls, schedule, stream, state, room, totals)
-    )
     run, step, now = int(stream.clock[RUN]), int(stream.clock[STEP]), stream.clock[NOW]
     edges, every, pieces = schedule.edges, schedule.every, len(state.call)
     if now < 0:
@@ -153,7 +150,7 @@ def run_by_events(
     return 0.0 if step == len(edges) else max(1 - now / edges[-1], 1e-6)
 
 
-@inlined
+@lean
 def _update(
     plant: PlantArrays,
     table: FailureChances,
@@ -206,7 +203,7 @@ def _update(
         stream.saving[piece] = policy.saving[at]
 
 
-@inlined
+@lean
 def _visit(
     plant: PlantArrays,
     policy: PolicyArrays,
@@ -241,13 +238,13 @@ def _visit(
     return True
 
 
-@inlined
+@lean
 def _uniform(state: EventState, unit: int) -> float:
     state.draws[unit] += 1
     return mixed_uniform(state.life[unit], state.draws[unit])
 
 
-@inlined
+@lean
 def _wait(moves: UnitMoves, row: int, state: EventState, unit: int) -> float:
     """Periods until a level is left."""
     if moves.leaving[row] == 0:

@@ -6,12 +6,14 @@ Where a system has `FailureChances`, its failures are charged by those, so that 
 from typing import NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 from numpy.random import Generator
 from numpy.typing import NDArray
 
 from engine.core.arrays import Array, Flags, Integers
-from engine.core.compiled import borrowed, inlined, kernel
+from engine.core.compiled import borrowed
 from engine.jobs.plant.kernels.choice import ChoiceRoom, PolicyArrays, piece_call, piece_set
+from engine.jobs.plant.kernels.lean import lean, lean_kernel
 from engine.jobs.plant.kernels.runs import (
     END_RUN,
     ESTIMATE,
@@ -68,7 +70,7 @@ class PeriodRoom(NamedTuple):
         return cls._make([*rooms, unshared(2 * units, float)])
 
 
-@kernel
+@lean_kernel
 def run_by_periods(
     plant: PlantArrays,
     table: FailureChances,
@@ -87,9 +89,6 @@ def run_by_periods(
 
     `totals` is by run and step. Step 0 is the warm-up, and without one the first has the start's.
     """
-    plant, table, wears, policy, controls, schedule, stream, work, room, totals, random = borrowed(
-        (plant, table, wears, policy, controls, schedule, stream, work, room, totals, random)
-    )
     run, step, now = int(stream.clock[RUN]), int(stream.clock[STEP]), stream.clock[NOW]
     worn, every, pieces = stream.worn, schedule.every, len(stream.saving)
     for _ in range(periods):
@@ -146,7 +145,7 @@ def run_by_periods(
     return stream.clock[END_RUN] - run - min(max(now, 0) / schedule.edges[-1], 0.999)
 
 
-@inlined
+@lean
 def _wear(
     plant: PlantArrays,
     table: FailureChances,
@@ -199,7 +198,7 @@ def _wear(
     )
     failed = work.failed[:count]
     units = Units(worn, work.level[:count], failed, failed, work.rows, room.blocks, room.blocks)
-    _, down, time_down, refund = process.advance(fleet, units, 0.0, 1.0)
+    _, down, time_down, refund = _advance(process, fleet, units)
     if is_by_chance:
         rows, last = work.rows[:count], len(table.weights)
         down = chance_down(diagram, table, rows, last, room)
@@ -208,3 +207,10 @@ def _wear(
             surcharge = plant.costs[1, first + place] - plant.costs[0, first + place]
             refund += (table.chances[rows[place], last] - failed[place]) * surcharge
     return down, time_down, refund
+
+
+@register_jitable(forceinline=True, _nrt=True)
+def _advance(process: TrueProcess, fleet: Fleet, units: Units) -> tuple[float, float, float, float]:
+    """The draws need the count of references, though Python holds all that they use."""
+    process, fleet, units = borrowed((process, fleet, units))
+    return process.advance(fleet, units, 0.0, 1.0)

@@ -1,11 +1,11 @@
 """What a policy does to one unit while all the others are new."""
 
-from engine.core.compiled import borrowed, kernel
 from engine.jobs.plant.kernels.choice import ChoiceRoom, PolicyArrays, piece_call, piece_set
+from engine.jobs.plant.kernels.lean import lean_kernel
 from engine.jobs.plant.kernels.runs import Stream
 
 
-@kernel
+@lean_kernel
 def first_levels(
     policy: PolicyArrays, piece: int, unit: int, others: float, stream: Stream, room: ChoiceRoom
 ) -> tuple[int, int]:
@@ -13,7 +13,6 @@ def first_levels(
 
     `others` is the call of the other pieces.
     """
-    policy, stream, room = borrowed((policy, stream, room))
     worn, replaced, calls = stream.worn, -1, -1
     for level in range(1, policy.last_level[unit] + 1):
         is_failed = level == policy.last_level[unit]

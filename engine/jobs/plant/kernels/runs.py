@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.core.arrays import Array, Flags, Integers
-from engine.core.compiled import inlined
 from engine.jobs.plant.kernels.choice import (
     SPLIT,
     STEPS,
@@ -21,6 +20,7 @@ from engine.jobs.plant.kernels.choice import (
     piece_state,
     unit_level,
 )
+from engine.jobs.plant.kernels.lean import lean
 from engine.models.structure import Diagram
 from engine.simulation.events import unshared
 
@@ -31,7 +31,7 @@ FOUND_DOWN, SHARE_DOWN, SYSTEM_VISITS = SYSTEM_TOTALS = range(3)
 RUN, END_RUN, STEP, NOW = _CLOCK = range(4)
 
 for _step in STEPS:
-    inlined(_step)
+    lean(_step)
 
 
 class PlantArrays(NamedTuple):
@@ -123,7 +123,7 @@ class Stream(NamedTuple):
         )
 
 
-@inlined
+@lean
 def potential_of(
     policy: PolicyArrays, controls: Controls, piece: int, worn: Array, room: ChoiceRoom
 ) -> tuple[float, int]:
@@ -137,7 +137,7 @@ def potential_of(
     return total, SPLIT
 
 
-@inlined
+@lean
 def layer_of(
     plant: PlantArrays, table: FailureChances, span: Array, system: int, worn: Array
 ) -> int:
@@ -149,12 +149,12 @@ def layer_of(
     return min(lost // table.layer_step[system], table.layers[system] - 1)
 
 
-@inlined
+@lean
 def diagram_of(plant: PlantArrays, policy: PolicyArrays, system: int) -> Diagram:
     return blocks_between(policy.diagram, plant.first_block[system], plant.end_block[system])
 
 
-@inlined
+@lean
 def chance_down(
     diagram: Diagram, table: FailureChances, rows: NDArray[np.int64], moment: int, room: ChoiceRoom
 ) -> float:
@@ -166,7 +166,7 @@ def chance_down(
     return diagram.chance_down(room.near_chances[: len(rows)], room.blocks)
 
 
-@inlined
+@lean
 def moment_of(table: FailureChances, drawn: float) -> int:
     """One moment, drawn by its weight, stands for them all."""
     moment = 0
@@ -175,7 +175,7 @@ def moment_of(table: FailureChances, drawn: float) -> int:
     return moment
 
 
-@inlined
+@lean
 def renew(
     plant: PlantArrays, span: Array, piece: int, stream: Stream, totals: Array, is_counted: bool
 ) -> float:
@@ -195,7 +195,7 @@ def renew(
     return paid
 
 
-@inlined
+@lean
 def step_after(schedule: Schedule, step: int, now: float, is_visit: bool) -> int:
     """The step of the next period. Ending at a visit leaves no part of a cycle to bias it."""
     waits = 0.0 if is_visit else schedule.slack
