@@ -74,7 +74,7 @@ class _LeastCosts:
         spared = loss * ([system.units for system in systems] - fewest)
         lives = np.concatenate([design.lives for design in designs])
         usual = np.bincount(owner, counts * (self._parts.money[first:] / 2 + share) / lives)
-        usual /= np.bincount(owner, counts) * np.maximum(loss, 1e-300)
+        usual = usual / np.bincount(owner, counts) / np.maximum(loss, 1e-100)
         best, chosen = np.zeros(len(systems)), np.zeros(len(systems))
         for price in _PRICES if spared.any() else _PRICES[-1:]:
             charge = np.minimum(np.maximum(usual, 1e-300) * price, 1 / fewest)

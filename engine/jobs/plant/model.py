@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from engine.core.arrays import Array, Integers
+from engine.core.arrays import Array, Flags, Integers
 from engine.jobs.plant.designs import Design, Plant, period_work
 from engine.jobs.plant.kernels.by_events import UnitMoves
 from engine.jobs.plant.kernels.by_periods import TrueProcesses
@@ -157,11 +157,11 @@ class PlantModel:
         return Controls(potential, rate, drift, self._exact_pieces)
 
     @cached_property
-    def _exact_pieces(self) -> np.ndarray:
+    def _exact_pieces(self) -> Flags:
         is_exact = self.numbering.by_system(
             [d.is_whole and d.system.is_exact for d in self.designs]
         )
-        return is_exact.all(keepdims=True) if self.is_joint else is_exact
+        return np.array([is_exact.all()]) if self.is_joint else is_exact
 
     @cached_property
     def events(self) -> float:

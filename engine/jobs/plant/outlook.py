@@ -30,6 +30,8 @@ NO_CALLS = 1e100
 """A price that is never paid."""
 
 _TOLERANCE, _FIRST_SWEEPS, _SWEEPS = 1e-3, 40, 15
+# A part is worth what it would be at a visit, plus its share in bringing that visit about.
+_SAVING_IN_POTENTIAL = 0.3
 _KEPT_STATES = 500_000
 
 
@@ -117,4 +119,8 @@ class Outlooks:
         at_visit = np.minimum(values.post, values.best)
         call = loss + parts.expected(at_visit) - at_visit
         saving = values.post - values.best
-        return Tables(values.cost, interval, price, saving, values.after, call, values.found)
+        most = parts.by_state(
+            np.minimum(price, self.model.plant.setup_cost + self.own_setup[design])
+        )
+        potential = at_visit + np.clip(_SAVING_IN_POTENTIAL * saving, 0, most)
+        return Tables(values.cost, interval, price, saving, values.after, call, potential)

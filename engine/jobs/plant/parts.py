@@ -135,7 +135,7 @@ class Parts:
         self.work = float(self._work.sum())
         """That of one sweep."""
 
-    def by_state(self, by_part: Array) -> Array:
+    def by_state(self, by_part: np.ndarray) -> np.ndarray:
         return np.repeat(by_part, self.sizes)
 
     def no_values(self) -> PartValues:

@@ -10,6 +10,7 @@ from engine.jobs.plant.kernels.first_levels import first_levels
 from engine.jobs.plant.kernels.runs import Stream
 from engine.jobs.plant.model import Candidate
 from engine.jobs.plant.thresholds import threshold_reading
+from engine.models.wear.inspected import Level
 
 
 def policy_rows(candidate: Candidate) -> Iterator[PlantPolicyRow]:
@@ -22,6 +23,7 @@ def policy_rows(candidate: Candidate) -> Iterator[PlantPolicyRow]:
     at_rest = sum(calls)
     for system, component, (number, *_) in model.components():
         piece = int(np.searchsorted(policy.first_unit, number, side="right")) - 1
+        edges: list[Level | None]
         if len(policy.upper):
             edges = [
                 threshold_reading(candidate, number, worn[number])

@@ -42,7 +42,7 @@ def intervals(outlooks: Outlooks, regular: float, count: int) -> list[float]:
 
 def set_steps(outlooks: Outlooks) -> dict[str, float]:
     """The settings that matter for what a split system replaces, with a first step in each."""
-    steps = {}
+    steps: dict[str, float] = {}
     if outlooks.has_spares.any():
         steps |= {"failed_price": 0.6, "horizon": 0.5, "far_set": 0.8}
     if (outlooks.is_split & ~outlooks.has_spares).any():
@@ -69,7 +69,9 @@ def best_periodic(
     if policies.has_risk:
         around = intervals(outlooks, regular, 3) + [regular - step for step in (0.7, 1.4, 2.1)]
     around = [math.log(every)] if every else [max(each, 0) for each in around]
-    options = [{"interval": each, **own} for each in around for own in _set_starts(outlooks)]
+    options: list[Settings] = [
+        {"interval": each, **own} for each in around for own in _set_starts(outlooks)
+    ]
     ranked = trials.ranked(build, options)
     options = [each.settings for each in ranked[:2]]
     if steps := set_steps(outlooks):

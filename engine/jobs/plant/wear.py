@@ -97,7 +97,7 @@ def unit_moves(numbering: Numbering, beat: Heartbeat) -> UnitMoves:
     first_move, row = offsets(counts), np.repeat(np.arange(len(counts)), counts)
     target = np.concatenate([matrix.indices for matrix in matrices], dtype=np.int64)
     chance = np.concatenate([matrix.data for matrix in matrices])
-    leaving = np.bincount(row, chance, len(counts))
+    leaving = np.bincount(row, chance, len(counts)).astype(float)
     shares = np.cumsum(chance / leaving[row])
     up_to = shares - np.append(0, shares)[first_move[row]]
     up_to[first_move[1:][counts > 0] - 1] = 1
