@@ -9,7 +9,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks import delivery, fits, large_systems, peers, programs, start_up
+from benchmarks import delivery, fits, large_systems, peers, plants, programs, start_up
 from benchmarks.measure import Row
 from engine.core.threads import machine_cores
 
@@ -45,6 +45,7 @@ def main() -> None:
     groups = {
         "peers": partial(peers.run, python=options.peers),
         "large_systems": large_systems.run,
+        "plants": plants.run,
         "programs": programs.run,
         "fits": fits.run,
         "delivery": delivery.run,

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import pairwise
+from itertools import cycle, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -62,9 +62,14 @@ def run_plant(
     is_drawn: bool = False,
     is_detailed: bool = False,
     start: Array | None = None,
+    is_tested: bool = False,
 ) -> PlantRuns:
     """`edges` are the periods at which the warm-up and each step end. It runs on the lattices,
-    unless it `is_drawn`. From a `start` the steps end on time and all costs count as they fall."""
+    unless it `is_drawn`. From a `start` the steps end on time and all costs count as they fall.
+
+    If it `is_tested`, every other run on the lattices starts with all units failed. A policy that
+    would never recover from that must not look cheap because it seldom comes to it.
+    """
     model, policy, controls = candidate.model, candidate.policy, candidate.controls
     plant, numbering, slack = model.arrays, model.numbering, 0.0
     is_forecast = start is not None
@@ -90,12 +95,17 @@ def run_plant(
                 partial(run_by_periods, *fixed, schedule, stream, *rooms, totals, at_once, random)
             )
     else:
-        known = plant, model.chances, model.moves, policy, controls, schedule
+        known = plant, model.chances, model.moves, policy, controls
+        schedules = cycle(
+            [schedule, schedule._replace(start=policy.span) if is_tested else schedule]
+        )
         for stream, first in zip(
             streams, np.random.default_rng(seed).integers(2**62, size=count), strict=True
         ):
             own = EventState.of(plant, first), ChoiceRoom.of(policy)
-            calls.append(partial(run_by_events, *known, stream, *own, totals, at_once))
+            calls.append(
+                partial(run_by_events, *known, next(schedules), stream, *own, totals, at_once)
+            )
     left = float(runs)
     while left:
         advance(1 - left / runs)

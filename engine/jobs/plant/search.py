@@ -47,7 +47,14 @@ class Trials:
         periods = length * min(max(usual, _TRIAL_LIVES * life), _MOST_STRETCH * usual)
         warm_up = math.ceil(min(2 * life, periods / 2))
         edges = warm_up, warm_up + math.ceil(periods)
-        return lambda one: run_plant(one, seed, _RUNS, edges, lambda _: self._advance(0)).cost
+
+        def cost(candidate: Candidate) -> float:
+            runs = run_plant(
+                candidate, seed, _RUNS, edges, lambda _: self._advance(0), is_tested=True
+            )
+            return runs.cost
+
+        return cost
 
     def ranked(self, build: Build, options: Sequence[Settings], length: float = 1) -> list[Tried]:
         cost = self.fresh(length)

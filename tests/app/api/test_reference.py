@@ -34,3 +34,13 @@ def assert_policy(service, job, case):
     rows = all_items(service.client, job["links"]["policy"])
     listed = [(tuple(row["levels"][name]), row["replace"][name]) for row in rows]
     assert sorted(listed) == [((a, b), replace) for (a, b), replace in right.items() if a <= b]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("case", cases("plant"))
+def test_reference_plant(service, case):
+    """Its figure is the optimum, which the bound may not pass."""
+    result = succeeded(service, case["scenario"])["result"]
+    assert_holds(case, result)
+    assert result["lower_bound"] <= case["expect"]["/cost_rate"] * (1 + 1e-6)
+    assert result["standard_error"] <= 0.002 * result["cost_rate"]
