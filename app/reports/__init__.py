@@ -10,14 +10,18 @@ from typing import TYPE_CHECKING
 from app.reports.shared.terminal import Json, PolicyRows, facts, figure, plain, prose
 
 if TYPE_CHECKING:
+    from app.reports.shared.page import Report
     from engine.jobs.solution import SolvedJob
 
 
 def render_report(job: "SolvedJob") -> str:
     from app.reports.shared.page import render
 
-    report = import_module(f"{__name__}.{job.scenario.kind}.report").describe(job)
-    return render(job.scenario, job.result, report)
+    return str(render(job.scenario, job.result, describe(job)))
+
+
+def describe(job: "SolvedJob") -> "Report":
+    return import_module(f"{__name__}.{job.scenario.kind}.report").describe(job)
 
 
 def summary(name: str | None, result: Json, policy_rows: PolicyRows) -> list[str]:
