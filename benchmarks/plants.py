@@ -101,8 +101,8 @@ def _farms(quick: bool) -> Iterator[Row]:
             size, result = service.client.post("/v1/estimates", json=scenario).json(), job["result"]
             note = (
                 f"standard error {result['standard_error'] / result['cost_rate']:.2%}, bound "
-                f"{result['lower_bound'] / result['cost_rate'] - 1:+.1%}, peak {max(peaks):,.0f} MB; "
-                f"estimated {size['seconds']:g} s and {size['memory_mb']:,} MB"
+                f"{result['lower_bound'] / result['cost_rate'] - 1:+.1%}, "
+                f"peak {max(peaks):,.0f} MB; estimated {size['seconds']:g} s and {size['memory_mb']:,} MB"
             )
             if before:
                 yield Row(

@@ -21,7 +21,7 @@ import numpy as np
 from engine.core.arrays import Array, Flags
 from engine.jobs.plant.kernels.choice import RISK_WEIGHTS
 from engine.jobs.plant.model import Candidate
-from engine.jobs.plant.outlook import NO_CALLS, Outlooks, Settings
+from engine.jobs.plant.outlook import NO_CALLS, Outlooks, PlantSettings
 
 _HORIZONS_PER_DOUBLING = 3
 
@@ -36,13 +36,13 @@ class GainPolicies:
         """Set these before `call` is used: the plant's cost a period, and a step of the call."""
         self._far: dict[tuple[int, int], Array] = {}
 
-    def periodic(self, settings: Settings) -> Candidate:
+    def periodic(self, settings: PlantSettings) -> Candidate:
         every = max(round(math.exp(settings["interval"])), 1)
         fixed = {"interval": math.log(every), "phases": 9, "price": math.log(NO_CALLS)}
         candidate = self.candidate({**settings, **fixed})
         return candidate._replace(policy=candidate.policy._replace(least_saving=0.0), every=every)
 
-    def candidate(self, settings: Settings) -> Candidate:
+    def candidate(self, settings: PlantSettings) -> Candidate:
         def value(name: str) -> float:
             return math.exp(settings.get(name, 0))
 

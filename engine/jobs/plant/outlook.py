@@ -23,7 +23,7 @@ from engine.core.arrays import Array, Flags, Integers
 from engine.jobs.plant.kernels.alone import Outlook, PartValues
 from engine.jobs.plant.model import PlantModel
 
-Settings = Mapping[str, float]
+PlantSettings = Mapping[str, float]
 
 OUTLOOK = "interval", "phases", "price", "own_interval", "own_price", "series_loss", "failed_price"
 NO_CALLS = 1e100
@@ -86,12 +86,12 @@ class Outlooks:
         failed[self.parts.first_state[1:][self.has_spares] - 1] = 1
         return self.parts.expected(failed)
 
-    def failed_prices(self, settings: Settings) -> Array:
+    def failed_prices(self, settings: PlantSettings) -> Array:
         """By state, what a unit with spares is expected to pay in the coming period."""
         price = math.exp(settings.get("failed_price", 0)) * self._usual_cost
         return self.parts.by_state(np.minimum(price, self.loss_while_down)) * self.failing
 
-    def tables(self, settings: Settings) -> Tables:
+    def tables(self, settings: PlantSettings) -> Tables:
         key = tuple(settings.get(name, 0) for name in OUTLOOK)
         if key not in self._solved:
             if len(self._solved) * len(self.parts.loss) > _KEPT_STATES:
@@ -99,7 +99,7 @@ class Outlooks:
             self._solved[key] = self._solve(settings)
         return self._solved[key]
 
-    def _solve(self, settings: Settings) -> Tables:
+    def _solve(self, settings: PlantSettings) -> Tables:
         def value(name: str) -> float:
             return math.exp(settings.get(name, 0))
 

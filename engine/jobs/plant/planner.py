@@ -10,7 +10,7 @@ from engine.jobs.plant.designs import Plant
 from engine.jobs.plant.figures import PlantFigures, in_user_terms
 from engine.jobs.plant.gains import GainPolicies
 from engine.jobs.plant.model import Candidate, PlantModel
-from engine.jobs.plant.outlook import Outlooks, Settings
+from engine.jobs.plant.outlook import Outlooks, PlantSettings
 from engine.jobs.plant.pricing import cheapest, pilot
 from engine.jobs.plant.rules import (
     PeriodicRule,
@@ -43,7 +43,7 @@ class Planner:
         self.plant, self._progress = plant, progress
         self._done, self._message = 0.0, "Solving each system alone"
         self._rules: dict[str, TunedRule] = {}
-        self._periodic: dict[tuple[int, int | None], Settings] = {}
+        self._periodic: dict[tuple[int, int | None], PlantSettings] = {}
 
     def report(self, done: float, message: str | None = None) -> None:
         """Progress never goes back, and 0 only says that the work goes on."""
@@ -75,7 +75,7 @@ class Planner:
     def _trials(self, model: PlantModel, use: int) -> Trials:
         return Trials(model, self.seed(use), self.report)
 
-    def _periodic_settings(self, policies: GainPolicies, every: int | None = None) -> Settings:
+    def _periodic_settings(self, policies: GainPolicies, every: int | None = None) -> PlantSettings:
         key = id(policies.outlooks), every
         if key not in self._periodic:
             trials = self._trials(policies.model, PERIODIC)

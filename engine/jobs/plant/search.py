@@ -14,14 +14,14 @@ import numpy as np
 
 from engine.core.progress import Advance
 from engine.jobs.plant.model import Candidate, PlantModel
-from engine.jobs.plant.outlook import OUTLOOK, Settings
+from engine.jobs.plant.outlook import OUTLOOK, PlantSettings
 from engine.jobs.plant.runs import run_plant
 
-Build = Callable[[Settings], Candidate]
+Build = Callable[[PlantSettings], Candidate]
 
 _RUNS = 2
 # The steps of work in one trial. To cover some lives, it may take up to so many times more.
-_TRIAL_WORK, _MOST_STRETCH, _TRIAL_LIVES = 40_000, 25, 4
+_TRIAL_WORK, _MOST_STRETCH, _TRIAL_LIVES = 25_000, 40, 4
 # Outlooks are rounded, so that many trials need no solve of their own.
 _OUTLOOK_STEP = 0.2
 _LEARNING = 0.25
@@ -30,7 +30,7 @@ _WIDEST = 14.0
 
 class Tried(NamedTuple):
     cost: float
-    settings: Settings
+    settings: PlantSettings
 
 
 class Trials:
@@ -56,12 +56,16 @@ class Trials:
 
         return cost
 
-    def ranked(self, build: Build, options: Sequence[Settings], length: float = 1) -> list[Tried]:
+    def ranked(
+        self, build: Build, options: Sequence[PlantSettings], length: float = 1
+    ) -> list[Tried]:
         cost = self.fresh(length)
         tried = [Tried(cost(build(_rounded(each))), each) for each in options]
         return sorted(tried, key=lambda each: each.cost)
 
-    def race(self, build: Build, options: Sequence[Settings], length: float = 2) -> Settings:
+    def race(
+        self, build: Build, options: Sequence[PlantSettings], length: float = 2
+    ) -> PlantSettings:
         options = list({tuple(each.items()): each for each in map(_rounded, options)}.values())
         while len(options) > 1:
             ranked = self.ranked(build, options, length)
@@ -75,17 +79,17 @@ class Trials:
 class Evolution:
     """A normal distribution over the settings in `steps`, which moves toward its best draws."""
 
-    def __init__(self, start: Settings, steps: Mapping[str, float]) -> None:
+    def __init__(self, start: PlantSettings, steps: Mapping[str, float]) -> None:
         self._start, self._names = (
             start,
             [name for name in steps if name != "call" or name in start],
         )
         self._mean = np.array([start.get(name, 0.0) for name in self._names])
         self._covariance = np.diag([steps[name] ** 2 for name in self._names])
-        self.found: list[Settings] = [start]
+        self.found: list[PlantSettings] = [start]
         """Each generation's best draw, and then the mean that it led to."""
 
-    def _settings(self, point: np.ndarray) -> Settings:
+    def _settings(self, point: np.ndarray) -> PlantSettings:
         return {**self._start, **dict(zip(self._names, point.tolist(), strict=True))}
 
     def evolve(self, trials: Trials, build: Build, generations: int, length: float = 1) -> None:
@@ -104,7 +108,7 @@ class Evolution:
             self.found += [ranked[0].settings, self._settings(self._mean)]
 
 
-def _rounded(settings: Settings) -> Settings:
+def _rounded(settings: PlantSettings) -> PlantSettings:
     """The interval is kept where it is a whole number of periods."""
 
     def rounded(name: str, value: float) -> float:

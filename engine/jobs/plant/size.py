@@ -11,6 +11,10 @@ from engine.simulation.forecast import UNIT_PERIODS_PER_SECOND
 
 # Of one sweep over all units, and of all split systems' chances of being down.
 MAX_SWEEP_WORK, MAX_RISK_WORK = 60_000_000, 400_000
+# Seconds for a step of a simulation, for all the solves of a sweep's multiply-add, for building a
+# group's arrays, and for a state of a plant that is solved as one.
+_STEP, _SOLVES, _GROUP, _JOINT_STATE = 5e-8, 1.5e-6, 0.004, 2e-5
+_TRIALS = 700
 # Compiling the plant's kernels takes more than that of the others.
 _COMPILER_MB = 150
 
@@ -82,4 +86,21 @@ def _refusal(plant: Plant, moves: int) -> str | None:
 
 
 def _seconds(plant: Plant, as_one: list[Design]) -> float:
-    return 2.0
+    """The planner's trials and prices take a fixed work, unless lives are too long for that."""
+    if as_one and plant.is_one_system and as_one[0].system.is_exact and not plant.scenario.compare:
+        return solve_seconds(as_one[0].system)
+    designs, life, rules = plant.designs, plant.longest_life, len(plant.scenario.compare)
+    by_events, by_periods = period_work(designs)
+    is_exact = all(design.is_exact for design in designs)
+    pricing = min(max(500 * life * (by_events if is_exact else 3 * by_periods), 4e6), 3e8)
+    seconds = _STEP * pricing * (1 + rules / 2)
+    if as_one and is_exact:
+        states = math.prod(_states(design) ** design.count for design in as_one)
+        seconds += _JOINT_STATE * states
+        if not rules:
+            return seconds
+    has_risk = any(not (design.is_whole or all(design.critical)) for design in designs)
+    trial = min(max(12 * life * by_events, 4e4), 1.5e6)
+    seconds += _STEP * _TRIALS * trial * (2 if has_risk else 1)
+    seconds += _SOLVES * sum(design.work for design in (*designs, *plant.split))
+    return seconds + _GROUP * sum(len(design.system.groups) for design in designs)

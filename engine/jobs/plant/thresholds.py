@@ -12,7 +12,7 @@ import numpy as np
 from engine.core.arrays import Array, Integers
 from engine.jobs.plant.kernels.runs import Controls
 from engine.jobs.plant.model import Candidate
-from engine.jobs.plant.outlook import Outlooks, Settings
+from engine.jobs.plant.outlook import Outlooks, PlantSettings
 from engine.jobs.plant.rules import LevelsBySystem, PlantRule
 from engine.jobs.plant.search import Evolution, Trials
 from engine.jobs.plant.tuning import intervals, set_steps
@@ -57,7 +57,7 @@ class LevelRules:
         if self._is_opportunistic:
             spaced, steps["interval"] = intervals(outlooks, regular, 3), 0.5
         prices = (-1, 1, 3) if outlooks.has_spares.any() else (0,)
-        starts: list[Settings] = [
+        starts: list[PlantSettings] = [
             {"interval": interval, "price": price, "failed_price": failed}
             for interval, price, failed in product(spaced, (-3, -1.4, 0, 1.4), prices)
         ]
@@ -70,11 +70,11 @@ class LevelRules:
             levels = self._one_by_one(levels, controls, trials)
         return self._candidate(levels, controls)
 
-    def _build(self, settings: Settings) -> Candidate:
+    def _build(self, settings: PlantSettings) -> Candidate:
         potential = self._outlooks.tables(settings).potential
         return self._candidate(self._levels(settings), self._model.controls(potential))
 
-    def _levels(self, settings: Settings) -> Integers:
+    def _levels(self, settings: PlantSettings) -> Integers:
         tables, parts = self._outlooks.tables(settings), self._model.parts
         starts = parts.first_state[:-1]
         level = np.arange(len(tables.saving)) - parts.by_state(starts)

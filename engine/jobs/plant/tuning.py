@@ -9,7 +9,7 @@ import numpy as np
 from engine.core.progress import Advance
 from engine.jobs.plant.gains import GainPolicies
 from engine.jobs.plant.model import Candidate
-from engine.jobs.plant.outlook import NO_CALLS, Outlooks, Settings
+from engine.jobs.plant.outlook import NO_CALLS, Outlooks, PlantSettings
 from engine.jobs.plant.search import Evolution, Trials, Tried
 
 _BASINS = 3
@@ -52,7 +52,7 @@ def set_steps(outlooks: Outlooks) -> dict[str, float]:
     return steps
 
 
-def _set_starts(outlooks: Outlooks) -> list[Settings]:
+def _set_starts(outlooks: Outlooks) -> list[PlantSettings]:
     if not outlooks.has_spares.any():
         return [{}]
     return [
@@ -63,20 +63,20 @@ def _set_starts(outlooks: Outlooks) -> list[Settings]:
 
 def best_periodic(
     policies: GainPolicies, regular: float, every: int | None, trials: Trials
-) -> Settings:
+) -> PlantSettings:
     outlooks, build = policies.outlooks, policies.periodic
     around = [regular + step for step in (-0.6, -0.3, 0, 0.3, 0.6)]
     if policies.has_risk:
         around = intervals(outlooks, regular, 3) + [regular - step for step in (0.7, 1.4, 2.1)]
     around = [math.log(every)] if every else [max(each, 0) for each in around]
-    options: list[Settings] = [
+    options: list[PlantSettings] = [
         {"interval": each, **own} for each in around for own in _set_starts(outlooks)
     ]
     ranked = trials.ranked(build, options)
     options = [each.settings for each in ranked[:2]]
     if steps := set_steps(outlooks):
         evolution = Evolution(options[0], steps if every else steps | {"interval": 0.25})
-        evolution.evolve(trials, build, 2 + len(steps))
+        evolution.evolve(trials, build, 1 + len(steps))
         options += evolution.found[-3:]
     best = trials.race(build, options)
     if every:
@@ -87,7 +87,11 @@ def best_periodic(
 
 
 def best_policy(
-    policies: GainPolicies, regular: float, periodic: Settings, trials: Trials, advance: Advance
+    policies: GainPolicies,
+    regular: float,
+    periodic: PlantSettings,
+    trials: Trials,
+    advance: Advance,
 ) -> Candidate:
     outlooks, build = policies.outlooks, policies.candidate
     setup, is_large = policies.model.plant.setup_cost, outlooks.parts.work > _LARGE_WORK
@@ -98,7 +102,7 @@ def best_policy(
             steps |= {"near_call": 0.6, "far_call": 0.9, "failed_call": 0.9}
     spaced = intervals(outlooks, regular, 3 if is_large else 4)
     shapes = [(0, -1), (0, 0), (2, 0.4)] if setup else [(0, 0)]
-    starts: list[Settings] = [
+    starts: list[PlantSettings] = [
         {"interval": interval, "phases": phases, "price": price, **own}
         for interval, (phases, price), own in product(
             spaced, shapes[1:] if policies.has_risk else shapes, _set_starts(outlooks)
@@ -111,7 +115,7 @@ def best_policy(
         cost = min(ranked[0].cost, trials.fresh()(policies.periodic(periodic)))
         policies.mean_cost = cost
         policies.call_scale = min(cost, setup / math.exp(regular) + cost * policies.has_risk / 4)
-        calls: list[Settings] = [{"call": 0, "saving": -0.4}, {"call": -0.5, "saving": 0}]
+        calls: list[PlantSettings] = [{"call": 0, "saving": -0.4}, {"call": -0.5, "saving": 0}]
         if policies.has_risk:
             calls = [{**each, "far_call": -1, "failed_call": -2} for each in calls]
         best = [each.settings for each in ranked[: 3 if is_large else 8]]
@@ -120,19 +124,19 @@ def best_policy(
     advance(0.3)
     evolutions = [Evolution(each, steps) for each in _apart(ranked, 1 if is_large else _BASINS)]
     for evolution in evolutions:
-        evolution.evolve(trials, build, 3)
+        evolution.evolve(trials, build, 2)
     advance(0.6)
     found = [each for evolution in evolutions for each in evolution.found[-2:]]
     leader = trials.ranked(build, found, 3)[0].settings
     evolution = next(each for each in evolutions if leader in each.found)
-    evolution.evolve(trials, build, 2 + len(steps) // (2 if is_large else 1), 1.5)
+    evolution.evolve(trials, build, 1 + len(steps) // 2, 1.5)
     advance(0.85)
     return build(trials.race(build, [ranked[0].settings, leader, *evolution.found[-7:]]))
 
 
-def _apart(ranked: Sequence[Tried], count: int) -> list[Settings]:
+def _apart(ranked: Sequence[Tried], count: int) -> list[PlantSettings]:
     """The best that differ in their interval or their trigger."""
-    chosen: dict[tuple[float, bool], Settings] = {}
+    chosen: dict[tuple[float, bool], PlantSettings] = {}
     for _, settings in ranked:
         chosen.setdefault((settings["interval"], "call" in settings), settings)
     return list(chosen.values())[:count]

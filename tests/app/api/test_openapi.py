@@ -154,9 +154,9 @@ def has_loaded_numba(service):
     return sys.platform == "linux" and any("llvmlite" in part.path for part in api.memory_maps())
 
 
-def test_the_example_readings_fit_the_first_example(service, api):
-    job = service.solve(next(iter(examples("create_job").values()))["value"])
-    for example in examples("get_decisions").values():
+def test_the_example_readings_fit_the_examples_of_their_names(service, api):
+    for name, example in examples("get_decisions").items():
+        job = service.solve(examples("create_job")[name]["value"])
         answer = service.client.post(job["links"]["decisions"], json=example["value"])
         assert checked(api, "get_decisions", answer).json()["decisions"][0]["cost_now"] > 0
 
