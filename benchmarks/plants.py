@@ -102,7 +102,8 @@ def _farms(quick: bool) -> Iterator[Row]:
             note = (
                 f"standard error {result['standard_error'] / result['cost_rate']:.2%}, bound "
                 f"{result['lower_bound'] / result['cost_rate'] - 1:+.1%}, "
-                f"peak {max(peaks):,.0f} MB; estimated {size['seconds']:g} s and {size['memory_mb']:,} MB"
+                f"peak {max(peaks):,.0f} MB; "
+                f"estimated {size['seconds']:g} s and {size['memory_mb']:,} MB"
             )
             if before:
                 yield Row(

@@ -3,8 +3,9 @@
 import math
 
 from engine.jobs.kinds import PROCESS_MEMORY_MB, Size
-from engine.jobs.plant.designs import Design, Plant
+from engine.jobs.plant.designs import Design, Plant, period_work
 from engine.jobs.plant.scenario import PlantScenario
+from engine.mdp.duration import solve_seconds
 from engine.mdp.layout import laid_out_states, lay_out
 from engine.mdp.sizing import solve_bytes
 from engine.simulation.forecast import UNIT_PERIODS_PER_SECOND
