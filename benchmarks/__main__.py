@@ -15,6 +15,7 @@ from benchmarks import (
     fits,
     large_systems,
     peers,
+    plants,
     programs,
     refusals,
     start_up,
@@ -54,6 +55,7 @@ def main() -> None:
     groups = {
         "peers": partial(peers.run, python=options.peers),
         "large_systems": large_systems.run,
+        "plants": plants.run,
         "programs": programs.run,
         "fits": fits.run,
         "delivery": delivery.run,

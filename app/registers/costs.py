@@ -114,6 +114,7 @@ def read_amounts(register: Register, role: str, column: Array | None = None) -> 
 
 def read_costs(register: Register) -> AssetCosts:
     amounts = {role: read_amounts(register, role) for role in COSTS}
+    currency = denominations.read_currency(register)
     for role, values in amounts.items():
         faulty = (values < 0) | (values > LARGEST)
         register.refuse(role, faulty, f"the {_WHAT[role]} is below 0, or far too large. Correct it")
@@ -125,14 +126,11 @@ def read_costs(register: Register) -> AssetCosts:
         detail = "no loss from a failure is given, so it was taken as 0"
         register.warn("consequence_missing", np.isnan(loss), detail)
     amounts["consequence_cost"] = np.nan_to_num(loss)
-    for role in COSTS[:2]:
-        free = (amounts[role] == 0) & (role == "preventive_cost" or np.nan_to_num(loss) == 0)
-        register.warn("zero_cost", free, f"the {_WHAT[role]} is 0. If it is unknown, fill it in")
     spare = register.free(lambda c: _is_priced(c) and not PAST_COSTS.search(c.key))
     if spare and register.is_open("consequence_cost") and not register.has("consequence_cost"):
         register.assume(f"No loss from a failure was read in {listing(spare)}", "consequence_cost")
     _require_plausible(register, {role: values[register.kept] for role, values in amounts.items()})
-    return AssetCosts(amounts, denominations.read_currency(register))
+    return AssetCosts(amounts, currency)
 
 
 def _require_plausible(register: Register, amounts: dict[str, Array]) -> None:
@@ -166,7 +164,7 @@ def _require_plausible(register: Register, amounts: dict[str, Array]) -> None:
 
 def read_counts(register: Register) -> Integers:
     counts = register.numbers("count")
-    faulty = (counts < 0) | (counts % 1 > 0) | (counts > 1e15)
+    faulty = (counts < 0) | (np.floor(counts) < counts) | (counts > 1e15)
     register.refuse("count", faulty, "is no whole number of assets. Correct it, or set count=none")
     if "count" in register.chosen:
         register.warn("count_missing", np.isnan(counts), "there is no count, so it was taken as 1")

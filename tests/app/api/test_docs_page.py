@@ -59,6 +59,7 @@ def execute(operation):
     return json.loads(shown.inner_text())
 
 
+@pytest.mark.slow
 def test_an_example_of_each_kind_runs_from_try_it_out(page, service, tmp_path):
     operation = try_out(page, "create_job")
     expect(operation.get_by_placeholder("Prefer")).to_have_value("wait=60")
@@ -73,6 +74,7 @@ def test_an_example_of_each_kind_runs_from_try_it_out(page, service, tmp_path):
         assert (job["kind"], job["status"]) == (kind, "succeeded")
 
 
+@pytest.mark.slow
 def test_a_file_route_offers_a_file_picker(page, service, tmp_path):
     (tmp_path / "fans.csv").write_bytes(LIFETIMES)
     operation = try_out(page, "fit_lifetime")

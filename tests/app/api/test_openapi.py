@@ -127,12 +127,14 @@ def checked(api, operation_id, answer):
 
 
 @pytest.mark.parametrize("name", examples("create_job"))
+@pytest.mark.slow
 def test_a_named_example_runs_and_its_answers_fit_the_document(service, api, name):
     scenario = examples("create_job")[name]["value"]
     Draft202012Validator(DOCUMENT | {"$ref": "#/components/schemas/Scenario"}).validate(scenario)
     job = checked(api, "create_job", service.client.post("/v1/jobs", json=scenario, headers=WAIT))
     job = service.wait(job.json())
     assert job["status"] == "succeeded", job["error"]
+    assert not job["result"].get("failed_count")
     routes = {
         "self": "get_job",
         "scenario": "get_scenario",
@@ -154,9 +156,9 @@ def has_loaded_numba(service):
     return sys.platform == "linux" and any("llvmlite" in part.path for part in api.memory_maps())
 
 
-def test_the_example_readings_fit_the_first_example(service, api):
-    job = service.solve(next(iter(examples("create_job").values()))["value"])
-    for example in examples("get_decisions").values():
+def test_the_example_readings_fit_the_examples_of_their_names(service, api):
+    for name, example in examples("get_decisions").items():
+        job = service.solve(examples("create_job")[name]["value"])
         answer = service.client.post(job["links"]["decisions"], json=example["value"])
         assert checked(api, "get_decisions", answer).json()["decisions"][0]["cost_now"] > 0
 
@@ -176,6 +178,7 @@ def modes(operation):
         if "/v1/" in path
     ],
 )
+@pytest.mark.slow
 def test_schemathesis_finds_no_500_and_no_answer_outside_the_document(request, api, name, mode):
     method, path, operation = OPERATIONS[name]
     # Random scenarios go where no worker spends time on them; other routes get a real result.

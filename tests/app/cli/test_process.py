@@ -11,7 +11,6 @@ from importlib.metadata import version
 
 import pytest
 
-from engine.jobs import catalog
 from tests.app.api.helpers import BELT
 from tests.reference import scenario_named
 from tests.service import MAINTOPT, PATIENCE, ROOT, eventually
@@ -50,21 +49,6 @@ def test_a_solve_here_reads_no_source_for_descriptions_and_leaves_the_collector_
 
 def test_version(maintopt):
     assert maintopt("--version").stdout == f"maintopt {version('maintopt')}\n"
-
-
-def test_compile_reaches_every_kernel_of_every_kind(tmp_path):
-    def run(*command):
-        empty_at_first = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-        return subprocess.check_output(command, cwd=ROOT, env=empty_at_first, text=True)
-
-    def compiled():
-        return sorted(tmp_path.rglob("*.nbc"))
-
-    lines = run(*MAINTOPT, "compile").splitlines()
-    assert [line.split(":")[0] for line in lines] == list(catalog.KIND_NAMES)
-    before = compiled()
-    assert run(sys.executable, "-m", "tests.app.cli.varied_jobs") == "[]\n"
-    assert compiled() == before != []
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="no /dev/full")

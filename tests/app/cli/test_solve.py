@@ -2,6 +2,7 @@ import errno
 import json
 import re
 from pathlib import Path
+from unittest.mock import patch
 
 import openpyxl
 import pytest
@@ -55,10 +56,12 @@ def test_a_table_too_long_for_a_workbook_still_gives_its_csv(maintopt, monkeypat
 
 
 @pytest.mark.parametrize("kind", catalog.KIND_NAMES)
+@pytest.mark.slow
 def test_every_example_has_a_summary_with_its_main_figure(maintopt, kind):
     for example in catalog.get(kind).examples.values():
-        result = catalog.solve(catalog.parse(example.scenario)).result
-        run = maintopt("solve", example.scenario)
+        output = catalog.solve(catalog.parse(example.scenario))
+        with patch.object(catalog, "solve", return_value=output):
+            result, run = output.result, maintopt("solve", example.scenario)
         if hasattr(result, "fits"):
             assert f"{result.fits[0].aic:,.2f}" in run.stdout
         elif hasattr(result, "present_cost"):

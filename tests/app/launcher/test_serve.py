@@ -30,6 +30,7 @@ def refusal(machine, *arguments, **settings):
     return " ".join(process.log.split())
 
 
+@pytest.mark.slow
 def test_ctrl_c_leaves_nothing_and_a_restart_finds_the_jobs(machine):
     # Too long for a socket's path, and with characters that URLs and config files treat specially.
     data = machine.folder / ("plant #1 100% 泵 " * 4) / ("x" * 80)
@@ -124,6 +125,7 @@ def test_a_part_that_cannot_start_stops_it_with_the_cause(machine, part, library
     assert not (machine.folder / "store" / "valkey.sock").exists()
 
 
+@pytest.mark.slow
 def test_it_needs_no_time_zone_database_and_stops_when_a_part_cannot_start_again(machine):
     environment = {"PYTHONTZPATH": "", "PYTHONPATH": str(machine.folder)}
     serve = machine.start_serve(concurrency=1, environment=environment)

@@ -172,6 +172,7 @@ def check(name, seed):
 
 
 @pytest.mark.parametrize("name", LAYOUTS)
+@pytest.mark.slow
 def test_a_history_is_read_right_at_once_or_after_true_answers(name):
     answers = [check(name, seed) for seed in range(60)]
     assert min(answers) <= (4 if name == "log from new" else 1)

@@ -134,6 +134,7 @@ def test_rules_that_count_periods_are_exact_on_lives_of_thousands(shape):
     assert costs[2] == pytest.approx(right[2], rel=1e-6 if shape > 1 else 0.01)
 
 
+@pytest.mark.slow
 def test_the_best_age_and_block_are_found_under_a_heavy_tail():
     life = {"type": "loglogistic", "shape": 1.2, "scale": 5000}
     names = "failure_based", "age_based", "block", "block_with_corrective"
