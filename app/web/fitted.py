@@ -25,11 +25,11 @@ class UsableModel(NamedTuple):
 
 
 def usable_models(scenario: Any, result: Any) -> list[UsableModel]:
-    """Of all records and then of each group, the best first. None for a job that is no fit."""
+    """Of each group and then of all records, the best first. None for a job that is no fit."""
     if not hasattr(result, "fits"):
         return []
     found = []
-    for findings in (result, *result.groups):
+    for findings in (*result.groups, result):
         group = getattr(findings, "name", "")
         known = {
             "$part": group[:200] or "part",

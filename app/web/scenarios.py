@@ -58,6 +58,9 @@ class ScenarioForm:
                 page = cls.holding(document, memory_mb)
             except (AttributeError, LookupError, StopIteration, TypeError, ValueError):
                 raise failure from None
+            # A list that is too long to show cannot be mended here.
+            if any(node.text and node.name.endswith(".kept") for node in page.form.draft.walk()):
+                raise
             page.form.show(failure.errors)
             return page
 

@@ -14,6 +14,7 @@ from app.web.forms.draft import Draft
 from app.web.forms.form import Form
 from app.web.forms.schema import shape_of
 from app.web.forms.shapes import OneValue, RowList, SomeOptions, ValueList
+from app.web.questions import QUESTIONS
 from engine.core.validation import validate
 
 
@@ -31,7 +32,10 @@ class UploadForm:
         typed = dict(fields)
         self.action = typed.get("do", "")
         verb, _, name = self.action.partition(" ")
-        if verb == "answer":
+        if not verb:
+            for setting, text in QUESTIONS["uploads"][kind].get("filled", {}).items():
+                draft[setting].text = text
+        elif verb == "answer":
             self._answer(draft, typed.get("choice", ""), fields)
         elif verb == "forget" and name in self._shape.fields:
             draft[name].copy_from(Draft())

@@ -296,7 +296,7 @@ class RowList(InputShape):
         """The fields of a row, if each fits in one cell of a table."""
         fields = list(self.row.fields.values()) if isinstance(self.row, FieldGroup) else []
         is_wide = any(each.shape.is_wide for each in fields)
-        return [] if is_wide else sorted(fields, key=lambda each: not each.required)
+        return [] if is_wide else sorted(fields, key=lambda f: (not f.required, f.unit == "money"))
 
     @cached_property
     def _row_fields(self) -> list[FormField]:

@@ -41,6 +41,7 @@ _PLAINER = {
 }
 _NAME = re.compile(r"`([\w.]+)`|'([a-z]+(?:_[a-z]+)*)'(?= and |, |$)|\b([a-z]+(?:_[a-z]+)+)\b(?!=)")
 _LACKS_SUBJECT = re.compile(r"(is|must|has|needs|cannot|names|holds|may|takes|would|applies)\b")
+_SCHEDULED_DOWN = re.compile(r"\b(n-th|next|first|scheduled|between) down(?=s?\b)")
 _SETTING = re.compile(r"\b([Ss]et |and )?([a-z_]+)=(?=\S)")
 
 
@@ -110,4 +111,5 @@ def plainly(text: str, owners: Iterable[str] = ()) -> str:
 
     for written, spoken in _PLAINER.items():
         text = text.replace(written, spoken)
+    text = _SCHEDULED_DOWN.sub(r"\1 stop", text)
     return _SETTING.sub(setting, _NAME.sub(known, text))
