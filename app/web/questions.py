@@ -25,6 +25,8 @@ class KindWords:
     upload: str = ""
     """The kind of file that makes such a job."""
     table: str = "Table"
+    when_too_large: Mapping[str, str] = field(default_factory=dict)
+    """The `kind` that takes such a job, as one of its `rows`."""
 
     @property
     def examples(self) -> dict[str, Example]:

@@ -2,10 +2,11 @@
 
 import json
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 from app.reports.shared.measures import Measures
-from app.reports.shared.wording import counted, roughly
+from app.reports.shared.wording import counted, listed, quoted, roughly
 from app.web.forms import wording
 from app.web.forms.figures import costs_of, offered_inputs
 from app.web.forms.form import Form
@@ -69,6 +70,26 @@ class ScenarioForm:
         return {"kind": self.kind, **self.form.document}
 
     @property
+    def larger_kind(self) -> str:
+        """The kind that takes this job as one of its rows, if the job is too large as it is."""
+        is_too_large = self._estimate and not self._estimate.accepted
+        return words_for(self.kind).when_too_large.get("kind", "") if is_too_large else ""
+
+    def as_larger_kind(self) -> "ScenarioForm":
+        kind, rows = (words_for(self.kind).when_too_large[key] for key in ("kind", "rows"))
+        outer = shape_for(kind).fields
+        inner = outer[rows].shape.row.fields  # type: ignore[attr-defined]
+        given = self.form.document
+        # Rules and forecasts differ between the kinds.
+        shared = {n: v for n, v in given.items() if n in outer and not outer[n].shape.is_wide}
+        row = {n: v for n, v in given.items() if n in inner and n not in outer}
+        document = {"kind": kind, **shared, rows: [{"name": "all", **row}]}
+        page = ScenarioForm.holding(document, self._memory_mb)
+        left = [quoted(self.form.shape.fields[n].label) for n in given if n not in shared | row]
+        page.origin = "Your inputs are filled in" + (f", except {listed(left)}." if left else ".")
+        return page
+
+    @property
     def measures(self) -> Measures:
         return Measures.of(self.document.get("base", {}), self.document)
 
@@ -91,16 +112,20 @@ class ScenarioForm:
 
         return self.form.accepted(accept)
 
-    def estimate(self) -> str:
-        found = self.form.accepted(
+    @cached_property
+    def _estimate(self) -> catalog.Estimate | None:
+        return self.form.accepted(
             lambda _: catalog.estimate(catalog.parse(self.document), self._memory_mb), show=False
         )
-        if found is None:
-            return "No estimate yet: something is missing or wrong. “Check” shows what."
-        return estimate_in_words(found)
+
+    @property
+    def estimate(self) -> str:
+        return _in_words(self._estimate)
 
 
-def estimate_in_words(estimate: catalog.Estimate) -> str:
+def _in_words(estimate: catalog.Estimate | None) -> str:
+    if estimate is None:
+        return "No estimate yet: something is missing or wrong. “Check” shows what."
     if not estimate.accepted:
         return "Too large to run. “Check” shows how to make it smaller."
     size = f"{counted(estimate.states, 'combination')} of wear, " if estimate.states else ""

@@ -41,6 +41,8 @@ async def change_form(request: Request, owner: Owner, kind: str = "") -> Respons
         if verb == "download" and form.accepted(lambda _: True):
             saved = {"Content-Disposition": f'attachment; filename="{kind}.json"'}
             return Response(as_file(view.document), media_type="application/json", headers=saved)
+        if verb == "enlarge" and view.larger_kind:
+            view = view.as_larger_kind()
         if name:
             form.change(verb, name)
         return page(request, "form", view=view)

@@ -33,6 +33,7 @@ _PLAINER = {
     "Leave it out": "Leave it empty",
     "`true`": "Yes",
     "`false`": "No",
+    "post it as": "run it as",
     "If true,": "If yes,",
     "If false,": "If no,",
     "True if": "Yes if",
@@ -42,6 +43,7 @@ _PLAINER = {
 _NAME = re.compile(r"`([\w.]+)`|'([a-z]+(?:_[a-z]+)*)'(?= and |, |$)|\b([a-z]+(?:_[a-z]+)+)\b(?!=)")
 _LACKS_SUBJECT = re.compile(r"(is|must|has|needs|cannot|names|holds|may|takes|would|applies)\b")
 _SCHEDULED_DOWN = re.compile(r"\b(n-th|next|first|scheduled|between) down(?=s?\b)")
+_AS_JSON = re.compile(r": the same values as \{.*\}")
 _SETTING = re.compile(r"\b([Ss]et |and )?([a-z_]+)=(?=\S)")
 
 
@@ -111,5 +113,5 @@ def plainly(text: str, owners: Iterable[str] = ()) -> str:
 
     for written, spoken in _PLAINER.items():
         text = text.replace(written, spoken)
-    text = _SCHEDULED_DOWN.sub(r"\1 stop", text)
+    text = _SCHEDULED_DOWN.sub(r"\1 stop", _AS_JSON.sub("", text))
     return _SETTING.sub(setting, _NAME.sub(known, text))

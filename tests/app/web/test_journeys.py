@@ -35,37 +35,36 @@ def site():
 
 
 @pytest.fixture(scope="module")
-def browser():
+def visitors(site, tmp_path_factory):
+    """One for each owner, signed in. A browser's window is too slow to open for each test."""
+    axe, found = fetch_axe(tmp_path_factory.mktemp("axe")), {}
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=BROWSER)
-
-
-@pytest.fixture(scope="module")
-def axe(tmp_path_factory):
-    return fetch_axe(tmp_path_factory.mktemp("axe"))
+        flags = ["--disable-gpu", "--disable-software-rasterizer", "--disable-smooth-scrolling"]
+        browser = playwright.chromium.launch(executable_path=BROWSER, args=flags)
+        for owner, key in KEYS.items():
+            context = browser.new_context(
+                http_credentials={"username": "anyone", "password": key},
+                permissions=["clipboard-read", "clipboard-write"],
+                locale="en-US",
+                viewport={"width": 390, "height": 700},
+            )
+            found[owner] = user = Visitor(context, f"{site.url}/maintopt/", axe)
+            user.by_keyboard = owner == "south"
+            user.audits("This service needs a key")
+            user.follow("Sign in")
+            user.sees(f"Recent jobs of {owner}")
+        yield found
 
 
 @pytest.fixture(params=["mouse", "keyboard"])
-def sign_in(request, site, browser, axe):
-    visitors = []
-
-    def signed_in(owner="north"):
-        context = browser.new_context(
-            http_credentials={"username": "anyone", "password": KEYS[owner]},
-            permissions=["clipboard-read", "clipboard-write"],
-            locale="en-US",
-        )
-        visitor = Visitor(context, f"{site.url}/maintopt/", request.param == "keyboard", axe)
-        visitors.append(visitor)
-        visitor.sees("This service needs a key")
-        visitor.follow("Sign in")
-        visitor.sees(f"Recent jobs of {owner}")
-        return visitor
-
-    yield signed_in
-    for visitor in visitors:
-        visitor.page.context.close()
-    assert [fault for visitor in visitors for fault in visitor.faults] == []
+def user(request, visitors):
+    """At the first page. The others use the same device."""
+    for each in visitors.values():
+        each.by_keyboard = request.param == "keyboard"
+    visitors["north"].page.goto(visitors["north"].home)
+    yield visitors["north"]
+    faults = [each.faults.pop() for each in visitors.values() for _ in list(each.faults)]
+    assert faults == []
 
 
 def job_of(site, visitor):
@@ -89,9 +88,8 @@ def work_orders():
     return "\n".join(lines)
 
 
-def test_from_work_orders_to_a_replacement_age(site, sign_in, tmp_path):
+def test_from_work_orders_to_a_replacement_age(site, user, tmp_path):
     (tmp_path / "orders.csv").write_text(work_orders())
-    user = sign_in()
     user.audits("What do you want to know?")
     user.follow("Upload failures or work orders")
     user.upload(tmp_path / "orders.csv")
@@ -124,8 +122,7 @@ def test_from_work_orders_to_a_replacement_age(site, sign_in, tmp_path):
     assert len(user.download("Cases as CSV", tmp_path).read_text().splitlines()) == 1 + 3
 
 
-def test_from_a_pump_station_to_todays_decision(site, sign_in):
-    user = sign_in()
+def test_from_a_pump_station_to_todays_decision(site, user):
     user.follow("What do I replace after an inspection?")
     user.type("How many", "6")
     user.type("Units that must work", "5")
@@ -150,8 +147,7 @@ def test_from_a_pump_station_to_todays_decision(site, sign_in):
     expect(user.page.locator("#decision")).to_have_count(0)
 
 
-def test_from_a_history_and_a_register_to_a_work_list(site, sign_in, tmp_path):
-    user = sign_in()
+def test_from_a_history_and_a_register_to_a_work_list(site, user, tmp_path):
     user.follow("Upload failures or work orders")
     user.upload(ROOT / "examples" / "synthetic_substation_history.csv")
     user.type("Records are complete until", "2026-12-31")
@@ -174,8 +170,7 @@ def test_from_a_history_and_a_register_to_a_work_list(site, sign_in, tmp_path):
     assert rows[0][header.index("planned_at")] == 0
 
 
-def test_a_mistake_in_a_form_and_its_repair(site, sign_in, tmp_path):
-    user = sign_in()
+def test_a_mistake_in_a_form_and_its_repair(site, user, tmp_path):
     user.follow("What do I replace after an inspection?")
     user.type("Cost of a visit", "4k")
     user.unfold("Paste components from a spreadsheet")
@@ -208,8 +203,7 @@ def test_a_mistake_in_a_form_and_its_repair(site, sign_in, tmp_path):
     assert catalog.parse(json.loads(file.read_text())) == meant
 
 
-def test_a_job_is_cancelled_changed_and_run_again(site, sign_in):
-    user = sign_in()
+def test_a_job_is_cancelled_changed_and_run_again(site, user):
     user.follow("My costs are guesses")
     user.type("Or multiply by", "; ".join(map(str, range(1, 3001))))
     user.press("Run")
@@ -226,8 +220,8 @@ def test_a_job_is_cancelled_changed_and_run_again(site, sign_in):
     assert job_of(site, user)["result"]["case_count"] == 3 * 2
 
 
-def test_two_owners_cannot_see_each_others_jobs(site, sign_in):
-    north, south = sign_in("north"), sign_in("south")
+def test_two_owners_cannot_see_each_others_jobs(site, user, visitors):
+    north, south = user, visitors["south"]
     north.follow("At what age do I replace a part?")
     north.type("Name", "North's belt")
     north.press("Run")

@@ -14,6 +14,13 @@ _MOST_TABS = 400
 _AUDIT = """async () => (await axe.run({resultTypes: ['violations']})).violations
     .filter(found => ['serious', 'critical'].includes(found.impact))
     .map(found => [found.id, found.nodes.slice(0, 3).map(node => node.html)])"""
+_KEY_TOWARDS = """target => {
+    const now = document.activeElement;
+    if (target === now) return "";
+    if (target.type === "radio" && target.name === now.name) return "ArrowDown";
+    const isPast = target.compareDocumentPosition(now) & Node.DOCUMENT_POSITION_FOLLOWING;
+    return isPast ? "Shift+Tab" : "Tab";
+}"""
 _OVERFLOW = "document.documentElement.scrollWidth - innerWidth"
 
 
@@ -26,9 +33,9 @@ def fetch_axe(folder):
 
 
 class Visitor:
-    def __init__(self, context, home, by_keyboard, axe):
-        self.page, self.by_keyboard, self._axe = context.new_page(), by_keyboard, axe
-        self.faults = []
+    def __init__(self, context, home, axe):
+        self.page, self.home, self._axe = context.new_page(), home, axe
+        self.by_keyboard, self.faults = False, []
         page = self.page
         page.set_default_timeout(PATIENCE * 1000)
         page.on("console", lambda said: said.type == "error" and self.faults.append(said.text))
@@ -37,18 +44,12 @@ class Visitor:
         page.goto(home)
 
     def _reach(self, target):
-        """With the Tab key alone."""
         self._settle()
         element = target.element_handle()
         for _ in range(_MOST_TABS):
-            # Below 0 if the focus is further down the page.
-            way = element.evaluate(
-                "e => e === document.activeElement ? 0"
-                " : e.compareDocumentPosition(document.activeElement) & 4 ? -1 : 1"
-            )
-            if not way:
+            if not (key := element.evaluate(_KEY_TOWARDS)):
                 return
-            self.page.keyboard.press("Tab" if way > 0 else "Shift+Tab")
+            self.page.keyboard.press(key)
         raise AssertionError(f"the keyboard does not reach {target}")
 
     def _settle(self):
@@ -127,18 +128,15 @@ class Visitor:
         expect(found).to_be_visible(timeout=PATIENCE * 1000)
 
     def audits(self, text):
-        """Once the text is there, axe-core finds nothing serious, and the page fits a phone."""
+        """Once the text is there, axe-core finds nothing serious, and the page fits its window."""
         self.sees(text)
         if self.by_keyboard:
             return
         self._settle()
-        size = self.page.viewport_size
-        self.page.set_viewport_size({"width": 390, "height": 800})
         if not self.page.evaluate("'axe' in window"):
             self.page.evaluate(self._axe)
         assert self.page.evaluate(_AUDIT) == []
         assert self.page.evaluate(_OVERFLOW) <= 0
-        self.page.set_viewport_size(size)
 
     @property
     def job_id(self):
