@@ -55,8 +55,8 @@ class UploadForm:
             if isinstance(shape, SomeOptions | RowList):
                 shape.fill(draft[name], value.split(","))
             elif isinstance(shape, ValueList) and name == "where":
-                earlier = shape.typing.read_list(draft[name].text) if draft[name].text else []
-                shape.fill(draft[name], [*earlier, value])
+                both = f"{draft[name].text.rstrip('; ')}; {shape.typing.write_list([value])}"
+                draft[name].text = both.lstrip("; ")
             elif isinstance(shape, OneValue) and shape.typing.text:
                 shape.fill(draft[name], value)
             else:
@@ -116,7 +116,7 @@ def _column_options(columns: Sequence[TableColumn]) -> dict[str, str]:
         return uses[key(name)] == 1 and name[:1].isalpha() and len(name) <= 100
 
     named = {c.name if is_clear(c.name) else str(c.number): shorten(c.name) for c in columns}
-    return named | {"none": "No column"}
+    return named | {"none": "None: no such column"}
 
 
 def _in_words(shape: Any, value: Any) -> str:

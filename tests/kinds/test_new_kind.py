@@ -33,6 +33,15 @@ def test_it_has_every_route(service):
     assert answer.json() == {"decisions": [True, False]}
 
 
+def test_it_has_a_form_and_a_page(service):
+    form = "/ui/new?kind=toy_plan"
+    assert form in service.client.get("/ui/").text
+    assert 'name="f.price"' in service.client.get(form).text
+    page = service.client.post(form, data={"f.price": "4", "do": "run"}).headers["location"]
+    service.wait({"id": page.rpartition("/")[2]})
+    assert "<h1>Spend 12</h1>" in service.client.get(page).text
+
+
 def test_it_is_described(service):
     document = service.client.get("/openapi.json").json()
     schemas, paths = document["components"]["schemas"], document["paths"]

@@ -34,6 +34,7 @@ _PLAINER = {
     "`true`": "Yes",
     "`false`": "No",
     "post it as": "run it as",
+    "=COLUMN": "=that column",
     "If true,": "If yes,",
     "If false,": "If no,",
     "True if": "Yes if",

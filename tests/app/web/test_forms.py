@@ -57,6 +57,11 @@ def saved(page, changes=()):
         *(pytest.param(EXAMPLES[name], id=name) for name in sorted(EXAMPLES)),
         renamed(PUMPS, [*NAMES, MARKUP, " a\tb\n", '"x"', "a;b", "1.10"]) | {"name": MARKUP},
         lives(MAX_ROWS + 1),
+        EXAMPLES["two_stations"]
+        | {
+            "compare": [{"rule": "threshold", "threshold": {"station": {"pump": 3}}}],
+            "simulate": {"horizon": 9, "start": {"station": [{"pump": [4, 0]}, {"pump": [1, 2]}]}},
+        },
     ],
 )
 def test_a_scenario_comes_out_of_its_form_as_it_went_in(scenario):
@@ -107,10 +112,14 @@ def test_faults_stand_at_their_inputs_and_nothing_typed_is_lost():
     assert "Cost of a visit: This must be at least 0." in page.text
 
 
-def test_a_job_that_is_too_large_is_not_run():
+def test_a_job_that_is_too_large_is_not_run_and_can_be_opened_as_a_plant():
     page = loaded(renamed(PUMPS, list("abcdefghijkl")))
     page = after(page, "run", {f"f.components.{n}.preventive_cost": n + 1 for n in range(12)})
     assert "Too large to run" in page.text and "To shrink it" in page.text
+    assert '{"' not in page.text and "enlarge" in page.values("value")
+    system, plant = saved(page), saved(after(page, "enlarge"))
+    moved = {name: system.pop(name) for name in ("min_working", "system_failure_cost", "components")}
+    assert plant == system | {"kind": "plant_policy", "systems": [{"name": "all", **moved}]}
 
 
 def test_a_number_that_may_be_read_in_two_ways_is_asked_about():
@@ -179,6 +188,17 @@ def test_each_cost_of_each_example_can_be_studied(name):
     assert bool(costs) == bool(catalog.get(scenario.kind).headline)
     for cost in costs:
         assert catalog.parse(off_by_half(scenario, cost)).case_count == 3
+
+
+def test_a_cost_is_varied_wherever_it_is_given():
+    costs = costs_in(catalog.parse(EXAMPLES["renewal_plan"]))
+    assert costs["Further loss from a failure"] == [
+        "/classes/*/consequence_cost",
+        "/assets/*/consequence_cost",
+    ]
+    costs = costs_in(catalog.parse(EXAMPLES["wind_farm"]))
+    assert costs["Cost of a visit to the plant"] == ["/setup_cost"]
+    assert costs["Cost of work on one system"] == ["/systems/*/setup_cost"]
 
 
 NUMBERS = st.floats(allow_nan=False, allow_infinity=False) | st.integers(-(10**20), 10**20)

@@ -4,6 +4,7 @@ from urllib.parse import urlencode
 
 import pytest
 
+from app.web.questions import QUESTIONS
 from engine.jobs import catalog
 from tests.app.api.helpers import BELT, LIFETIMES, READINGS, succeeded
 from tests.app.reports.pages import MARKUP, renamed
@@ -122,3 +123,22 @@ def test_a_file_is_not_fitted_while_a_question_is_open_and_an_answer_can_be_undo
     page = read(do="answer", choice=1, **{"1.failed_value": ["", "A", "C"]})
     assert "Ready: 5 records" in page.text and page.fields["f.failed_value"] == "A,C"
     assert "A question" in read(do="forget failed_value", **page.fields).text
+
+
+@pytest.mark.parametrize("kind", QUESTIONS["uploads"])
+def test_every_column_of_the_sample_on_an_upload_page_is_understood(service, kind):
+    table = "\n".join(map(",".join, QUESTIONS["uploads"][kind]["sample"]))
+    page = Markup(service.client.post(f"/ui/upload?kind={kind}", content=table).text)
+    assert page.values("class").count("role") == len(QUESTIONS["uploads"][kind]["sample"][0])
+
+
+def test_a_plants_readings_get_the_decision_of_the_api(service):
+    job = succeeded(service, EXAMPLES["two_stations"] | {"compare": []})
+    for levels, verdict in [([0, 1, 4, 5], "of station 2 now"), ([0, 0, 1, 0], "visit anyway")]:
+        asked = {"readings": [{"station": [{"pump": levels[:2]}, {"pump": levels[2:]}]}]}
+        (decision,) = service.client.post(job["links"]["decisions"], json=asked).json()["decisions"]
+        typed = {f"u{at}": level for at, level in enumerate(levels)} | {"do": "decide"}
+        page = Markup(service.client.post(f"/ui/jobs/{job['id']}/readings", data=typed).text)
+        marked = [name == "field due" for name in page.values("class") if name.startswith("field")]
+        assert marked == [flag for each in decision["replace"]["station"] for flag in each["pump"]]
+        assert verdict in page.text
