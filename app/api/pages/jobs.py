@@ -7,7 +7,7 @@ from anyio import to_thread
 from fastapi import Request, Response
 
 from app.api.pages.shared import go_to, page, page_router, posted, run
-from app.api.routes.results import open_job, require_result
+from app.api.routes.results import kept_open, open_job, require_result
 from app.api.shared.access import Owner
 from app.api.shared.answers import kind_has, summarise
 from app.api.shared.inputs import JobId, OwnedJob, parse_body, settings_of, store_of
@@ -123,7 +123,7 @@ async def readings(request: Request, job: OwnedJob) -> Response:
 
 
 def _policy(request: Request, job: JobRecord) -> SolvedJob:
-    solved = open_job(store_of(request), job) if kind_has(job, "decisions") else None
+    solved = kept_open(store_of(request), job) if kind_has(job, "decisions") else None
     if not (solved and takes_readings(solved.scenario)):
         raise Refusal(WRONG_KIND, "This job takes no readings here. Its page shows what it offers.")
     return solved

@@ -53,7 +53,7 @@ async def get_policy(request: Request, job: OwnedJob) -> Response:
     require_result(job)
 
     def read() -> Response:
-        table = _kept_open(store_of(request), job).policy()
+        table = kept_open(store_of(request), job).policy()
         if query.format != "json":
             return _file_answer(request, flat_policy(table), query.format, job)
         start = _position(query.cursor, table.size)
@@ -77,7 +77,7 @@ async def get_decisions(request: Request, job: OwnedJob) -> Response:
     store = store_of(request)
 
     def decide(body: bytes) -> Response:
-        return model_answer(_kept_open(store, job).decide(read_json(body)))
+        return model_answer(kept_open(store, job).decide(read_json(body)))
 
     response = await parse_body(request, decide)
     await store.renew(job)
@@ -154,7 +154,7 @@ def open_job(store: JobStore, job: JobRecord) -> SolvedJob:
     return SolvedJob(scenario, result, partial(store.read_part, job), cases)
 
 
-def _kept_open(store: JobStore, job: JobRecord) -> SolvedJob:
+def kept_open(store: JobStore, job: JobRecord) -> SolvedJob:
     """A job that has succeeded, kept between requests, since a large one takes a second to open."""
     # Only its expiry can still change.
     return _recently_opened(store, replace(job, expires_at=None))

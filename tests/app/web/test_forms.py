@@ -118,7 +118,9 @@ def test_a_job_that_is_too_large_is_not_run_and_can_be_opened_as_a_plant():
     assert "Too large to run" in page.text and "To shrink it" in page.text
     assert '{"' not in page.text and "enlarge" in page.values("value")
     system, plant = saved(page), saved(after(page, "enlarge"))
-    moved = {name: system.pop(name) for name in ("min_working", "system_failure_cost", "components")}
+    moved = {
+        name: system.pop(name) for name in ("min_working", "system_failure_cost", "components")
+    }
     assert plant == system | {"kind": "plant_policy", "systems": [{"name": "all", **moved}]}
 
 

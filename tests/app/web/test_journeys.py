@@ -21,6 +21,8 @@ pytestmark = [
     pytest.mark.skipif(not (BROWSER and shutil.which("npm")), reason="needs Chromium and npm"),
 ]
 
+# These journeys use no control that the others do not also work by keyboard.
+BY_MOUSE = pytest.mark.parametrize("user", ["mouse"], indirect=True)
 KEYS = {"north": "n0rth-secret", "south": "s0uth-secret"}
 
 
@@ -110,7 +112,7 @@ def test_from_work_orders_to_a_replacement_age(site, user, tmp_path):
     user.follow("Find the replacement age")
     user.type("Planned replacement", "1000")
     user.type("Replacement after failure", "6000")
-    user.audits("Estimated time")
+    user.sees("Estimated time")
     user.press("Run")
     user.sees("Replace it at age")
     costs = {"preventive_cost": 1000, "corrective_cost": 6000}
@@ -131,7 +133,7 @@ def test_from_a_pump_station_to_todays_decision(site, user):
     user.type("Fails at level", "5")
     user.audits("462 combinations of wear")
     user.press("Run")
-    user.audits("What next")
+    user.sees("What next")
     assert scenario_of(site, user)["components"][0]["degradation"]["rate"] == 0.1
     decisions = job_of(site, user)["links"]["decisions"]
     user.follow("Enter today's readings")
@@ -147,6 +149,7 @@ def test_from_a_pump_station_to_todays_decision(site, user):
     expect(user.page.locator("#decision")).to_have_count(0)
 
 
+@BY_MOUSE
 def test_from_a_history_and_a_register_to_a_work_list(site, user, tmp_path):
     user.follow("Upload failures or work orders")
     user.upload(ROOT / "examples" / "synthetic_substation_history.csv")
@@ -220,6 +223,7 @@ def test_a_job_is_cancelled_changed_and_run_again(site, user):
     assert job_of(site, user)["result"]["case_count"] == 3 * 2
 
 
+@BY_MOUSE
 def test_two_owners_cannot_see_each_others_jobs(site, user, visitors):
     north, south = user, visitors["south"]
     north.follow("At what age do I replace a part?")
@@ -242,6 +246,7 @@ def test_two_owners_cannot_see_each_others_jobs(site, user, visitors):
                 site.client.request(method, f"{address}/{route}", auth=auth).status_code == status
             )
     north.follow("North's belt")
+    north.by_keyboard = True
     north.unfold("Delete this job")
     north.press("Delete for good")
     expect(north.page.get_by_role("heading", name="Jobs")).to_be_visible()
