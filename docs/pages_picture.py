@@ -8,7 +8,7 @@ from pathlib import Path
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
-WIDTH, HEIGHT, GAP = 860, 900, 16
+WIDTH, HEIGHT, GAP = 920, 900, 16
 
 
 def first_page_and_an_answer(url: str) -> list[bytes]:

@@ -1,9 +1,10 @@
 """Each kind of job as the question that it answers."""
 
 import tomllib
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from importlib import resources
+from typing import Any
 
 from app.reports.shared.wording import capitalised
 from engine.jobs import catalog
@@ -22,6 +23,9 @@ class KindWords:
     """By the name of a file in examples/, its summary. The form opens with the first."""
     also: Mapping[str, str] = field(default_factory=dict)
     """By example, a further link on the first page."""
+    further: Sequence[Mapping[str, Any]] = ()
+    """Other questions that it answers, each with its `question`, `about` and `example`."""
+    example: str = ""
     upload: str = ""
     """The kind of file that makes such a job."""
     table: str = "Table"
@@ -44,4 +48,7 @@ def words_for(kind: str) -> KindWords:
 
 def all_questions() -> list[KindWords]:
     names = dict.fromkeys([*QUESTIONS["kinds"], *catalog.KIND_NAMES])
-    return [words_for(name) for name in names if name in catalog.KIND_NAMES]
+    found = []
+    for words in (words_for(name) for name in names if name in catalog.KIND_NAMES):
+        found += [words, *(replace(words, also={}, **other) for other in words.further)]
+    return found

@@ -148,8 +148,9 @@ class ReadingsForm:
         for unit in due:
             unit.replace = True
         if due:
-            what = listed([u.title for u in due]) if len(due) <= 4 else counted(len(due), "unit")
-            self.headline = f"Replace {what} now"
+            names, are_few = listed([unit.title for unit in due], 200), len(due) <= 4
+            self.headline = f"Replace {names if are_few else counted(len(due), 'unit')} now"
+            self.remarks += [] if are_few else [f"They are {names}."]
             self.remarks.append(f"That costs {money(decision['cost_now'])}, the visit included.")
             if waiting := decision.get("cost_of_waiting"):
                 more = f"Waiting for the next inspection would cost {money(waiting)} more"

@@ -29,7 +29,7 @@ _WHEN = {
 }
 _ALONE = (
     "The table shows each component with all other units new. Wear elsewhere brings a visit "
-    "sooner, and may add to its work. For today's answer, post the readings to the job's decisions."
+    "sooner, and may add to its work. For today's answer, give the job today's readings."
 )
 _BY_LEVELS = "During a visit, replace every unit that has reached the lower level."
 _MOST_COMPONENTS = 60

@@ -93,7 +93,7 @@ class OneValue(InputShape):
 
     def fill(self, draft: Draft, value: Any) -> None:
         draft.text = self.typing.write(value)
-        if self.typing.numbers and not self.typing.text and re.fullmatch(r"\d{6,15}", draft.text):
+        if self.typing.numbers and not self.typing.text and re.fullmatch(r"\d{5,15}", draft.text):
             draft.text = f"{int(draft.text):,}".replace(",", " ")
 
     def value(self, draft: Draft, spot: Spot, reading: FormReading) -> Any:

@@ -163,21 +163,29 @@ document.addEventListener("input", ({ target }) => {
   }
 });
 
+/** The box for each pasted cell. In a plant, each line of cells belongs to one system. */
+function boxesFor(lines, first) {
+  const systems = all(".units").map((system) => all("input", system));
+  const row = systems.findIndex((boxes) => boxes.includes(first));
+  const column = systems[row].indexOf(first);
+  return (systems.length > 1 ? lines : [lines.flat()]).flatMap((cells, down) =>
+    cells.map((_, across) => systems[row + down]?.[column + across]));
+}
+
 // Cells from a spreadsheet: a list takes them all, and readings take one each.
 document.addEventListener("paste", (event) => {
   const { target } = event;
-  const cells = event.clipboardData.getData("text").replace(/\r?\n$/, "").split(/\t|\r?\n/);
-  if (cells.length < 2 || !target.matches("[data-list], [data-spread] input")) return;
+  const text = event.clipboardData.getData("text").replace(/\r?\n$/, "");
+  const lines = text.split(/\r?\n/).map((line) => line.split("\t"));
+  const cells = lines.flat();
+  if (cells.length < 2 || !target.matches("[data-list], .units input")) return;
   event.preventDefault();
   if ("list" in target.dataset) {
     target.setRangeText(cells.join("; "), target.selectionStart, target.selectionEnd, "end");
   } else {
-    const boxes = all("[data-spread] input");
-    const left = boxes.slice(boxes.indexOf(target));
-    if (cells.length > left.length) {
-      return complain(`Nothing was pasted: ${cells.length} cells do not fit in ${left.length} boxes.`);
-    }
-    cells.forEach((cell, at) => (left[at].value = cell));
+    const boxes = boxesFor(lines, target);
+    if (boxes.includes(undefined)) return complain("Nothing was pasted: the cells go past the boxes.");
+    boxes.forEach((box, at) => (box.value = cells[at]));
   }
   complain("");
   target.dispatchEvent(new Event("input", { bubbles: true }));

@@ -14,7 +14,7 @@ from tests.app.api.helpers import BELT, succeeded
 from tests.app.api.test_docs_page import BROWSER
 from tests.app.web.test_forms import EXAMPLES
 from tests.app.web.visitor import Visitor, fetch_axe
-from tests.service import ROOT, empty_service
+from tests.service import PATIENCE, ROOT, empty_service
 
 pytestmark = [
     pytest.mark.slow,
@@ -93,7 +93,7 @@ def work_orders():
 def test_from_work_orders_to_a_replacement_age(site, user, tmp_path):
     (tmp_path / "orders.csv").write_text(work_orders())
     user.audits("What do you want to know?")
-    user.follow("Upload failures or work orders")
+    user.follow("Upload failure records")
     user.upload(tmp_path / "orders.csv")
     user.audits("A question about your file")
     user.tick("PM01")
@@ -151,7 +151,7 @@ def test_from_a_pump_station_to_todays_decision(site, user):
 
 @BY_MOUSE
 def test_from_a_history_and_a_register_to_a_work_list(site, user, tmp_path):
-    user.follow("Upload failures or work orders")
+    user.follow("Upload failure records")
     user.upload(ROOT / "examples" / "synthetic_substation_history.csv")
     user.type("Records are complete until", "2026-12-31")
     user.press("Continue")
@@ -171,6 +171,17 @@ def test_from_a_history_and_a_register_to_a_work_list(site, user, tmp_path):
     assets = [line.partition(",")[0] for line in register.read_text().splitlines()[1:]]
     assert sorted(row[header.index("id")] for row in rows) == sorted(assets)
     assert rows[0][header.index("planned_at")] == 0
+
+
+@BY_MOUSE
+def test_a_column_pasted_in_a_plant_goes_down_its_systems(site, user):
+    job = succeeded(site, EXAMPLES["two_stations"] | {"compare": []})
+    user.page.goto(f"{user.home}ui/jobs/{job['id']}/readings")
+    user.page.evaluate("navigator.clipboard.writeText('3\\n4')")
+    user.page.get_by_label("pump 2").first.press("Control+V")
+    user.press("Fill the empty ones as new")
+    for box, text in zip(user.page.get_by_role("textbox").all(), "0304", strict=True):
+        expect(box).to_have_value(text, timeout=PATIENCE * 1000)
 
 
 def test_a_mistake_in_a_form_and_its_repair(site, user, tmp_path):
