@@ -7,9 +7,9 @@ import numpy as np
 
 from engine.core.arrays import Array, Integers
 from engine.core.figures import figure
-from engine.jobs.renewal_plan.resolution import ClassGrid
+from engine.jobs.renewal_plan.resolution import ClassGrid, life_of, unit_of
 from engine.jobs.renewal_plan.result import ClassProfile, ConditionBand
-from engine.jobs.renewal_plan.stock import Stock, life_of, unit_of
+from engine.jobs.renewal_plan.stock import Stock
 
 _MOST_BANDS, _MOST_WHOLE_LEVELS = 12, 30
 

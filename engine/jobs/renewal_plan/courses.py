@@ -1,11 +1,11 @@
 """Runs the recursions of a whole stock under one tariff."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.core.arrays import Array, Integers
+from engine.core.progress import Advance
 from engine.core.threads import in_parallel
 from engine.jobs.renewal_plan.kernels.recursion import (
     RENEWALS,
@@ -37,8 +37,8 @@ class Courses(NamedTuple):
 
 
 class Recursions:
-    def __init__(self, stock: Stock, carry_on: Callable[[], None]) -> None:
-        self.stock, self.carry_on = stock, carry_on
+    def __init__(self, stock: Stock, advance: Advance) -> None:
+        self.stock, self.advance = stock, advance
         self.steps = float(stock.steps.sum())
         # Blocks are fixed, so that no sum depends on the number of threads.
         count = min(_MOST_BLOCKS, len(stock.steps))
@@ -62,7 +62,7 @@ class Recursions:
         # In rounds, between which the solve can be stopped.
         stride = max(int(count * 4 * _STEPS_AT_ONCE / self.steps), 2)
         for done in range(0, count, stride):
-            self.carry_on()
+            self.advance(0)
             in_parallel(
                 lambda start, stop: some_blocks(done + start, done + stop),  # noqa: B023
                 min(stride, count - done),
@@ -77,4 +77,4 @@ class Recursions:
     def flat(self, cap: float) -> Tariff:
         """Money at no price, for every asset that costs no more than `cap`."""
         periods = self.stock.scenario.period_count
-        return Tariff(np.zeros(periods), np.zeros(periods), np.full(periods, cap))
+        return Tariff(np.zeros(periods), np.zeros(periods), np.full(periods, float(cap)))

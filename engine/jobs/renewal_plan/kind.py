@@ -1,8 +1,9 @@
 """The catalog entry of `renewal_plan`."""
 
-from engine.jobs.kinds import PROCESS_MEMORY_MB, Example, Headline, Kind, Size, solver
+from engine.jobs.kinds import Example, Headline, Kind, solver
 from engine.jobs.renewal_plan.result import RenewalPlanResult, WorkListRow
 from engine.jobs.renewal_plan.scenario import RenewalPlanScenario
+from engine.jobs.renewal_plan.size import plan_size
 from engine.jobs.renewal_plan.work_list import WorkList
 
 _SUBSTATIONS = Example("What to renew in each of 15 years, within a budget", "renewal_plan.json")
@@ -11,7 +12,7 @@ KIND = Kind(
     scenario=RenewalPlanScenario,
     result=RenewalPlanResult,
     solve=solver("engine.jobs.renewal_plan.job:solve"),
-    size=lambda scenario: Size(PROCESS_MEMORY_MB),
+    size=plan_size,
     examples={"renewal_plan": _SUBSTATIONS},
     open_policy=WorkList,
     policy_row=WorkListRow,

@@ -8,9 +8,10 @@ from engine.jobs.renewal_plan.ageing import hazards_between
 from engine.jobs.renewal_plan.bands import Banding
 from engine.jobs.renewal_plan.dates import period_dates, period_starts
 from engine.jobs.renewal_plan.kernels import runs
+from engine.jobs.renewal_plan.resolution import life_of, unit_of
 from engine.jobs.renewal_plan.result import PlanPercentiles, PlanPeriod
 from engine.jobs.renewal_plan.simulation import PlanSimulator
-from engine.jobs.renewal_plan.stock import Stock, life_of, unit_of
+from engine.jobs.renewal_plan.stock import Stock
 from engine.jobs.renewal_plan.work_list import FAILED_TODAY, RECORD
 
 
@@ -46,10 +47,13 @@ class Outcomes:
         figures[:, 0, [runs.CORRECTIVE, runs.PAID]] += failed @ assets.corrective
         figures[:, 0, runs.CONSEQUENCE] += failed @ assets.consequence
         figures[:, 0, [runs.FAILURES, runs.FAILED]] += failed.sum()
-        planned = figures[..., runs.PLANNED].clip(max=budgets)
+        planned = figures[..., runs.PLANNED]
+        # Three jobs of 0.1 sum to a hair over 0.3.
+        planned = np.where(np.isclose(planned, budgets, rtol=1e-10, atol=0), budgets, planned)
         means, most = figures.mean(axis=0), planned.max(axis=0)
-        # The bound has no price for a period with no money. The best job left undone gives one.
-        prices = np.where(budgets > 0, prices, means[:, runs.CUT_OFF]) * stock.discounts[:-1]
+        # The bound has no price for a period with no money. Its best job gives one.
+        prices = np.where(stock.usable_budgets > 0, prices, means[:, runs.BEST_GAIN])
+        prices *= stock.discounts[:-1]
         spend = _percentiles(planned + figures[..., runs.PAID])
         failures = _percentiles(figures[..., runs.FAILED])
         times = zip(period_starts(stock.scenario), period_dates(stock.scenario), strict=True)

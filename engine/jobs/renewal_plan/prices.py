@@ -15,6 +15,7 @@ import numpy as np
 from scipy import optimize, sparse
 
 from engine.core.arrays import Array, Flags
+from engine.core.progress import Advance
 from engine.jobs.renewal_plan.courses import Courses, Recursions
 from engine.jobs.renewal_plan.kernels.recursion import Tariff
 
@@ -41,17 +42,16 @@ class BestPrices(NamedTuple):
 
 
 class PriceSearch:
-    def __init__(self, recursions: Recursions, budgets: Array, cap: Array) -> None:
+    def __init__(self, recursions: Recursions, cap: Array) -> None:
         self._recursions, self._cap = recursions, cap
         stock = recursions.stock
-        self._discounts = stock.discounts[:-1]
+        budgets, self._discounts = stock.usable_budgets, stock.discounts[:-1]
         whole = float(stock.assets.preventive @ stock.assets.tally)
         self._open = (budgets > 0) & (budgets < whole) & (self._discounts > _LEAST_DISCOUNT)
         self._budgets = np.where(self._open, budgets, 0)
-        self._free = self._follow(np.zeros(len(budgets)), 0 * cap.clip(0, 1))
+        self._free = self._follow(np.zeros(len(budgets)), np.zeros(len(budgets)))
         self._money = max(float(np.abs(self._free.cost).sum()), 1e-200)
-        self.slack = bool(np.all((self._free.spend.sum(axis=0) <= budgets)[self._open]))
-        """Whether the budgets hold on average with no price at all."""
+        self._is_slack = np.all((self._free.spend.sum(axis=0) <= budgets)[self._open])
         self.step = min(self._money / self._discounts.sum() / max(whole, 1e-200), 0.5)
         """About what an asset costs in one period, as a share of its preventive cost."""
 
@@ -61,16 +61,19 @@ class PriceSearch:
     def _dual(self, price: Array, courses: Courses) -> float:
         return float(courses.value.sum() - (price * self._discounts) @ self._budgets)
 
-    def widths(self, price: Array, share: float) -> Array:
+    def bound_at(self, price: Array) -> float:
+        return self._dual(price, self._follow(price, np.zeros(len(price))))
+
+    def _widths(self, price: Array, share: float) -> Array:
         return np.minimum(share * self.step, 0.9) * (1 + price)
 
-    def smoothed(self) -> list[Array]:
-        """The best prices for each of `_WIDTHS`."""
-        price, found = np.zeros(len(self._cap)), []
-        for share in _WIDTHS:
-            price = price if self.slack else self._climb(price, self.widths(price, share))
-            found.append(price)
-        return found
+    def smoothed(self, advance: Advance) -> Array:
+        """The best prices as the corners of the recursions are rounded less and less."""
+        price = np.zeros(len(self._cap))
+        for done, share in enumerate(() if self._is_slack else _WIDTHS):
+            advance(done / len(_WIDTHS))
+            price = self._climb(price, self._widths(price, share))
+        return price
 
     def _climb(self, start: Array, width: Array) -> Array:
         # Each period's curvature goes with its discount.
@@ -92,17 +95,18 @@ class PriceSearch:
         )
         return np.maximum(found.x, 0) * unit
 
-    def best(self, start: Array) -> BestPrices:
+    def best(self, start: Array, advance: Advance) -> BestPrices:
         """Column generation, with the prices held in a box around the best so far."""
         sharp = np.zeros(len(start))
-        if self.slack:
+        if self._is_slack:
             return BestPrices(sharp, self._dual(sharp, self._free), 0.0)
         master = _Master(self._budgets[self._open], self._discounts[self._open], self._money)
         master.add(self._recursions.follow(self._recursions.flat(0.0)), self._open)
-        master.add(self._follow(start, self.widths(start, _WIDTHS[-1])), self._open)
+        master.add(self._follow(start, self._widths(start, _WIDTHS[-1])), self._open)
         centre, price, radius = start, start, _WIDTHS[-1] * self.step
         bound, top, work, hoped = -np.inf, np.inf, 0.0, np.inf
-        for _ in range(_MOST_ROUNDS):
+        for done in range(_MOST_ROUNDS):
+            advance(1 - 0.95**done)
             courses = self._follow(price, sharp)
             master.add(courses, self._open)
             if (reached := self._dual(price, courses)) > bound:

@@ -31,7 +31,6 @@ MAX_ENTRIES = 250_000
 MAX_ASSETS = 2_000_000
 MAX_PERIODS = 2000
 MAX_COST_RATIO = 1e12
-MAX_LIFE_PERIODS = 1e9
 # A month written as 0.0833 years still divides a horizon.
 _WHOLE_WITHIN = 5e-4
 _COSTS = "preventive_cost", "corrective_cost", "consequence_cost"

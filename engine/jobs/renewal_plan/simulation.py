@@ -9,22 +9,46 @@ from engine.core.arrays import Array, Integers
 from engine.core.progress import Advance
 from engine.core.threads import in_parallel, machine_cores
 from engine.jobs.renewal_plan.courses import Recursions
-from engine.jobs.renewal_plan.kernels.recursion import Tariff
+from engine.jobs.renewal_plan.kernels.recursion import GainTable, Tariff
 from engine.jobs.renewal_plan.kernels.runs import FIGURES, Lattices, Ledger, Members, run_policy
-from engine.jobs.renewal_plan.resolution import money_scale
-from engine.jobs.renewal_plan.stock import Stock, affordable, unit_of
+from engine.jobs.renewal_plan.resolution import money_scale, unit_of
+from engine.jobs.renewal_plan.stock import Stock
 from engine.models.wear import INSPECTED_WEARS
 
 # In periods of single assets.
 _BATCH, _ROUND = 100_000, 5_000_000
+FINAL, TUNING = range(2)
+"""The streams of random numbers. A policy is priced on others than it was chosen by."""
 
 
 class PlanPolicy(NamedTuple):
-    """Each period, the jobs that gain most under this tariff's recursions, within the budget."""
+    """Each period, the jobs that gain most under the recursions of `ranking`, within the budget."""
 
-    tariff: Tariff
+    ranking: Tariff
+    control: Tariff
+    """Its recursions take the luck out of a run's cost. Any tariff gives the same mean."""
+    budgets: Array
+    queue: float = 0.0
+    """It ranks by `control` instead, unless the jobs that pay would fill so many budgets."""
     is_worst_first: bool = False
-    """If so, the tariff serves only to price the runs."""
+    """If so, it goes by the chance of failing instead, among those due with no budget."""
+
+
+class _Gains:
+    """The table of the tariff that was last asked for."""
+
+    def __init__(self, recursions: Recursions) -> None:
+        self._recursions, stock = recursions, recursions.stock
+        self.table = np.zeros((len(stock.discounts), len(stock.cohorts.mass)), np.float32)
+        self._tariff: Tariff | None = None
+        self.all_renewed = 0.0
+        """The value if every asset were replaced today, at no price."""
+
+    def of(self, tariff: Tariff) -> GainTable:
+        if tariff is not self._tariff:
+            courses = self._recursions.follow(tariff, self.table)
+            self._tariff, self.all_renewed = tariff, float(courses.renewals.sum())
+        return self.table
 
 
 class PlanSimulator:
@@ -37,8 +61,7 @@ class PlanSimulator:
         self.work = len(self.entry) * stock.scenario.period_count
         """Of one run, in periods of single assets."""
         self._tracks = stock.cohorts.chances.T.copy(), stock.is_due.T.copy()
-        self._table = np.zeros((len(stock.discounts), len(stock.cohorts.mass)), np.float32)
-        self._tariff: Tariff | None = None
+        self._control, self._ranking = _Gains(recursions), _Gains(recursions)
 
     def costs(
         self,
@@ -50,10 +73,9 @@ class PlanSimulator:
     ) -> Array:
         """The present cost of each run. Equal `stream`s give equal luck."""
         stock, count = self.recursions.stock, len(self.entry)
-        if policy.tariff is not self._tariff:
-            renewals = self.recursions.follow(policy.tariff, self._table).renewals.sum()
-            self._tariff, self._base = policy.tariff, renewals + stock.failed_today
-        budgets, each = affordable(stock.scenario.budgets()), max(_BATCH // self.work, 1)
+        table = self._control.of(policy.control)
+        ranks = table if policy.ranking is policy.control else self._ranking.of(policy.ranking)
+        budgets, each = policy.budgets, max(_BATCH // self.work, 1)
 
         def batch(first: int) -> Ledger:
             size = min(each, runs - first)
@@ -70,9 +92,11 @@ class PlanSimulator:
                 self.members,
                 self._lattices,
                 *self._tracks,
-                policy.tariff,
-                self._table,
+                policy.control,
+                table,
+                ranks,
                 budgets,
+                float(policy.queue),
                 policy.is_worst_first,
                 random,
                 ledger,
@@ -88,7 +112,7 @@ class PlanSimulator:
             for ledger in (ledger for share in shares for ledger in share):
                 record(ledger)
                 losses.append(ledger.loss)
-        return self._base + np.concatenate(losses)
+        return self._control.all_renewed + stock.failed_today + np.concatenate(losses)
 
 
 def _members(stock: Stock, entry: Integers) -> tuple[Members, Lattices]:

@@ -13,11 +13,16 @@ from engine.jobs.renewal_plan.ageing import age_lines, stride_starts
 from engine.jobs.renewal_plan.kernels.chains import LevelChain
 from engine.jobs.renewal_plan.kernels.recursion import LEAST_GAIN, Cohorts
 from engine.jobs.renewal_plan.kernels.stationary import settle_ages, settle_levels
-from engine.jobs.renewal_plan.resolution import ClassGrid, cost_ratios, money_scale
+from engine.jobs.renewal_plan.resolution import (
+    TRACK_STEPS,
+    ClassGrid,
+    affordable,
+    life_of,
+    money_scale,
+    sort_by_costs,
+    unit_of,
+)
 from engine.jobs.renewal_plan.scenario import AssetColumns, RenewalPlanScenario
-from engine.models.distributions import Distribution
-from engine.models.unit import Unit
-from engine.models.wear.lifetime import Lifetime
 
 _NUMBERS_AT_ONCE = 2**18
 _STEPS_AT_ONCE = 2e7
@@ -48,6 +53,12 @@ class Stock:
     def discounts(self) -> Array:
         """From each period, and from the horizon, to today."""
         return self.cohorts.discount ** np.arange(self.scenario.period_count + 1.0)
+
+    @property
+    def usable_budgets(self) -> Array:
+        """One that covers no asset counts as 0."""
+        budgets, costs = affordable(self.scenario.budgets()), self.assets.preventive
+        return np.where(budgets >= costs[costs > 0].min(initial=costs.max()), budgets, 0)
 
     @property
     def failed_today(self) -> float:
@@ -83,9 +94,9 @@ def build_stock(
     most_cohorts: list[int],
     advance: Advance,
 ) -> Stock:
-    ratios, scale = cost_ratios(assets), money_scale(assets)
+    scale = money_scale(assets)
     parts = [
-        _part(scenario, assets, grid, ratios, most, advance)
+        _part(scenario, assets, grid, most, advance)
         for grid, most in zip(grids, most_cohorts, strict=True)
     ]
     sizes = [len(part.ratio) for part in parts]
@@ -134,29 +145,20 @@ def build_stock(
         heads=spread(assets.tally.astype(float)),
         is_due=cast(Flags, joined("is_due")),
         steps=np.repeat([grid.steps for grid in grids], sizes)
-        + 8.0 * scenario.period_count * np.diff(first_track),
+        + float(TRACK_STEPS) * scenario.period_count * np.diff(first_track),
         is_exact=not any(grid.model.is_on_lattice or most < grid.ratios for grid, most in pairs),
     )
-
-
-def life_of(grid: ClassGrid) -> Distribution:
-    return cast(Lifetime, grid.model.degradation).distribution
-
-
-def unit_of(grid: ClassGrid) -> Unit:
-    return Unit(grid.model.component(), grid.levels)
 
 
 def _part(
     scenario: RenewalPlanScenario,
     assets: AssetColumns,
     grid: ClassGrid,
-    ratios: Array,
     most: int,
     advance: Advance,
 ) -> _Part:
     periods, decay = scenario.period_count, scenario.discount_rate * scenario.period
-    cohort, ratio, dearest = _sort_by_costs(scenario, assets, grid, ratios[grid.entries], most)
+    cohort, ratio, dearest = sort_by_costs(scenario, assets, grid, most)
     planned, worn = (dearest > 0).astype(float), assets.worn[grid.entries]
     if grid.model.is_aged:
         starts = stride_starts(life_of(grid), scenario.period, periods, decay)
@@ -206,31 +208,6 @@ def _part(
         cohort,
         place,
     )
-
-
-def _sort_by_costs(
-    scenario: RenewalPlanScenario, assets: AssetColumns, grid: ClassGrid, ratios: Array, most: int
-) -> tuple[Integers, Array, Array]:
-    """Each entry's cohort, and each cohort's ratio and highest preventive cost."""
-    costs, weights = assets.preventive[grid.entries], assets.tally[grid.entries]
-    distinct, band = np.unique(ratios, return_inverse=True)
-    if len(distinct) > most:
-        # Half of the bands go by size and half by rank, so that neither outliers nor crowds suffer.
-        sizes = np.log1p(distinct)
-        along = (sizes - sizes[0]) / np.ptp(sizes) + np.linspace(0, 1, len(sizes))
-        band = np.minimum(along * most / 2, most - 1).astype(np.int64)[band]
-    # A cohort's assets must fit the same periods' budgets.
-    limits = np.unique(np.append(affordable(scenario.budgets()), 0))
-    keys = band * (len(limits) + 1) + np.searchsorted(limits, costs)
-    cohort = np.unique(keys, return_inverse=True)[1]
-    dearest, weights = np.zeros(cohort.max() + 1), weights * np.where(costs > 0, costs, 1)
-    np.maximum.at(dearest, cohort, costs)
-    return cohort, np.bincount(cohort, weights * ratios) / np.bincount(cohort, weights), dearest
-
-
-def affordable(budgets: Array) -> Array:
-    """With room for rounding, so that three jobs of 0.1 fit into 0.3."""
-    return budgets * (1 + 1e-12)
 
 
 def _slices(size: int, each: float, advance: Advance) -> Iterator[slice]:

@@ -26,9 +26,9 @@ from engine.jobs.renewal_plan.kernels.recursion import (
 from engine.jobs.renewal_plan.kernels.selection import choose, room_for
 from engine.simulation.within_period import draw
 
-PLANNED, JOBS, CORRECTIVE, CONSEQUENCE, FAILURES, PAID, FAILED, CUT_OFF = range(8)
+PLANNED, JOBS, CORRECTIVE, CONSEQUENCE, FAILURES, PAID, FAILED, BEST_GAIN = range(8)
 """A period's figures. The third to the fifth are expectations given its start, and the next two
-are what was drawn. The last is the rank of the best job that did not fit."""
+are what was drawn. The last is the most that any job gains for each unit of money."""
 FIGURES = 8
 
 
@@ -97,15 +97,23 @@ def run_policy(
     track_is_due: Flags,
     tariff: Tariff,
     table: GainTable,
+    ranks: GainTable,
     budgets: Array,
+    queue: float,
     is_worst_first: bool,
     random: Generator,
     ledger: Ledger,
 ) -> None:
-    """The tracks' arrays have a row for each period. Every asset takes the same random numbers
-    under every policy."""
+    """Runs are priced by the `tariff` and its `table`. Jobs are chosen by `ranks` where those that
+    pay by it would fill `queue` budgets, and otherwise by the `table`. The tracks' arrays have a
+    row for each period. Every asset takes the same random numbers under every policy."""
     cohorts, members, lattices = borrowed(cohorts), borrowed(members), borrowed(lattices)
-    tariff, table, ledger = borrowed(tariff), borrowed(table), borrowed(ledger)
+    tariff, table, ranks, ledger = (
+        borrowed(tariff),
+        borrowed(table),
+        borrowed(ranks),
+        borrowed(ledger),
+    )
     fail, first_move, nearest, moves = cohorts.chain
     count, periods, tracks = len(members.start), len(budgets), cohorts.first_slot[-1]
     cost, scale, beta = members.preventive, members.scale, cohorts.discount
@@ -116,34 +124,35 @@ def run_policy(
             slots[i], worn[i], leaves[i] = members.start[i], members.worn[i], 2 * periods
             loss += scale[i] * _value(table, tariff, 0, slots[i], cost[i])
         for t in range(periods):
-            size, asked, lost = 0, 0.0, 0.0
+            waiting = 0.0
+            for i in range(count if queue > 0 else 0):
+                waiting += cost[i] * (ranks[t, slots[i]] > LEAST_GAIN)
+            gains = table[t] if waiting < queue * budgets[t] else ranks[t]
+            size, asked, lost, best = 0, 0.0, 0.0, 0.0
             for i in range(count):
                 slot = slots[i]
-                rank = float(table[t, slot])
-                lost += scale[i] * _worth(tariff, t, rank, cost[i])
+                lost += scale[i] * _worth(tariff, t, float(table[t, slot]), cost[i])
+                rank = float(gains[slot])
+                best = max(best, rank * (cost[i] > 0))
                 if not is_worst_first:
                     is_wanted, rank = rank > LEAST_GAIN, rank if cost[i] > 0 else np.inf
                 elif slot >= tracks:
-                    is_wanted, rank = (
-                        track_is_due[t, slot - tracks],
-                        track_chances[t, slot - tracks],
-                    )
+                    is_wanted = track_is_due[t, slot - tracks]
+                    rank = track_chances[t, slot - tracks]
                 else:
-                    is_wanted, rank = (
-                        table[periods, slot] > LEAST_GAIN,
-                        fail[slot + members.to_level[i]],
-                    )
+                    is_wanted = table[periods, slot] > LEAST_GAIN
+                    rank = fail[slot + members.to_level[i]]
                 jobs.rank[size], jobs.asset[size] = rank, i
                 size, asked = size + is_wanted, asked + is_wanted * cost[i]
 
-            chosen, cut_off, planned = jobs.asset, 0.0, 0.0
+            chosen, planned = jobs.asset, 0.0
             if asked > budgets[t]:
-                size, cut_off = choose(jobs, size, cost, budgets[t], not is_worst_first)
+                size = choose(jobs, size, cost, budgets[t], not is_worst_first)
                 chosen = jobs.chosen
             for job in range(size):
                 i = chosen[job]
-                gain = scale[i] * table[t, slots[i]]
-                lost, planned = lost - gain, planned + cost[i]
+                gain = scale[i] * gains[slots[i]]
+                lost, planned = lost - scale[i] * table[t, slots[i]], planned + cost[i]
                 slots[i], worn[i] = members.new_slot[i], 0.0
                 if leaves[i] == 2 * periods:
                     leaves[i], ledger.gains[run, i] = 2 * t, discount * gain
@@ -198,7 +207,7 @@ def run_policy(
                     paid, failed = paid + members.corrective[i], failed + 1
                     leaves[i] = min(leaves[i], 2 * t + 1)
 
-            figures = planned, 1.0 * size, corrective, consequence, failures, paid, failed, cut_off
+            figures = planned, 1.0 * size, corrective, consequence, failures, paid, failed, best
             for figure in range(FIGURES):
                 ledger.figures[run, t, figure] = figures[figure]
             loss, discount = loss + discount * lost, discount * beta

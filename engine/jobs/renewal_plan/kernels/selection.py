@@ -41,13 +41,11 @@ def _sink(rank: Array, asset: Integers, size: int, at: int) -> None:
 
 
 @inlined
-def choose(
-    jobs: Candidates, size: int, cost: Array, budget: float, is_knapsack: bool
-) -> tuple[int, float]:
+def choose(jobs: Candidates, size: int, cost: Array, budget: float, is_knapsack: bool) -> int:
     """Fill `jobs.chosen` by rank, passing over what does not fit. For a knapsack the rank is the
-    gain for each unit of money. Gives their number, and the rank of the first that did not fit."""
+    gain for each unit of money. Gives their number."""
     rank, asset, chosen, chosen_rank = jobs.rank, jobs.asset, jobs.chosen, jobs.chosen_rank
-    count, settled, left, cut_off, passed, run = 0, -1, budget, 0.0, 0, 0.0
+    count, settled, left, passed, run = 0, -1, budget, 0, 0.0
     is_heap = False
     while size > 0:
         if not is_heap:
@@ -55,15 +53,13 @@ def choose(
             for at in range(size):
                 if cost[asset[at]] <= left:
                     rank[kept], asset[kept], kept = rank[at], asset[at], kept + 1
-                elif count == 0:
-                    cut_off = max(cut_off, rank[at])
             size, is_heap = kept, True
             for at in range(size // 2 - 1, -1, -1):
                 _sink(rank, asset, size, at)
             continue
         key, item = rank[0], asset[0]
         if settled < 0 and cost[item] > left:
-            cut_off, is_heap = max(cut_off, key), False
+            is_heap = False
             if is_knapsack:
                 settled = count
                 while settled > max(count - _LAST, 0) and cost[chosen[settled - 1]] > 0:
@@ -85,7 +81,7 @@ def choose(
             if run > min(left, _LAST * cost[item]):
                 continue
         chosen[count], chosen_rank[count], count = item, key, count + 1
-    return (count if settled < 0 else _pack(jobs, settled, count, cost, left)), cut_off
+    return count if settled < 0 else _pack(jobs, settled, count, cost, left)
 
 
 @inlined
