@@ -85,7 +85,7 @@ def solve(scenario: RenewalPlanScenario, progress: Progress) -> Output:
         periods=outcomes.periods(bound.tariff.price, unplanned),
         comparisons=[_comparison(rule, other, plan) for rule, other in others.items()],
         classes=outcomes.banding.profiles(),
-        warnings=plan_warnings(stock, bound, plan.cost),
+        warnings=plan_warnings(stock, bound, plan.cost, outcomes.end_charge),
     )
     return Output(result, pack(work))
 

@@ -27,16 +27,14 @@ _LADDERS = _SCALES, _RAISES, _BLURS, _QUEUES
 
 _Rungs = tuple[int, ...]
 _PLAIN: _Rungs = _SCALES.index(1), 0, 0, 0
-_STARTS = [
-    (_PLAIN[0], 0, 3, 0),
-    *((_PLAIN[0], lift, 0, queue) for queue in (0, 3, 2) for lift in (4, 2, 6, 8, 10, 12)),
-]
+_FIRST_RAISES, _FIRST_QUEUES = (2, 4, 6, 8, 10, 12), (3, 5, 2, 4)
 
 
 def tuned_policy(simulator: PlanSimulator, bound: PlanBound) -> PlanPolicy:
     recursions, control = simulator.recursions, bound.tariff
     plain = PlanPolicy(control, control, recursions.stock.usable_budgets)
     trials, runs = tuning_effort(simulator.work, recursions.steps)
+    trials *= recursions.stock.scenario.budget is not None
     costs: dict[_Rungs, float] = {}
 
     def policy(rungs: _Rungs) -> PlanPolicy:
@@ -53,10 +51,15 @@ def tuned_policy(simulator: PlanSimulator, bound: PlanBound) -> PlanPolicy:
             costs[rungs] = simulator.costs(policy(rungs), runs, TUNING, advance).mean()
         return costs.get(rungs, np.inf)
 
-    is_unlimited = recursions.stock.scenario.budget is None
-    if is_unlimited or cost(_PLAIN) - bound.whole <= _NEAR_ENOUGH * abs(bound.whole):
+    near = _NEAR_ENOUGH * abs(bound.whole)
+    if not trials or cost(_PLAIN) - bound.whole <= near:
         return plain
-    best = min([_PLAIN, *_STARTS], key=cost)
+    raised = [(_PLAIN[0], lift, 0, 0) for lift in _FIRST_RAISES]
+    # The cost is flat until a raise brings a job forward. Only then can a queue make a difference.
+    moved = [each for each in raised if abs(cost(each) - cost(_PLAIN)) > 2 * near] or raised[-1:]
+    bases = moved[0], min(moved, key=cost), moved[len(moved) // 2], moved[-1]
+    queued = [(*base[:-1], queue) for base in bases for queue in _FIRST_QUEUES]
+    best = min([_PLAIN, *raised, *queued], key=cost)
     while (better := min([best, *_beside(best)], key=cost)) != best:
         best = better
     return policy(best)

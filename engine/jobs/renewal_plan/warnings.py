@@ -18,8 +18,10 @@ _RARELY_REACHED = 1e-4
 _WIDE_GAP, _COARSE, _UNFINISHED = 0.02, 0.005, 1e-4
 
 
-def plan_warnings(stock: Stock, bound: PlanBound, cost: float) -> list[ResultWarning]:
-    return [*_budget(stock, bound), *_assets(stock), *_proof(bound, cost)]
+def plan_warnings(
+    stock: Stock, bound: PlanBound, cost: float, end_charge: float
+) -> list[ResultWarning]:
+    return [*_budget(stock, bound), *_assets(stock), *_figures(bound, cost, end_charge)]
 
 
 def _warning(code: str, message: str) -> ResultWarning:
@@ -102,7 +104,14 @@ def _assets(stock: Stock) -> Iterator[ResultWarning]:
         )
 
 
-def _proof(bound: PlanBound, cost: float) -> Iterator[ResultWarning]:
+def _figures(bound: PlanBound, cost: float, end_charge: float) -> Iterator[ResultWarning]:
+    if end_charge < -_COARSE * abs(cost):
+        yield _warning(
+            "end_credit",
+            "Where the failure rate falls, an old asset is worth more than a new one. So "
+            f"`present_cost` includes a credit of {figure(-end_charge)} at the horizon, and is "
+            "less than the money that will be spent. See the periods for that.",
+        )
     if cost - bound.whole > _WIDE_GAP * abs(bound.whole) > 0:
         yield _warning(
             "wide_gap",
