@@ -60,12 +60,11 @@ def test_the_command_line_page(service, folder):  # noqa: F811
     assert f"Job: {service.url}/v1/jobs/" in shell(remote)
 
 
-def test_the_integration_page(service, folder, capsys):  # noqa: F811
-    client, use = blocks("integration.md", "python", service.url)
-    source = (ROOT / "examples" / "client.py").read_text()
-    assert client[client.index("class ") :] in source
+def test_the_integration_page(service, folder, capsys, monkeypatch):  # noqa: F811
+    (use,) = blocks("integration.md", "python", service.url)
+    monkeypatch.syspath_prepend(ROOT / "examples")
     names = {}
-    exec(client + use, names)
+    exec(use, names)
     names["client"].http.close()
     assert use.endswith(f"# {capsys.readouterr().out}")
 
@@ -94,8 +93,9 @@ def test_every_example_table_fits(folder):
     commands = {
         "synthetic_pump_lives.csv": "lifetime --observed-until 2025-12-31",
         "synthetic_liner_wear.csv": "degradation",
+        "synthetic_substation_history.csv": "lifetime --observed-until 2026-12-31",
     }
-    for file in ROOT.glob("examples/*.csv"):
+    for file in set(ROOT.glob("examples/*.csv")) - set(ROOT.glob("examples/*_register.csv")):
         fitted = shell(f"maintopt fit {commands.pop(file.name)} --json examples/{file.name}")
         assert json.loads(fitted)["fits"]
     assert not commands
