@@ -9,7 +9,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks import delivery, fits, large_systems, peers, programs, start_up
+from benchmarks import delivery, fits, large_systems, peers, plans, programs, start_up
 from benchmarks.measure import Row
 from engine.core.threads import machine_cores
 
@@ -46,6 +46,7 @@ def main() -> None:
         "peers": partial(peers.run, python=options.peers),
         "large_systems": large_systems.run,
         "programs": programs.run,
+        "plans": plans.run,
         "fits": fits.run,
         "delivery": delivery.run,
         "start_up": start_up.run,

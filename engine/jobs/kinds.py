@@ -112,6 +112,8 @@ class Headline:
     """A number that is optimised unless the scenario gives it. Null in a result means never."""
     run_to_failure: str | None = None
     """The cost of doing no planned work, for a result that has no `comparisons`."""
+    out_of_reach: str | None = None
+    """The rule of a comparison that breaks the scenario's limits, and so is no rival."""
 
 
 @dataclass(frozen=True)

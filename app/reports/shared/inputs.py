@@ -97,9 +97,13 @@ def worth_listing(names: Sequence[str], by_priority: Sequence[str]) -> list[str]
 def inputs(scenario: BaseModel, shown: Sequence[str] = (), title: str = "Inputs") -> Section:
     """The inputs of an optimisation: the system's, then those of the components `shown`."""
     apart = ("kind", "name", "reference", "components", "time_unit", "currency")
+    fields = dict(scenario)
+    if "assets" in fields:  # A register is too long to list, and its period has no inspection.
+        fields["budget_period"] = fields.pop("period")
+        fields["entries_in_the_register"] = len(fields.pop("assets"))
     rows = [
         (capitalised(label(field, Measures.of(scenario))), text)
-        for field, value in scenario
+        for field, value in fields.items()
         if field not in apart and value is not None and (text := in_words(value))
     ]
     components = getattr(scenario, "components", None)

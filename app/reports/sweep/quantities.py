@@ -16,6 +16,7 @@ _SHARES = (
     "empty_down_probability",
     "optimality_gap",
 )
+_SUMS = ("present_cost", "lower_bound", "end_charge", "saving", "budget", "_spend", "consequence")
 _TIMES = ("age", "interval", "period", "mean_life", "cycle_length", "duration", "start")
 
 
@@ -39,7 +40,7 @@ def quantity(pointer: str) -> OutputQuantity:
         return OutputQuantity.SHARE
     if last.endswith(("cost_rate", "_error")) or {"cost_breakdown", "cost_rate_bounds"} & {*steps}:
         return OutputQuantity.COST_RATE
-    if {"total_cost", "spend", "loss"} & {*steps}:
+    if {"total_cost", "spend", "loss"} & {*steps} or last.endswith(_SUMS):
         return OutputQuantity.MONEY
     if last.endswith("_rate"):
         return OutputQuantity.FREQUENCY
@@ -49,6 +50,8 @@ def quantity(pointer: str) -> OutputQuantity:
 def with_unit(name: str, pointer: str, measures: Measures, result: Mapping[str, Any]) -> str:
     """The heading of an output: "/cost_rate (EUR per month)". `result` is that of any case."""
     per = measures.per if measures.time_unit and measures.per not in name else ""
+    if "present_cost" in result:
+        per = ""
     unit = {
         OutputQuantity.COST_RATE: f"{measures.currency or ''} {per}".strip(),
         OutputQuantity.MONEY: measures.currency,

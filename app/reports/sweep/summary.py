@@ -14,6 +14,8 @@ def describe(result: Json, policy_rows: PolicyRows) -> Blocks:
     if best:
         rate = sample.get("cost_rate")
         cost = "" if rate is None else f", at {measures.rate(rate)}"
+        if "present_cost" in sample:
+            cost = f", at a present cost of {measures.money(sample['present_cost'])}"
         pairs.append(("Cheapest", f"case {best['index']}{cost}"))
         pairs += [("  " + short(name), as_text(level)) for name, level in best["levels"].items()]
     yield terminal.facts(*pairs)

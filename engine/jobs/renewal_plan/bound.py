@@ -9,7 +9,7 @@ from engine.core.progress import stage
 from engine.jobs.renewal_plan.courses import Recursions
 from engine.jobs.renewal_plan.kernels.recursion import Tariff
 from engine.jobs.renewal_plan.prices import BestPrices, PriceSearch
-from engine.jobs.renewal_plan.resolution import ROUGH_STEPS, class_grids, most_cohorts
+from engine.jobs.renewal_plan.resolution import ROUGH_STEPS, affordable, class_grids, most_cohorts
 from engine.jobs.renewal_plan.stock import build_stock
 
 _ROUGH_CELL_SHARE = 0.25
@@ -32,7 +32,7 @@ class PlanBound(NamedTuple):
 
 def lower_bound(recursions: Recursions) -> PlanBound:
     stock, advance = recursions.stock, recursions.advance
-    budgets, costs = stock.usable_budgets, stock.assets.preventive
+    budgets, usable = affordable(stock.scenario.budgets()), stock.usable_budgets
     rough = recursions
     if recursions.steps > 2 * ROUGH_STEPS:
         grids = class_grids(stock.scenario, stock.assets, _ROUGH_CELL_SHARE)
@@ -40,29 +40,28 @@ def lower_bound(recursions: Recursions) -> PlanBound:
         rough = Recursions(
             build_stock(stock.scenario, stock.assets, grids, cohorts, advance), advance
         )
-    caps = [np.where(budgets > 0, np.inf, 0)]
-    if costs.max() > budgets[budgets > 0].min(initial=np.inf):
-        caps.append(budgets)
+    limits = [(budgets, np.where(budgets > 0, np.inf, 0))]
+    if stock.assets.preventive.max() > budgets[budgets > 0].min(initial=np.inf):
+        limits.append((usable, usable))
     found: list[BestPrices] = []
-    for at, cap in enumerate(caps):
-        part = stage(advance, at / len(caps), (at + 1) / len(caps))
-        start = PriceSearch(rough, cap).smoothed(stage(part, 0, 0.5))
-        search = PriceSearch(recursions, cap)
+    for at, limit in enumerate(limits):
+        part = stage(advance, at / len(limits), (at + 1) / len(limits))
+        start = PriceSearch(rough, *limit).smoothed(stage(part, 0, 0.5))
+        search = PriceSearch(recursions, *limit)
         found.append(search.best(start, stage(part, 0.5, 1)))
-    error = None if stock.is_exact else _error(recursions, caps[0], found[0])
-    linear, whole = (
-        each.bound + stock.failed_today - (error or 0) for each in (found[0], found[-1])
-    )
-    tariff = Tariff(found[-1].price, np.zeros(len(budgets)), caps[-1])
-    return PlanBound(linear, max(linear, whole), error, found[0].shortfall, tariff, search.step)
+    error = None if stock.is_exact else _error(recursions, *limits[0], found[0])
+    fixed = stock.failed_today - (error or 0)
+    linear, whole = found[0].bound + fixed, max(each.bound for each in found) + fixed
+    tariff = Tariff(found[-1].price, np.zeros(len(budgets)), limits[-1][1])
+    return PlanBound(linear, whole, error, found[0].shortfall, tariff, search.step)
 
 
-def _error(recursions: Recursions, cap: Array, best: BestPrices) -> float:
+def _error(recursions: Recursions, budgets: Array, cap: Array, best: BestPrices) -> float:
     """How far the bound moves on half the cells and half the merged cohorts."""
     stock = recursions.stock
     grids = class_grids(stock.scenario, stock.assets, 0.5)
     fine = most_cohorts(stock.grids, len(cap))
     halved = [most // (1 + (most < grid.ratios)) for most, grid in zip(fine, grids, strict=True)]
     coarse = build_stock(stock.scenario, stock.assets, grids, halved, recursions.advance)
-    search = PriceSearch(Recursions(coarse, recursions.advance), cap)
+    search = PriceSearch(Recursions(coarse, recursions.advance), budgets, cap)
     return abs(search.bound_at(best.price) - best.bound)

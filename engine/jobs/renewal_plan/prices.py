@@ -42,10 +42,10 @@ class BestPrices(NamedTuple):
 
 
 class PriceSearch:
-    def __init__(self, recursions: Recursions, cap: Array) -> None:
+    def __init__(self, recursions: Recursions, budgets: Array, cap: Array) -> None:
         self._recursions, self._cap = recursions, cap
         stock = recursions.stock
-        budgets, self._discounts = stock.usable_budgets, stock.discounts[:-1]
+        self._discounts = stock.discounts[:-1]
         whole = float(stock.assets.preventive @ stock.assets.tally)
         self._open = (budgets > 0) & (budgets < whole) & (self._discounts > _LEAST_DISCOUNT)
         self._budgets = np.where(self._open, budgets, 0)

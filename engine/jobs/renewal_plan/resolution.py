@@ -22,8 +22,10 @@ from engine.models.wear.lifetime import Lifetime
 
 _LEAST_CELLS, _MOST_CELLS = 200, 400
 # Over all cohorts: the entries of the table of gains, and the steps of one recursion.
-_MOST_ENTRIES, _MOST_STEPS = 1.5e8, 1e9
+_MOST_ENTRIES, _MOST_STEPS = 1.5e8, 6e8
 _LEAST_COHORTS = 16
+# Wear on a lattice is not exact in any case, so its costs are merged this much sooner.
+_LATTICE_WEIGHT = 10
 ROUGH_STEPS = 3e6
 """Those of the coarser recursion on which the search for prices begins."""
 # In moves: what one period costs for a level and a track of a recursion, and an asset of a run.
@@ -87,9 +89,11 @@ def class_grids(
 def most_cohorts(grids: list[ClassGrid], periods: int, steps: float = _MOST_STEPS) -> list[int]:
     """For each class. The classes that ask for the most are cut first, to an equal share."""
     ratios = np.array([grid.ratios for grid in grids])
-    each = np.array(
-        [max(grid.steps / steps, grid.levels * (periods + 1) / _MOST_ENTRIES) for grid in grids]
+    work = np.array(
+        [grid.steps * (_LATTICE_WEIGHT if grid.model.is_on_lattice else 1) for grid in grids]
     )
+    entries = np.array([grid.levels * (periods + 1) for grid in grids])
+    each = np.maximum(work / steps, entries / _MOST_ENTRIES)
     asked = np.sort(ratios * each)
     shares = (1 - np.cumsum(asked) + asked) / np.arange(len(grids), 0, -1)
     return (

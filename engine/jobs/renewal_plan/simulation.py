@@ -16,7 +16,7 @@ from engine.jobs.renewal_plan.stock import Stock
 from engine.models.wear import INSPECTED_WEARS
 
 # In periods of single assets.
-_BATCH, _ROUND = 100_000, 5_000_000
+_BATCH, _ROUND = 100_000, 1_500_000
 FINAL, TUNING = range(2)
 """The streams of random numbers. A policy is priced on others than it was chosen by."""
 

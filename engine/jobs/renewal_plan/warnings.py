@@ -30,26 +30,29 @@ def _warning(code: str, message: str) -> ResultWarning:
 
 def _budget(stock: Stock, bound: PlanBound) -> Iterator[ResultWarning]:
     budgets, usable, costs = stock.scenario.budgets(), stock.usable_budgets, stock.assets.preventive
+    in_parts = (
+        "`lower_bound` allows paying for an asset in parts; without that, no plan costs less than "
+        f"{figure(bound.whole, 6)}."
+    )
     if not budgets.any():
         yield _warning(
             "zero_budget",
             "The `budget` is 0, so assets are replaced only when they fail. To plan with no "
             "limit, leave it out.",
         )
-    elif (idle := int(((budgets > 0) & (usable == 0)).sum())) and costs.any():
+    elif idle := int(((budgets > 0) & (usable == 0)).sum()):
         yield _warning(
             "budget_too_small",
             f"In {idle:,} of {len(budgets):,} periods the `budget` is below the cheapest "
             f"replacement, {figure(costs[costs > 0].min())}, and so buys nothing. Money is not "
-            "carried forward: raise it, or give a list that pools it in some periods.",
+            f"carried forward: raise it, or give a list that pools it in some periods. {in_parts}",
         )
     if usable.any() and (too_dear := costs > usable.max()).any():
         yield _warning(
             "asset_above_budget",
-            f"No period's `budget` covers the replacement of {_ids(stock, too_dear)}, so the plan "
-            "leaves that to failure. Raise one period's budget to see what it would save. "
-            "`lower_bound` allows paying in parts; without that, no plan costs less than "
-            f"{figure(bound.whole, 6)}.",
+            f"No period's `budget` covers the replacement of {_ids(stock, too_dear)}, so the "
+            "plan leaves that to failure. Raise one period's budget to see what it would save. "
+            + in_parts,
         )
 
 

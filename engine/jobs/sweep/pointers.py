@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import cache
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
@@ -39,12 +40,19 @@ def follow(node: Any, steps: Steps) -> Any:
     """The value at a path into models, lists and maps, or None where there is none."""
     for step in steps:
         if isinstance(node, BaseModel):
-            node = getattr(node, step) if step in type(node).model_fields else None
+            name = attributes(type(node)).get(step)
+            node = getattr(node, name) if name else None
         elif isinstance(node, list | tuple):
             node = node[int(step)] if is_index(step) and int(step) < len(node) else None
         else:
             node = node.get(step) if isinstance(node, dict) else None
     return node
+
+
+@cache
+def attributes(model: type[BaseModel]) -> dict[str, str]:
+    """By each field's name in JSON, its name in Python. They differ for a keyword."""
+    return {field.alias or name: name for name, field in model.model_fields.items()}
 
 
 def is_model(hint: Any) -> bool:
@@ -57,7 +65,7 @@ def is_tag(annotation: Any) -> bool:
 
 
 def field_names(types: Sequence[Any]) -> list[str]:
-    names = (name for hint in types if is_model(hint) for name in hint.model_fields)
+    names = (name for hint in types if is_model(hint) for name in attributes(hint))
     return list(dict.fromkeys(names))
 
 
@@ -70,7 +78,7 @@ def types_at(types: Sequence[Any], step: str, where: Steps) -> list[Any]:
             found.append(Any)
         elif is_model(hint):
             for name, field in hint.model_fields.items():
-                if step in (name, WILDCARD):
+                if step in (field.alias or name, WILDCARD):
                     found += alternatives(field.annotation)
         elif origin is dict:
             found += alternatives(arguments[1])

@@ -13,8 +13,8 @@ from engine.jobs.sweep.cases import Cases
 from engine.jobs.sweep.factor import MAX_CASES
 from engine.jobs.sweep.scenario import SweepScenario
 
-# Cases times components: each case keeps a row for every component.
-MAX_COMPONENT_ROWS = 2_000_000
+# Each case keeps a row for every component, or for every period of a plan.
+MAX_RESULT_ROWS = 2_000_000
 # Every effect, and every case, repeats its levels.
 MAX_EFFECTS = 100_000
 MAX_LEVELS_MB = 100
@@ -72,12 +72,16 @@ def _too_many(sweep: SweepScenario) -> str | None:
     count = sweep.case_count
     if count > MAX_CASES:
         return f"This sweep has {in_words(count)} cases, and the limit is {MAX_CASES:,}."
-    components = len(getattr(sweep.base, "components", ()))
-    if count * components > MAX_COMPONENT_ROWS:
-        return (
-            f"This sweep has {count:,} cases of {components:,} components, and their product "
-            f"may be at most {MAX_COMPONENT_ROWS:,}."
-        )
+    rows = {
+        "components": len(getattr(sweep.base, "components", ())),
+        "periods": getattr(sweep.base, "period_count", 0),
+    }
+    for what, each in rows.items():
+        if count * each > MAX_RESULT_ROWS:
+            return (
+                f"This sweep has {count:,} cases of {each:,} {what}, and their product "
+                f"may be at most {MAX_RESULT_ROWS:,}."
+            )
     effects = len(sweep.outputs) * sum(len(factor.levels) for factor in sweep.factors)
     if effects > MAX_EFFECTS:
         return (

@@ -1,6 +1,7 @@
 """Finds the inputs that a factor's path names, and changes them in a case."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -41,7 +42,7 @@ def as_written(node: Any) -> Any:
         return {key: as_written(value) for key, value in node.items()}
     if isinstance(node, list | tuple):
         return [as_written(value) for value in node]
-    return node
+    return node.isoformat() if isinstance(node, date) else node
 
 
 class PathSearch:
@@ -108,7 +109,7 @@ def _matching(node: Any, step: str, where: Steps) -> list[str]:
         if step == WILDCARD and not node:
             raise pointers.past_the_end(where, 0)
         return list(node) if step == WILDCARD else [step]
-    fields = type(node).model_fields
+    fields = {field.alias or name: field for name, field in type(node).model_fields.items()}
     if step == WILDCARD:
         return [name for name, field in fields.items() if not pointers.is_tag(field.annotation)]
     if step not in fields:

@@ -166,3 +166,68 @@ def exact_on_counts(scenario):
             by_rule = np.where(due.any(axis=1), one.preventive + by_rule[worst], by_rule)
     today = np.bincount([each.start for each in assets], [each.count for each in assets], grades)
     return best[ways[tuple(today)]], by_rule[ways[tuple(today)]]
+
+
+def priced_gains(asset, prices, beta):
+    """What replacing gains in each period and state, where later money has these prices."""
+    value, gains = asset.end_charge, []
+    for price in reversed(prices):
+        keep = asset.fail * (asset.corrective + asset.consequence + beta * value[0])
+        keep += beta * (asset.moves @ value)
+        gains.append(keep - asset.preventive - keep[0])
+        value = keep - np.maximum(gains[-1] - price * asset.preventive, 0)
+    return np.array(gains[::-1])
+
+
+class Simulated(NamedTuple):
+    """Each has a row for each run."""
+
+    cost: np.ndarray
+    planned: np.ndarray
+    corrective: np.ndarray
+    failures: np.ndarray
+    first_jobs: np.ndarray
+    """The period in which each of today's assets is replaced as planned, if it is."""
+
+
+def simulate(scenario, budget_prices, runs, is_worst_first=False):
+    """Counts the money as it is spent. Each period's budget is filled from the top of a list."""
+    (periods, beta, budgets), random = terms(scenario), np.random.default_rng(1)
+    prices = np.array(budget_prices) / beta ** np.arange(periods)
+    assets = chains(scenario)
+    counts = [asset.count for asset in assets]
+    new = np.repeat(np.cumsum([0] + [len(asset.fail) for asset in assets[:-1]]), counts)
+    preventive, corrective, consequence, start = (
+        np.repeat([getattr(asset, name) for asset in assets], counts)
+        for name in ("preventive", "corrective", "consequence", "start")
+    )
+    fail = np.concatenate([asset.fail for asset in assets])
+    ranks = np.hstack([priced_gains(asset, prices, beta) / asset.preventive for asset in assets])
+    if is_worst_first:
+        ranks[:] = fail * np.concatenate([asset.is_due for asset in assets])
+    # Each state's chances of failing or going no further than 0, 1, 2… states on.
+    moves = sparse.block_diag([asset.moves for asset in assets], "csr")
+    ahead = [np.append(moves.diagonal(k), np.zeros(k)) for k in range(4)]
+    passed = np.cumsum([fail, *ahead[:-1]], axis=0)
+
+    state, every = np.tile(new + start, (runs, 1)), np.arange(runs)
+    seen = Simulated(np.zeros(runs), *np.zeros((3, runs, periods)), np.full(state.shape, np.nan))
+    is_first = np.ones(state.shape, bool)
+    for t in range(periods):
+        rank, is_done = ranks[t][state], np.zeros(state.shape, bool)
+        for job in np.argsort(-rank, axis=1, kind="stable").T[: (rank > 0).sum(axis=1).max()]:
+            fits = (rank[every, job] > 0) & (seen.planned[:, t] + preventive[job] <= budgets[t])
+            is_done[every, job] = fits
+            seen.planned[:, t] += fits * preventive[job]
+        state = np.where(is_done, new, state)
+        steps = (passed[:, state] <= random.random(state.shape)).sum(axis=0)
+        has_failed = steps == 0
+        state = np.where(has_failed, new, state + steps - 1)
+        seen.first_jobs[is_first & is_done] = t
+        is_first &= ~is_done & ~has_failed
+        seen.corrective[:, t], seen.failures[:, t] = has_failed @ corrective, has_failed.sum(axis=1)
+        spent = seen.planned[:, t] + seen.corrective[:, t] + has_failed @ consequence
+        seen.cost[:] += beta**t * spent
+    end_charges = np.concatenate([asset.end_charge for asset in assets])
+    seen.cost[:] += beta**periods * end_charges[state].sum(axis=1)
+    return seen
