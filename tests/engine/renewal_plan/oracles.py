@@ -168,14 +168,17 @@ def exact_on_counts(scenario):
     return best[ways[tuple(today)]], by_rule[ways[tuple(today)]]
 
 
-def priced_gains(asset, prices, beta):
-    """What replacing gains in each period and state, where later money has these prices."""
+def priced_gains(asset, prices, beta, widths=0):
+    """What replacing gains in each period and state, where later money has these prices, or one
+    drawn evenly from within `widths` of them."""
     value, gains = asset.end_charge, []
-    for price in reversed(prices):
+    for price, width in np.column_stack(np.broadcast_arrays(prices, widths))[::-1]:
         keep = asset.fail * (asset.corrective + asset.consequence + beta * value[0])
         keep += beta * (asset.moves @ value)
         gains.append(keep - asset.preventive - keep[0])
-        value = keep - np.maximum(gains[-1] - price * asset.preventive, 0)
+        surplus = gains[-1] / asset.preventive - price
+        blurred = (surplus + width) ** 2 / (4 * width or 1)
+        value = keep - asset.preventive * np.where(abs(surplus) < width, blurred, surplus.clip(0))
     return np.array(gains[::-1])
 
 
@@ -186,14 +189,12 @@ class Simulated(NamedTuple):
     planned: np.ndarray
     corrective: np.ndarray
     failures: np.ndarray
-    first_jobs: np.ndarray
-    """The period in which each of today's assets is replaced as planned, if it is."""
 
 
-def simulate(scenario, budget_prices, runs, is_worst_first=False):
-    """Counts the money as it is spent. Each period's budget is filled from the top of a list."""
+def simulate(scenario, policy, runs):
+    """Counts the money as it is spent. Each period's budget is filled from the top of a list.
+    Of the `policy` it takes only the prices and the settings."""
     (periods, beta, budgets), random = terms(scenario), np.random.default_rng(1)
-    prices = np.array(budget_prices) / beta ** np.arange(periods)
     assets = chains(scenario)
     counts = [asset.count for asset in assets]
     new = np.repeat(np.cumsum([0] + [len(asset.fail) for asset in assets[:-1]]), counts)
@@ -202,19 +203,28 @@ def simulate(scenario, budget_prices, runs, is_worst_first=False):
         for name in ("preventive", "corrective", "consequence", "start")
     )
     fail = np.concatenate([asset.fail for asset in assets])
-    ranks = np.hstack([priced_gains(asset, prices, beta) / asset.preventive for asset in assets])
-    if is_worst_first:
-        ranks[:] = fail * np.concatenate([asset.is_due for asset in assets])
+
+    def ranks_under(asset, tariff):
+        prices = np.where(asset.preventive > budgets, np.inf, tariff.price)
+        return priced_gains(asset, prices, beta, tariff.width) / asset.preventive
+
+    ranks, plain = (
+        np.hstack([ranks_under(asset, tariff) for asset in assets])
+        for tariff in (policy.ranking, policy.control)
+    )
+    if policy.is_worst_first:
+        ranks[:] = plain[:] = fail * np.concatenate([asset.is_due for asset in assets])
     # Each state's chances of failing or going no further than 0, 1, 2… states on.
     moves = sparse.block_diag([asset.moves for asset in assets], "csr")
     ahead = [np.append(moves.diagonal(k), np.zeros(k)) for k in range(4)]
     passed = np.cumsum([fail, *ahead[:-1]], axis=0)
 
     state, every = np.tile(new + start, (runs, 1)), np.arange(runs)
-    seen = Simulated(np.zeros(runs), *np.zeros((3, runs, periods)), np.full(state.shape, np.nan))
-    is_first = np.ones(state.shape, bool)
+    seen = Simulated(np.zeros(runs), *np.zeros((3, runs, periods)))
     for t in range(periods):
-        rank, is_done = ranks[t][state], np.zeros(state.shape, bool)
+        is_queue = (ranks[t][state] > 0) @ preventive >= policy.queue * budgets[t]
+        rank = np.where(is_queue[:, None], ranks[t][state], plain[t][state])
+        is_done = np.zeros(state.shape, bool)
         for job in np.argsort(-rank, axis=1, kind="stable").T[: (rank > 0).sum(axis=1).max()]:
             fits = (rank[every, job] > 0) & (seen.planned[:, t] + preventive[job] <= budgets[t])
             is_done[every, job] = fits
@@ -223,8 +233,6 @@ def simulate(scenario, budget_prices, runs, is_worst_first=False):
         steps = (passed[:, state] <= random.random(state.shape)).sum(axis=0)
         has_failed = steps == 0
         state = np.where(has_failed, new, state + steps - 1)
-        seen.first_jobs[is_first & is_done] = t
-        is_first &= ~is_done & ~has_failed
         seen.corrective[:, t], seen.failures[:, t] = has_failed @ corrective, has_failed.sum(axis=1)
         spent = seen.planned[:, t] + seen.corrective[:, t] + has_failed @ consequence
         seen.cost[:] += beta**t * spent

@@ -67,28 +67,56 @@ def test_worst_first_becomes_the_plan_if_it_is_cheaper(monkeypatch):
 
 def assert_mean(runs, expected, slack=0.0):
     error = runs.std(axis=0) / len(runs) ** 0.5
-    assert np.all(np.abs(runs.mean(axis=0) - expected) <= 4 * error + slack * np.abs(expected))
+    assert np.all(
+        np.abs(runs.mean(axis=0) - expected) <= 4 * error + (slack + 1e-9) * np.abs(expected)
+    )
 
 
-@pytest.mark.parametrize("runs", [400, pytest.param(3000, marks=slow)])
-def test_a_separate_simulation_gives_its_cost_and_its_spending(runs):
-    scenario = random_fleet(7, 25, count=40, horizon=10, own_costs=0.5)
+def mixed_fleet(entries, count, preventive_cost=None):
+    scenario = random_fleet(7, entries, count, horizon=10, own_costs=0.5)
     scenario["budget"] = [scenario["budget"] * share for share in [1, 2, 0, 1, 1] * 2]
+    if preventive_cost:
+        for asset in scenario["assets"]:
+            asset["preventive_cost"] = preventive_cost
+    return scenario
+
+
+@pytest.mark.parametrize(
+    ("scenario", "runs", "slack"),
+    [
+        (mixed_fleet(25, 6, preventive_cost=20), 3000, 0),
+        # Where costs differ, this simulation's list and the plan's knapsack end differently.
+        pytest.param(mixed_fleet(60, 50), 500, 0.005, marks=slow),
+    ],
+    ids=["one cost", "many costs"],
+)
+def test_a_separate_simulation_gives_its_cost_and_its_spending(monkeypatch, scenario, runs, slack):
+    chosen = []
+
+    def untied(simulator, bound):
+        """The bound's own prices make jobs tie exactly, and rounding would choose among them."""
+        ranking = bound.tariff._replace(price=1.1 * bound.tariff.price, width=np.full(10, 0.2))
+        budgets = simulator.recursions.stock.usable_budgets
+        chosen.append(job.PlanPolicy(ranking, bound.tariff, budgets, queue=1.25))
+        return chosen[0]
+
+    monkeypatch.setattr(job, "tuned_policy", untied)
     result = solved(scenario)
-    prices = column(result, "budget_price")
-    seen = simulate(scenario, prices, runs)
+    (policy,) = chosen
+    seen = simulate(scenario, policy, runs)
     assert_mean(seen.cost, result["present_cost"])
     assert np.all(seen.planned <= scenario["budget"])
     assert np.all(column(result, "most_preventive_spend") <= scenario["budget"])
-    # The list that this simulation fills leaves a little more over than a knapsack does.
-    assert_mean(seen.planned, column(result, "preventive_spend"), 0.01)
-    assert_mean(seen.corrective, column(result, "corrective_spend"), 0.005)
-    assert_mean(seen.failures, column(result, "failure_count"), 0.005)
+    assert_mean(seen.planned, column(result, "preventive_spend"), slack)
+    assert_mean(seen.corrective, column(result, "corrective_spend"), slack)
+    assert_mean(seen.failures, column(result, "failure_count"), slack)
     for name, share in ("p05", 5), ("p50", 50), ("p95", 95):
         spend = np.percentile(seen.planned + seen.corrective, share, axis=0)
         assert [each[name] for each in column(result, "spend")] == pytest.approx(spend, rel=0.1)
-    assert_mean(simulate(scenario, prices, runs, True).cost, result["worst_first"])
-    unplanned = simulate(scenario | {"budget": 0}, prices, runs)
+    assert_mean(
+        simulate(scenario, policy._replace(is_worst_first=True), runs).cost, result["worst_first"]
+    )
+    unplanned = simulate(scenario | {"budget": 0}, policy, runs)
     assert_mean(unplanned.failures, column(result, "failure_based_count"))
 
     discounts = np.exp(-0.04 * np.arange(10))
@@ -97,8 +125,8 @@ def test_a_separate_simulation_gives_its_cost_and_its_spending(runs):
     assert total == pytest.approx(result["present_cost"], rel=1e-3)
 
 
+@slow
 def test_measured_wear_is_priced_on_the_true_process():
-    """With no budget the plan is a threshold, which the periods' figures give away."""
     costs = {"failure_level": 10, "horizon": 15}
     levels = [{"level": level, "count": 20} for level in (0, 3.3, 7.1, 9.5)]
     idle = solved(plan(GAMMA, levels, budget=0, cells=12, **costs))
@@ -112,6 +140,11 @@ def test_measured_wear_is_priced_on_the_true_process():
     paid = 105 * column(idle, "failure_count").sum() + idle["end_charge"]
     assert idle["present_cost"] == pytest.approx(paid, rel=2e-3)
 
+
+@slow
+def test_the_usual_lattice_is_near_a_fine_one():
+    costs = {"failure_level": 10, "horizon": 15}
+    levels = [{"level": level, "count": 20} for level in (0, 3.3, 7.1, 9.5)]
     fine, usual = (solved(plan(GAMMA, levels, **costs, **cells)) for cells in ({"cells": 900}, {}))
     assert usual["present_cost"] == pytest.approx(fine["present_cost"], rel=1e-3)
     assert usual["lower_bound"] == pytest.approx(fine["lower_bound"], rel=1e-3)
@@ -123,12 +156,10 @@ def test_with_no_budget_and_short_periods_it_tends_to_age_replacement(rate):
     costs = {"preventive_cost": 10, "corrective_cost": 105, "discount_rate": rate}
     limit = engine.solve({"kind": "age_replacement", "lifetime": WEIBULL} | costs).result
     years = 40 if rate == 0 else -np.expm1(-40 * rate) / rate
-    errors = []
     for period in 2, 0.5, 0.05:
         result = solved(breakers(0, horizon=40, period=period, discount_rate=rate))
         assert result["rows"][0]["planned_at"] == pytest.approx(limit["age"], abs=period)
-        errors.append(abs(result["present_cost"] / years / limit["cost_rate"] - 1))
-    assert errors == sorted(errors, reverse=True) and errors[-1] < 2e-3
+        assert result["present_cost"] / years == pytest.approx(limit["cost_rate"], rel=period / 40)
 
 
 @slow

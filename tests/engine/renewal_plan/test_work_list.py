@@ -74,8 +74,12 @@ def test_the_firm_rows_are_the_first_period_and_pages_join_up():
 
 @pytest.mark.parametrize(
     ("unit", "period", "second"),
-    [("year", 1, "2029-01-31"), ("Years", 0.0833333, "2028-02-29"), ("weeks", 2, "2028-02-14")]
-    + [("km", 1, None)],
+    [
+        ("year", 1, "2029-01-31"),
+        ("Years", 0.0833333, "2028-02-29"),
+        ("weeks", 2, "2028-02-14"),
+        ("km", 1, None),
+    ],
 )
 def test_periods_and_jobs_have_calendar_dates(unit, period, second):
     when = {

@@ -47,7 +47,11 @@ def choose(jobs: Candidates, size: int, cost: Array, budget: float, is_knapsack:
     rank, asset, chosen, chosen_rank = jobs.rank, jobs.asset, jobs.chosen, jobs.chosen_rank
     count, settled, left, passed, run = 0, -1, budget, 0, 0.0
     is_heap = False
-    while size > 0:
+    while size > 0 or settled >= 0:
+        if settled >= 0 and (size == 0 or count - settled == CORE or passed > _MOST_PASSED_OVER):
+            count, left = _pack(jobs, settled, count, cost, left)
+            # What it leaves over goes to smaller jobs from further down.
+            settled, is_knapsack, is_heap = -1, False, False
         if not is_heap:
             kept = 0
             for at in range(size):
@@ -76,19 +80,18 @@ def choose(jobs: Candidates, size: int, cost: Array, budget: float, is_knapsack:
             is_like = key == chosen_rank[count - 1] and cost[item] == cost[chosen[count - 1]]
             run = run + cost[item] if is_like else cost[item]
             passed += 1
-            if count - settled == CORE or passed > _MOST_PASSED_OVER:
-                break
             if run > min(left, _LAST * cost[item]):
                 continue
         chosen[count], chosen_rank[count], count = item, key, count + 1
-    return count if settled < 0 else _pack(jobs, settled, count, cost, left)
+    return count
 
 
 @inlined
-def _pack(jobs: Candidates, first: int, last: int, cost: Array, left: float) -> int:
-    """Branch and bound over the chosen from `first` on, whose first leaf is the greedy choice."""
+def _pack(jobs: Candidates, first: int, last: int, cost: Array, budget: float) -> tuple[int, float]:
+    """Branch and bound over the chosen from `first` on, whose first leaf is the greedy choice.
+    Gives the number chosen in all, and the money left."""
     chosen, rank, is_taken, is_best = jobs.chosen, jobs.chosen_rank, jobs.is_taken, jobs.is_best
-    at, gain, best = first, 0.0, -1.0
+    at, gain, best, left = first, 0.0, -1.0, budget
     for _ in range(_MOST_NODES):
         while at < last and gain + left * rank[at] > best * (1 + 1e-9):
             price = cost[chosen[at]]
@@ -112,8 +115,9 @@ def _pack(jobs: Candidates, first: int, last: int, cost: Array, left: float) -> 
     count = first
     for job in range(first, last):
         if is_best[job - first]:
+            budget -= cost[chosen[job]]
             chosen[count], count = chosen[job], count + 1
-    return count
+    return count, budget
 
 
 @inlined
