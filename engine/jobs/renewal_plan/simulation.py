@@ -124,6 +124,7 @@ def _members(stock: Stock, entry: Integers) -> tuple[Members, Lattices]:
     parameters = [wear.draw_parameters(stock.scenario.period) for wear in wears]
     scale, failure = money_scale(assets)[entry], (assets.corrective + assets.consequence)[entry]
     members = Members(
+        entry=entry,
         start=stock.slot[entry],
         worn=assets.worn[entry],
         new_slot=cohorts.first_slot[cohort],

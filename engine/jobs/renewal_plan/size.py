@@ -22,7 +22,9 @@ MAX_RECURSION_STEPS = 10**10
 _ENTRY, _ASSET, _SLOT, _MOVE, _TRACK_PERIOD = 1500, 420, 70, 24, 28
 # Seconds on two cores: for one asset in one period of a run, and for a step of a recursion.
 _RUN_SECONDS, _STEP_SECONDS, _ENTRY_SECONDS = 1.2e-8, 0.7e-9, 3e-5
-_MASTER_SECONDS = 1e-4
+_MASTER_SECONDS = 2e-4
+# Drawing measured wear, beside the rest of one asset's period.
+_DRAW_WORK = 3
 _ROUGH_PASSES, _PASSES = 130, 30
 # Past so many assets the plain policy is usually too near the bound to be tuned.
 _SELDOM_TUNED = 2000
@@ -32,11 +34,12 @@ def plan_size(scenario: RenewalPlanScenario) -> Size:
     assets, periods = scenario.columns(), scenario.period_count
     count, entries = int(assets.tally.sum()), len(assets.tally)
     work, grids = count * periods, class_grids(scenario, assets)
-    slots = tracks = steps = moves = 0
+    slots = tracks = steps = moves = drawn = 0
     for grid, most in zip(grids, most_cohorts(grids, periods), strict=True):
         cohorts = len(sort_by_costs(scenario, assets, grid, most).ratio)
         slots, steps = slots + cohorts * grid.levels, steps + cohorts * grid.steps
         tracks += len(grid.entries) * grid.model.is_aged
+        drawn += int(assets.tally[grid.entries].sum()) * grid.model.is_on_lattice
         moves += grid.steps // periods
     steps += TRACK_STEPS * periods * tracks
 
@@ -49,7 +52,7 @@ def plan_size(scenario: RenewalPlanScenario) -> Size:
     memory += 32 * widest * (widest + periods)
 
     runs = final_runs(work, periods)
-    runs += side_runs(work, runs)
+    runs += side_runs(work, runs) * (3 if drawn else 1)
     passes = 5.0 * steps
     seconds = _ENTRY_SECONDS * entries
     if scenario.budget is not None:
@@ -58,7 +61,7 @@ def plan_size(scenario: RenewalPlanScenario) -> Size:
         rough = min(steps, ROUGH_STEPS + TRACK_STEPS * periods * tracks)
         passes += (_PASSES + trials) * steps + (_ROUGH_PASSES + periods) * rough
         seconds += _MASTER_SECONDS * periods**2
-    seconds += _RUN_SECONDS * runs * work + _STEP_SECONDS * passes
+    seconds += _RUN_SECONDS * runs * (work + _DRAW_WORK * drawn * periods) + _STEP_SECONDS * passes
 
     refusal, pointer = None, "/assets"
     remedy = "Lengthen `period`, shorten `horizon`, or split the register."

@@ -35,6 +35,8 @@ FIGURES = 8
 class Members(NamedTuple):
     """One item for each single asset, in the order of the cohorts."""
 
+    entry: Integers
+    """Its place in the register."""
     start: Integers
     """Its slot today."""
     worn: Array
@@ -136,12 +138,15 @@ def run_policy(
                 best = max(best, rank * (cost[i] > 0))
                 if not is_worst_first:
                     is_wanted, rank = rank > LEAST_GAIN, rank if cost[i] > 0 else np.inf
-                elif slot >= tracks:
-                    is_wanted = track_is_due[t, slot - tracks]
-                    rank = track_chances[t, slot - tracks]
                 else:
-                    is_wanted = table[periods, slot] > LEAST_GAIN
-                    rank = fail[slot + members.to_level[i]]
+                    if slot >= tracks:
+                        is_wanted = track_is_due[t, slot - tracks]
+                        rank = track_chances[t, slot - tracks]
+                    else:
+                        is_wanted = table[periods, slot] > LEAST_GAIN
+                        rank = fail[slot + members.to_level[i]]
+                    # Ties go by the register. The cohorts' order would put mild failures first.
+                    rank *= 1 - 1e-15 * members.entry[i]
                 jobs.rank[size], jobs.asset[size] = rank, i
                 size, asked = size + is_wanted, asked + is_wanted * cost[i]
 
