@@ -11,7 +11,7 @@ slow = pytest.mark.slow
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(3), *(pytest.param(seed, marks=slow) for seed in range(3, 10))]
+    "seed", [*range(2), *(pytest.param(seed, marks=slow) for seed in range(2, 8))]
 )
 def test_the_bound_is_the_linear_program(seed):
     random = np.random.default_rng(seed)

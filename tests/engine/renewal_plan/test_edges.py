@@ -144,7 +144,7 @@ def test_too_many_levels_over_too_many_periods_are_refused_by_the_estimate():
 
 
 def test_progress_rises_and_can_stop_each_stage():
-    scenario, seen = random_fleet(0, 10, count=300, horizon=3), []
+    scenario, seen = breakers(30, 40, budget=15, horizon=2), []
     engine.solve(scenario, progress=lambda *told: seen.append(told))
     fractions = [fraction for fraction, _ in seen]
     assert fractions == sorted(fractions) and 0 <= fractions[0] < 0.9 < fractions[-1] <= 1
@@ -159,7 +159,7 @@ def test_progress_rises_and_can_stop_each_stage():
 
 
 def test_the_figures_depend_on_the_seed_and_not_on_the_threads():
-    scenario = random_fleet(0, 10, count=300, horizon=3)
+    scenario = random_fleet(0, 10, horizon=3, tightness=3)
     usual = solved(scenario)
     try:
         set_thread_count(lambda: 1)
