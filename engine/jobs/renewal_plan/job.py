@@ -19,7 +19,7 @@ from engine.jobs.renewal_plan.tuning import tuned_policy
 from engine.jobs.renewal_plan.warnings import plan_warnings
 from engine.jobs.renewal_plan.work_list import pack
 
-# The gains are kept in single precision, so costs this near to each other are the same.
+# The gains are kept in single precision: this share of the cost and the fleet's worth is rounding.
 _ROUNDING = 1e-7
 
 
@@ -72,18 +72,19 @@ def solve(scenario: RenewalPlanScenario, progress: Progress) -> Output:
         "no_budget": plan if scenario.budget is None else _under_flat_budget(simulator, np.inf),
     }
     least, work = min(bound.linear, plan.cost), outcomes.work_list()
+    rounding = _ROUNDING * (abs(plan.cost) + float(assets.preventive @ assets.tally))
     gap = (plan.cost - least) / (abs(least) or abs(plan.cost) or 1)
     result = RenewalPlanResult(
         present_cost=plan.cost,
         standard_error=plan.standard_error,
         lower_bound=least,
-        optimality_gap=gap if gap > _ROUNDING else 0,
+        optimality_gap=gap if plan.cost - least > rounding else 0,
         discretisation_error=bound.error,
         end_charge=outcomes.end_charge,
         asset_count=len(simulator.entry),
         replications=outcomes.runs,
         periods=outcomes.periods(bound.tariff.price, unplanned),
-        comparisons=[_comparison(rule, other, plan) for rule, other in others.items()],
+        comparisons=[_comparison(rule, other, plan, rounding) for rule, other in others.items()],
         classes=outcomes.banding.profiles(),
         warnings=plan_warnings(stock, bound, plan.cost, outcomes.end_charge),
     )
@@ -124,9 +125,9 @@ def _under_flat_budget(simulator: PlanSimulator, budget: float) -> _Priced:
     return _Priced.of_runs(simulator.costs(policy, runs, FINAL, lambda _: recursions.advance(0)))
 
 
-def _comparison(rule: str, other: _Priced, plan: _Priced) -> PlanComparison:
+def _comparison(rule: str, other: _Priced, plan: _Priced, rounding: float) -> PlanComparison:
     saving = other.cost - plan.cost
-    saving = saving if abs(saving) > _ROUNDING * abs(plan.cost) else 0
+    saving = saving if abs(saving) > rounding else 0
     return PlanComparison(
         rule=rule,
         present_cost=plan.cost + saving,

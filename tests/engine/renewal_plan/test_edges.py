@@ -103,6 +103,14 @@ def test_warnings(scenario, codes):
     assert list(solved(scenario)["warned"]) == codes
 
 
+def test_running_to_failure_does_no_free_work_either():
+    free, paid = (
+        solved(plan(GAMMA, [{"level": 8}], failure_level=10, horizon=4, preventive_cost=cost))
+        for cost in (0, 1e-6)
+    )
+    assert free["failure_based"] == pytest.approx(paid["failure_based"], rel=1e-3)
+
+
 def test_a_coarse_lattice_is_told():
     result = solved(plan(GAMMA, [{"level": 8}], failure_level=10, cells=8, horizon=4))
     assert "coarse_lattice" in result["warned"]

@@ -79,9 +79,11 @@ class Ledger(NamedTuple):
 @inlined
 def _worth(tariff: Tariff, t: int, gain: float, cost: float) -> float:
     """Of the option to replace. At the horizon money has no price."""
-    if t == len(tariff.price) or cost == 0:
+    if t == len(tariff.price):
         return max(gain, 0.0)
-    return 0.0 if cost > tariff.cap[t] else choice(gain, tariff.price[t], tariff.width[t])[1]
+    if cost > tariff.cap[t]:
+        return 0.0
+    return choice(gain, tariff.price[t], tariff.width[t])[1] if cost > 0 else max(gain, 0.0)
 
 
 @inlined
