@@ -9,7 +9,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks import delivery, fits, large_systems, peers, plants, programs, start_up
+from benchmarks import delivery, fits, large_systems, peers, plans, plants, programs, start_up
 from benchmarks.measure import Row
 from engine.core.threads import machine_cores
 
@@ -47,6 +47,7 @@ def main() -> None:
         "large_systems": large_systems.run,
         "plants": plants.run,
         "programs": programs.run,
+        "plans": plans.run,
         "fits": fits.run,
         "delivery": delivery.run,
         "start_up": start_up.run,
