@@ -123,6 +123,19 @@ def test_the_docs_page_works_over_plain_http(proxied, browser):
     assert faults == []
 
 
+@pytest.mark.slow
+def test_the_web_pages_work_over_plain_http(proxied, browser):
+    page, faults = browser.new_page(), []
+    page.set_default_timeout(PATIENCE * 1000)
+    page.on("response", lambda answer: answer.status >= 400 and faults.append(answer.url))
+    page.goto(f"{site(proxied, 'plant')}/maintopt/")
+    page.get_by_text("At what age do I replace a part?").click()
+    page.get_by_role("button", name="Run").click()
+    page.get_by_role("button", name="Find out").click()
+    page.get_by_text("Cases for Excel").wait_for()
+    assert page.url.startswith(f"{site(proxied, 'plant')}/maintopt/ui/jobs/") and faults == []
+
+
 def test_an_allowed_front_end_may_call_and_another_may_not(proxied, browser):
     page, call = browser.new_page(), [site(proxied, "plant"), BELT | {"reference": "front"}]
     page.goto(f"{site(proxied, 'front')}/front")

@@ -192,6 +192,16 @@ def test_each_cost_of_each_example_can_be_studied(name):
         assert catalog.parse(off_by_half(scenario, cost)).case_count == 3
 
 
+def test_a_register_is_pasted_into_a_plan_and_can_be_studied():
+    rows = "Asset\tClass\tAge\n" + "".join(f"{n:03}\tpole\t{n / 4}\n" for n in range(200))
+    plan = saved(
+        after(loaded(EXAMPLES["renewal_plan"]), "paste f.assets", {"f.assets.paste": rows})
+    )
+    assert plan["assets"] == [{"id": f"{n:03}", "class": "pole", "age": n / 4} for n in range(200)]
+    study = off_by_half(catalog.parse(plan), "Budget for each period")
+    assert catalog.estimate(catalog.parse(study)).accepted
+
+
 def test_a_cost_is_varied_wherever_it_is_given():
     costs = costs_in(catalog.parse(EXAMPLES["renewal_plan"]))
     assert costs["Further loss from a failure"] == [
