@@ -20,9 +20,9 @@ MAX_ASSET_PERIODS = 10**8
 MAX_RECURSION_STEPS = 10**10
 # Bytes, from measured peaks.
 _ENTRY, _ASSET, _SLOT, _MOVE, _TRACK_PERIOD = 1500, 420, 70, 24, 28
-# Seconds on two cores: for one asset in one period of a run, and for a step of a recursion.
-_RUN_SECONDS, _STEP_SECONDS, _ENTRY_SECONDS = 1.2e-8, 0.7e-9, 3e-5
-_MASTER_SECONDS = 2e-4
+# Seconds on two cores: for one asset in one period of a run, a step of a recursion, and an entry.
+_RUN_SECONDS, _STEP_SECONDS, _ENTRY_SECONDS = 4e-8, 2e-9, 8e-5
+_MASTER_SECONDS = 5e-4
 # Drawing measured wear, beside the rest of one asset's period.
 _DRAW_WORK = 3
 _ROUGH_PASSES, _PASSES = 130, 30
