@@ -14,6 +14,7 @@ from app.web.forms.draft import Draft
 from app.web.forms.form import Form
 from app.web.forms.schema import shape_of
 from app.web.forms.shapes import OneValue, RowList, SomeOptions, ValueList
+from app.web.questions import QUESTIONS
 from engine.core.validation import validate
 
 
@@ -31,7 +32,10 @@ class UploadForm:
         typed = dict(fields)
         self.action = typed.get("do", "")
         verb, _, name = self.action.partition(" ")
-        if verb == "answer":
+        if not verb:
+            for setting, text in QUESTIONS["uploads"][kind].get("filled", {}).items():
+                draft[setting].text = text
+        elif verb == "answer":
             self._answer(draft, typed.get("choice", ""), fields)
         elif verb == "forget" and name in self._shape.fields:
             draft[name].copy_from(Draft())
@@ -51,8 +55,8 @@ class UploadForm:
             if isinstance(shape, SomeOptions | RowList):
                 shape.fill(draft[name], value.split(","))
             elif isinstance(shape, ValueList) and name == "where":
-                earlier = shape.typing.read_list(draft[name].text) if draft[name].text else []
-                shape.fill(draft[name], [*earlier, value])
+                both = f"{draft[name].text.rstrip('; ')}; {shape.typing.write_list([value])}"
+                draft[name].text = both.lstrip("; ")
             elif isinstance(shape, OneValue) and shape.typing.text:
                 shape.fill(draft[name], value)
             else:
@@ -112,7 +116,7 @@ def _column_options(columns: Sequence[TableColumn]) -> dict[str, str]:
         return uses[key(name)] == 1 and name[:1].isalpha() and len(name) <= 100
 
     named = {c.name if is_clear(c.name) else str(c.number): shorten(c.name) for c in columns}
-    return named | {"none": "No column"}
+    return named | {"none": "None: no such column"}
 
 
 def _in_words(shape: Any, value: Any) -> str:

@@ -93,7 +93,7 @@ class OneValue(InputShape):
 
     def fill(self, draft: Draft, value: Any) -> None:
         draft.text = self.typing.write(value)
-        if self.typing.numbers and not self.typing.text and re.fullmatch(r"\d{6,15}", draft.text):
+        if self.typing.numbers and not self.typing.text and re.fullmatch(r"\d{5,15}", draft.text):
             draft.text = f"{int(draft.text):,}".replace(",", " ")
 
     def value(self, draft: Draft, spot: Spot, reading: FormReading) -> Any:
@@ -296,7 +296,7 @@ class RowList(InputShape):
         """The fields of a row, if each fits in one cell of a table."""
         fields = list(self.row.fields.values()) if isinstance(self.row, FieldGroup) else []
         is_wide = any(each.shape.is_wide for each in fields)
-        return [] if is_wide else sorted(fields, key=lambda each: not each.required)
+        return [] if is_wide else sorted(fields, key=lambda f: (not f.required, f.unit == "money"))
 
     @cached_property
     def _row_fields(self) -> list[FormField]:

@@ -41,29 +41,29 @@ def _sink(rank: Array, asset: Integers, size: int, at: int) -> None:
 
 
 @inlined
-def choose(
-    jobs: Candidates, size: int, cost: Array, budget: float, is_knapsack: bool
-) -> tuple[int, float]:
+def choose(jobs: Candidates, size: int, cost: Array, budget: float, is_knapsack: bool) -> int:
     """Fill `jobs.chosen` by rank, passing over what does not fit. For a knapsack the rank is the
-    gain for each unit of money. Gives their number, and the rank of the first that did not fit."""
+    gain for each unit of money. Gives their number."""
     rank, asset, chosen, chosen_rank = jobs.rank, jobs.asset, jobs.chosen, jobs.chosen_rank
-    count, settled, left, cut_off, passed, run = 0, -1, budget, 0.0, 0, 0.0
+    count, settled, left, passed, run = 0, -1, budget, 0, 0.0
     is_heap = False
-    while size > 0:
+    while size > 0 or settled >= 0:
+        if settled >= 0 and (size == 0 or count - settled == CORE or passed > _MOST_PASSED_OVER):
+            count, left = _pack(jobs, settled, count, cost, left)
+            # What it leaves over goes to smaller jobs from further down.
+            settled, is_knapsack, is_heap = -1, False, False
         if not is_heap:
             kept = 0
             for at in range(size):
                 if cost[asset[at]] <= left:
                     rank[kept], asset[kept], kept = rank[at], asset[at], kept + 1
-                elif count == 0:
-                    cut_off = max(cut_off, rank[at])
             size, is_heap = kept, True
             for at in range(size // 2 - 1, -1, -1):
                 _sink(rank, asset, size, at)
             continue
         key, item = rank[0], asset[0]
         if settled < 0 and cost[item] > left:
-            cut_off, is_heap = max(cut_off, key), False
+            is_heap = False
             if is_knapsack:
                 settled = count
                 while settled > max(count - _LAST, 0) and cost[chosen[settled - 1]] > 0:
@@ -80,19 +80,18 @@ def choose(
             is_like = key == chosen_rank[count - 1] and cost[item] == cost[chosen[count - 1]]
             run = run + cost[item] if is_like else cost[item]
             passed += 1
-            if count - settled == CORE or passed > _MOST_PASSED_OVER:
-                break
             if run > min(left, _LAST * cost[item]):
                 continue
         chosen[count], chosen_rank[count], count = item, key, count + 1
-    return (count if settled < 0 else _pack(jobs, settled, count, cost, left)), cut_off
+    return count
 
 
 @inlined
-def _pack(jobs: Candidates, first: int, last: int, cost: Array, left: float) -> int:
-    """Branch and bound over the chosen from `first` on, whose first leaf is the greedy choice."""
+def _pack(jobs: Candidates, first: int, last: int, cost: Array, budget: float) -> tuple[int, float]:
+    """Branch and bound over the chosen from `first` on, whose first leaf is the greedy choice.
+    Gives the number chosen in all, and the money left."""
     chosen, rank, is_taken, is_best = jobs.chosen, jobs.chosen_rank, jobs.is_taken, jobs.is_best
-    at, gain, best = first, 0.0, -1.0
+    at, gain, best, left = first, 0.0, -1.0, budget
     for _ in range(_MOST_NODES):
         while at < last and gain + left * rank[at] > best * (1 + 1e-9):
             price = cost[chosen[at]]
@@ -116,8 +115,9 @@ def _pack(jobs: Candidates, first: int, last: int, cost: Array, left: float) -> 
     count = first
     for job in range(first, last):
         if is_best[job - first]:
+            budget -= cost[chosen[job]]
             chosen[count], count = chosen[job], count + 1
-    return count
+    return count, budget
 
 
 @inlined
