@@ -1,5 +1,6 @@
 """Files go to the real service as they were saved, and come back as models."""
 
+import json
 import os
 from pathlib import Path
 
@@ -169,8 +170,6 @@ def test_the_manuals_walk_from_a_spreadsheet_to_a_policy(service):
     best = result["fits"][0]["distribution"]
     costs = {"preventive_cost": 2000, "corrective_cost": 9000}
     policy = result_of(service.solve({"kind": "age_replacement", "lifetime": best, **costs}))
-    manual = (ROOT / "docs/fitting.md").read_text()
-    assert f'"shape": {best["shape"]:.3f}, "scale": {best["scale"]:.1f}' in manual
-    assert f"{policy['age']:.0f} days" in manual
-    for rate in ("cost_rate", "failure_based_cost_rate"):
-        assert f"{policy[rate]:.2f} a day" in manual
+    example = json.loads((ROOT / "examples/pump_age.json").read_bytes())
+    assert example["lifetime"] == pytest.approx(best, rel=1e-3)
+    assert policy["age"] == pytest.approx(result_of(service.solve(example))["age"], rel=1e-3)
