@@ -12,10 +12,15 @@ import pytest
 from click.testing import CliRunner
 
 from app.cli import main
+from tests.app.test_recipes import RECIPES
 from tests.reference import scenario_named
 from tests.service import MAINTOPT, ROOT, service  # noqa: F401
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+# The others are solved in test_recipes.py.
+WITHOUT_A_RECIPE = [
+    file for file in sorted(ROOT.glob("examples/*.json")) if f"examples/{file.name}" not in RECIPES
+]
 
 
 @pytest.fixture
@@ -83,7 +88,7 @@ def test_the_readme(service, folder):  # noqa: F811
     assert (folder / "pumps.html").exists()
 
 
-@pytest.mark.parametrize("file", sorted(ROOT.glob("examples/*.json")), ids=lambda file: file.name)
+@pytest.mark.parametrize("file", WITHOUT_A_RECIPE, ids=lambda file: file.name)
 def test_every_example_scenario_solves(service, file):  # noqa: F811
     job = service.wait(service.client.post("/v1/jobs", content=file.read_bytes()).json())
     assert job["status"] == "succeeded", job["error"]
@@ -154,3 +159,8 @@ def test_links_lead_to_a_file_and_a_heading(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+
+
+def test_the_index_lists_every_page():
+    linked = set(re.findall(r"\]\((.*?\.md)\)", (ROOT / "docs" / "README.md").read_text()))
+    assert linked == {page.name for page in PAGES} - {"README.md"}

@@ -52,7 +52,6 @@ def test_the_commands_print_the_lines_that_are_shown(name, tmp_path, monkeypatch
 def test_what_is_in_bold_is_on_the_pages():
     web = ROOT / "app" / "web"
     pages = "".join(f.read_text("utf-8") for f in [*web.rglob("*.toml"), *web.rglob("*.html")])
-    from_models = "".join(f.read_text("utf-8") for f in ROOT.glob("engine/jobs/*/kind.py"))
     labels = {" ".join(bold.split()) for bold in re.findall(r"\*\*([^*]+)\*\*", TUTORIAL + RECIPES)}
     # A field with no label of its own is named after itself.
-    assert {label for label in labels if label not in pages + from_models} <= {"Mean"}
+    assert {label for label in labels if label not in pages} <= {"Scale"}
