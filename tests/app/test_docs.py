@@ -161,6 +161,6 @@ def test_links_lead_to_a_file_and_a_heading(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
 
 
-def test_the_index_lists_every_page():
-    linked = set(re.findall(r"\]\((.*?\.md)\)", (ROOT / "docs" / "README.md").read_text()))
-    assert linked == {page.name for page in PAGES} - {"README.md"}
+def test_the_index_lists_every_page_once():
+    linked = re.findall(r"\]\((.*?\.md)\)", (ROOT / "docs" / "README.md").read_text())
+    assert sorted(linked) == sorted(page.name for page in PAGES if page.name != "README.md")
