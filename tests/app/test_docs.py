@@ -7,7 +7,6 @@ import shlex
 import shutil
 import subprocess
 
-import openpyxl
 import pytest
 from click.testing import CliRunner
 
@@ -129,10 +128,7 @@ def test_the_question_on_the_page_of_files(service, folder):  # noqa: F811
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("curl"), reason="curl is not installed")
 def test_the_page_of_registers(service, folder):  # noqa: F811
-    two_commands, post, *recipes = blocks("registers.md", "sh", service.url)
-    assert "Replace now" in shell(two_commands)
-    sheet = openpyxl.load_workbook(folder / "work.xlsx").active
-    assert sheet.max_row == 1 + 120 and "<h1>Replace " in (folder / "plan.html").read_text()
+    post, *recipes = blocks("registers.md", "sh", service.url)
     history = (ROOT / "examples" / "synthetic_substation_history.csv").read_bytes()
     query = {"group": "Class", "observed_until": "2026-12-31", "families": "weibull"}
     fit = service.client.post("/v1/fits/lifetime", content=history, params=query).json()

@@ -3,6 +3,7 @@
 import re
 import shlex
 
+import openpyxl
 import pytest
 from click.testing import CliRunner
 
@@ -45,13 +46,16 @@ def test_the_commands_print_the_lines_that_are_shown(name, tmp_path, monkeypatch
     assert (shown := lines_of("text", WALKS[name]))
     for line in shown:
         # Many figures are simulated, and another version of NumPy may draw other numbers.
-        start = pytest.approx(words(line), rel=0.01)
-        assert start in [each[: len(words(line))] for each in printed], output
+        start = [w if isinstance(w, str) else pytest.approx(w, rel=0.01) for w in words(line)]
+        assert any(each[: len(start)] == start for each in printed), f"{line}\nis not in\n{output}"
+    if name == "Tutorial":
+        assert openpyxl.load_workbook(tmp_path / "work.xlsx").active.max_row == 1 + 120
+        assert "<h1>Replace " in (tmp_path / "plan.html").read_text("utf-8")
 
 
 def test_what_is_in_bold_is_on_the_pages():
     web = ROOT / "app" / "web"
     pages = "".join(f.read_text("utf-8") for f in [*web.rglob("*.toml"), *web.rglob("*.html")])
     labels = {" ".join(bold.split()) for bold in re.findall(r"\*\*([^*]+)\*\*", TUTORIAL + RECIPES)}
-    # A field with no label of its own is named after itself.
-    assert {label for label in labels if label not in pages} <= {"Scale"}
+    put_together_by_code = {"Scale", "Work list for Excel"}
+    assert {label for label in labels if label not in pages} <= put_together_by_code
