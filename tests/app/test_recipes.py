@@ -43,7 +43,8 @@ def test_the_commands_print_the_lines_that_are_shown(name, tmp_path, monkeypatch
         else:
             output += run.stdout
     printed = [words(line) for line in output.splitlines()]
-    assert (shown := lines_of("text", WALKS[name]))
+    shown = lines_of("text", WALKS[name])
+    assert shown
     for line in shown:
         # Many figures are simulated, and another version of NumPy may draw other numbers.
         start = [w if isinstance(w, str) else pytest.approx(w, rel=0.01) for w in words(line)]
