@@ -171,5 +171,6 @@ def test_the_manuals_walk_from_a_spreadsheet_to_a_policy(service):
     costs = {"preventive_cost": 2000, "corrective_cost": 9000}
     policy = result_of(service.solve({"kind": "age_replacement", "lifetime": best, **costs}))
     example = json.loads((ROOT / "examples/pump_age.json").read_bytes())
-    assert example["lifetime"] == pytest.approx(best, rel=1e-3)
+    rounded = {"shape": round(best["shape"], 3), "scale": round(best["scale"], 1)}
+    assert example["lifetime"] == best | rounded
     assert policy["age"] == pytest.approx(result_of(service.solve(example))["age"], rel=1e-3)
