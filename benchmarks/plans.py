@@ -7,7 +7,7 @@ from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
 import engine
-from benchmarks.measure import Json, Row, fastest, peak_mb, timed
+from benchmarks.measure import EXPECTED_TIMES, Json, Row, fastest, peak_mb, timed
 from tests.engine.renewal_plan.fleets import random_fleet
 
 PERIODS = 30
@@ -37,7 +37,9 @@ def _solve_text(assets: int, text: str) -> PlanRun:
 
 def _in_new_process(assets: int) -> PlanRun:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_solve_text, assets, json.dumps(_fleet(assets))).result()
+        run = pool.submit(_solve_text, assets, json.dumps(_fleet(assets))).result()
+    EXPECTED_TIMES[f"a plan for {assets:,} assets"] = run.estimate["seconds"], run.seconds
+    return run
 
 
 def _growth(small: PlanRun, large: PlanRun) -> list[Row]:
@@ -57,12 +59,6 @@ def _growth(small: PlanRun, large: PlanRun) -> list[Row]:
             beside="its measured peak",
             target="1× to 2×",
             ratio=estimate["memory_mb"] / large.peak_mb,
-        ),
-        Row(
-            work=f"Estimated time of the {plan}",
-            beside="its measured time",
-            target="⅓× to 3×",
-            ratio=estimate["seconds"] / large.seconds,
         ),
     ]
 

@@ -7,16 +7,23 @@ import shlex
 import shutil
 import subprocess
 
-import openpyxl
 import pytest
 from click.testing import CliRunner
 
 from app.cli import main
+<<<<<<< HEAD
 from engine.jobs import catalog
+=======
+from tests.app.test_recipes import RECIPES
+>>>>>>> main
 from tests.reference import scenario_named
 from tests.service import MAINTOPT, ROOT, service  # noqa: F401
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+# The others are solved in test_recipes.py.
+WITHOUT_A_RECIPE = [
+    file for file in sorted(ROOT.glob("examples/*.json")) if f"examples/{file.name}" not in RECIPES
+]
 
 
 @pytest.fixture
@@ -84,6 +91,7 @@ def test_the_readme(service, folder):  # noqa: F811
     assert (folder / "pumps.html").exists()
 
 
+<<<<<<< HEAD
 def examples_outside_the_docs_page():
     """Its own are solved by the tests of /openapi.json."""
     shown = [each.source for kind in catalog.kinds().values() for each in kind.examples.values()]
@@ -92,6 +100,9 @@ def examples_outside_the_docs_page():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("file", examples_outside_the_docs_page(), ids=lambda file: file.name)
+=======
+@pytest.mark.parametrize("file", WITHOUT_A_RECIPE, ids=lambda file: file.name)
+>>>>>>> main
 def test_every_example_scenario_solves(service, file):  # noqa: F811
     job = service.wait(service.client.post("/v1/jobs", content=file.read_bytes()).json())
     assert job["status"] == "succeeded", job["error"]
@@ -132,10 +143,7 @@ def test_the_question_on_the_page_of_files(service, folder):  # noqa: F811
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("curl"), reason="curl is not installed")
 def test_the_page_of_registers(service, folder):  # noqa: F811
-    two_commands, post, *recipes = blocks("registers.md", "sh", service.url)
-    assert "Replace now" in shell(two_commands)
-    sheet = openpyxl.load_workbook(folder / "work.xlsx").active
-    assert sheet.max_row == 1 + 120 and "<h1>Replace " in (folder / "plan.html").read_text()
+    post, *recipes = blocks("registers.md", "sh", service.url)
     history = (ROOT / "examples" / "synthetic_substation_history.csv").read_bytes()
     query = {"group": "Class", "observed_until": "2026-12-31", "families": "weibull"}
     fit = service.client.post("/v1/fits/lifetime", content=history, params=query).json()
@@ -162,3 +170,8 @@ def test_links_lead_to_a_file_and_a_heading(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+
+
+def test_the_index_lists_every_page_once():
+    linked = re.findall(r"\]\((.*?\.md)\)", (ROOT / "docs" / "README.md").read_text())
+    assert sorted(linked) == sorted(page.name for page in PAGES if page.name != "README.md")
