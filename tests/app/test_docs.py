@@ -11,18 +11,18 @@ import pytest
 from click.testing import CliRunner
 
 from app.cli import main
-<<<<<<< HEAD
 from engine.jobs import catalog
-=======
 from tests.app.test_recipes import RECIPES
->>>>>>> main
 from tests.reference import scenario_named
 from tests.service import MAINTOPT, ROOT, service  # noqa: F401
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-# The others are solved in test_recipes.py.
-WITHOUT_A_RECIPE = [
-    file for file in sorted(ROOT.glob("examples/*.json")) if f"examples/{file.name}" not in RECIPES
+# The others are solved by the tests of the recipes and of /openapi.json.
+_NAMED = [each.source for kind in catalog.kinds().values() for each in kind.examples.values()]
+OTHER_EXAMPLES = [
+    file
+    for file in sorted(ROOT.glob("examples/*.json"))
+    if f"examples/{file.name}" not in RECIPES and file.name not in _NAMED
 ]
 
 
@@ -91,18 +91,8 @@ def test_the_readme(service, folder):  # noqa: F811
     assert (folder / "pumps.html").exists()
 
 
-<<<<<<< HEAD
-def examples_outside_the_docs_page():
-    """Its own are solved by the tests of /openapi.json."""
-    shown = [each.source for kind in catalog.kinds().values() for each in kind.examples.values()]
-    return [file for file in sorted(ROOT.glob("examples/*.json")) if file.name not in shown]
-
-
 @pytest.mark.slow
-@pytest.mark.parametrize("file", examples_outside_the_docs_page(), ids=lambda file: file.name)
-=======
-@pytest.mark.parametrize("file", WITHOUT_A_RECIPE, ids=lambda file: file.name)
->>>>>>> main
+@pytest.mark.parametrize("file", OTHER_EXAMPLES, ids=lambda file: file.name)
 def test_every_example_scenario_solves(service, file):  # noqa: F811
     job = service.wait(service.client.post("/v1/jobs", content=file.read_bytes()).json())
     assert job["status"] == "succeeded", job["error"]
