@@ -11,14 +11,16 @@ from engine.jobs import catalog
 
 _BYTES, _MARK = 19 * 2**20, "\0"
 _MANY_KEYS = {f"k{number}": 0 for number in range(19_000)}
+# Beyond those that every list gets, by the list's name.
 _FILLINGS = {
-    "numbers": 0,
-    "long lists": [0] * 2000,
-    "empty objects": {},
-    "short objects": {"a": 0, "b": 0, "c": 10},
-    "many keys": _MANY_KEYS,
-    "rules of many keys": {"rule": "threshold", "threshold": dict.fromkeys(_MANY_KEYS, True)},
-    "faulty components": {"policy": "failure_based"} | dict.fromkeys(list(_MANY_KEYS)[:40], 0),
+    "compare": {"wide maps": {"rule": "threshold", "threshold": dict.fromkeys(_MANY_KEYS, True)}},
+    "components": {"faults": {"policy": "failure_based"} | dict.fromkeys([*_MANY_KEYS][:40], 0)},
+    "values": {
+        "numbers": 0,
+        "long lists": [0] * 2000,
+        "empty objects": {},
+        "short objects": {"a": 0, "b": 0, "c": 10},
+    },
 }
 Place = tuple[str | int, ...]
 
@@ -33,7 +35,8 @@ def bodies() -> Iterator[tuple[str, bytes]]:
                 if where in seen:
                     continue
                 seen.add(where)
-                for what, item in ({"its first item": first} | _FILLINGS).items():
+                usual = {"its first item": first, "many keys": _MANY_KEYS}
+                for what, item in (usual | _FILLINGS.get(str(place[-1]), {})).items():
                     yield f"{where} filled with {what}", _filled(example.scenario, place, item)
 
 

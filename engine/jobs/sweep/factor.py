@@ -8,7 +8,7 @@ from engine.core.errors import invalid
 from engine.core.schema import Model, Name, Number
 
 MAX_CASES = 10_000
-_DEEPEST_VALUE, _LARGEST, _NUMBERS = 8, 1e308, (int, float)
+_DEEPEST_VALUE, _LARGEST = 8, 1e308
 
 Pointer = Annotated[str, Strict(), Field(min_length=1, max_length=500)]
 _Levels = Field(min_length=1, max_length=MAX_CASES)
@@ -52,14 +52,15 @@ def _require_json(value: Any, *path: str | int) -> None:
     if len(path) > _DEEPEST_VALUE:
         raise invalid("is nested more deeply than any field of a scenario", *path)
     if isinstance(value, dict):
-        if not all(isinstance(key, str) for key in value):
+        if not all(issubclass(kind, str) for kind in set(map(type, value))):
             raise invalid("must have text as its keys", *path)
         _require_json("".join(value), *path)
     if isinstance(value, list | dict):
-        # There may be millions of numbers, so a sound one costs no call.
-        most = _LARGEST if len(path) < _DEEPEST_VALUE else 0
-        for step, item in value.items() if isinstance(value, dict) else enumerate(value):
-            if not (type(item) in _NUMBERS and -most < item < most):
+        items = value.values() if isinstance(value, dict) else value
+        # There may be millions of numbers, so sound ones cost no call.
+        are_numbers = len(path) < _DEEPEST_VALUE and set(map(type, items)) <= {int, float}
+        if not (are_numbers and all(map(_LARGEST.__gt__, map(abs, items)))):
+            for step, item in value.items() if isinstance(value, dict) else enumerate(value):
                 _require_json(item, *path, step)
     elif isinstance(value, str):
         if value.encode(errors="ignore").decode() != value:
