@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -61,7 +62,7 @@ def file_command(
             faults = [(_flag(option_at(at)), detail) for at, detail in failure.errors]
             raise _with_flags(refused(faults), model) from None
         try:
-            act(options, given, **flags)
+            act(options, given, **flags, reword=partial(_as_flags, model=model))
         except InvalidInput as failure:
             raise _with_flags(refused(failure.errors), model) from None
         except Failure as failure:
@@ -89,8 +90,11 @@ def _option(parameter: Parameter) -> click.Option:
 
 
 def _with_flags(failure: Failure, model: type[BaseModel]) -> Failure:
-    """A file's faults name their remedy as a query parameter; here it is a flag."""
-    named = re.compile(rf"\b({'|'.join(each.name for each in parameters(model))})=")
-    message = named.sub(lambda found: _flag(found[1]) + "=", failure.message)
-    failure.message = message  # type: ignore[misc]
+    failure.message = _as_flags(failure.message, model)  # type: ignore[misc]
     return failure
+
+
+def _as_flags(message: str, model: type[BaseModel]) -> str:
+    """A file's faults and warnings name their remedy as a query parameter; here it is a flag."""
+    named = re.compile(rf"\b({'|'.join(each.name for each in parameters(model))})=")
+    return named.sub(lambda found: _flag(found[1]) + "=", message)

@@ -79,6 +79,7 @@ def run(
     csv: Path | None = None,
     xlsx: Path | None = None,
     prepare: Callable[[bytes], bytes] = bytes,
+    reword: Callable[[str], str] = str,
 ) -> None:
     """Make a job of the file: here with `read`, or on a service by posting it to `route`."""
     require_writable(file, report, csv, xlsx)
@@ -98,7 +99,8 @@ def run(
             if as_json:
                 click.echo(json.dumps(job.result, indent=2))
             else:
-                lines = summary(job.name, job.result, job.policy_rows)
+                warnings = [w | {"message": reword(w["message"])} for w in job.result["warnings"]]
+                lines = summary(job.name, {**job.result, "warnings": warnings}, job.policy_rows)
                 click.echo("\n".join([*lines, *(["", f"Job: {job.url}"] if url else [])]))
         finally:
             # Also when the reader of standard output has left, as `head` does.

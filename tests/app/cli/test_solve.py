@@ -181,6 +181,12 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(maintopt, where):
     assert maintopt("fit", "lifetime", "fans.csv", "--date-order=dmy", *where).exit_code == 0
 
 
+def test_a_warning_names_its_remedy_as_a_flag(maintopt, where):
+    rows = "".join(f"{100 + n},1,acid\n{900 + n},1,water\n" for n in range(30))
+    Path("fans.csv").write_text(f"hours,failed,Class\n{rows}")
+    assert "--group='Class'" in maintopt("fit", "lifetime", "fans.csv", *where).stdout
+
+
 @pytest.mark.parametrize("switch", [["--skip-incomplete"], ["--skip-incomplete", "true"]])
 def test_a_switch_is_true_alone_or_as_a_refusal_spells_it(maintopt, where, switch):
     Path("fans.csv").write_text("hours,failed,site\n10,1,a\n,1,a\n30,1,b\n50,0,b\n70,1,c\n")
