@@ -98,7 +98,8 @@ def worth_listing(names: Sequence[str], by_priority: Sequence[str]) -> list[str]
 def inputs(scenario: BaseModel, shown: Sequence[str] = (), title: str = "Inputs") -> Section:
     """The inputs of an optimisation: the system's, then those of the components `shown`."""
     apart = ("kind", "name", "reference", "components", "time_unit", "currency")
-    fields = dict(scenario)
+    # dict(scenario) would also give its cached properties.
+    fields = {field: getattr(scenario, field) for field in type(scenario).model_fields}
     if "assets" in fields:  # A register is too long to list, and its period has no inspection.
         fields["budget_period"] = fields.pop("period")
         fields["entries_in_the_register"] = len(fields.pop("assets"))

@@ -16,6 +16,7 @@ def test_it_gives_the_visits_the_levels_and_the_saving():
     saved = figure(result.comparisons[0].cost_rate - result.cost_rate)
     assert f"It saves EUR {saved} a month" in page.prose
     assert "No policy can cost less than" in page.prose and "optimal" not in page.prose
+    assert "System(" not in render_report(job)
 
 
 def test_a_plant_that_is_not_worth_keeping_says_so():
