@@ -161,7 +161,8 @@ class ReadingsForm:
         if left := [unit.title for unit in self.units if unit.has_failed and not unit.replace]:
             self.remarks.append(f"Failed, but cheaper to leave for now: {listed(left, 30)}.")
         if not due and "urgency" in decision:
-            nearness = f"The plant is at {decision['urgency']:.2f} on a scale from 0 (all new) to 1"
+            urgency = min(decision["urgency"], 0.99)  # 0.999 must not be shown as due.
+            nearness = f"The plant is at {urgency:.2f} on a scale from 0 (all new) to 1"
             self.remarks.append(f"{nearness} (a visit is due).")
             anyway = listed([unit.title for unit in flagged("replace_if_visiting")], 200)
             self.remarks.append(f"If you visit anyway, replace {anyway or 'nothing'}.")

@@ -28,8 +28,9 @@ _WHEN = {
     "rule was found to be cheaper for this plant.",
 }
 _ALONE = (
-    "The table shows each component with all other units new. Wear elsewhere brings a visit "
-    "sooner, and may add to its work. For today's answer, give the job today's readings."
+    "The table shows each component with all other units new. Wear elsewhere moves both levels: "
+    "units that are worn alike may run on well past them, to be replaced together. For today's "
+    "answer, give the job today's readings."
 )
 _BY_LEVELS = "During a visit, replace every unit that has reached the lower level."
 _MOST_COMPONENTS = 60

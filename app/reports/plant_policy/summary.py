@@ -52,6 +52,10 @@ def describe(result: Json, policy_rows: PolicyRows) -> Blocks:
     ]
     header = ["System", "Component", "Replace in a visit from", "Alone calls a visit at"]
     yield ["Policy, with all other units new:", *terminal.table(header, levels, "<<>>")]
+    if result["method"] != "thresholds":
+        yield [
+            "Wear elsewhere moves these levels either way, so act on a decision for the readings."
+        ]
 
 
 def _level(level: Any) -> str:

@@ -125,7 +125,7 @@ def _accuracy(result: Json, measures: Measures) -> str:
     gap, is_proven = max(result["optimality_gap"], 0), result["discretisation_error"] is None
     text = f"No plan {'can' if is_proven else 'should'} cost less than {bound}. This one, at "
     text += f"{cost}, lies {percent(gap)} above that." if gap else f"{cost}, reaches that bound."
-    return text + " The bound allows for an estimated error of its lattice." * (not is_proven)
+    return text + " The bound allows for the error of rounding wear or costs." * (not is_proven)
 
 
 def _key_figures(result: Json, measures: Measures) -> dict[str, str]:

@@ -254,14 +254,14 @@ def _accuracy(result: ReplacementResult) -> str:
         return f"This cost is {proof}."
     money = Measures.of(result).money
     text = (
-        f"Wear or age was solved in small steps, on a lattice. There the cost is "
-        f"{money(result.cost_rate)}, {proof}, and the steps may have moved it by about "
+        f"To find the policy, wear or age was rounded to steps. So rounded, the cost is "
+        f"{money(result.cost_rate)}, {proof}, and the rounding may have moved it by about "
         f"{money(figure(result.discretisation_error, 2))}."
     )
     if is_true_cost_known(vars(result)):
         text = (
-            f"Simulated on the true process, this policy costs {money(leading_cost(vars(result)))}"
+            f"Simulated with no rounding, this policy costs {money(leading_cost(vars(result)))}"
             f", with a standard error of {figure(result.policy_standard_error, 2)}. {text} The "
-            "parts below are those on the lattice."
+            "parts below add up to the cost with rounding."
         )
     return text

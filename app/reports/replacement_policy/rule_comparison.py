@@ -68,7 +68,8 @@ def savings(result: ReplacementResult) -> str:
     on_failure = [rule for rule in others if rule.rule == "failure_based"]
     measures, lead = Measures.of(result), "It"
     if _lattice_matters(result, best):
-        lead = f"On the solver's lattice, where it costs {measures.money(result.cost_rate)}, it"
+        cost = measures.money(result.cost_rate)
+        lead = f"With wear or age rounded to the solver's steps, where it costs {cost}, it"
     return " ".join(
         saving(
             own_cost(result, rule),
@@ -141,7 +142,7 @@ def table(scenario: ReplacementScenario, result: ReplacementResult) -> Table:
     if any(rule.standard_error for rule in result.comparisons):
         note += " A cost with ± was simulated, and has that standard error."
     if any(_lattice_matters(result, rule) for rule in result.comparisons):
-        note += " A rule that was priced on the lattice is set beside this policy's cost there."
+        note += " Where wear or age was rounded to price a rule, so it is for this policy's cost."
     up = f"Availability (share of {_counted_over(result)})"
     if result.failures == "noticed":
         up = "Periods without a stop"

@@ -59,8 +59,8 @@ def _facts(result: Json, measures: Measures) -> Iterator[tuple[str, str]]:
         cost += f", with a discretisation error of about {figure(error, 2)}"
     if is_true_cost_known(result):
         noise = f"standard error {figure(result['policy_standard_error'], 2)}"
-        yield name, f"{measures.rate(result['policy_cost_rate'])} on the true process ({noise})"
-        name = "On the lattice"
+        yield name, f"{measures.rate(result['policy_cost_rate'])} ({noise})"
+        name = "Rounded to steps"
     yield from [(name, cost), *parts]
     if result.get("failures") == "noticed":
         rate = measures.frequency(denoised(result["system_failure_rate"], result["visit_rate"]))

@@ -24,6 +24,7 @@ from engine.jobs.sweep.result import SweepCase, SweepResult
 from engine.jobs.sweep.scenario import SweepScenario
 from engine.jobs.sweep.targets import is_number
 
+_CASES = "Each case is the same question, solved with other inputs. They are numbered from 0."
 _MOST_CASES = 100
 _CHEAPEST, _DEAREST, _MOST_FAILURES = 40, 10, 10
 _MOST_COLUMNS = 14
@@ -61,7 +62,7 @@ def describe(job: SolvedJob[SweepScenario, SweepResult]) -> Report:
     labels = sweep.model_dump(include={"time_unit", "currency"}, exclude_none=True)
     sections = [
         _effects(sweep, outputs, effects) if effects else None,
-        Section("The cases", tables=tables),
+        Section("The cases", [_CASES], tables=tables),
         Section("Inputs", tables=[_factors(sweep)]),
         inputs(sweep.base.model_copy(update=labels), title="The base that each case starts from"),
     ]
@@ -148,9 +149,9 @@ def _summary(sweep: SweepScenario, rows: list[_Row], swings: list[_Swing]) -> li
     if high <= low * (1 + _SAME_COST):
         return ["Over these levels, no factor makes a difference to the cost.", robustness]
     first, *tied = _cheapest(rows)
-    others = f"case{'s' * (len(tied) > 1)} {listed([str(row.case) for row in tied])}"
+    others = counted(len(tied), "other case")
     text = [
-        f"The cheapest is case {first.case}, with {_levels(sweep, first.case)}"
+        f"The cheapest case has {_levels(sweep, first.case)}"
         + (f"; {others} cost{'s' * (len(tied) == 1)} the same. " if tied else ". ")
         + f"It saves {cost_in_words(sweep, high - low)} ({percent(1 - low / high)}) against the "
         "dearest. Where a factor is a guess and not a choice, that gap is a risk and not a saving.",

@@ -125,7 +125,7 @@ def _figures(bound: PlanBound, cost: float, end_charge: float) -> Iterator[Resul
     if bound.error and bound.error > _COARSE * abs(cost) > 0:
         yield _warning(
             "coarse_lattice",
-            "Putting wear or costs on a lattice may have moved `lower_bound` by "
+            "Rounding wear or costs to steps may have moved `lower_bound` by "
             f"{bound.error / abs(cost):.1%}, which has been taken off it. For measured wear, give "
             "more `cells`.",
         )

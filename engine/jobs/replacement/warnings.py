@@ -28,7 +28,7 @@ def surprises(
         known = "`policy_cost_rate` is what this policy really costs. " if true else ""
         yield ResultWarning(
             code="coarse_lattice",
-            message="Putting wear or ages on a lattice may have moved the least cost rate by "
+            message="Rounding wear or ages to steps may have moved the least cost rate by "
             f"{error / high:.1%}. {known}For a finer policy give more `cells`, if the memory "
             "limit allows.",
         )

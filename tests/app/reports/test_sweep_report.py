@@ -18,7 +18,7 @@ def test_it_names_the_factor_that_matters_most_and_lists_every_case():
     )
     page = Page(render_report(job))
     assert page.headline.endswith("depends most on “visit”")
-    assert "case 0, with “outage” at 290 and “visit” at ×1" in page.prose
+    assert "The cheapest case has “outage” at 290 and “visit” at ×1" in page.prose
     assert page.texts["figcaption"] == ["Cost per time unit", "Preventive rate of “pump”"]
     for case in job.cases():
         assert page.row(str(case.index))[2] == f"{case.result.cost_rate:.4g}"
@@ -73,7 +73,7 @@ def test_the_solver_s_tolerance_does_not_choose_between_equal_cases():
     page = Page(
         report(sweep(pumps(), factor("/components/0/count", name="N", values=[1, 2, 3, 4])))
     )
-    assert "The cheapest is case 1, with “N” at 2; cases 2 and 3 cost the same." in page.prose
+    assert "The cheapest case has “N” at 2; 2 other cases cost the same." in page.prose
 
 
 def test_a_study_with_no_solved_case_says_why():
