@@ -11,7 +11,11 @@ from engine.jobs.sweep.factor import SweepFactor
 from engine.jobs.sweep.scenario import SweepScenario
 
 # The list in the scenario that a list in the result follows, and the field that names an entry.
-_SOURCES = {"components": ("components", "name"), "comparisons": ("compare", "rule")}
+_SOURCES = {
+    "components": ("components", "name"),
+    "systems": ("systems", "name"),
+    "comparisons": ("compare", "rule"),
+}
 
 
 class NamedOutput(NamedTuple):
@@ -78,5 +82,5 @@ def named_output(sweep: SweepScenario, pointer: str) -> NamedOutput:
         what = ", ".join(label(step) for step in steps[2:] if step != "parameters")
         return NamedOutput(pointer, capitalised(f"{what} of {owner}"))
     if key == "name":
-        return NamedOutput(pointer, f"Cost of one unit of {owner}")
+        return NamedOutput(pointer, f"Cost of {'one unit of ' * (source == 'components')}{owner}")
     return NamedOutput(pointer, f"Cost of {owner}", capitalised(short))

@@ -93,6 +93,8 @@ class Plant:
     """Costs are per period, and leave out the inspections."""
 
     scenario: PlantScenario
+    beat: Callable[[], object] = lambda: None
+    """Called for each system, as those of a large plant take seconds."""
 
     @cached_property
     def _distinct(self) -> tuple[list[System], list[int]]:
@@ -105,6 +107,7 @@ class Plant:
                 numbers[key] = len(systems)
                 systems.append(replace(system, setup_cost=0) if self.is_one_system else system)
             by_entry.append(numbers[key])
+            self.beat()
         return systems, by_entry
 
     @property
@@ -137,21 +140,22 @@ class Plant:
             counts[design] += 1
         measured = sum(c.is_measured for system in systems for c in system.components)
         most = min(max(math.isqrt(_WORK // max(measured, 1)), 32), _MOST_CELLS)
-        return [
-            Design(
-                system.with_cells([_cells(system, c, most) for c in system.components]), n, False
-            )
-            for system, n in zip(systems, counts, strict=True)
-        ]
+        designs = []
+        for system, count in zip(systems, counts, strict=True):
+            cells = [_cells(system, component, most) for component in system.components]
+            designs.append(Design(system.with_cells(cells), count, False))
+            self.beat()
+        return designs
 
     @cached_property
     def designs(self) -> list[Design]:
         """Each system whole, if that can be afforded."""
-        work = min(max(_WORK // len(self.split), _LEAST_WORK), _MOST_WORK)
-        return [
-            _as_whole(design, lambda s: s.units == 1 or sweep_work(s) <= work) or design
-            for design in self.split
-        ]
+        work, designs = min(max(_WORK // len(self.split), _LEAST_WORK), _MOST_WORK), []
+        for design in self.split:
+            whole = _as_whole(design, lambda s: s.units == 1 or sweep_work(s) <= work)
+            designs.append(whole or design)
+            self.beat()
+        return designs
 
     def as_one(self) -> list[Design] | None:
         """The designs on which the plant can be solved as one, if it is so small."""

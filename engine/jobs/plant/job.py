@@ -5,7 +5,6 @@ import numpy as np
 from engine.core.progress import Advance, Progress, stage
 from engine.jobs.kinds import Output
 from engine.jobs.plant.bound import lower_bound
-from engine.jobs.plant.designs import Plant
 from engine.jobs.plant.figures import PlantFigures, in_user_terms
 from engine.jobs.plant.kernels.runs import FAILED_REPLACED, LOST, PAID, PERIODS, WORKING_REPLACED
 from engine.jobs.plant.model import Candidate
@@ -25,8 +24,8 @@ from engine.simulation.summary import Simulation
 
 def solve(scenario: PlantScenario, progress: Progress, may_join: bool = True) -> Output:
     """Unless it `may_join` them, even a few small systems are planned as a large plant's are."""
-    plant, period, inspection = Plant(scenario), scenario.period, scenario.inspection_cost
-    planner = Planner(plant, progress)
+    planner = Planner(scenario, progress)
+    plant, period, inspection = planner.plant, scenario.period, scenario.inspection_cost
     report, whole = planner.report, None
     report(0)
     if may_join and (designs := plant.as_one()):

@@ -19,6 +19,7 @@ from engine.jobs.plant.rules import (
     PlantRule,
     PlantThresholdRule,
 )
+from engine.jobs.plant.scenario import PlantScenario
 from engine.jobs.plant.search import Trials
 from engine.jobs.plant.thresholds import LevelRules
 from engine.jobs.plant.tuning import best_periodic, best_policy, regular_interval
@@ -39,8 +40,8 @@ class TunedRule(NamedTuple):
 
 
 class Planner:
-    def __init__(self, plant: Plant, progress: Progress) -> None:
-        self.plant, self._progress = plant, progress
+    def __init__(self, scenario: PlantScenario, progress: Progress) -> None:
+        self.plant, self._progress = Plant(scenario, self.beat), progress
         self._done, self._message = 0.0, "Solving each system alone"
         self._rules: dict[str, TunedRule] = {}
         self._periodic: dict[tuple[int, int | None], PlantSettings] = {}

@@ -14,9 +14,9 @@ WANTED_ERROR = 0.002
 
 RUNS = 32
 # Steps of work: the least for a pilot and for a price, and the most for one candidate.
-_PILOT_WORK, _LEAST_WORK, MOST_WORK = 400_000, 3_000_000, 300_000_000
+_PILOT_WORK, _LEAST_WORK, MOST_WORK = 250_000, 2_000_000, 300_000_000
 # In lives of the longest-lived unit.
-_WARM_UP_LIVES, _LIVES = 5, 10
+_WARM_UP_LIVES, _PILOT_LIVES, _LIVES = 5, 4, 10
 _RACES = 3
 
 
@@ -39,16 +39,16 @@ def _run(
     return run_plant(candidate, seed, runs, edges, advance, is_drawn=drawn, is_detailed=True)
 
 
-def _periods(model: PlantModel, work: float, runs: int, most_work: float) -> float:
+def _periods(model: PlantModel, work: float, lives: int, runs: int, most_work: float) -> float:
     """Those of each run, for so much work, or for enough lives if `most_work` allows."""
     per_period = runs * model.period_work[is_drawn(model)]
-    return min(max(work / per_period, _LIVES * model.plant.longest_life), most_work / per_period)
+    return min(max(work / per_period, lives * model.plant.longest_life), most_work / per_period)
 
 
 def pilot(
     candidate: Candidate, seed: Sequence[int], advance: Advance, length: int = 1
 ) -> PlantRuns:
-    periods = _periods(candidate.model, _PILOT_WORK, RUNS // 4, MOST_WORK / 100)
+    periods = _periods(candidate.model, _PILOT_WORK, _PILOT_LIVES, RUNS // 4, MOST_WORK / 100)
     return _run(candidate, seed, RUNS // 4, length * periods, advance)
 
 
@@ -79,7 +79,7 @@ def price(
     """Longer runs follow while the error is too large. Each is on fresh numbers, so that stopping
     at a small error favours no low figure."""
     model = candidate.model
-    periods = _periods(model, _LEAST_WORK, RUNS, most_work / 2)
+    periods = _periods(model, _LEAST_WORK, _LIVES, RUNS, most_work / 2)
     most = max(most_work / RUNS / model.period_work[is_drawn(model)], periods)
     for attempt in range(3):
         runs = _run(

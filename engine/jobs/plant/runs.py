@@ -35,6 +35,9 @@ class PlantRuns(NamedTuple):
     """By run and step."""
     by_system: Array
     replaced: Array
+    unseen_loss: float
+    """The dearest failure that counts only if it falls. The spread of runs in which none fell says
+    nothing of it."""
 
     @property
     def periods(self) -> float:
@@ -49,7 +52,8 @@ class PlantRuns(NamedTuple):
     def standard_error(self) -> float:
         by_run = self.totals.sum(axis=1)
         residuals = by_run[:, ESTIMATE] - self.cost * by_run[:, PERIODS]
-        return float(residuals.std(ddof=1) * np.sqrt(len(by_run))) / self.periods
+        spread = residuals.std(ddof=1) * np.sqrt(len(by_run))
+        return float(np.hypot(spread, self.unseen_loss)) / self.periods
 
 
 def run_plant(
@@ -85,9 +89,13 @@ def run_plant(
     streams = [Stream.of(plant, *ends) for ends in pairwise(firsts)]
     work = model.period_work[is_drawn] / (1 if is_drawn else min(model.events, 1))
     at_once = max(int(_WORK_AT_ONCE / work / count), 1)
+    unseen = 0.0
     calls: list[Callable[[], float]] = []
     if is_drawn:
         table = no_chances(numbering) if is_forecast else model.fine_chances
+        is_exact = np.repeat(controls.is_exact, np.diff(plant.first_system))
+        losses = (plant.failure_cost + plant.downtime_cost)[(table.layers == 0) & ~is_exact]
+        unseen = float(losses.max(initial=0))
         fixed = plant, table, model.processes, policy, controls
         for stream, random in zip(streams, np.random.default_rng(seed).spawn(count), strict=True):
             rooms = PeriodRoom.of(plant), ChoiceRoom.of(policy)
@@ -110,5 +118,6 @@ def run_plant(
     while left:
         advance(1 - left / runs)
         left = sum(in_parallel(lambda a, b: sum(call() for call in calls[a:b]), count))
-    by_system, replaced = (sum(getattr(s, name) for s in streams) for name in PlantRuns._fields[1:])
-    return PlantRuns(totals[:, 1:], np.asarray(by_system), np.asarray(replaced))
+    by_system = np.sum([stream.by_system for stream in streams], axis=0)
+    replaced = np.sum([stream.replaced for stream in streams], axis=0)
+    return PlantRuns(totals[:, 1:], by_system, replaced, unseen)

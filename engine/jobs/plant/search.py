@@ -24,6 +24,7 @@ _RUNS = 2
 _TRIAL_WORK, _MOST_STRETCH, _TRIAL_LIVES = 25_000, 40, 4
 # Outlooks are rounded, so that many trials need no solve of their own.
 _OUTLOOK_STEP = 0.2
+_MANY_UNITS = 30
 _LEARNING = 0.25
 _WIDEST = 14.0
 
@@ -44,7 +45,9 @@ class Trials:
         """Gives a candidate's cost a period, from runs of `length` times the usual."""
         model, seed = self._model, [*self._seed, next(self._rounds)]
         life, usual = model.plant.longest_life, _TRIAL_WORK / _RUNS / model.period_work[0]
-        periods = length * min(max(usual, _TRIAL_LIVES * life), _MOST_STRETCH * usual)
+        # Many units make a run steady sooner.
+        lives = _TRIAL_LIVES / (2 if model.plant.scenario.units > _MANY_UNITS else 1)
+        periods = length * min(max(usual, lives * life), _MOST_STRETCH * usual)
         warm_up = math.ceil(min(2 * life, periods / 2))
         edges = warm_up, warm_up + math.ceil(periods)
 

@@ -6,12 +6,14 @@ import numpy as np
 
 from engine.core.schema import ResultWarning
 from engine.core.validation import quoted
+from engine.jobs.plant.designs import Plant
 from engine.jobs.plant.model import Candidate
 from engine.jobs.plant.pricing import WANTED_ERROR, affordable_lives, is_drawn
 from engine.jobs.plant.result import PlantResult
 
 _NAMED = 5
-_ABANDONED = 0.01
+# The shares of systems up, and of units working, below which they count as given up.
+_ABANDONED, _LEFT_FAILED = 0.01, 0.4
 _FEW_LIVES = 6
 
 
@@ -20,12 +22,7 @@ def plant_warnings(
 ) -> Iterator[ResultWarning]:
     """It `is_exact` if the figures come from no simulation."""
     model, cost = candidate.model, result.cost_rate
-    lost = [system.name for system in result.systems if system.availability < _ABANDONED]
-    idle = [
-        s.name
-        for s in result.systems
-        if s.name in set(lost) and s.visit_rate < 1e-9 / result.period
-    ]
+    idle = [s.name for s in result.systems if s.availability < _ABANDONED and not s.visit_rate]
     if idle:
         yield ResultWarning(
             code="system_abandoned",
@@ -34,18 +31,10 @@ def plant_warnings(
             "`system_failure_cost` or `downtime_cost_rate` is the whole loss from being down.",
         )
     is_brief = not is_exact and affordable_lives(model, is_drawn(model)) < _FEW_LIVES
-    unused = [
-        f"{quoted(component.name)} of {quoted(system.name)}"
-        for system in result.systems
-        for component in system.components
-        if system.visit_rate >= 1e-9 / result.period
-        and component.preventive_rate + component.corrective_rate
-        < 1e-3 / model.plant.longest_life / result.period
-    ]
-    if unused and not is_brief:
+    if not is_brief and (unused := list(_left_failed(model.plant, result))):
         yield ResultWarning(
             code="component_left_failed",
-            message=f"In the long run the policy leaves {_listed(unused)} failed: that much "
+            message=f"The policy leaves most units of {_listed(unused)} failed: that much "
             "redundancy costs more to keep up than it saves. If it must be kept, raise "
             "`min_working` or the loss from being down. If units stand by, give `duty`.",
         )
@@ -76,6 +65,17 @@ def plant_warnings(
                 message=f"The {rule.rule} rule costs {1 - rule.cost_rate / cost:.2%} less than "
                 "the policy found. Follow that rule, with its `parameters`.",
             )
+
+
+def _left_failed(plant: Plant, result: PlantResult) -> Iterator[str]:
+    """A unit that is kept up is replaced at least once in a life."""
+    for entry, own in zip(plant.entries, result.systems, strict=True):
+        system = plant.scenario.inspected[entry.name]
+        for component, rates in zip(entry.components, own.components, strict=True):
+            life = max(component.rough_life(system.exposure(system.units)), 1) * result.period
+            working = (rates.preventive_rate + rates.corrective_rate) * life
+            if own.visit_rate and working < _LEFT_FAILED * entry.count * component.count:
+                yield f"{quoted(component.name)} in {quoted(entry.name)}"
 
 
 def _listed(names: Sequence[str]) -> str:

@@ -60,12 +60,14 @@ def _lone_system(model: PlantModel, progress: Progress) -> SolvedWhole:
     if not system.is_exact:
         return SolvedWhole(candidate, None)
     run = long_run(space, optimum.post_decision, _TOLERANCE, stage(progress, 0.7, 1))
-    replaced = np.array([run.preventive, run.corrective]) / system.counts
+    # What is left of an abandoned system's rates is the solver's tolerance.
+    is_kept = sum(run.idle) < system.units
+    replaced = np.array([run.preventive, run.corrective]) / system.counts * is_kept
     figures = PlantFigures(
         cost=min(max(run.cost, optimum.low), optimum.high),
         standard_error=(optimum.high - optimum.low) / 2,
-        visits=run.visits,
-        by_system=np.array([[run.down, run.time_down, run.visits]]),
+        visits=run.visits * is_kept,
+        by_system=np.array([[run.down, run.time_down, run.visits * is_kept]]),
         replaced=np.repeat(replaced, system.counts, axis=1),
     )
     return SolvedWhole(candidate, optimum.low, figures)

@@ -72,7 +72,8 @@ def _too_many(sweep: SweepScenario) -> str | None:
     count = sweep.case_count
     if count > MAX_CASES:
         return f"This sweep has {in_words(count)} cases, and the limit is {MAX_CASES:,}."
-    components = len(getattr(sweep.base, "components", ()))
+    owners = getattr(sweep.base, "systems", [sweep.base])
+    components = sum(len(getattr(owner, "components", ())) for owner in owners)
     if count * components > MAX_COMPONENT_ROWS:
         return (
             f"This sweep has {count:,} cases of {components:,} components, and their product "

@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 import engine
+from app.reports import render_report
 from engine.core import threads
+from tests.app.reports.pages import solve
 from tests.engine.plant.joint import JointPlant
 from tests.engine.plant.plants import RULES, plant, system, unit
 
@@ -59,6 +61,7 @@ def periodic_cost(every):
     return min(costs)
 
 
+@pytest.mark.slow
 def test_the_rules_are_tuned_to_their_best_and_priced_truly():
     given = {"rule": "threshold", "threshold": {"machine": {"pump": 1}}}
     asked = [*RULES, given, {"rule": "periodic", "every": 5}]
@@ -155,6 +158,9 @@ def test_progress_rises_and_can_stop_the_solve():
 
 def test_a_plant_can_be_swept():
     factor = {"name": "loss", "paths": ["/systems/*/system_failure_cost"], "values": [20, 60]}
-    low, high = engine.solve({"kind": "sweep", "base": SMALL, "factors": [factor]}).cases()
+    study = {"kind": "sweep", "base": SMALL, "factors": [factor]}
+    job = solve(study | {"outputs": ["/cost_rate", "/systems/0/cost_rate"]})[2]
+    low, high = (case.model_dump() for case in job.cases())
+    assert "Cost of “machine”" in render_report(job)
     assert low["result"]["cost_rate"] == pytest.approx(JointPlant(SMALL).least_cost(), rel=1e-5)
     assert high["result"]["cost_rate"] > low["result"]["cost_rate"]

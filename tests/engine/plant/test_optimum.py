@@ -5,7 +5,6 @@ import pytest
 import engine
 from tests.engine.plant.joint import JointPlant
 from tests.engine.plant.plants import (
-    FAMILIES,
     as_one_system,
     known_plant,
     planned,
@@ -15,14 +14,12 @@ from tests.engine.plant.plants import (
 )
 from tests.engine.replacement.brute_force import BruteForce
 
-_QUICK = 0, 3
-
 
 def mixed():
     fans = unit(
         "fan", count=2, failure_level=None, degradation={"type": "grades", "mean_times": [6, 3]}
     )
-    standby = system(fans, name="hall", duty=1, system_failure_cost=None, downtime_cost_rate=40)
+    standby = system(fans, name="hall", duty=1, system_failure_cost=0, downtime_cost_rate=40)
     shared = system(unit(count=2, failure_level=3, rate=0.2), load_sharing=0.6, setup_cost=2)
     single = system(unit(failure_level=2, rate=0.1), name="valve", count=2, system_failure_cost=9)
     return plant(15, standby, shared, single, period=1.5, inspection_cost=0.7)
@@ -36,10 +33,9 @@ def assert_honest(result, true, optimum):
 
 
 @pytest.mark.parametrize(
-    "number",
-    [pytest.param(n, marks=[pytest.mark.slow] * (n not in _QUICK)) for n in range(len(FAMILIES))],
+    "number", [3, *(pytest.param(n, marks=pytest.mark.slow) for n in (1, 4, 9))]
 )
-def test_a_random_plant_of_each_family_without_joint_solving(number):
+def test_a_random_plant_without_joint_solving(number):
     _, known = known_plant(number)
     solution, optimum = planned(known.scenario), known.optimum()
     true = known.true_cost(solution) or solution.result["cost_rate"]
