@@ -17,7 +17,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.jobs.plant.designs import Design, sweep_work
+from engine.jobs.plant.designs import Design
 from engine.jobs.plant.kernels.alone import Outlook
 from engine.jobs.plant.model import PlantModel
 from engine.jobs.plant.parts import Parts
@@ -34,70 +34,72 @@ _PRICES = 1, 1.4, 2, 4, 12, math.inf
 
 def lower_bound(model: PlantModel) -> float:
     """Per period, without the inspections."""
-    plant, designs = model.plant, model.designs
-    is_kept = [design.is_whole and design.system.is_exact for design in designs]
-    joint = _joint_parts(model, [d for d in plant.design_of_system if is_kept[d]])
-    members = [[model.members[model.first_part[d]] for d in part] for part in joint]
-    relaxed = [design for design, kept in zip(designs, is_kept, strict=True) if not kept]
-    members += [[unit] for unit in relaxed_units(relaxed, model.beat)]
-    counts = [*joint.values(), *(d.count * n for d in relaxed for n in d.system.counts)]
-    costs = _LeastCosts(Parts(members, model.beat))
-    equal = plant.setup_cost / sum(counts)
-    refund = costs.charge_units(relaxed, len(joint), equal) if relaxed else 0.0
-    shares = np.unique(np.minimum(np.array(_SHARES) * equal, plant.setup_cost))
-    shares = shares[-1:] if sum(counts) == 1 else shares
-    by_share = np.array([costs.at(share) for share in shares])
-    return max(_best_sharing(by_share, shares, np.array(counts), plant.setup_cost) - refund, 0.0)
+    setup, beat = model.plant.setup_cost, model.beat
+    members, counts, relaxed, refund = [], [], [], 0.0
+    for number, design in enumerate(model.designs):
+        if design.is_whole and design.system.is_exact:
+            members.append(model.members[model.first_part[number]])
+            counts.append(design.count)
+        else:
+            relaxed.append(design)
+    if relaxed:
+        counts += [design.count * count for design in relaxed for count in design.system.counts]
+        units, refund = _charged_units(relaxed, min(2 / sum(counts), 1) * setup, beat)
+        members += units
+    joint = _joint_parts(members, counts)
+    parts = Parts([[members[number] for number in part] for part in joint], beat)
+    shares = np.unique(np.minimum(np.array(_SHARES) / joint.total(), 1) * setup)
+    shares, values = shares[-1:] if joint.total() == 1 else shares, parts.no_values()
+    costs = np.array([_least_costs(parts, values, parts.loss, share) for share in shares])
+    return max(_best_sharing(costs, shares, np.array([*joint.values()]), setup) - refund, 0.0)
 
 
-class _LeastCosts:
-    def __init__(self, parts: Parts) -> None:
-        self._parts, self._values = parts, parts.no_values()
-        self._charges = np.ones(parts.count)
+def _least_costs(parts: Parts, values: PartValues, running: Array, share: float) -> Array:
+    """A bound on each part's, where each pays this for a visit."""
+    outlook = Outlook(1, np.zeros(parts.count), np.full(parts.count, share), running)
+    parts.solve(outlook, values, _TOLERANCE, _SWEEPS)
+    return np.maximum(parts.cost_bounds(outlook, values)[0], 0)
 
-    def at(self, share: float) -> Array:
-        """A bound on each part's, where each pays this for a visit."""
-        parts = self._parts
-        running = parts.by_state(self._charges) * parts.loss
-        outlook = Outlook(1, np.zeros(parts.count), np.full(parts.count, share), running)
-        parts.solve(outlook, self._values, _TOLERANCE, _SWEEPS)
-        return np.maximum(parts.cost_bounds(outlook, self._values)[0], 0)
 
-    def charge_units(self, designs: Sequence[Design], first: int, share: float) -> float:
-        """Choose each design's λ. Its units are the parts from `first` on. Gives the sum of
-        λ × loss × (N - k)."""
-        systems = [design.system for design in designs]
-        owner = np.repeat(np.arange(len(systems)), [len(system.groups) for system in systems])
-        counts = np.concatenate([system.counts for system in systems])
-        fewest = np.array([s.group_structure.fewest_to_work(s.counts) for s in systems])
-        loss = np.array([system.loss_while_down for system in systems], float)
-        spared = loss * ([system.units for system in systems] - fewest)
+def _charged_units(
+    designs: Sequence[Design], share: float, beat: Heartbeat
+) -> tuple[list[Member], float]:
+    """A unit of each group, under its design's best λ, and the sum of λ × loss × (N - k)."""
+    systems, units = [design.system for design in designs], list(relaxed_units(designs, beat))
+    parts = Parts([[unit] for unit in units], beat)
+    owner = np.repeat(np.arange(len(systems)), [len(system.groups) for system in systems])
+    counts = np.concatenate([system.counts for system in systems])
+    fewest = np.array([s.group_structure.fewest_to_work(s.counts) for s in systems])
+    loss = np.array([system.loss_while_down for system in systems], float)
+    spared, chosen = loss * ([system.units for system in systems] - fewest), 1 / fewest
+    if spared.any():
         lives = np.concatenate([design.lives for design in designs])
-        usual = np.bincount(owner, counts * (self._parts.money[first:] / 2 + share) / lives)
+        usual = np.bincount(owner, counts * (parts.money / 2 + share) / lives) + 1e-100
         usual = usual / np.bincount(owner, counts) / np.maximum(loss, 1e-100)
-        best, chosen = np.zeros(len(systems)), np.zeros(len(systems))
-        for price in _PRICES if spared.any() else _PRICES[-1:]:
-            charge = np.minimum(np.maximum(usual, 1e-300) * price, 1 / fewest)
-            self._charges[first:] = charge[owner]
-            bound = np.bincount(owner, counts * self.at(share)[first:]) - charge * spared
+        best, chosen, values = np.zeros(len(systems)), np.zeros(len(systems)), parts.no_values()
+        for price in _PRICES:
+            charge = np.minimum(usual * price, 1 / fewest)
+            costs = _least_costs(parts, values, parts.by_state(charge[owner]) * parts.loss, share)
+            bound = np.bincount(owner, counts * costs) - charge * spared
             chosen, best = np.where(bound > best, charge, chosen), np.maximum(bound, best)
-        self._charges[first:] = chosen[owner]
-        return float(chosen * spared @ [design.count for design in designs])
+    charged = [u._replace(loss=u.loss * c) for u, c in zip(units, chosen[owner], strict=True)]
+    return charged, float(chosen * spared @ [design.count for design in designs])
 
 
-def _joint_parts(model: PlantModel, systems: list[int]) -> Counter[tuple[int, ...]]:
-    """Runs of these designs, each as long as can be afforded, and how often each occurs."""
-    most, parts, part = _JOINT_WORK / max(len(set(systems)) / 2, 1), Counter(), []  # type: ignore[var-annotated]
-    states = each = 0.0
-    for number in sorted(systems):
-        size = len(model.members[model.first_part[number]].loss)
-        work = sweep_work(model.designs[number].system) / size
-        if part and states * size * (each + work) > most:
-            parts[tuple(part)] += 1
-            part = []
-        states, each = (states * size, each + work) if part else (size, work)
-        part.append(number)
-    return parts + Counter([tuple(part)] if part else [])
+def _joint_parts(members: Sequence[Member], counts: Sequence[int]) -> Counter[tuple[int, ...]]:
+    """Runs of the members, each as long as can be afforded, and how often each occurs."""
+    most, states, each = _JOINT_WORK / max(len(members) / 4, 1), math.inf, 0.0
+    parts: list[list[int]] = []
+    for number, member in enumerate(members):
+        size = len(member.loss)
+        work = sum(8 + axis.moves.nnz / axis.moves.shape[0] for axis in member.axes)
+        for _ in range(counts[number]):
+            if states * size * (each + work) > most:
+                parts.append([])
+                states, each = 1, 0.0
+            states, each = states * size, each + work
+            parts[-1].append(number)
+    return Counter(map(tuple, parts))
 
 
 def _best_sharing(costs: Array, shares: Array, counts: Array, total: float) -> float:
