@@ -28,7 +28,7 @@ class Distance(NamedTuple):
 
 
 def run(quick: bool) -> Iterator[Row]:
-    yield from _distances(len(FAMILIES) * (1 if quick else 9))
+    yield from _distances(len(FAMILIES) if quick else 100)
     yield from _farms(quick)
 
 

@@ -2,12 +2,14 @@
 
 Share the set-up cost among the parts, and let each pay its share only when it has something
 replaced. No visit then costs more than it does in the plant, and the parts no longer depend on each
-other, so the sum of their least costs is a bound. Small systems are taken several to a part, which
-loses less. Each least cost is concave in its share, so a few shares give bounds for all between.
+other, so the sum of their least costs is a bound. Small systems or units are taken several to a
+part, which loses less. Each least cost is concave in its share, so a few shares give bounds for all
+between.
 
 A system that is split, or whose lattice is not exact, is relaxed further. If k working units are
 the fewest that can keep its N up, a period's loss is at least λ × loss × (failed - (N - k)) for any
-λ up to 1/k. So each unit can be charged alone, and its wear may be slowed: see `relaxed`.
+λ up to 1/k. The units in series with all others share the 1 - kλ of the loss that this leaves. So
+each unit can be charged alone, and its wear may be slowed: see `relaxed`.
 """
 
 import math
@@ -18,9 +20,9 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.jobs.plant.designs import Design
-from engine.jobs.plant.kernels.alone import Outlook
+from engine.jobs.plant.kernels.alone import Outlook, PartValues
 from engine.jobs.plant.model import PlantModel
-from engine.jobs.plant.parts import Parts
+from engine.jobs.plant.parts import Heartbeat, Member, Parts
 from engine.jobs.plant.relaxed import relaxed_units
 
 # Of one sweep over all joint parts.
@@ -29,7 +31,7 @@ _TOLERANCE, _SWEEPS = 1e-7, 150
 # In equal shares of the set-up cost.
 _SHARES = 0, 0.5, 1, 2, 4, 16
 # What a failed unit may pay a period, in multiples of its usual cost.
-_PRICES = 1, 1.4, 2, 4, 12, math.inf
+_PRICES = 0, 1, 1.4, 2, 4, 12, math.inf
 
 
 def lower_bound(model: PlantModel) -> float:
@@ -72,17 +74,23 @@ def _charged_units(
     fewest = np.array([s.group_structure.fewest_to_work(s.counts) for s in systems])
     loss = np.array([system.loss_while_down for system in systems], float)
     spared, chosen = loss * ([system.units for system in systems] - fewest), 1 / fewest
+    critical = np.concatenate([design.critical for design in designs])
+    rest = critical / np.maximum(np.bincount(owner, counts * critical), 1)[owner]
+
+    def by_unit(charge: Array) -> Array:
+        return charge[owner] + rest * (1 - charge * fewest)[owner]
+
     if spared.any():
         lives = np.concatenate([design.lives for design in designs])
         usual = np.bincount(owner, counts * (parts.money / 2 + share) / lives) + 1e-100
         usual = usual / np.bincount(owner, counts) / np.maximum(loss, 1e-100)
-        best, chosen, values = np.zeros(len(systems)), np.zeros(len(systems)), parts.no_values()
+        best, values = np.full(len(systems), -np.inf), parts.no_values()
         for price in _PRICES:
             charge = np.minimum(usual * price, 1 / fewest)
-            costs = _least_costs(parts, values, parts.by_state(charge[owner]) * parts.loss, share)
+            costs = _least_costs(parts, values, parts.by_state(by_unit(charge)) * parts.loss, share)
             bound = np.bincount(owner, counts * costs) - charge * spared
             chosen, best = np.where(bound > best, charge, chosen), np.maximum(bound, best)
-    charged = [u._replace(loss=u.loss * c) for u, c in zip(units, chosen[owner], strict=True)]
+    charged = [u._replace(loss=u.loss * c) for u, c in zip(units, by_unit(chosen), strict=True)]
     return charged, float(chosen * spared @ [design.count for design in designs])
 
 
