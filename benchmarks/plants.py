@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks.measure import Json, Row, new_service, solved, timed, worker_peaks
 from benchmarks.systems import different, identical
 from engine.core.threads import machine_cores, set_thread_count
-from tests.engine.plant.plants import FAMILIES, RULES, known_plant, planned, plant
+from tests.engine.plant.plants import FAMILIES, KNOWN_PLANTS, RULES, known_plant, planned, plant
 from tests.service import Service
 
 
@@ -28,7 +28,7 @@ class Distance(NamedTuple):
 
 
 def run(quick: bool) -> Iterator[Row]:
-    yield from _distances(len(FAMILIES) if quick else 100)
+    yield from _distances(len(FAMILIES) if quick else KNOWN_PLANTS)
     yield from _farms(quick)
 
 

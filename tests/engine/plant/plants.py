@@ -132,7 +132,17 @@ class Maker:
     def alike(self, life, setup, loss, needed=(0.55, 0.95), load=({},)):
         """One system of 9 to 20 units that differ by millionths."""
         count, levels = int(self.between(9, 21)), self.choice(3, 4, 5)
-        first = self.levels("unit", life, levels)
+        return self._apart(self.levels("unit", life, levels), count, setup, loss, needed, load)
+
+    def aged(self):
+        """One system of five or six units with lifetimes, which differ by millionths."""
+        life = {"type": "weibull", "shape": self.between(3, 6), "scale": self.between(6, 10)}
+        first = self.costs("unit") | {"degradation": {"type": "lifetime", "distribution": life}}
+        known = self._apart(first, self.choice(5, 6), (5, 100), (50, 2000), (0.5, 1), ({},))
+        known.twin["components"][0]["cells"] = 40
+        return known
+
+    def _apart(self, first, count, setup, loss, needed, load):
         own = {"name": "all", "min_working": max(round(count * self.between(*needed)), 1)}
         own |= self.loss(*loss) | self.choice(*load)
         if "duty" in own:
@@ -177,7 +187,13 @@ FAMILIES = {
 }
 
 
+KNOWN_PLANTS = 102
+_IN_TURN = 8 * len(FAMILIES)
+
+
 def known_plant(number):
-    """The families take turns."""
+    """The families take turns, and the last few are large systems with lifetimes."""
+    if number >= _IN_TURN:
+        return "large, lifetimes", Maker(number).aged()
     family = list(FAMILIES)[number % len(FAMILIES)]
     return family, FAMILIES[family](Maker(number))
