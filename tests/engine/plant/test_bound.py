@@ -13,7 +13,7 @@ def bound(scenario):
     return lower_bound(Planner(catalog.parse(scenario), lambda *_: None).model)
 
 
-@pytest.mark.parametrize("number", [6, 8, 9, 10, 22, 23])
+@pytest.mark.parametrize("number", [6, 8, 9, 10, 22, pytest.param(23, marks=pytest.mark.slow)])
 def test_systems_that_are_split(number):
     _, known = known_plant(number)
     assert 0.3 < bound(known.scenario) / known.optimum() <= 1
