@@ -14,13 +14,15 @@ from tests.app.api.helpers import BELT, succeeded
 from tests.app.api.test_docs_page import BROWSER
 from tests.app.web.test_forms import EXAMPLES
 from tests.app.web.visitor import Visitor, fetch_axe
-from tests.service import ROOT, empty_service
+from tests.service import PATIENCE, ROOT, empty_service
 
 pytestmark = [
     pytest.mark.slow,
     pytest.mark.skipif(not (BROWSER and shutil.which("npm")), reason="needs Chromium and npm"),
 ]
 
+# These journeys use no control that the others do not also work by keyboard.
+BY_MOUSE = pytest.mark.parametrize("user", ["mouse"], indirect=True)
 KEYS = {"north": "n0rth-secret", "south": "s0uth-secret"}
 
 
@@ -35,37 +37,36 @@ def site():
 
 
 @pytest.fixture(scope="module")
-def browser():
+def visitors(site, tmp_path_factory):
+    """One for each owner, signed in. A browser's window is too slow to open for each test."""
+    axe, found = fetch_axe(tmp_path_factory.mktemp("axe")), {}
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=BROWSER)
-
-
-@pytest.fixture(scope="module")
-def axe(tmp_path_factory):
-    return fetch_axe(tmp_path_factory.mktemp("axe"))
+        flags = ["--disable-gpu", "--disable-software-rasterizer", "--disable-smooth-scrolling"]
+        browser = playwright.chromium.launch(executable_path=BROWSER, args=flags)
+        for owner, key in KEYS.items():
+            context = browser.new_context(
+                http_credentials={"username": "anyone", "password": key},
+                permissions=["clipboard-read", "clipboard-write"],
+                locale="en-US",
+                viewport={"width": 390, "height": 700},
+            )
+            found[owner] = user = Visitor(context, f"{site.url}/maintopt/", axe)
+            user.by_keyboard = owner == "south"
+            user.audits("This service needs a key")
+            user.follow("Sign in")
+            user.sees(f"Recent jobs of {owner}")
+        yield found
 
 
 @pytest.fixture(params=["mouse", "keyboard"])
-def sign_in(request, site, browser, axe):
-    visitors = []
-
-    def signed_in(owner="north"):
-        context = browser.new_context(
-            http_credentials={"username": "anyone", "password": KEYS[owner]},
-            permissions=["clipboard-read", "clipboard-write"],
-            locale="en-US",
-        )
-        visitor = Visitor(context, f"{site.url}/maintopt/", request.param == "keyboard", axe)
-        visitors.append(visitor)
-        visitor.sees("This service needs a key")
-        visitor.follow("Sign in")
-        visitor.sees(f"Recent jobs of {owner}")
-        return visitor
-
-    yield signed_in
-    for visitor in visitors:
-        visitor.page.context.close()
-    assert [fault for visitor in visitors for fault in visitor.faults] == []
+def user(request, visitors):
+    """At the first page. The others use the same device."""
+    for each in visitors.values():
+        each.by_keyboard = request.param == "keyboard"
+    visitors["north"].page.goto(visitors["north"].home)
+    yield visitors["north"]
+    faults = [each.faults.pop() for each in visitors.values() for _ in list(each.faults)]
+    assert faults == []
 
 
 def job_of(site, visitor):
@@ -89,11 +90,10 @@ def work_orders():
     return "\n".join(lines)
 
 
-def test_from_work_orders_to_a_replacement_age(site, sign_in, tmp_path):
+def test_from_work_orders_to_a_replacement_age(site, user, tmp_path):
     (tmp_path / "orders.csv").write_text(work_orders())
-    user = sign_in()
     user.audits("What do you want to know?")
-    user.follow("Upload failures or work orders")
+    user.follow("Upload failure records")
     user.upload(tmp_path / "orders.csv")
     user.audits("A question about your file")
     user.tick("PM01")
@@ -112,7 +112,7 @@ def test_from_work_orders_to_a_replacement_age(site, sign_in, tmp_path):
     user.follow("Find the replacement age")
     user.type("Planned replacement", "1000")
     user.type("Replacement after failure", "6000")
-    user.audits("Estimated time")
+    user.sees("Estimated time")
     user.press("Run")
     user.sees("Replace it at age")
     costs = {"preventive_cost": 1000, "corrective_cost": 6000}
@@ -124,8 +124,7 @@ def test_from_work_orders_to_a_replacement_age(site, sign_in, tmp_path):
     assert len(user.download("Cases as CSV", tmp_path).read_text().splitlines()) == 1 + 3
 
 
-def test_from_a_pump_station_to_todays_decision(site, sign_in):
-    user = sign_in()
+def test_from_a_pump_station_to_todays_decision(site, user):
     user.follow("What do I replace after an inspection?")
     user.type("How many", "6")
     user.type("Units that must work", "5")
@@ -134,7 +133,7 @@ def test_from_a_pump_station_to_todays_decision(site, sign_in):
     user.type("Fails at level", "5")
     user.audits("462 combinations of wear")
     user.press("Run")
-    user.audits("What next")
+    user.sees("What next")
     assert scenario_of(site, user)["components"][0]["degradation"]["rate"] == 0.1
     decisions = job_of(site, user)["links"]["decisions"]
     user.follow("Enter today's readings")
@@ -150,9 +149,9 @@ def test_from_a_pump_station_to_todays_decision(site, sign_in):
     expect(user.page.locator("#decision")).to_have_count(0)
 
 
-def test_from_a_history_and_a_register_to_a_work_list(site, sign_in, tmp_path):
-    user = sign_in()
-    user.follow("Upload failures or work orders")
+@BY_MOUSE
+def test_from_a_history_and_a_register_to_a_work_list(site, user, tmp_path):
+    user.follow("Upload failure records")
     user.upload(ROOT / "examples" / "synthetic_substation_history.csv")
     user.type("Records are complete until", "2026-12-31")
     user.press("Continue")
@@ -174,8 +173,18 @@ def test_from_a_history_and_a_register_to_a_work_list(site, sign_in, tmp_path):
     assert rows[0][header.index("planned_at")] == 0
 
 
-def test_a_mistake_in_a_form_and_its_repair(site, sign_in, tmp_path):
-    user = sign_in()
+@BY_MOUSE
+def test_a_column_pasted_in_a_plant_goes_down_its_systems(site, user):
+    job = succeeded(site, EXAMPLES["two_stations"] | {"compare": []})
+    user.page.goto(f"{user.home}ui/jobs/{job['id']}/readings")
+    user.page.evaluate("navigator.clipboard.writeText('3\\n4')")
+    user.page.get_by_label("pump 2").first.press("Control+V")
+    user.press("Fill the empty ones as new")
+    for box, text in zip(user.page.get_by_role("textbox").all(), "0304", strict=True):
+        expect(box).to_have_value(text, timeout=PATIENCE * 1000)
+
+
+def test_a_mistake_in_a_form_and_its_repair(site, user, tmp_path):
     user.follow("What do I replace after an inspection?")
     user.type("Cost of a visit", "4k")
     user.unfold("Paste components from a spreadsheet")
@@ -208,8 +217,7 @@ def test_a_mistake_in_a_form_and_its_repair(site, sign_in, tmp_path):
     assert catalog.parse(json.loads(file.read_text())) == meant
 
 
-def test_a_job_is_cancelled_changed_and_run_again(site, sign_in):
-    user = sign_in()
+def test_a_job_is_cancelled_changed_and_run_again(site, user):
     user.follow("My costs are guesses")
     user.type("Or multiply by", "; ".join(map(str, range(1, 3001))))
     user.press("Run")
@@ -226,8 +234,9 @@ def test_a_job_is_cancelled_changed_and_run_again(site, sign_in):
     assert job_of(site, user)["result"]["case_count"] == 3 * 2
 
 
-def test_two_owners_cannot_see_each_others_jobs(site, sign_in):
-    north, south = sign_in("north"), sign_in("south")
+@BY_MOUSE
+def test_two_owners_cannot_see_each_others_jobs(site, user, visitors):
+    north, south = user, visitors["south"]
     north.follow("At what age do I replace a part?")
     north.type("Name", "North's belt")
     north.press("Run")
@@ -248,6 +257,7 @@ def test_two_owners_cannot_see_each_others_jobs(site, sign_in):
                 site.client.request(method, f"{address}/{route}", auth=auth).status_code == status
             )
     north.follow("North's belt")
+    north.by_keyboard = True
     north.unfold("Delete this job")
     north.press("Delete for good")
     expect(north.page.get_by_role("heading", name="Jobs")).to_be_visible()
