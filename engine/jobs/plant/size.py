@@ -102,6 +102,6 @@ def _seconds(plant: Plant, as_one: list[Design]) -> float:
             return seconds
     has_risk = any(not (design.is_whole or all(design.critical)) for design in designs)
     trial = min(max(12 * life * by_events, 4e4), 1.5e6)
-    seconds += _STEP * _TRIALS * trial * (2 if has_risk else 1)
+    seconds += _STEP * _TRIALS * trial * (3.5 if has_risk else 1)
     seconds += _SOLVES * sum(design.work for design in (*designs, *plant.split))
     return seconds + _GROUP * sum(len(design.system.groups) for design in designs)

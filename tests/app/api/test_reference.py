@@ -39,8 +39,11 @@ def assert_policy(service, job, case):
 @pytest.mark.slow
 @pytest.mark.parametrize("case", cases("plant"))
 def test_reference_plant(service, case):
-    """Its figure is the optimum, which the bound may not pass."""
+    """Its figure is the optimum, which the bound may not pass in the digits that are given."""
     result = succeeded(service, case["scenario"])["result"]
     assert_holds(case, result)
-    assert result["lower_bound"] <= case["expect"]["/cost_rate"] * (1 + 1e-6)
+    optimum = case["expect"]["/cost_rate"]
+    assert round(result["lower_bound"], len(repr(optimum).partition(".")[2])) <= optimum * (
+        1 + 1e-6
+    )
     assert result["standard_error"] <= 0.002 * result["cost_rate"]
