@@ -14,7 +14,7 @@ from engine.simulation.forecast import UNIT_PERIODS_PER_SECOND
 MAX_SWEEP_WORK, MAX_RISK_WORK = 60_000_000, 400_000
 # Seconds for a step of a simulation, for all the solves of a sweep's multiply-add, for building a
 # group's arrays, and for a state of a plant that is solved as one.
-_STEP, _SOLVES, _GROUP, _JOINT_STATE = 5e-8, 1.5e-6, 0.004, 2e-5
+_STEP, _SOLVES, _GROUP, _JOINT_STATE = 8e-8, 1.5e-6, 0.004, 2e-5
 _TRIALS = 700
 # Compiling the plant's kernels takes more than that of the others.
 _COMPILER_MB = 150
