@@ -6,7 +6,7 @@ BIN = $(VENV)/bin
 PEERS = $(VENV)-peers
 INSTALL = -m pip install --quiet --disable-pip-version-check
 
-.PHONY: serve install compile test slow-test lint wheel-test client-test image-test bench bench-quick
+.PHONY: serve install compile test slow-test lint compile-test wheel-test client-test image-test bench bench-quick
 
 # make serve ARGS="--port 8080"
 serve: install
@@ -14,8 +14,7 @@ serve: install
 
 install: $(VENV)/has-maintopt
 
-compile: install
-	$(BIN)/maintopt compile
+compile: $(VENV)/has-kernels
 
 # Compiled first, or every worker that a test starts would compile the solvers for itself.
 # Idle BLAS threads spin, and would hold up the tests that run beside them.
@@ -32,6 +31,9 @@ lint: $(VENV)/has-lint
 	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32 --follow-imports silent \
 		--exclude app/launcher app engine
 	$(BIN)/lint-imports --no-logo
+
+compile-test: $(VENV)/has-test
+	$(BIN)/pytest tests/shipping/test_compile.py $(ARGS)
 
 # The wheel, with the lowest version of each dependency.
 wheel-test: $(VENV)/has-test
@@ -60,6 +62,10 @@ $(VENV)/has-pip $(PEERS)/has-pip:
 $(VENV)/has-maintopt: pyproject.toml $(VENV)/has-pip
 	@echo "Installing maintopt into $(VENV). The first time takes a minute or two."
 	@$(BIN)/python $(INSTALL) --editable .
+	@touch $@
+
+$(VENV)/has-kernels: $(VENV)/has-maintopt $(shell find engine -name '*.py')
+	$(BIN)/maintopt compile
 	@touch $@
 
 $(VENV)/has-test $(VENV)/has-lint: $(VENV)/has-%: $(VENV)/has-maintopt

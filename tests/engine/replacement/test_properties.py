@@ -214,6 +214,7 @@ _failures = st.fixed_dictionaries({"downtime_cost_rate": _money}) | st.just({"fa
 
 @settings(max_examples=80)
 @given(st.lists(_timed_components, min_size=1, max_size=2), _ways_to_run, _failures)
+@pytest.mark.slow
 def test_so_does_real_equipment(components, way, failures):
     named = [{**component, "name": f"{n}"} for n, component in enumerate(components)]
     simulate = {"horizon": 3, "replications": 2}
