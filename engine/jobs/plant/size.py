@@ -3,7 +3,7 @@
 import math
 
 from engine.jobs.kinds import PROCESS_MEMORY_MB, Size
-from engine.jobs.plant.designs import Design, Plant, period_work
+from engine.jobs.plant.designs import Design, Plant, is_tied, period_work
 from engine.jobs.plant.scenario import PlantScenario
 from engine.mdp.duration import solve_seconds
 from engine.mdp.layout import laid_out_states, lay_out
@@ -28,7 +28,9 @@ def plant_size(scenario: PlantScenario) -> Size:
     if as_one:
         states = math.prod(_states(design) ** design.count for design in as_one)
     moves = sum(design.work * design.layers for design in split)
-    peak = 150 * moves + 60 * sum(design.work for design in designs) + 900 * states
+    # Only a tied system holds a matrix entry for each step of its sweep.
+    entries = sum(design.work for design in designs if design.is_whole and is_tied(design.system))
+    peak = 150 * moves + 60 * entries + 600 * states
     peak += 6000 * scenario.units + 40_000 * sum(len(design.system.groups) for design in split)
     peak += sum(_draw_bytes(design) for design in split)
     peak += solve_bytes(as_one[0].system) if as_one and plant.is_one_system else 0
