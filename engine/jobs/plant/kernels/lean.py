@@ -1,6 +1,6 @@
 """Compiling with no count of the references to arrays, for code that allocates none.
 
-With the dozens of arrays of a plant, that count is most of what the compiler would work on.
+It is as `borrowed`, but also holds within the helpers, which pass dozens of arrays around.
 """
 
 from collections.abc import Callable
