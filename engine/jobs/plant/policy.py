@@ -32,7 +32,7 @@ from engine.models.structure import Diagram
 
 # Of units in one request, where a unit of a split system counts once more for each spare one.
 MAX_UNITS_DECIDED = 5_000_000
-_NEARLY = 0.999
+_NEARLY, _HALVINGS = 0.999, 8
 
 
 def pack_plant(
@@ -143,9 +143,22 @@ class _Decider:
             shares = [max(wear / upper if wear < upper else 1.0 for wear, upper in pairs)]
         elif policy.least_call > self._at_rest:
             shares.append((call - self._at_rest) / (policy.least_call - self._at_rest))
+        elif call <= policy.least_call:
+            shares.append(self._share_of_wear(worn, room))
         urgency = min(shares, default=0.0)
         urgency = max(urgency, 1.0) if visit else min(max(urgency, 0.0), _NEARLY)
         return visit, float(f"{urgency:.4g}"), [replace[place] for place in self._places]
+
+    def _share_of_wear(self, worn: list[float], room: ChoiceRoom) -> float:
+        """Of the wear at which a visit is called, if all units wear on in the same proportions.
+
+        This serves where the call first falls with wear, and so is no measure of nearness itself.
+        """
+        share = 0.5
+        for halving in range(2, _HALVINGS):
+            is_due = self._call([wear / share for wear in worn], room) > self._policy.least_call
+            share += (1 if is_due else -1) / 2**halving
+        return share
 
     def _call(self, worn: Any, room: ChoiceRoom) -> float:
         return sum(piece_call(self._policy, piece, worn, room) for piece in self._pieces)

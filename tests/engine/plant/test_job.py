@@ -10,7 +10,7 @@ from app.reports import render_report
 from engine.core import threads
 from tests.app.reports.pages import solve
 from tests.engine.plant.joint import JointPlant
-from tests.engine.plant.plants import RULES, plant, system, unit
+from tests.engine.plant.plants import RULES, planned, plant, system, unit
 
 MACHINES = system(unit(failure_level=3, rate=0.3), name="machine", count=3, system_failure_cost=20)
 SMALL = plant(25, MACHINES)
@@ -164,3 +164,15 @@ def test_a_plant_can_be_swept():
     assert "Cost of “machine”" in render_report(job)
     assert low["result"]["cost_rate"] == pytest.approx(JointPlant(SMALL).least_cost(), rel=1e-5)
     assert high["result"]["cost_rate"] > low["result"]["cost_rate"]
+
+
+@pytest.mark.slow
+def test_urgency_keeps_rising_where_worn_units_call_less_than_new_ones():
+    wear = {"type": "gamma_process", "shape_rate": 2, "scale": 0.15}
+    costs = {"preventive_cost": 3000, "corrective_cost": 5000}
+    wheelsets = {"name": "wheelset", "count": 6, "failure_level": 10, "degradation": wear} | costs
+    tram = {"name": "tram", "min_working": 6, "system_failure_cost": 20_000}
+    solution = planned(plant(2500, tram | {"components": [wheelsets]}))
+    readings = [{"tram": [{"wheelset": [worn] * 6}]} for worn in (4, 6, 8, 9.5)]
+    early, midway, late, due = (each["urgency"] for each in solution.decide(readings))
+    assert early < midway < late < 0.99 and due >= 1
