@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from app.reports.shared.inputs import in_words
-from app.reports.shared.wording import capitalised
+from app.reports.shared.wording import capitalised, quoted
 from app.web.forms.form import Form
 from app.web.forms.shapes import Misfit
 from app.web.questions import QUESTIONS
@@ -47,6 +47,17 @@ def usable_models(scenario: Any, result: Any) -> list[UsableModel]:
             scenarios = {label: each for label, each in filled.items() if _has_a_form(each)}
             found.append(UsableModel(group, capitalised(words), rank == 0, scenarios))
     return found
+
+
+def what_is_left(model: UsableModel, form: Form, result: Any) -> str:
+    """Said above the form. A time in another unit than the model's would pass every check."""
+    period = " and the time between inspections" if "period" in form.shape.fields else ""
+    said = f"Your model is filled in: {model.words}. Now add your costs{period}."
+    if result.time_unit:
+        return said
+    column = result.source and result.source.columns.get("time")
+    records = f"your column {quoted(column)}" if column else "the ages in your records"
+    return f"{said} Its unit of time is that of {records}: give every time in that unit."
 
 
 def _models(findings: Any) -> Iterator[tuple[str, Model]]:

@@ -11,7 +11,7 @@ from app.web.forms import wording
 from app.web.forms.figures import costs_of, offered_inputs
 from app.web.forms.form import Form
 from app.web.forms.schema import shape_of
-from app.web.forms.shapes import FieldGroup
+from app.web.forms.shapes import FieldGroup, OneValue
 from app.web.questions import words_for
 from engine.core.errors import InvalidInput, invalid
 from engine.core.schema import Scenario
@@ -68,6 +68,24 @@ class ScenarioForm:
     @property
     def document(self) -> dict[str, Any]:
         return {"kind": self.kind, **self.form.document}
+
+    def change(self, verb: str, name: str) -> None:
+        """As `Form.change`. A study points at rows by number, so its factors follow their rows."""
+        form, before = self.form, self.form.reading.inputs
+        pointing = [
+            draft
+            for shape, draft in form.shape.walk(form.draft)
+            if isinstance(shape, OneValue) and shape.offers == "inputs"
+        ]
+        form.change(verb, name)
+        places = {draft: at for at, (draft, _) in form.reading.inputs.items()}
+        for box in pointing:
+            known = at = f"/base{box.text}"
+            while known not in before:
+                known = known.rpartition("/")[0]
+            now = places.get(before[known][0])
+            box.text = "" if now is None else (now + at.removeprefix(known)).removeprefix("/base")
+        form.read()
 
     @property
     def larger_kind(self) -> str:

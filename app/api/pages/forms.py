@@ -44,7 +44,7 @@ async def change_form(request: Request, owner: Owner, kind: str = "") -> Respons
         if verb == "enlarge" and view.larger_kind:
             view = view.as_larger_kind()
         if name:
-            form.change(verb, name)
+            view.change(verb, name)
         return page(request, "form", view=view)
 
     outcome = await parse_body(request, act)

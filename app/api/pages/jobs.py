@@ -12,7 +12,7 @@ from app.api.shared.access import Owner
 from app.api.shared.answers import kind_has, summarise
 from app.api.shared.inputs import JobId, OwnedJob, parse_body, settings_of, store_of
 from app.api.shared.problems import NOT_FOUND, WRONG_KIND, Refusal
-from app.web.fitted import usable_models
+from app.web.fitted import usable_models, what_is_left
 from app.web.readings import ReadingsForm, takes_readings
 from app.web.report import report_on_page
 from app.web.scenarios import ScenarioForm, as_document, costs_in, off_by_half
@@ -84,7 +84,7 @@ async def use_model(request: Request, job: OwnedJob, model: str = "", to: str = 
         if model not in models or to not in models[model].scenarios:
             raise Refusal(NOT_FOUND, "This job has no such model. Choose one on its page.")
         view = ScenarioForm.holding(models[model].scenarios[to], settings_of(request).job_memory_mb)
-        view.origin = f"Your model is filled in: {models[model].words}. Now add your costs."
+        view.origin = what_is_left(models[model], view.form, fit.result)
         return page(request, "form", view=view)
 
     return await to_thread.run_sync(show)

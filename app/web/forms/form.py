@@ -29,14 +29,14 @@ class Form:
         self.focus = ""
         """The name of the input that the cursor goes to."""
         self.notice = ""
-        self._read()
+        self.read()
 
     @classmethod
     def filled(cls, shape: FieldGroup, document: Any) -> "Form":
         shape.fill(draft := Draft(), document)
         return cls(shape, draft)
 
-    def _read(self) -> None:
+    def read(self) -> None:
         walked = self.shape.walk(self.draft)
         self._lists = [(shape, part) for shape, part in walked if isinstance(shape, RowList)]
         self.reading = FormReading(self.decimal)
@@ -49,7 +49,7 @@ class Form:
                 focus = self._change_rows(rows, draft, verb, name)
                 focus.unfold()
                 self.focus = focus.name
-        self._read()
+        self.read()
 
     def _change_rows(self, rows: RowList, draft: Draft, verb: str, name: str) -> Draft:
         """Gives where the cursor belongs."""

@@ -57,11 +57,15 @@ def _targets(
             inner = like.children.get(name) if like else None
             yield from _targets(field.shape, draft[name], own, inner, field.rare)
     elif isinstance(shape, OneValue | ValueList | OneOption):
+        if like and isinstance(shape, OneOption):
+            draft.text = like.text
         yield _PasteTarget(shape, draft, headers, is_rare)
 
 
 def _row_targets(rows: RowList, row: Draft, like: Draft | None) -> Iterator[_PasteTarget]:
     tag = rows.row.tag if isinstance(rows.row, Branching) else rows.noun
+    # In a table a choice is a fact about its own row, such as whether that unit failed.
+    like = None if rows.columns else like
     return _targets(rows.row, row, (wording.about((), tag)["label"], tag), like)
 
 
@@ -88,7 +92,8 @@ def _fill_row(rows: RowList, row: Draft, like: Draft | None, cells: dict[str, st
     left = {key(header): header for header, cell in cells.items() if cell}
     for target in _row_targets(rows, row, like):
         if found := next((key(each) for each in target.headers if key(each) in left), None):
-            cell = cells[left.pop(found)]
+            # A browser would run the lines of a cell together, and make 3010 of 30 and 10.
+            cell = "; ".join(cells[left.pop(found)].splitlines())
             is_choice = isinstance(target.shape, Branching | OneOption)
             target.draft.text = _chosen(target.shape, cell) if is_choice else cell  # type: ignore[arg-type]
     if left:

@@ -54,8 +54,8 @@ def read_number(text: str, decimal: str = "") -> float | None:
 
 def _as_json(text: str) -> Any:
     try:
-        return read_json(b"[%b]" % text.encode())[0] if text[0] != '"' else json.loads(text)
-    except (InvalidInput, ValueError):
+        return read_json(b"[%b]" % text.encode())[0]
+    except InvalidInput:
         raise Mistyped(f"{quoted(text)} has a bracket or a quotation mark out of place") from None
 
 

@@ -63,14 +63,22 @@ function show(page, sent = typed()) {
   document.title = page.title;
   if (file) one("[data-table]").replaceWith(file);
   for (const id of unfolded) byId(id)?.setAttribute("open", "");
-  for (const [id, value] of now) {
-    if (value !== sent.get(id) && byId(id)) byId(id)[stateOf(byId(id))] = value;
-  }
+  const since = [...now].filter(([id, value]) => value !== sent.get(id) && byId(id));
+  for (const [id, value] of since) byId(id)[stateOf(byId(id))] = value;
+  if (since.length) dropDecision();
   const { focus, notice } = one("[data-focus]")?.dataset ?? {};
   byId("said").textContent = notice ?? "";
   if (focus) goTo(byId(focus));
   else byId(focused)?.focus({ preventScroll: true });
   localiseTimes();
+}
+
+/** A decision must not stand beside readings other than its own. */
+function dropDecision() {
+  for (const outdated of all("[data-until-changed]")) {
+    outdated.parentElement.classList.remove("due");
+    outdated.remove();
+  }
 }
 
 function goTo(target) {
@@ -150,10 +158,7 @@ document.addEventListener("change", ({ target }) => {
 });
 
 document.addEventListener("input", ({ target }) => {
-  for (const outdated of all("[data-until-changed]")) {
-    outdated.parentElement.classList.remove("due");
-    outdated.remove();
-  }
+  dropDecision();
   const choice = target.closest(".choice");
   if (choice) one("[type=radio]", choice).checked = true;
   if (target.form && "estimates" in target.form.dataset) {
@@ -178,13 +183,19 @@ document.addEventListener("paste", (event) => {
   const text = event.clipboardData.getData("text").replace(/\r?\n$/, "");
   const lines = text.split(/\r?\n/).map((line) => line.split("\t"));
   const cells = lines.flat();
-  if (cells.length < 2 || !target.matches("[data-list], .units input")) return;
+  if (cells.length < 2 || !target.matches("input")) return;
   event.preventDefault();
+  const refuse = (why) => complain(`Nothing was pasted: ${why}.`);
   if ("list" in target.dataset) {
     target.setRangeText(cells.join("; "), target.selectionStart, target.selectionEnd, "end");
+  } else if (!target.closest(".units")) {
+    // The browser would put spaces between them, and 500 above 800 would be read as 500,800.
+    return refuse("this box takes one cell. Rows go under “Paste … from a spreadsheet”");
+  } else if (all(".units").length === 1 && lines.length > 1 && cells.length > lines.length) {
+    return refuse("a block does not show which cell is which unit. Paste one row or one column");
   } else {
     const boxes = boxesFor(lines, target);
-    if (boxes.includes(undefined)) return complain("Nothing was pasted: the cells go past the boxes.");
+    if (boxes.includes(undefined)) return refuse("the cells go past the boxes");
     boxes.forEach((box, at) => (box.value = cells[at]));
   }
   complain("");

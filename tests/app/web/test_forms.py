@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import re
 
 import httpx
 import pytest
@@ -75,6 +76,7 @@ def test_a_scenario_comes_out_of_its_form_as_it_went_in(scenario):
 def test_each_kind_opens_with_an_example_that_is_ready_and_with_an_empty_form(kind):
     page = Markup(ask(f"/ui/new?kind={kind}").text)
     assert "Estimated time" in page.text
+    assert not {"(money)", "(time units)", "(per time unit)"} & set(re.findall(r"\(.*?\)", page.text))
     assert "ready to run" in after(page, "check").text
     empty = after(Markup(ask(f"/ui/new?kind={kind}&example=none").text), "run")
     assert "your attention" in empty.text and "No estimate yet" in empty.text
@@ -140,6 +142,22 @@ def test_rows_are_added_copied_and_removed():
     assert saved(page)["components"] == [PUMPS["components"][0] | {"name": "spare"}]
 
 
+def test_a_studys_factors_follow_their_rows_when_one_is_removed():
+    paths = [f"/components/{row}/preventive_cost" for row in ("1", "*", "2")]
+    factors = [{"name": path, "paths": [path], "multipliers": [1, 2]} for path in paths]
+    page = loaded({"kind": "sweep", "base": renamed(PUMPS, list("abc")), "factors": factors})
+    page = after(page, "remove f.base.replacement_policy.components.0")
+    moved = [f"/components/{row}/preventive_cost" for row in ("0", "*", "1")]
+    assert [each["paths"][0] for each in saved(page)["factors"]] == moved
+    page = after(after(page, "remove f.base.replacement_policy.components.1"), "run")
+    assert page.faulty == ["f.factors.0.paths.0"]
+
+
+def test_half_a_character_in_quotes_is_a_fault_at_its_input():
+    page = after(loaded(PUMPS), "check", {"f.components.0.name": r'"\ud800"'})
+    assert page.faulty == ["f.components.0.name"]
+
+
 def test_another_choice_hides_what_was_typed_and_keeps_it():
     page = after(loaded(PUMPS), "redraw", {"f.components.0.degradation": "grades"})
     (pump,) = saved(page, {"f.components.0.degradation.grades.mean_times": "3; 2,5"})["components"]
@@ -157,6 +175,21 @@ def test_rows_are_pasted_from_a_spreadsheet():
     life = {"type": "lifetime", "distribution": {"type": "weibull", "shape": 2.5, "scale": 40}}
     fan = {"name": "fan", "count": 2, "preventive_cost": 1200, "corrective_cost": 3000.5}
     assert saved(page)["components"] == [*PUMPS["components"], fan | {"degradation": life}]
+
+
+def test_pasted_components_take_the_first_ones_choices_and_pasted_records_do_not():
+    rows = {"f.components.paste": "Name\tLevel when new\nspare\t9"}
+    tyres = saved(after(loaded(EXAMPLES["tyre_tread"]), "append f.components", rows))
+    assert tyres["components"][-1]["degradation"]["falls"] is True
+    rows = {"f.records.paste": "Age\n500"}
+    belts = saved(after(loaded(EXAMPLES["lifetime_fit"]), "append f.records", rows))
+    assert belts["records"][-1] == {"time": 500}
+
+
+def test_the_lines_of_a_pasted_cell_stay_apart():
+    rows = {"f.components.paste": 'Name\tMean time in each grade\nspare\t"30\n10"'}
+    page = after(loaded(EXAMPLES["graded_pumps"]), "append f.components", rows)
+    assert page.fields["f.components.1.degradation.grades.mean_times"] == "30; 10"
 
 
 @pytest.mark.parametrize(

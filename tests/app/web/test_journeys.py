@@ -137,6 +137,8 @@ def test_from_a_pump_station_to_todays_decision(site, user):
     assert scenario_of(site, user)["components"][0]["degradation"]["rate"] == 0.1
     decisions = job_of(site, user)["links"]["decisions"]
     user.follow("Enter today's readings")
+    user.paste("pump 1", "0\t4\r\n1\t2\r\n")
+    expect(user.page.get_by_role("alert")).to_contain_text("Paste one row or one column")
     user.paste("pump 1", "0\r\n4\r\n1\r\nfailed\r\n")
     user.press("Fill the empty ones as new")
     user.press("See what to replace")
@@ -187,6 +189,8 @@ def test_a_column_pasted_in_a_plant_goes_down_its_systems(site, user):
 def test_a_mistake_in_a_form_and_its_repair(site, user, tmp_path):
     user.follow("What do I replace after an inspection?")
     user.type("Cost of a visit", "4k")
+    user.paste("Cost of a visit", "500\r\n800\r\n")
+    expect(user.page.get_by_role("alert")).to_contain_text("this box takes one cell")
     user.unfold("Paste components from a spreadsheet")
     headings = "Name\tPlanned replacement\tReplacement after failure\tMean time in each grade"
     user.paste("Rows, with a line of headings", f"{headings}\nspare\t-700\t2000\t30; 10\n")

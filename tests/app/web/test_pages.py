@@ -112,6 +112,15 @@ def test_every_model_of_a_fit_fills_a_form_with_all_its_digits(service, kind, ta
             assert "cost" not in saved.text
 
 
+def test_a_model_with_no_unit_of_time_says_which_column_its_times_are_from(service):
+    table = "Running hours,status\n" + "".join(f"{n}00,failed\n" for n in range(3, 12))
+    job = job_made(service, service.client.post("/ui/upload?kind=lifetime&do=run", content=table))
+    query = urlencode({"model": 0, "to": "Use it in a system of units"})
+    text = get(service, f"/ui/jobs/{job['id']}/use?{query}").text
+    assert "your costs and the time between inspections" in text
+    assert "unit of time is that of your column “Running hours”" in text
+
+
 def test_a_file_is_not_fitted_while_a_question_is_open_and_an_answer_can_be_undone(service):
     def read(**fields):
         table = b"hours,status\n105,A\n230,A\n290,B\n340,C\n410,A\n"
