@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from app.registers.time_units import calendar_unit
 from app.reports.shared.inputs import in_words
 from app.reports.shared.wording import capitalised, quoted
 from app.web.forms.form import Form
@@ -28,7 +29,9 @@ def usable_models(scenario: Any, result: Any) -> list[UsableModel]:
     """Of each group and then of all records, the best first. None for a job that is no fit."""
     if not hasattr(result, "fits"):
         return []
-    found = []
+    found, column = [], _column_of_ages(result)
+    # A header such as "1000 hours" names another unit than its word.
+    unit = result.time_unit or (None if any(map(str.isdigit, column)) else calendar_unit(column))
     for findings in (*result.groups, result):
         group = getattr(findings, "name", "")
         known = {
@@ -36,7 +39,7 @@ def usable_models(scenario: Any, result: Any) -> list[UsableModel]:
             "$oldest_age": getattr(findings, "oldest_age", None),
         }
         name = ": ".join(filter(None, [scenario.name, group]))[:1000]
-        labels = {"name": name or None, "time_unit": result.time_unit, "currency": result.currency}
+        labels = {"name": name or None, "time_unit": unit, "currency": result.currency}
         for rank, (takes, model) in enumerate(_models(findings)):
             if rank and group and len(result.groups) > _FEW_GROUPS:
                 break
@@ -55,9 +58,13 @@ def what_is_left(model: UsableModel, form: Form, result: Any) -> str:
     said = f"Your model is filled in: {model.words}. Now add your costs{period}."
     if result.time_unit:
         return said
-    column = result.source and result.source.columns.get("time")
+    column = _column_of_ages(result)
     records = f"your column {quoted(column)}" if column else "the ages in your records"
     return f"{said} Its unit of time is that of {records}: give every time in that unit."
+
+
+def _column_of_ages(result: Any) -> str:
+    return result.source.columns.get("time", "") if result.source else ""
 
 
 def _models(findings: Any) -> Iterator[tuple[str, Model]]:

@@ -39,6 +39,8 @@ class UploadForm:
             self._answer(draft, typed.get("choice", ""), fields)
         elif verb == "forget" and name in self._shape.fields:
             draft[name].copy_from(Draft())
+        # What was typed for a question stays until that question is answered.
+        self.pending = fields if verb != "answer" or self.is_unanswered else ()
         self.form = Form(self._shape, draft, typed.get("decimal", ""), self.owners)
         self.form.change(verb, name)
 

@@ -103,7 +103,8 @@ def plainly(text: str, owners: Iterable[str] = ()) -> str:
     def known(match: re.Match[str]) -> str:
         # Outside backticks a word may be the user's own.
         name = match[match.lastindex or 0]
-        is_ours = match[1] or (name in WORDS["fields"] and ("_" in name or name in WORDS["quoted"]))
+        is_known = name in WORDS["fields"] or (match[3] and name in WORDS["options"])
+        is_ours = match[1] or (is_known and ("_" in name or name in WORDS["quoted"]))
         return named(name) if is_ours else match[0]
 
     def setting(match: re.Match[str]) -> str:

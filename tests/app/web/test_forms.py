@@ -76,7 +76,9 @@ def test_a_scenario_comes_out_of_its_form_as_it_went_in(scenario):
 def test_each_kind_opens_with_an_example_that_is_ready_and_with_an_empty_form(kind):
     page = Markup(ask(f"/ui/new?kind={kind}").text)
     assert "Estimated time" in page.text
-    assert not {"(money)", "(time units)", "(per time unit)"} & set(re.findall(r"\(.*?\)", page.text))
+    assert not {"(money)", "(time units)", "(per time unit)"} & set(
+        re.findall(r"\(.*?\)", page.text)
+    )
     assert "ready to run" in after(page, "check").text
     empty = after(Markup(ask(f"/ui/new?kind={kind}&example=none").text), "run")
     assert "your attention" in empty.text and "No estimate yet" in empty.text

@@ -112,13 +112,33 @@ def test_every_model_of_a_fit_fills_a_form_with_all_its_digits(service, kind, ta
             assert "cost" not in saved.text
 
 
-def test_a_model_with_no_unit_of_time_says_which_column_its_times_are_from(service):
-    table = "Running hours,status\n" + "".join(f"{n}00,failed\n" for n in range(3, 12))
+@pytest.mark.parametrize("header, unit", [("Running hours", "hours"), ("Age (1000 hours)", "")])
+def test_a_model_takes_its_unit_of_time_from_the_column_of_ages(service, header, unit):
+    table = f"{header},status\n" + "".join(f"{n}00,failed\n" for n in range(3, 12))
     job = job_made(service, service.client.post("/ui/upload?kind=lifetime&do=run", content=table))
     query = urlencode({"model": 0, "to": "Use it in a system of units"})
-    text = get(service, f"/ui/jobs/{job['id']}/use?{query}").text
-    assert "your costs and the time between inspections" in text
-    assert "unit of time is that of your column “Running hours”" in text
+    page = get(service, f"/ui/jobs/{job['id']}/use?{query}")
+    assert page.fields["f.time_unit"] == unit
+    assert "your costs and the time between inspections" in page.text
+    assert f"unit of time is that of your column “{header}”" in page.text
+
+
+def test_a_failed_job_says_why_in_the_words_of_the_form(service):
+    readings = [{"unit": "a", "time": t, "level": x} for t, x in enumerate([0, 2, 1, 4, 5, 7])]
+    fit = {"kind": "degradation_fit", "families": ["gamma_process"], "readings": readings}
+    page = get(service, f"/ui/jobs/{service.solve(fit)['id']}")
+    assert "no answer “Measured wear (gamma process)” cannot be fitted" in page.text
+
+
+def test_an_answer_that_is_not_sent_yet_outlasts_a_change_of_settings(service):
+    table = "Unit,Age,Grade\nA,0,good\nA,4,fair\nA,9,poor\nB,0,good\nB,5,good\nB,8,fair\n"
+
+    def read(**fields):
+        query = urlencode({"kind": "degradation", **fields})
+        return Markup(service.client.post(f"/ui/upload?{query}", content=table).text)
+
+    page = read(do="redraw", **{"1.grades": "good, fair, poor", "f.time_unit": "years"})
+    assert "Ready: 6 readings" in read(do="answer", **page.fields).text
 
 
 def test_a_file_is_not_fitted_while_a_question_is_open_and_an_answer_can_be_undone(service):
