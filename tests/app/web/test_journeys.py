@@ -21,8 +21,6 @@ pytestmark = [
     pytest.mark.skipif(not (BROWSER and shutil.which("npm")), reason="needs Chromium and npm"),
 ]
 
-# These journeys use no control that the others do not also work by keyboard.
-BY_MOUSE = pytest.mark.parametrize("user", ["mouse"], indirect=True)
 KEYS = {"north": "n0rth-secret", "south": "s0uth-secret"}
 
 
@@ -151,7 +149,6 @@ def test_from_a_pump_station_to_todays_decision(site, user):
     expect(user.page.locator("#decision")).to_have_count(0)
 
 
-@BY_MOUSE
 def test_from_a_history_and_a_register_to_a_work_list(site, user, tmp_path):
     user.follow("Upload failure records")
     user.upload(ROOT / "examples" / "synthetic_substation_history.csv")
@@ -175,7 +172,7 @@ def test_from_a_history_and_a_register_to_a_work_list(site, user, tmp_path):
     assert rows[0][header.index("planned_at")] == 0
 
 
-@BY_MOUSE
+@pytest.mark.parametrize("user", ["mouse"], indirect=True)
 def test_a_column_pasted_in_a_plant_goes_down_its_systems(site, user):
     job = succeeded(site, EXAMPLES["two_stations"] | {"compare": []})
     user.page.goto(f"{user.home}ui/jobs/{job['id']}/readings")
@@ -238,7 +235,6 @@ def test_a_job_is_cancelled_changed_and_run_again(site, user):
     assert job_of(site, user)["result"]["case_count"] == 3 * 2
 
 
-@BY_MOUSE
 def test_two_owners_cannot_see_each_others_jobs(site, user, visitors):
     north, south = user, visitors["south"]
     north.follow("At what age do I replace a part?")
