@@ -3,7 +3,7 @@
 import math
 
 from engine.jobs.kinds import PROCESS_MEMORY_MB, Size
-from engine.jobs.plant.designs import Design, Plant, period_work
+from engine.jobs.plant.designs import Design, Plant, is_tied, period_work
 from engine.jobs.plant.scenario import PlantScenario
 from engine.mdp.duration import solve_seconds
 from engine.mdp.layout import laid_out_states, lay_out
@@ -14,7 +14,7 @@ from engine.simulation.forecast import UNIT_PERIODS_PER_SECOND
 MAX_SWEEP_WORK, MAX_RISK_WORK = 60_000_000, 400_000
 # Seconds for a step of a simulation, for all the solves of a sweep's multiply-add, for building a
 # group's arrays, and for a state of a plant that is solved as one.
-_STEP, _SOLVES, _GROUP, _JOINT_STATE = 5e-8, 1.5e-6, 0.004, 2e-5
+_STEP, _SOLVES, _GROUP, _JOINT_STATE = 8e-8, 1.5e-6, 0.004, 2e-5
 _TRIALS = 700
 # Compiling the plant's kernels takes more than that of the others.
 _COMPILER_MB = 150
@@ -28,7 +28,9 @@ def plant_size(scenario: PlantScenario) -> Size:
     if as_one:
         states = math.prod(_states(design) ** design.count for design in as_one)
     moves = sum(design.work * design.layers for design in split)
-    peak = 150 * moves + 60 * sum(design.work for design in designs) + 900 * states
+    # Only a tied system holds a matrix entry for each step of its sweep.
+    entries = sum(design.work for design in designs if design.is_whole and is_tied(design.system))
+    peak = 150 * moves + 60 * entries + 600 * states
     peak += 6000 * scenario.units + 40_000 * sum(len(design.system.groups) for design in split)
     peak += sum(_draw_bytes(design) for design in split)
     peak += solve_bytes(as_one[0].system) if as_one and plant.is_one_system else 0
@@ -102,6 +104,6 @@ def _seconds(plant: Plant, as_one: list[Design]) -> float:
             return seconds
     has_risk = any(not (design.is_whole or all(design.critical)) for design in designs)
     trial = min(max(12 * life * by_events, 4e4), 1.5e6)
-    seconds += _STEP * _TRIALS * trial * (2 if has_risk else 1)
+    seconds += _STEP * _TRIALS * trial * (3.5 if has_risk else 1)
     seconds += _SOLVES * sum(design.work for design in (*designs, *plant.split))
     return seconds + _GROUP * sum(len(design.system.groups) for design in designs)
