@@ -82,6 +82,8 @@ def read_ages(register: Register, wanted: Flags, today: float) -> Array:
             f"Column {column} holds years of the calendar, and not ages.",
             choice("assets were installed then", installed=column, age="none"),
         )
+    if column and "%" in f"{column.header} {column.unit}":
+        raise invalid(f"Column {column} is a share of a life. Give the ages as times, or dates.")
     if column:
         column.cells = ["0" if cell in ("new", "New", "NEW") else cell for cell in column.cells]
     given = in_plan_unit(register, "age", wanted)

@@ -15,6 +15,7 @@ from app.registers.headers import (
     VAGUE_COST,
 )
 from app.registers.rows import Register
+from app.tables.cells import terms
 from app.tables.column import Column, listing
 from app.tables.money import denomination, holds_money
 from app.tables.numbers import holds_numbers
@@ -29,6 +30,7 @@ _WHAT = {
     "consequence_cost": "loss from a failure",
 }
 _HIGHEST_SCORE = 25
+_EXTRA = terms("additional extra premium surcharge uplift incremental mehrkosten surcout")
 
 
 class AssetCosts(NamedTuple):
@@ -48,6 +50,10 @@ def choose_columns(register: Register) -> None:
 
     for role in reversed(COSTS):
         register.find(role, suits, warn_of_rivals=True)
+    if not register.has("corrective_cost"):
+        # 'Fault replacement cost' leaves no doubt, unlike 'Cost of failure'.
+        replacing = register.like(FAILURE_COST, lambda c: "replacement" in c.words and suits(c))
+        register.offer("corrective_cost", replacing)
     if not register.has("preventive_cost"):
         # A lone column of costs may have been named as the corrective one.
         both = register.chosen.get("corrective_cost")
@@ -146,14 +152,24 @@ def _require_plausible(register: Register, amounts: dict[str, Array]) -> None:
                 choice("another column holds the loss", consequence_cost=COLUMN),
                 choice("there is no loss beyond the replacement", consequence_cost="none"),
             )
-    if (column := found.get("corrective_cost")) and (corrective < planned).mean() > 0.5:
+    is_low = (corrective < planned).mean() > 0.5
+    if (column := found.get("corrective_cost")) and (is_low or column.words & _EXTRA):
         same = register.chosen.get("preventive_cost", NUMBER)
+        doubt = "are mostly below" if is_low else "may not include"
         raise ask(
-            f"The amounts in {column} are mostly below the cost of a planned replacement.",
+            f"The amounts in {column} {doubt} the cost of a planned replacement.",
             choice("they are all that a replacement after a failure costs", corrective_cost=column),
             choice("they come on top of that cost", corrective_cost=same, consequence_cost=column),
         )
     for role, column in found.items():
+        if per := denominations.rate_of(column):
+            raise ask(
+                f"Column {column} seems to be a cost per {per}, and a plan needs the whole "
+                f"{_WHAT[role]}.",
+                Choice("it is the whole", {role: column}),
+                Choice("another column holds the whole", {role: COLUMN}),
+                Choice("one amount will do for all assets", {role: NUMBER}),
+            )
         if "count" in register.chosen and column.words & {"total", "extended"}:
             raise ask(
                 f"Column {column} may be the cost of all the assets in a row. Give that of one.",

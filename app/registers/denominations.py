@@ -1,6 +1,7 @@
 """What a register's costs count: which currency, whether thousands, and whether for each metre."""
 
 import re
+from collections.abc import Container
 
 import numpy as np
 
@@ -27,17 +28,26 @@ _METRES = {
     for name in names.split()
 }
 _PER = re.compile(r"(?:/|\b(?:per|pro|je|par|por)\b) ?(?:linear )?([a-z]+\d?)")
-_OTHER_MEASURES = terms("m2 m3 sqm sqft kg kw mw kva mva tonne ton")
+_MEASURES = terms("m2 m3 sqm sqft kg kw mw kva mva tonne ton").union(_METRES)
+_RATES = terms("""
+    min minute h hr hour d day week month yr year annum stunde tag jahr heure jour kwh mwh customer
+    customers property connection household kunde
+""")
 
 
 def _costs(register: Register) -> list[Column]:
     return [column for role, column in register.chosen.items() if role in COSTS]
 
 
-def _per(column: Column) -> str | None:
+def _per(column: Column, units: Container[str] = _MEASURES) -> str | None:
     """The 'm' of 'Cost per m' or 'EUR/m'."""
     found = _PER.findall(folded(f"{column.header} {column.unit}").replace("_", " "))
-    return next((unit for unit in found if unit in _METRES or unit in _OTHER_MEASURES), None)
+    return next((unit for unit in found if unit in units), None)
+
+
+def rate_of(column: Column) -> str | None:
+    """The 'h' of 'Outage cost ($/h)': what a cost is counted by that a register does not hold."""
+    return _per(column, _RATES)
 
 
 def choose_columns(register: Register) -> None:

@@ -19,14 +19,14 @@ _NO_COST = _WHEN | terms("""
     day annual yearly maintenance inspection repair time duration probability
 """)
 _CORRECTIVE = terms("""
-    corrective unplanned emergency reactive unscheduled breakdown ungeplant korrektiv correctif
-    correctivo correctief ungeplante ungeplanter
+    corrective unplanned emergency reactive unscheduled breakdown forced ungeplant korrektiv
+    correctif correctivo correctief ungeplante ungeplanter
 """)
 _CONSEQUENCE = terms("""
     consequence consequences consequential outage downtime loss losses lost damage penalty
     interruption folgekosten
 """)
-_FAILURE = terms("failure failures failed fail defaillance panne fallo falla")
+_FAILURE = terms("failure failures failed fail fault defaillance panne fallo falla")
 _NOT_NAMES = COST_WORDS | _WHEN | terms("""
     type class category group family age status state condition life count parent owner location
     site model description of
@@ -45,9 +45,10 @@ FAILURE_COST = Role(
 """The whole cost of a failure, or only the loss from it."""
 OTHER_NAMES = Role(
     terms(
-        "asset name tag equipment unit item no nr number ref reference anlage equipo objectid fid"
+        "asset name tag equipment equip unit item no nr number ref reference anlage equipo "
+        "objectid fid"
     ),
-    terms("asset name tag equipment serial no nr number ref reference code codigo repere"),
+    terms("asset name tag equipment equip serial no nr number ref reference code codigo repere"),
     _NOT_NAMES | terms("units assets quantity"),
 )
 OTHER_CLASSES = Role(
@@ -143,7 +144,7 @@ REGISTER_ROLES = {
             preventive preventative planned scheduled proactive replacement replace renewal geplant
             geplante geplanter ersatzkosten remplacement reposicion preventif preventivo preventief
         """),
-        _NO_COST | _CORRECTIVE | _CONSEQUENCE | _FAILURE,
+        _NO_COST | _CORRECTIVE | _CONSEQUENCE | _FAILURE | terms("depreciated"),
     ),
     "corrective_cost": Role(
         terms("corrective unplanned correctivecost cc cmcost"), _CORRECTIVE, _NO_COST | _CONSEQUENCE

@@ -92,6 +92,16 @@ def test_each_asset_s_state_on_the_day_that_the_plan_starts(file, options, expec
         (table("Age", "3").replace("5,9", "9,5"), {"corrective_cost": "Corrective cost"}),
         (table("Age", "3").replace("5,9", "$1.250,$2.500"), {"decimal": "point"}),
         (table("Age", "3").replace("Planned cost", "Planned cost per m"), {"length": None}),
+        (table("Age,Outage cost ($/h)", "3,40"), {"consequence_cost": None}),
+        (table("Age,Outage cost per customer", "3,40"), {"consequence_cost": None}),
+        (
+            table("Age", "3").replace("Corrective cost", "Extra cost if unplanned"),
+            {"corrective_cost": "Planned cost", "consequence_cost": "Extra cost if unplanned"},
+        ),
+        (
+            table("Age", "3").replace("Planned", "Depreciated replacement"),
+            {"preventive_cost": None},
+        ),
         (table("Age (days)", "700"), {"time_unit": "days"}),
         (table("Age,Number", "3,500", "4,700"), {"count": "Number"}),
     ],
@@ -100,11 +110,17 @@ def test_what_can_be_read_in_two_ways_is_asked(file, answer):
     assert answer in offered(aged, file)
 
 
+def test_a_replacement_after_a_fault_is_no_planned_one():
+    scenario = aged("Equip #,Age,Unit cost,Fault replacement cost,CoF\n1001,3,5,9,70")
+    assert assets(scenario) == [("1001", "assets", 3, 1, 5, 9, 70)]
+
+
 @pytest.mark.parametrize(
     ("file", "hint"),
     [
         (table("Age", "3", "-1"), "Row 3, column 'Age': is below 0"),
         (table("Age", "9000"), "add the unit to the header"),
+        (table("Age (% of life)", "90"), "a share of a life"),
         (table("Age (km)", "90"), "a plan runs by the calendar"),
         (table("Installed", "1900-01-01"), "filler for an unknown date"),
         (table("Age,Count", "3,1.5"), "no whole number of assets"),
