@@ -179,3 +179,14 @@ def test_the_knapsack_takes_the_best_set():
         assert len(set(taken)) == len(taken) and costs[taken].sum() <= budget
         best = (sets @ (ranks * costs))[sets @ costs <= budget].max()
         assert (ranks * costs)[taken].sum() == pytest.approx(best)
+
+    # Long queues of a few costs, in which the jobs that fill the budget are far apart.
+    for _ in range(100):
+        costs = random.choice([7.0, 23, 41, 58], 200, p=[0.05, 0.05, 0.1, 0.8])
+        ranks, budget = random.uniform(4, 5, 200), int(random.integers(200, 3000))
+        best = np.zeros(budget + 1)
+        for rank, cost in zip(ranks, costs.astype(int), strict=True):
+            best[cost:] = np.maximum(best[cost:], best[:-cost] + rank * cost)
+        taken = chosen(ranks, costs, float(budget))
+        assert len(set(taken)) == len(taken) and costs[taken].sum() <= budget
+        assert (ranks * costs)[taken].sum() == pytest.approx(best[-1], rel=1e-3)

@@ -7,9 +7,12 @@ import numpy as np
 from engine.core.arrays import Array, Flags, Integers
 from engine.core.compiled import inlined
 
-# The knapsack reconsiders the last jobs that fit in order of rank, beside the next ones.
-_LAST, CORE = 8, 28
-_MOST_NODES, _MOST_PASSED_OVER = 300, 3000
+# The knapsack reconsiders some of the last jobs that fit in order of rank, beside the next ones.
+# Only so many on either side have one cost, since it takes different costs to fill a budget.
+_LAST, _CORE, _OF_ONE_COST = 16, 40, 6
+_MOST_PASSED_OVER = 1000
+# It gets a node for each asset, which keeps its time in step with the rest of a period's.
+_LEAST_NODES, _MOST_NODES = 300, 3000
 
 
 class Candidates(NamedTuple):
@@ -20,8 +23,10 @@ class Candidates(NamedTuple):
     chosen: Integers
     chosen_rank: Array
     is_taken: Flags
-    """For each job of the knapsack, as is the next."""
+    """For each job of the knapsack, as are the next two."""
     is_best: Flags
+    better: Integers
+    """The nearest earlier one of the same cost, or -1."""
 
 
 @inlined
@@ -45,17 +50,18 @@ def choose(jobs: Candidates, size: int, cost: Array, budget: float, is_knapsack:
     """Fill `jobs.chosen` by rank, passing over what does not fit. For a knapsack the rank is the
     gain for each unit of money. Gives their number."""
     rank, asset, chosen, chosen_rank = jobs.rank, jobs.asset, jobs.chosen, jobs.chosen_rank
-    count, settled, left, passed, run = 0, -1, budget, 0, 0.0
-    is_heap = False
+    count, settled, fitted, passed, left = 0, -1, 0, 0, budget
+    is_heap, edge, stake = False, 0.0, 0.0
     while size > 0 or settled >= 0:
-        if settled >= 0 and (size == 0 or count - settled == CORE or passed > _MOST_PASSED_OVER):
+        if settled >= 0 and (size == 0 or count - settled == _CORE or passed > _MOST_PASSED_OVER):
             count, left = _pack(jobs, settled, count, cost, left)
             # What it leaves over goes to smaller jobs from further down.
             settled, is_knapsack, is_heap = -1, False, False
         if not is_heap:
             kept = 0
             for at in range(size):
-                if cost[asset[at]] <= left:
+                price = cost[asset[at]]
+                if price <= left and (settled < 0 or (edge - rank[at]) * price < stake):
                     rank[kept], asset[kept], kept = rank[at], asset[at], kept + 1
             size, is_heap = kept, True
             for at in range(size // 2 - 1, -1, -1):
@@ -65,10 +71,11 @@ def choose(jobs: Candidates, size: int, cost: Array, budget: float, is_knapsack:
         if settled < 0 and cost[item] > left:
             is_heap = False
             if is_knapsack:
-                settled = count
-                while settled > max(count - _LAST, 0) and cost[chosen[settled - 1]] > 0:
-                    settled -= 1
-                    left += cost[chosen[settled]]
+                # No set gains more than `stake` over these, which rules out jobs far from `edge`.
+                edge, stake, fitted = key, key * left, count
+                settled = _reopen(jobs, count, cost, edge, stake)
+                for at in range(settled, count):
+                    left += cost[chosen[at]]
             continue
         size -= 1
         rank[0], asset[0] = rank[size], asset[size]
@@ -76,14 +83,36 @@ def choose(jobs: Candidates, size: int, cost: Array, budget: float, is_knapsack:
         if settled < 0:
             left -= cost[item]
         else:
-            # Of jobs that are alike, no more are listed than could be done.
-            is_like = key == chosen_rank[count - 1] and cost[item] == cost[chosen[count - 1]]
-            run = run + cost[item] if is_like else cost[item]
             passed += 1
-            if run > min(left, _LAST * cost[item]):
+            if _has_enough(chosen, fitted, count, cost, cost[item]):
                 continue
         chosen[count], chosen_rank[count], count = item, key, count + 1
     return count
+
+
+@inlined
+def _has_enough(chosen: Integers, first: int, last: int, cost: Array, price: float) -> bool:
+    alike = 0
+    for at in range(first, last):
+        alike += cost[chosen[at]] == price
+    return alike >= _OF_ONE_COST
+
+
+@inlined
+def _reopen(jobs: Candidates, count: int, cost: Array, edge: float, stake: float) -> int:
+    """Move the chosen that the knapsack may give up to the end. Gives the number before them."""
+    chosen, rank, settled = jobs.chosen, jobs.chosen_rank, count
+    for at in range(count - 1, max(count - _MOST_PASSED_OVER, 0) - 1, -1):
+        item, key = chosen[at], rank[at]
+        if count - settled == _LAST or cost[item] == 0:
+            break
+        if (key - edge) * cost[item] < stake and not _has_enough(
+            chosen, settled, count, cost, cost[item]
+        ):
+            settled -= 1
+            chosen[at], rank[at] = chosen[settled], rank[settled]
+            chosen[settled], rank[settled] = item, key
+    return settled
 
 
 @inlined
@@ -92,11 +121,15 @@ def _pack(jobs: Candidates, first: int, last: int, cost: Array, budget: float) -
     Gives the number chosen in all, and the money left."""
     chosen, rank, is_taken, is_best = jobs.chosen, jobs.chosen_rank, jobs.is_taken, jobs.is_best
     at, gain, best, left = first, 0.0, -1.0, budget
-    for _ in range(_MOST_NODES):
+    for job in range(first, last):
+        jobs.better[job - first] = -1
+        for other in range(first, job):
+            if cost[chosen[other]] == cost[chosen[job]]:
+                jobs.better[job - first] = other - first
+    for _ in range(min(max(len(cost), _LEAST_NODES), _MOST_NODES)):
         while at < last and gain + left * rank[at] > best * (1 + 1e-9):
-            price = cost[chosen[at]]
-            is_twin = at > first and rank[at] == rank[at - 1] and price == cost[chosen[at - 1]]
-            takes = price <= left and not (is_twin and not is_taken[at - 1 - first])
+            price, better = cost[chosen[at]], jobs.better[at - first]
+            takes = price <= left and (better < 0 or is_taken[better])
             is_taken[at - first] = takes
             if takes:
                 left, gain = left - price, gain + price * rank[at]
@@ -127,6 +160,7 @@ def room_for(assets: int) -> Candidates:
         np.empty(assets, np.int64),
         np.empty(assets, np.int64),
         np.empty(assets),
-        np.empty(CORE, np.bool_),
-        np.empty(CORE, np.bool_),
+        np.empty(_CORE, np.bool_),
+        np.empty(_CORE, np.bool_),
+        np.empty(_CORE, np.int64),
     )
