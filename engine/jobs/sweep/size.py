@@ -72,8 +72,9 @@ def _too_many(sweep: SweepScenario) -> str | None:
     count = sweep.case_count
     if count > MAX_CASES:
         return f"This sweep has {in_words(count)} cases, and the limit is {MAX_CASES:,}."
+    owners = getattr(sweep.base, "systems", [sweep.base])
     rows = {
-        "components": len(getattr(sweep.base, "components", ())),
+        "components": sum(len(getattr(owner, "components", ())) for owner in owners),
         "periods": getattr(sweep.base, "period_count", 0),
     }
     for what, each in rows.items():
