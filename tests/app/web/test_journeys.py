@@ -21,8 +21,6 @@ pytestmark = [
     pytest.mark.skipif(not (BROWSER and shutil.which("npm")), reason="needs Chromium and npm"),
 ]
 
-# These journeys use no control that the others do not also work by keyboard.
-BY_MOUSE = pytest.mark.parametrize("user", ["mouse"], indirect=True)
 KEYS = {"north": "n0rth-secret", "south": "s0uth-secret"}
 
 
@@ -137,6 +135,8 @@ def test_from_a_pump_station_to_todays_decision(site, user):
     assert scenario_of(site, user)["components"][0]["degradation"]["rate"] == 0.1
     decisions = job_of(site, user)["links"]["decisions"]
     user.follow("Enter today's readings")
+    user.paste("pump 1", "0\t4\r\n1\t2\r\n")
+    expect(user.page.get_by_role("alert")).to_contain_text("Paste one row or one column")
     user.paste("pump 1", "0\r\n4\r\n1\r\nfailed\r\n")
     user.press("Fill the empty ones as new")
     user.press("See what to replace")
@@ -149,7 +149,6 @@ def test_from_a_pump_station_to_todays_decision(site, user):
     expect(user.page.locator("#decision")).to_have_count(0)
 
 
-@BY_MOUSE
 def test_from_a_history_and_a_register_to_a_work_list(site, user, tmp_path):
     user.follow("Upload failure records")
     user.upload(ROOT / "examples" / "synthetic_substation_history.csv")
@@ -173,7 +172,7 @@ def test_from_a_history_and_a_register_to_a_work_list(site, user, tmp_path):
     assert rows[0][header.index("planned_at")] == 0
 
 
-@BY_MOUSE
+@pytest.mark.parametrize("user", ["mouse"], indirect=True)
 def test_a_column_pasted_in_a_plant_goes_down_its_systems(site, user):
     job = succeeded(site, EXAMPLES["two_stations"] | {"compare": []})
     user.page.goto(f"{user.home}ui/jobs/{job['id']}/readings")
@@ -187,6 +186,8 @@ def test_a_column_pasted_in_a_plant_goes_down_its_systems(site, user):
 def test_a_mistake_in_a_form_and_its_repair(site, user, tmp_path):
     user.follow("What do I replace after an inspection?")
     user.type("Cost of a visit", "4k")
+    user.paste("Cost of a visit", "500\r\n800\r\n")
+    expect(user.page.get_by_role("alert")).to_contain_text("this box takes one cell")
     user.unfold("Paste components from a spreadsheet")
     headings = "Name\tPlanned replacement\tReplacement after failure\tMean time in each grade"
     user.paste("Rows, with a line of headings", f"{headings}\nspare\t-700\t2000\t30; 10\n")
@@ -234,7 +235,6 @@ def test_a_job_is_cancelled_changed_and_run_again(site, user):
     assert job_of(site, user)["result"]["case_count"] == 3 * 2
 
 
-@BY_MOUSE
 def test_two_owners_cannot_see_each_others_jobs(site, user, visitors):
     north, south = user, visitors["south"]
     north.follow("At what age do I replace a part?")
