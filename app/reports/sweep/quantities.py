@@ -38,10 +38,8 @@ def quantity(pointer: str) -> OutputQuantity:
         return OutputQuantity.PERIODS if is_counted else OutputQuantity.OTHER
     if last in _SHARES:
         return OutputQuantity.SHARE
-    if last.endswith(("cost_rate", "_error", "lower_bound")) or {
-        "cost_breakdown",
-        "cost_rate_bounds",
-    } & {*steps}:
+    is_part = {"cost_breakdown", "cost_rate_bounds"} & {*steps}
+    if is_part or last.endswith(("cost_rate", "_error", "lower_bound")):
         return OutputQuantity.COST_RATE
     if {"total_cost", "spend", "loss"} & {*steps} or last.endswith(_SUMS):
         return OutputQuantity.MONEY

@@ -108,7 +108,8 @@ def _saving(result: Any, headline: Headline) -> float | None:
     if headline.run_to_failure:
         rival = getattr(result, headline.run_to_failure)
     else:
-        rivals = (each for each in result.comparisons if each.rule != headline.out_of_reach)
+        unfair = headline.out_of_reach
+        rivals = (each for each in result.comparisons if not unfair or each.rule != unfair)
         rival = min((getattr(each, headline.cost) for each in rivals), default=0)
     return 1 - getattr(result, headline.cost) / rival if rival else None
 

@@ -15,7 +15,7 @@ _EXAMPLES = {
     "two_stations": Example("Two pump stations that share a visit", "two_stations.json"),
     "wind_farm": Example("Forty turbines that share a crane vessel", "wind_farm.json"),
 }
-_READING = "A reading of the two stations", [{"station": [{"pump": [4, 0]}, {"pump": [1, 2]}]}]
+_READING = "A reading of the two stations", [{"station": [{"pump": [4, 3]}, {"pump": [1, 2]}]}]
 
 
 def _how_to_post(scenario: Scenario) -> str | None:
