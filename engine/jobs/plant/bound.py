@@ -102,10 +102,10 @@ def _joint_parts(members: Sequence[Member], counts: Sequence[int]) -> Counter[tu
         size = len(member.loss)
         work = sum(8 + axis.moves.nnz / axis.moves.shape[0] for axis in member.axes)
         for _ in range(counts[number]):
-            if states * size * (each + work) > most:
+            if states * size * (each + work) > most or not member.may_join:
                 parts.append([])
                 states, each = 1, 0.0
-            states, each = states * size, each + work
+            states, each = states * size if member.may_join else math.inf, each + work
             parts[-1].append(number)
     return Counter(map(tuple, parts))
 

@@ -50,6 +50,8 @@ class Member(NamedTuple):
     setup_cost: float
     loss: Array
     """That of a period, by post-decision state."""
+    may_join: bool = True
+    """Whether it may be in a part with others."""
 
 
 def moves_of(matrix: Array) -> sparse.csr_array:

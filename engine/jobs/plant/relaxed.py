@@ -4,7 +4,8 @@ A lattice that keeps the mean wear gives no bound. One whose unit fails no soone
 does: its owner can simulate the true unit beside it, and replace whenever that would be replaced.
 So gains are rounded down, the load is the lightest, and a working unit costs no more than a failed
 one. Where that would lose too much, only this is kept: each life costs a replacement, and has a
-mean that cannot be exceeded.
+mean that cannot be exceeded. Such a unit fails at random, where true ones may wear out together and
+share a visit, so it gives a bound only in a part of its own.
 """
 
 import math
@@ -76,7 +77,7 @@ def relaxed_units(designs: Sequence[Design], beat: Heartbeat) -> Iterator[Member
                 is_true = unit.is_exact and system.is_steady
                 preventive = component.preventive_cost if is_true else least
                 costs = np.array([preventive, component.corrective_cost], float)
-            yield Member([PartAxis.of_unit(moves_of(matrix), costs)], setup, loss)
+            yield Member([PartAxis.of_unit(moves_of(matrix), costs)], setup, loss, unit is not None)
             beat()
 
 

@@ -1,5 +1,6 @@
 """The lower bound never passes the optimum, however a system is relaxed for it."""
 
+import numpy as np
 import pytest
 
 import engine
@@ -47,3 +48,13 @@ def test_one_unit_on_a_lattice_that_is_not_exact(wear, least):
     assert (
         least < bound(scenario) / optimum <= 1 + 4 * (exact["policy_standard_error"] or 0) / optimum
     )
+
+
+@pytest.mark.parametrize("count, units", [(6, 1), (1, 6)])
+def test_units_that_live_for_thousands_of_periods_can_share_their_visits(count, units):
+    belt = unit(count=units, **lifetime(type="weibull", shape=20, scale=3000))
+    scenario = plant(1000, system(belt, count=count, min_working=units, system_failure_cost=50))
+    # Replacing all six every 2,400 periods costs no more than this.
+    failed = 1 - np.exp(-((np.arange(1, 2401) / 3000) ** 20))
+    regular = (1000 + 6 * (5 + 6 * failed[-1] + 50 * failed.sum())) / 2400
+    assert 0.5 < bound(scenario) / regular <= 1
