@@ -24,7 +24,7 @@ _RUNS = 2
 _TRIAL_WORK, _MOST_STRETCH, _TRIAL_LIVES = 25_000, 40, 4
 # Outlooks are rounded, so that many trials need no solve of their own.
 _OUTLOOK_STEP = 0.2
-_MANY_UNITS = 30
+_MANY_UNITS, _MANY_SYSTEMS = 30, 300
 _LEARNING = 0.25
 _WIDEST = 14.0
 
@@ -47,6 +47,8 @@ class Trials:
         life, usual = model.plant.longest_life, _TRIAL_WORK / _RUNS / model.period_work[0]
         # Many units make a run steady sooner.
         lives = _TRIAL_LIVES / (2 if model.plant.scenario.units > _MANY_UNITS else 1)
+        # Very many systems average out their noise, so a finer trial needs few more lives.
+        lives *= max(min(_MANY_SYSTEMS / len(model.plant.design_of_system), 1), 1 / length)
         periods = length * min(max(usual, lives * life), _MOST_STRETCH * usual)
         warm_up = math.ceil(min(2 * life, periods / 2))
         edges = warm_up, warm_up + math.ceil(periods)
