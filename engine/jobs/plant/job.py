@@ -13,7 +13,7 @@ from engine.jobs.plant.policy import pack_plant
 from engine.jobs.plant.pricing import MOST_WORK, price
 from engine.jobs.plant.result import PlantComparison, PlantMethod, PlantResult
 from engine.jobs.plant.rows import policy_rows
-from engine.jobs.plant.rules import PlantRule
+from engine.jobs.plant.rules import PeriodicRule, PlantRule
 from engine.jobs.plant.runs import run_plant
 from engine.jobs.plant.scenario import PlantForecast, PlantScenario
 from engine.jobs.plant.systems import plant_wear
@@ -30,10 +30,14 @@ def solve(scenario: PlantScenario, progress: Progress, may_join: bool = True) ->
     report(0)
     if may_join and (designs := plant.as_one()):
         whole = solve_whole(plant, designs, stage(report, 0, 0.1))
+    # The periodic rule needs a calendar, so it cannot stand in for the policy as the others can.
+    rules, periodic = list(scenario.compare), PeriodicRule(rule="periodic")
     if whole and whole.bound is not None:
         candidate, bound = whole.candidate, whole.bound
     else:
         candidate = planner.policy([whole.candidate] if whole else [])
+        if periodic not in rules and planner.loses_to(candidate, periodic):
+            rules.append(periodic)
         report(0.75, "Working out the lower bound")
         bound = lower_bound(planner.model)
 
@@ -47,7 +51,7 @@ def solve(scenario: PlantScenario, progress: Progress, may_join: bool = True) ->
     cost = (figures.cost + inspection) / period
 
     def compared(number: int, rule: PlantRule) -> PlantComparison:
-        start, end = (0.88 + 0.08 * n / len(scenario.compare) for n in (number, number + 1))
+        start, end = (0.88 + 0.08 * n / len(rules) for n in (number, number + 1))
         report(start, f"Pricing the rule {rule.rule}")
         tuned, parameters = planner.rule(rule)
         own = figures if tuned is candidate else priced(tuned, start, end, MOST_WORK / 5)
@@ -61,7 +65,7 @@ def solve(scenario: PlantScenario, progress: Progress, may_join: bool = True) ->
             visit_rate=own.visits / period,
         )
 
-    comparisons = [compared(*each) for each in enumerate(scenario.compare)]
+    comparisons = [compared(*each) for each in enumerate(rules)]
     simulation = None
     if scenario.simulate:
         report(0.96, "Simulating the policy")
@@ -76,10 +80,10 @@ def solve(scenario: PlantScenario, progress: Progress, may_join: bool = True) ->
         cost_breakdown=breakdown,
         visit_rate=figures.visits / period,
         systems=systems,
-        comparisons=comparisons,
+        comparisons=comparisons[: len(scenario.compare)],
         simulation=simulation,
     )
-    warnings = list(plant_warnings(candidate, result, exact is not None))
+    warnings = list(plant_warnings(candidate, result, comparisons, exact is not None))
     rows = list(policy_rows(candidate))
     parts = pack_plant(candidate.policy, candidate.model.numbering.places, rows)
     return Output(result.model_copy(update={"warnings": warnings}), parts)

@@ -96,6 +96,11 @@ class Planner:
             self._rules[key] = TunedRule(candidate, rules.parameters(candidate))
         return self._rules[key]
 
+    def loses_to(self, candidate: Candidate, rule: PlantRule) -> bool:
+        """Whether the rule wins a race, which is far quicker than pricing it."""
+        field = [candidate, self.rule(rule).candidate]
+        return cheapest(field, self.seed(RACING), lambda _: self.beat()) is not candidate
+
     def _tuned(self, policies: GainPolicies, start: float, end: float) -> Candidate:
         periodic, trials = self._periodic_settings(policies), self._trials(policies.model, TUNING)
         self.report(start, "Tuning the policy")

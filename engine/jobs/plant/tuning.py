@@ -12,7 +12,7 @@ from engine.jobs.plant.model import Candidate
 from engine.jobs.plant.outlook import NO_CALLS, Outlooks, PlantSettings
 from engine.jobs.plant.search import Evolution, Trials, Tried
 
-_BASINS = 3
+_BASINS, _SCANNED = 3, 30
 # A plant whose parts take more than this in one sweep has many systems, and a smooth cost.
 _LARGE_WORK = 1_000_000
 
@@ -74,6 +74,11 @@ def best_periodic(
     ]
     ranked = trials.ranked(build, options)
     options = [each.settings for each in ranked[:2]]
+    if policies.has_risk and not every:
+        # Regular wear is cheap only just short of a life, which those few intervals step over.
+        scanned = np.unique(np.exp(np.linspace(min(around), max(around), _SCANNED)).round())
+        ranked = trials.ranked(build, [{**options[0], "interval": math.log(n)} for n in scanned])
+        options = [each.settings for each in ranked[:2]] + options
     if steps := set_steps(outlooks):
         evolution = Evolution(options[0], steps if every else steps | {"interval": 0.25})
         evolution.evolve(trials, build, 1 + len(steps))

@@ -9,7 +9,7 @@ from engine.core.validation import quoted
 from engine.jobs.plant.designs import Plant
 from engine.jobs.plant.model import Candidate
 from engine.jobs.plant.pricing import WANTED_ERROR, affordable_lives, is_drawn
-from engine.jobs.plant.result import PlantResult
+from engine.jobs.plant.result import PlantComparison, PlantResult
 
 _NAMED = 5
 # The shares of systems up, and of units working, below which they count as given up.
@@ -18,9 +18,9 @@ _FEW_LIVES = 6
 
 
 def plant_warnings(
-    candidate: Candidate, result: PlantResult, is_exact: bool
+    candidate: Candidate, result: PlantResult, rules: Sequence[PlantComparison], is_exact: bool
 ) -> Iterator[ResultWarning]:
-    """It `is_exact` if the figures come from no simulation."""
+    """`rules` are all that were priced. It `is_exact` if the figures come from no simulation."""
     model, cost = candidate.model, result.cost_rate
     idle = [s.name for s in result.systems if s.availability < _ABANDONED and not s.visit_rate]
     if idle:
@@ -58,12 +58,19 @@ def plant_warnings(
             "lives. Their rates are rough, and the cost may be off by more than its standard "
             "error. Make the period longer, or post the slowest systems as a plant of their own.",
         )
-    for rule in result.comparisons:
+    for rule in rules:
+        every = rule.parameters.get("every")
         if cost - rule.cost_rate > 3 * np.hypot(result.standard_error, rule.standard_error) > 0:
             yield ResultWarning(
                 code="rule_cheaper",
                 message=f"The {rule.rule} rule costs {1 - rule.cost_rate / cost:.2%} less than "
-                "the policy found. Follow that rule, with its `parameters`.",
+                "the policy found. "
+                + (
+                    f"Visit every {every * result.period:g} time units, and replace what a "
+                    "decision gives as `replace_if_visiting`."
+                    if every
+                    else "Follow that rule, with its `parameters`."
+                ),
             )
 
 

@@ -4,10 +4,13 @@ import itertools
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import engine
 from app.reports import render_report
 from engine.core import threads
+from engine.jobs.plant.planner import Planner
+from engine.jobs.plant.rules import PlantFailureRule
 from tests.app.reports.pages import solve
 from tests.engine.plant.joint import JointPlant
 from tests.engine.plant.plants import RULES, planned, plant, system, unit
@@ -80,6 +83,30 @@ def test_the_rules_are_tuned_to_their_best_and_priced_truly():
     levels = [{"machine": {"pump": at}} for at in pair]
     assert [*result["comparisons"][2]["parameters"].values()] == levels
     assert result["comparisons"][3]["parameters"] == {"every": every}
+
+
+@pytest.mark.slow
+def test_the_periodic_rule_finds_the_narrow_best_interval_of_regular_wear():
+    wear = {"type": "lifetime", "distribution": {"type": "weibull", "shape": 10, "scale": 14}}
+    lamps = unit(count=12, failure_level=None, degradation=wear)
+    halls = system(lamps, count=4, min_working=9, system_failure_cost=400)
+    (rule,) = engine.solve(plant(1500, halls, compare=RULES[3:])).result["comparisons"]
+    # That of replacing every lamp at each 11th inspection.
+    failed = 1 - np.exp(-((np.arange(1, 12) / 14) ** 10))
+    block = (1500 + 48 * (5 + 6 * failed[-1]) + 4 * 400 * stats.binom.sf(3, 12, failed).sum()) / 11
+    assert rule["parameters"] == {"every": 11}
+    assert rule["cost_rate"] == pytest.approx(block, rel=0.01)
+
+
+def test_a_periodic_rule_that_wins_is_told_of_though_nobody_asked(monkeypatch):
+    def waits_for_failures(planner, _):
+        return planner.rule(PlantFailureRule(rule="failure_based")).candidate
+
+    monkeypatch.setattr(Planner, "policy", waits_for_failures)
+    result = engine.solve(plant(25, MACHINES | {"count": 40})).result
+    (warning,) = result["warnings"]
+    assert warning["code"] == "rule_cheaper" and "Visit every " in warning["message"]
+    assert result["comparisons"] == []
 
 
 def test_no_rule_is_cheaper_than_the_policy(large):
