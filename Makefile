@@ -4,9 +4,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 PEERS = $(VENV)-peers
+TESTS = not slow and not long
 INSTALL = -m pip install --quiet --disable-pip-version-check
 
-.PHONY: serve install compile test slow-test lint compile-test wheel-test client-test image-test bench bench-quick
+.PHONY: serve install compile test slow-test long-test lint compile-test wheel-test client-test image-test bench bench-quick
 
 # make serve ARGS="--port 8080"
 serve: install
@@ -19,10 +20,13 @@ compile: $(VENV)/has-kernels
 # Compiled first, or every worker that a test starts would compile the solvers for itself.
 # Idle BLAS threads spin, and would hold up the tests that run beside them.
 test: $(VENV)/has-test compile
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist worksteal -m "not slow" $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist worksteal -m "$(TESTS)" $(ARGS)
 
 slow-test:
-	@$(MAKE) --no-print-directory test ARGS="-m slow $(ARGS)"
+	@$(MAKE) --no-print-directory test TESTS="slow and not long"
+
+long-test:
+	@$(MAKE) --no-print-directory test TESTS=long
 
 lint: $(VENV)/has-lint
 	$(BIN)/ruff check .
@@ -71,6 +75,11 @@ $(VENV)/has-kernels: $(VENV)/has-maintopt $(shell find engine -name '*.py')
 $(VENV)/has-test $(VENV)/has-lint: $(VENV)/has-%: $(VENV)/has-maintopt
 	$(BIN)/python $(INSTALL) --editable '.[$*]'
 	@touch $@
+
+# Both at once for CI, where most of the installed modules are never loaded.
+$(VENV)/has-all: pyproject.toml $(VENV)/has-pip
+	$(BIN)/python $(INSTALL) --no-compile --editable '.[test,lint]'
+	@touch $(VENV)/has-maintopt $(VENV)/has-test $(VENV)/has-lint $@
 
 $(PEERS)/has-peers: benchmarks/peers.txt $(PEERS)/has-pip
 	$(PEERS)/bin/python $(INSTALL) --requirement $<

@@ -61,6 +61,7 @@ def test_the_api_page(service, folder):  # noqa: F811
     assert service.client.post("/v1/jobs", json=faulty).json() == problem
 
 
+@pytest.mark.slow
 def test_the_command_line_page(service, folder):  # noqa: F811
     first, files, remote = blocks("cli.md", "sh", service.url)
     assert [shell(first)] == blocks("cli.md", "text", service.url)

@@ -28,7 +28,7 @@ importlib.import_module("app.cli").main()
 """
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_page_adds_a_kind_of_wear_and_a_rule(tmp_path):
     page = (ROOT / "docs/extending.md").read_text()
     wear, rule = re.findall(r"```python\n(.*?)```", page, re.DOTALL)

@@ -30,9 +30,11 @@ def words(line):
 
 
 @pytest.mark.parametrize("name", WALKS)
+@pytest.mark.slow
 def test_the_commands_print_the_lines_that_are_shown(name, tmp_path, monkeypatch):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "100")
     output = ""
     for line in lines_of("sh", WALKS[name]):
         command, _, file = line.partition(" > ")

@@ -67,6 +67,7 @@ def test_the_image_copies_what_exists_and_runs_real_commands_without_root():
 
 
 @pytest.mark.service
+@pytest.mark.slow
 def test_the_compose_files_own_commands_make_a_working_service():
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
 

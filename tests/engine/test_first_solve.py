@@ -48,6 +48,7 @@ def solve_with_an_empty_cache(cache, scenarios, in_turn=False):
 
 
 @pytest.mark.parametrize("in_turn", [False, True])
+@pytest.mark.slow
 def test_kernels_that_run_as_python_give_the_compiled_answers(tmp_path, in_turn):
     slow_and_fast = system(pump(count=1, degradation=poisson(0.001)), pump(name="fan", count=1))
     drawn = [random_system(seed, load_sharing=seed % 2, most_states=60) for seed in range(12)]

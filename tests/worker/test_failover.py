@@ -78,6 +78,7 @@ def test_an_old_primary_that_is_cut_off_from_the_new_one_is_left(pair, serves_st
     old.client.config_set("replica-serve-stale-data", "yes")
 
 
+@pytest.mark.slow
 def test_an_old_primary_that_falls_silent_is_left(pair):
     cluster, old = pair.service, pair.primary
     job = cluster.solve(belt())

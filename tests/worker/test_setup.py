@@ -57,6 +57,7 @@ def test_a_late_server_with_a_password_and_a_database_number():
         assert "hunter2" not in cluster.log
 
 
+@pytest.mark.slow
 def test_a_pool_that_spawns_as_on_macos_logs_its_jobs_and_recovers(bare_cluster):
     cluster = bare_cluster
     spawning = "import billiard; billiard.set_start_method('spawn'); import worker.__main__ as w"

@@ -8,7 +8,7 @@ from engine.jobs import catalog
 from tests.worker.cluster import assert_right, belt, signer, sweep
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_thousand_cases_survive_the_kill_of_a_worker(cluster):
     plain, held = cluster.cue("plain"), cluster.cue("hold")
     costs = range(500, 1000)

@@ -59,7 +59,7 @@ def execute(operation):
     return json.loads(shown.inner_text())
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_an_example_of_each_kind_runs_from_try_it_out(page, service, tmp_path):
     operation = try_out(page, "create_job")
     expect(operation.get_by_placeholder("Prefer")).to_have_value("wait=60")

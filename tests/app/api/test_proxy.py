@@ -105,6 +105,7 @@ def test_the_command_line_works_through_the_proxy(proxied, tmp_path):
     assert len(table.read_text().splitlines()) == 1 + 21
 
 
+@pytest.mark.slow
 def test_the_docs_page_works_over_plain_http(proxied, browser):
     page, faults = browser.new_page(), []
     page.set_default_timeout(PATIENCE * 1000)

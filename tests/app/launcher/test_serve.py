@@ -55,6 +55,7 @@ def test_ctrl_c_leaves_nothing_and_a_restart_finds_the_jobs(machine):
     assert not any(map(is_alive, family))
 
 
+@pytest.mark.slow
 def test_children_are_restarted_and_a_start_after_kill_9_is_clean(machine):
     data = machine.folder / "a #1 5%?"
     serve = machine.start_serve(data, concurrency=1)

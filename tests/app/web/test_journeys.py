@@ -56,7 +56,7 @@ def visitors(site, tmp_path_factory):
         yield found
 
 
-@pytest.fixture(params=["mouse", "keyboard"])
+@pytest.fixture(params=["mouse", pytest.param("keyboard", marks=pytest.mark.long)])
 def user(request, visitors):
     """At the first page. The others use the same device."""
     for each in visitors.values():

@@ -12,6 +12,6 @@ from tests.engine.fitting.coverage import covered, grades, inspections, process
     ],
     ids=["inspections", "power-law process", "grades"],
 )
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_intervals_hold_the_truth_93_to_97_times_in_100(design, runs):
     assert 0.93 <= covered(design, runs).mean() <= 0.97

@@ -132,6 +132,7 @@ def assert_answered_or_explained(scenario):
 
 @settings(max_examples=30)
 @given(st.lists(RECORDS, min_size=1, max_size=7))
+@pytest.mark.slow
 def test_any_records_give_finite_fits_or_a_cause(records):
     assert_answered_or_explained({"kind": "lifetime_fit", "records": records})
 

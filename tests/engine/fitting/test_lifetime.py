@@ -52,6 +52,7 @@ def test_simulated_lives_give_back_their_parameters(family):
 
 
 @pytest.mark.parametrize("family", LIVES)
+@pytest.mark.long
 def test_intervals_cover_the_truth_about_95_percent_of_the_time(family):
     random = np.random.default_rng(2)
     fits = [fit_lives(lives(family, 50, random), family).fits[0] for _ in range(100)]

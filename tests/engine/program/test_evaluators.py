@@ -31,6 +31,7 @@ def assert_matches_quadrature(component, interval):
 
 
 @pytest.mark.parametrize("name", PAIRINGS)
+@pytest.mark.slow
 def test_every_pairing(name):
     assert_matches_quadrature(PAIRINGS[name], 25)
 

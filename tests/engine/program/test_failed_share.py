@@ -53,6 +53,7 @@ def test_it_is_a_share_of_calendar_time_for_one_unit():
 
 
 @pytest.mark.parametrize("name", PAIRINGS)
+@pytest.mark.slow
 def test_every_pairing_beside_quadrature(name):
     component = PAIRINGS[name]
     if "repair_cost" in component:

@@ -15,7 +15,7 @@ def worn(wear, failure_level=10, count=1, **changes):
 
 @pytest.mark.parametrize("mean_gain", [0.1, 1.2])
 @pytest.mark.parametrize("shape", [0.03, 0.3, 1, 5, 50])
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_cost_on_a_far_finer_lattice_lies_within_the_stated_error(shape, mean_gain):
     wear = gamma_process(shape, mean_gain / shape)
     default = engine.solve(worn(wear)).result

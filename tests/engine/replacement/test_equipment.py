@@ -91,6 +91,7 @@ def test_after_a_noticed_failure_there_is_no_waiting_however_cheap_it_would_be()
 
 
 @pytest.mark.parametrize(("shape", "scale"), [(3, 12), (2, 2.5), (4, 150), (3, 0.1)])
+@pytest.mark.long
 def test_one_unit_with_noticed_failures_is_age_replacement_at_whole_periods(shape, scale):
     wear = weibull(shape, scale)
     law = law_of(wear["distribution"])

@@ -9,6 +9,7 @@ from tests.engine.replacement.systems import pump, system
 
 
 @pytest.mark.parametrize("family, narrowness", MEMBERS)
+@pytest.mark.long
 def test_solver_rule_and_simulation_agree_with_plain_draws(family, narrowness):
     given = member(family, 1.3, narrowness)
     wear = {"type": "continuous_increments", "distribution": given}

@@ -19,6 +19,7 @@ def one_unit(distribution, period=1):
 
 @pytest.mark.parametrize("family", BY_NAME)
 @pytest.mark.parametrize("period", [1, 0.02])
+@pytest.mark.slow
 def test_one_unit_of_each_family_costs_what_renewal_theory_says(family, period):
     distribution = member(family, 40, 3)
     unit = aged({"type": "lifetime", "distribution": distribution}, count=1)
@@ -31,6 +32,7 @@ def test_one_unit_of_each_family_costs_what_renewal_theory_says(family, period):
 
 
 @pytest.mark.parametrize("cells", [2, 7, 30])
+@pytest.mark.slow
 def test_a_coarse_lattice_keeps_the_mean_life(cells):
     """A falling hazard is never worth replacing for."""
     wear = weibull(0.8, 200)
@@ -114,6 +116,7 @@ def priced(distribution, *rules, **more):
 
 
 @pytest.mark.parametrize("shape", [4, 0.7])
+@pytest.mark.slow
 def test_rules_that_count_periods_are_exact_on_lives_of_thousands(shape):
     life, every = weibull(shape, 3650)["distribution"], 365
     alive = BY_NAME["weibull"](**life).survival(np.arange(every + 1.0))
@@ -134,7 +137,7 @@ def test_rules_that_count_periods_are_exact_on_lives_of_thousands(shape):
     assert costs[2] == pytest.approx(right[2], rel=1e-6 if shape > 1 else 0.01)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_best_age_and_block_are_found_under_a_heavy_tail():
     life = {"type": "loglogistic", "shape": 1.2, "scale": 5000}
     names = "failure_based", "age_based", "block", "block_with_corrective"

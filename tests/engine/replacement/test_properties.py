@@ -76,6 +76,7 @@ def test_the_policys_own_cost_lies_within_the_bounds_of_hard_systems(scenario):
 
 
 @given(systems, st.sampled_from([1e-3, 7, 1e6]))
+@pytest.mark.long
 def test_rescaling_money_rescales_the_cost_alone(scenario, factor):
     scaled = copy.deepcopy(scenario)
     for holder in scaled, *scaled["components"]:
@@ -87,6 +88,7 @@ def test_rescaling_money_rescales_the_cost_alone(scenario, factor):
 
 
 @given(systems, st.sampled_from([1e-3, 7, 1e6]))
+@pytest.mark.long
 def test_rescaling_time_rescales_the_rates_alone(scenario, factor):
     scaled = copy.deepcopy(scenario)
     scaled["period"] *= factor
@@ -174,6 +176,7 @@ _components = st.fixed_dictionaries(
 
 @settings(max_examples=120)
 @given(st.lists(_components, min_size=1, max_size=2), _money, _money, st.sampled_from([0, 0, 1]))
+@pytest.mark.slow
 def test_an_accepted_scenario_ends_in_finite_figures_or_an_explained_error(
     components, setup, penalty, load_sharing
 ):
@@ -214,7 +217,7 @@ _failures = st.fixed_dictionaries({"downtime_cost_rate": _money}) | st.just({"fa
 
 @settings(max_examples=80)
 @given(st.lists(_timed_components, min_size=1, max_size=2), _ways_to_run, _failures)
-@pytest.mark.slow
+@pytest.mark.long
 def test_so_does_real_equipment(components, way, failures):
     named = [{**component, "name": f"{n}"} for n, component in enumerate(components)]
     simulate = {"horizon": 3, "replications": 2}

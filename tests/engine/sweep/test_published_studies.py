@@ -58,7 +58,7 @@ STUDIES = {
 
 
 @pytest.mark.parametrize("name", STUDIES)
-@pytest.mark.slow
+@pytest.mark.long
 def test_each_case_equals_the_same_scenario_solved_alone(name):
     sweep = catalog.parse(json.loads((EXAMPLES / f"study_{name}.json").read_text()))
     job = solve_job(sweep)

@@ -56,6 +56,7 @@ def test_a_start_must_have_an_item_for_each_unit():
 
 
 @pytest.mark.parametrize(("counts", "cells"), [((5,), 4), ((2, 3), 4), ((5,), 9), ((6,), 5)])
+@pytest.mark.long
 def test_the_table_replaces_the_units_that_a_decision_names(counts, cells):
     wear = {"failure_level": 12, "cells": cells, "degradation": gamma_process(0.4, 0.25)}
     entries = [pump(name=str(n), count=count, **wear) for n, count in enumerate(counts)]
