@@ -9,7 +9,7 @@ from typing import Any
 from benchmarks.measure import Row, new_service, timed
 from engine.jobs import catalog
 
-_BYTES, _MARK = 19 * 2**20, "\0"
+_BYTES, _MARK, _TOO_DEEP = 19 * 2**20, "\0", "[" * 9 + "]" * 9
 _MANY_KEYS = {f"k{number}": 0 for number in range(19_000)}
 # Beyond those that every list gets, by the list's name.
 _FILLINGS = {
@@ -54,7 +54,7 @@ def _filled(scenario: Any, place: Place, item: Any) -> bytes:
         node = node[step]
     node[place[-1]] = _MARK
     text = json.dumps(item, separators=(",", ":")) + ","
-    filling = f"[{text * (_BYTES // len(text))}[]]"
+    filling = f"[{text * (_BYTES // len(text))}{_TOO_DEEP}]"
     return json.dumps(copy).replace(json.dumps(_MARK), filling).encode()
 
 

@@ -4,18 +4,16 @@ It takes the encodings that editors and shells write, and refuses what Python's 
 through in silence: repeated keys, numbers that are not finite, and lone surrogates.
 """
 
-import gc
 import json
 import math
 import re
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
 from engine.core.errors import FieldError, InvalidInput, Unreadable, invalid, pointer
-from engine.core.validation import printable
+from engine.core.validation import no_collection, printable
 
 MAX_DEPTH = 32
 # No scenario comes near these. Within the body limit, more would take a gigabyte to refuse.
@@ -81,7 +79,7 @@ def read_json(data: bytes) -> Any:
     # Hooks on numbers make the parser several times slower, so they are used only where needed.
     watched = _may_hold_huge_number(text)
     try:
-        with _no_collection():
+        with no_collection():
             document = json.loads(
                 text,
                 object_pairs_hook=hooks.object,
@@ -100,18 +98,6 @@ def read_json(data: bytes) -> Any:
         if faults:
             raise InvalidInput(faults)
     return document
-
-
-@contextmanager
-def _no_collection() -> Iterator[None]:
-    """A document has no cycles, and looking for them as it grows would double the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _opens_more_than(text: str, bracket: str, most: int) -> bool:
@@ -165,10 +151,12 @@ def _too_deep() -> Unreadable:
 def _require_shallow(document: Any) -> None:
     level: list[Any] = [[document]]
     for _ in range(MAX_DEPTH + 1):
+        members = (node if type(node) is list else node.values() for node in level)
         level = [
             child
-            for node in level
-            for child in (node if type(node) is list else node.values())
+            for children in members
+            if not _CONTAINERS.isdisjoint(map(type, children))
+            for child in children
             if type(child) in _CONTAINERS
         ]
     if level:

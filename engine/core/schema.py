@@ -64,13 +64,13 @@ def until_faulty(most: int) -> tuple[Any, ...]:
         if len(items) > most:
             sizes = {"max_length": most, "actual_length": len(items)}
             raise PydanticKnownError("too_long", {"field_type": "List", **sizes})
-        checked = []
+        checked: list[Any] = []
         for start in range(0, len(items), _BATCH):
             try:
                 checked += handler(items[start : start + _BATCH])
             except ValueError:
-                # Again from the start, so that each fault has its true place.
-                return handler(items[: start + _BATCH])
+                # Behind those that passed, so that each fault has its true place.
+                return handler(checked + items[start : start + _BATCH])
         return checked
 
     return Field(min_length=1, max_length=most), WrapValidator(validate)

@@ -1,7 +1,9 @@
 """Turns Pydantic's findings into faults with a JSON pointer and a remedy. No input is echoed."""
 
+import gc
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from decimal import Decimal
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
@@ -36,10 +38,23 @@ _MESSAGES = {
 }
 
 
+@contextmanager
+def no_collection() -> Iterator[None]:
+    """Input has no cycles, and looking for them as it grows would double the time to read it."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def validate(model: type[M], data: Any) -> M:
     """`data` as `model`, or `InvalidInput`."""
     try:
-        return model.model_validate(data)
+        with no_collection():
+            return model.model_validate(data)
     except ValidationError as failure:
         found = failure.errors(include_url=False, include_input=False)
         # A misspelt field is also a missing one; the spelling is the more useful news.

@@ -9,6 +9,8 @@ from engine.models.system import System
 
 # Seconds for a multiply-add of a sweep, for its other passes over a state, and for its calls.
 _WORK, _STATE, _CALLS = 5.5e-11, 3.3e-9, 1e-4
+# Past this many states a sweep waits for memory, and takes so much longer.
+_CACHED_STATES, _UNCACHED = 3_000_000, 1.8
 # The sweeps of the optimum and of its long-run figures together, for each that a life takes.
 _SWEEPS_PER_STEP, _FEWEST_SWEEPS = 6, 45
 # Past this many steps in a life, the acceleration gains on them.
@@ -27,5 +29,6 @@ def solve_seconds(system: System) -> float:
         # Units that wear in turn along a lone axis have one thread. Its moves skip, in each layer,
         # the states above it.
         work *= 2 if axes[0].wears_in_turn(1) else len(system.layers) ** -0.5
-    each = _WORK * work + _STATE * laid_out_states(axes) + _CALLS
+    states = laid_out_states(axes)
+    each = (_WORK * work + _STATE * states) * (_UNCACHED if states > _CACHED_STATES else 1) + _CALLS
     return each * (_GAUSS_SEIDEL_SWEEPS if pace.gauss_seidel else sweeps)

@@ -18,6 +18,7 @@ from engine.core.schema import (
     Scenario,
     one_message,
     require_unique_names,
+    until_faulty,
     whole,
 )
 from engine.core.validation import quoted, suggest
@@ -162,7 +163,7 @@ class RenewalPlanScenario(Scenario):
         list[AssetClass], Field(min_length=1, max_length=MAX_CLASSES, fail_fast=True)
     ]
     """The kinds of asset, each with its wear and its usual costs."""
-    assets: Annotated[list[PlanAsset], Field(min_length=1, max_length=MAX_ENTRIES, fail_fast=True)]
+    assets: Annotated[list[PlanAsset], *until_faulty(MAX_ENTRIES)]
     """The register."""
     seed: Annotated[int, *whole(0, 2**63 - 1)] = 0
     """For the simulation that prices the plan. The same seed gives the same figures."""

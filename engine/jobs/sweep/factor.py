@@ -1,5 +1,7 @@
 """A factor of a study: which inputs move, and over what levels."""
 
+from collections.abc import Collection
+from contextlib import suppress
 from typing import Annotated, Any, Self
 
 from pydantic import Field, Strict, model_validator
@@ -47,6 +49,12 @@ class SweepFactor(Model):
         return self
 
 
+def _are_sound_numbers(items: Collection[Any]) -> bool:
+    with suppress(OverflowError):
+        return set(map(type, items)) <= {int, float} and sum(map(abs, items)) < _LARGEST
+    return False
+
+
 def _require_json(value: Any, *path: str | int) -> None:
     """Levels are stored and echoed whether or not their case is valid, so they must encode."""
     if len(path) > _DEEPEST_VALUE:
@@ -58,8 +66,7 @@ def _require_json(value: Any, *path: str | int) -> None:
     if isinstance(value, list | dict):
         items = value.values() if isinstance(value, dict) else value
         # There may be millions of numbers, so sound ones cost no call.
-        are_numbers = len(path) < _DEEPEST_VALUE and set(map(type, items)) <= {int, float}
-        if not (are_numbers and all(map(_LARGEST.__gt__, map(abs, items)))):
+        if not (len(path) < _DEEPEST_VALUE and _are_sound_numbers(items)):
             for step, item in value.items() if isinstance(value, dict) else enumerate(value):
                 _require_json(item, *path, step)
     elif isinstance(value, str):

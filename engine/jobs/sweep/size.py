@@ -1,9 +1,10 @@
 """How large a study is. Its cases are solved one at a time, and each is checked again then."""
 
-import json
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+
+from pydantic_core import to_json
 
 from engine.core.errors import InvalidInput
 from engine.core.validation import in_words
@@ -90,7 +91,7 @@ def _too_many(sweep: SweepScenario) -> str | None:
             f"is {MAX_EFFECTS:,}."
         )
     repeated = sum(
-        len(json.dumps(factor.levels)) * (count // len(factor.levels) + len(sweep.outputs))
+        len(to_json(factor.levels)) * (count // len(factor.levels) + len(sweep.outputs))
         for factor in sweep.factors
     )
     if repeated > MAX_LEVELS_MB * 2**20:
