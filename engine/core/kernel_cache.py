@@ -46,7 +46,7 @@ class KernelCache(caching.FunctionCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         if (compiled := super().load_overload(signature, context)) is None:
-            notice("Compiling the solver for this machine: once only, and up to half a minute")
+            notice("Compiling the solver for this machine: once only, and up to a minute")
         return compiled
 
 
