@@ -92,7 +92,7 @@ def test_the_readme(service, folder):  # noqa: F811
     assert (folder / "pumps.html").exists()
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("file", OTHER_EXAMPLES, ids=lambda file: file.name)
 def test_every_example_scenario_solves(service, file):  # noqa: F811
     job = service.wait(service.client.post("/v1/jobs", content=file.read_bytes()).json())

@@ -87,7 +87,7 @@ def test_a_saved_report_opens_cleanly_at_every_width(page, tmp_path, kind):
 
 
 @pytest.mark.parametrize("label", ["months", MARKUP[:40], "泵" * 40])
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_diagram_a_search_and_a_forecast_open_cleanly_in_any_units(page, tmp_path, label):
     grades = {"type": "grades", "mean_times": [5, 3, 2], "names": [*NAMES[:2], MARKUP, "out"]}
     unit = {"preventive_cost": 4, "corrective_cost": 11, "degradation": grades}

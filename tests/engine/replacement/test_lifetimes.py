@@ -32,7 +32,7 @@ def test_one_unit_of_each_family_costs_what_renewal_theory_says(family, period):
 
 
 @pytest.mark.parametrize("cells", [2, 7, 30])
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_coarse_lattice_keeps_the_mean_life(cells):
     """A falling hazard is never worth replacing for."""
     wear = weibull(0.8, 200)
@@ -116,7 +116,7 @@ def priced(distribution, *rules, **more):
 
 
 @pytest.mark.parametrize("shape", [4, 0.7])
-@pytest.mark.slow
+@pytest.mark.long
 def test_rules_that_count_periods_are_exact_on_lives_of_thousands(shape):
     life, every = weibull(shape, 3650)["distribution"], 365
     alive = BY_NAME["weibull"](**life).survival(np.arange(every + 1.0))

@@ -104,7 +104,12 @@ async def test_pages_agree_with_filtering_by_hand(store):
     chance = random.Random(1)
     scenarios = [catalog.parse(belt(reference=reference)) for reference in ("a", "b", "", None)]
     # More than one step's scan, so that a page has to go on where a scan left off.
-    made = await asyncio.gather(*(store.create("", chance.choice(scenarios)) for _ in range(620)))
+    made = []
+    for _ in range(31):
+        # Hundreds of new connections at once would time out on a busy machine.
+        made += await asyncio.gather(
+            *(store.create("", s) for s in chance.choices(scenarios, k=20))
+        )
     jobs = {job.id: job for job in sorted(made, key=lambda job: job.created_at, reverse=True)}
     for job_id in chance.sample(list(jobs), 30):
         jobs[job_id] = await store.cancel("", job_id)
