@@ -106,7 +106,7 @@ async def test_pages_agree_with_filtering_by_hand(store):
     # More than one step's scan, so that a page has to go on where a scan left off.
     made = []
     for _ in range(31):
-        # Hundreds of new connections at once would time out on a busy machine.
+        # With hundreds at once, a connection can time out on a busy machine.
         made += await asyncio.gather(
             *(store.create("", s) for s in chance.choices(scenarios, k=20))
         )
